@@ -1,0 +1,87 @@
+"""Label and weight columns: the arrays that hang on a graph's vertices and edges."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.errors import InputError
+
+
+def read_only(array: Any) -> np.ndarray:
+    """Return a view of `array` that cannot be written to."""
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+@attrs.frozen(eq=False)
+class Label:
+    """One vertex label: vertex ``v`` has ``values[codes[v]]``. A missing value is the empty string."""
+
+    codes: np.ndarray = attrs.field(converter=read_only)
+    values: np.ndarray = attrs.field(converter=read_only)
+
+    @classmethod
+    def of(cls, column: Any) -> Label:
+        """Encode one value per vertex. A column of mixed types, or with None or NaN in it, becomes text."""
+        if isinstance(column, Label):
+            return column
+        array = np.asarray(column) if hasattr(column, "dtype") else np.fromiter(column, dtype=object)
+        if array.ndim != 1:
+            raise InputError(f"a label needs one value per vertex; got an array of shape {array.shape}")
+        if array.dtype.kind == "O":
+            types = set(map(type, array))
+            if all(issubclass(kind, Integral | float | np.floating | np.bool_) for kind in types):
+                array = np.array(array.tolist())
+        if array.dtype.kind not in "biufU" or (array.dtype.kind == "f" and np.isnan(array).any()):
+            array = np.array([_as_text(value) for value in array], dtype=str)
+        values, codes = np.unique(array, return_inverse=True)
+        return cls(codes.astype(np.int32), values)
+
+    def decode(self) -> np.ndarray:
+        """Return the value of every vertex."""
+        return self.values[self.codes]
+
+    def recoded(self, values: np.ndarray) -> Label:
+        """Return the same column coded against the table `values`, which must hold every value in use."""
+        if self.values.dtype == values.dtype and np.array_equal(self.values, values):
+            return self
+        position = {_as_text(value): code for code, value in enumerate(values.tolist())}
+        codes = np.array([position.get(_as_text(value), -1) for value in self.values.tolist()], np.int32)[self.codes]
+        if (codes < 0).any():
+            stray = self.values[self.codes[codes.argmin()]].item()
+            raise InputError(f"the value {stray!r} is not one that the input had")
+        return Label(codes, values)
+
+
+def _as_text(value: Any) -> str:
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else str(value).removesuffix(".0")
+    return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+
+
+def weight_column(name: str, column: Any) -> np.ndarray:
+    """Return `column` as finite numbers: int64 if it was given as integers, else float64."""
+    try:
+        array = np.asarray(column)
+        exact = array.dtype.kind in "bi" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63)
+        array = array.astype(np.int64 if exact else np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"weight {name!r} must hold numbers: {error}") from None
+    if array.ndim != 1:
+        raise InputError(f"weight {name!r} needs one number per edge; got an array of shape {array.shape}")
+    if not exact and not (finite := np.isfinite(array)).all():
+        edge = int(finite.argmin())
+        raise InputError(f"weight {name!r} is {array[edge]} on edge {edge}; weights must be finite numbers")
+    return read_only(array)
+
+
+def is_whole(weights: np.ndarray) -> bool:
+    """Say whether every weight is a whole number that int64 holds exactly."""
+    return weights.dtype.kind in "biu" or bool(np.all((weights == np.rint(weights)) & (np.abs(weights) <= 2**53)))

@@ -1,0 +1,32 @@
+"""The errors and warnings that graphforge raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GraphforgeError(Exception):
+    """A job failed. The message is one line, written for the user."""
+
+
+class InputError(GraphforgeError, ValueError):
+    """A file, recipe, setting or request cannot be used as given."""
+
+
+class PluginError(GraphforgeError):
+    """A plugin could not be loaded, or broke its contract."""
+
+
+class GraphforgeWarning(UserWarning):
+    """A result falls short of what was asked for."""
+
+
+def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among `choices`, with the nearest one as a suggestion."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(name.lower(), by_lower, n=1, cutoff=0.5):
+        advice = f"did you mean {by_lower[close[0]]!r}?"
+    elif by_lower:
+        advice = "choose from " + ", ".join(sorted(by_lower.values()))
+    else:
+        advice = "there are none"
+    return InputError(f"unknown {what} {name!r}; {advice}")

@@ -1,0 +1,84 @@
+"""The hooks by which a plugin announces its parts, and the record that it announces them with.
+
+Every hook fires once, when the registry is first used. A plugin's entry module should import nothing heavy: the code
+of a part is imported only when the part is asked for.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import pluggy
+
+API_VERSION = 1
+
+hookspec = pluggy.HookspecMarker("graphforge")
+hookimpl = pluggy.HookimplMarker("graphforge")
+
+
+@attrs.frozen
+class Plugin:
+    """The announcement of one part.
+
+    Attributes
+    ----------
+    name
+        What users type: a letter, then letters, digits, ``-`` and ``_``.
+    target
+        ``"module:Class"``, imported on first use; or the class itself.
+    summary, citation
+        Shown by ``list`` and ``describe``.
+    api_version
+        The version of these contracts that the part was written for.
+    suffixes
+        For a format: the file endings that it claims, such as ``(".graphml",)``.
+    default
+        For an evaluator: whether it joins a comparison that names none. For a correlator, weight model or preset that
+        ships with graphforge: it fills the slot when a recipe leaves it empty.
+    kind
+        For an extension: the name of the extension point that it belongs to.
+    """
+
+    name: str
+    target: Any
+    summary: str = ""
+    citation: str = ""
+    api_version: int = attrs.field(default=1, kw_only=True)
+    suffixes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    default: bool | None = attrs.field(default=None, kw_only=True)
+    kind: str = attrs.field(default="", kw_only=True)
+
+
+@hookspec
+def graphforge_proposers() -> Iterable[Plugin] | None:
+    """Announce structural models: see `Proposer`."""
+
+
+@hookspec
+def graphforge_correlators() -> Iterable[Plugin] | None:
+    """Announce label models: see `Correlator`."""
+
+
+@hookspec
+def graphforge_weights() -> Iterable[Plugin] | None:
+    """Announce weight models: see `WeightModel`."""
+
+
+@hookspec
+def graphforge_evaluators() -> Iterable[Plugin] | None:
+    """Announce statistics: see `Evaluator`."""
+
+
+@hookspec
+def graphforge_formats() -> Iterable[Plugin] | None:
+    """Announce file formats: see `Format`."""
+
+
+@hookspec
+def graphforge_presets() -> Iterable[Plugin] | None:
+    """Announce names for recipes: see `Preset`."""
+
+
+@hookspec
+def graphforge_extensions() -> Iterable[Plugin] | None:
+    """Announce additions to another plugin's extension point, each naming it in ``kind``."""

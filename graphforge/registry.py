@@ -1,0 +1,144 @@
+"""Finding the installed plugins, and resolving a name to one of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib import import_module, metadata
+from typing import Any
+
+import attrs
+import pluggy
+
+from graphforge import hookspecs
+from graphforge.errors import PluginError, unknown
+from graphforge.hookspecs import API_VERSION, Plugin
+
+DISTRIBUTION = "graphforge-synth"
+NAME = r"[A-Za-z][A-Za-z0-9_-]*"
+SLOTS = ("proposer", "correlator", "weights")
+RECIPE_KINDS = (*SLOTS, "preset")
+HOOKS = {
+    "graphforge_proposers": "proposer",
+    "graphforge_correlators": "correlator",
+    "graphforge_weights": "weights",
+    "graphforge_presets": "preset",
+    "graphforge_evaluators": "evaluator",
+    "graphforge_formats": "format",
+    "graphforge_extensions": "",
+}
+
+
+@attrs.frozen
+class Entry:
+    """A part as the registry knows it. If it cannot be used, `problem` says why."""
+
+    kind: str
+    plugin: Plugin
+    distribution: str
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.plugin.name
+
+    @property
+    def qualified(self) -> str:
+        """The name that tells this part from another distribution's."""
+        return f"{self.distribution}:{self.name}"
+
+    def load(self) -> Any:
+        """Import and return the part's settings class."""
+        if self.problem:
+            raise PluginError(f"plugin {self.name!r} of {self.distribution} cannot be used: {self.problem}")
+        if not isinstance(target := self.plugin.target, str):
+            return target
+        module, _, attribute = target.partition(":")
+        try:
+            return getattr(import_module(module), attribute)
+        except Exception as error:
+            raise PluginError(f"plugin {self.name!r} of {self.distribution} failed to load: {error!r}") from error
+
+
+@attrs.define
+class Registry:
+    """All known parts. Those that a recipe can name share one namespace; every other kind has its own."""
+
+    entries: list[Entry] = attrs.Factory(list)
+
+    def collect(self, entry_point: metadata.EntryPoint) -> None:
+        """Add what one entry point announces. A fault in it is kept as an entry, and harms no other."""
+        distribution = entry_point.dist.name if entry_point.dist else "unknown"
+        try:
+            self.entries += list(_announced(entry_point.load(), distribution))
+        except Exception as error:
+            problem = f"{type(error).__name__}: {error}"
+            self.entries.append(Entry("broken", Plugin(entry_point.name, None), distribution, problem))
+
+    def of_kind(self, *kinds: str) -> list[Entry]:
+        """Return the usable entries of these kinds."""
+        return [entry for entry in self.entries if entry.kind in kinds and not entry.problem]
+
+    def find(self, name: str, kinds: Sequence[str] = RECIPE_KINDS) -> Entry:
+        """Return the entry for a plain or qualified name. A built-in keeps its plain name against any newcomer."""
+        named = [e for e in self.entries if e.kind in (*kinds, "broken") and name in (e.name, e.qualified)]
+        if not named:
+            raise unknown(kinds[0] if len(kinds) == 1 else "plugin", name, (e.name for e in self.of_kind(*kinds)))
+        named = [entry for entry in named if not entry.problem] or named[:1]
+        named = [entry for entry in named if entry.distribution == DISTRIBUTION] or named
+        if len(named) > 1:
+            raise PluginError(f"{name!r} is ambiguous; write " + " or ".join(entry.qualified for entry in named))
+        return named[0]
+
+    def default(self, kind: str) -> Entry:
+        """Return the built-in that fills an empty slot."""
+        for entry in self.of_kind(kind):
+            if entry.plugin.default and entry.distribution == DISTRIBUTION:
+                return entry
+        raise PluginError(f"the default {kind} is not available; name a {kind} in the recipe")
+
+    def entry_for(self, part: Any) -> Entry | None:
+        """Return the entry under which a settings object's class is registered, if there is one."""
+        cls = type(part)
+        for entry in self.of_kind(*RECIPE_KINDS, "evaluator"):
+            target = entry.plugin.target
+            # Comparing names first spares importing every other plugin.
+            if target is cls or (isinstance(target, str) and _names(target, cls) and entry.load() is cls):
+                return entry
+        return None
+
+
+def _names(target: str, cls: type) -> bool:
+    module, _, attribute = target.partition(":")
+    return attribute == cls.__name__ and module.split(".")[0] == cls.__module__.split(".")[0]
+
+
+def _announced(module: Any, distribution: str) -> Iterator[Entry]:
+    # A manager of its own for each plugin: a shared one stops at the first fault, and cannot say whose it was.
+    manager = pluggy.PluginManager("graphforge")
+    manager.add_hookspecs(hookspecs)
+    manager.register(module)
+    for hook in sorted(vars(manager.hook).keys() - HOOKS.keys()):
+        raise unknown("hook", hook, HOOKS)
+    for hook, kind in HOOKS.items():
+        for plugins in getattr(manager.hook, hook)():
+            for plugin in plugins:
+                yield Entry(kind or plugin.kind, plugin, distribution, _problem(plugin))
+
+
+def _problem(plugin: Plugin) -> str:
+    if plugin.api_version != API_VERSION:
+        return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
+    if not re.fullmatch(NAME, plugin.name):
+        return "a name must be a letter followed by letters, digits, '-' or '_'"
+    return ""
+
+
+@cache
+def registry() -> Registry:
+    """Return this process's registry, reading the entry points on first use."""
+    found = Registry()
+    for entry_point in sorted(metadata.entry_points(group="graphforge"), key=lambda point: point.name):
+        found.collect(entry_point)
+    return found

@@ -1,0 +1,45 @@
+"""Public helpers for plugin authors. Importing this loads numba, so keep it out of a plugin's entry module."""
+
+from graphforge.columns import is_whole
+from graphforge.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
+from graphforge.errors import unknown
+from graphforge.limits import require_memory
+from graphforge.notes import note, progress, record, warn
+from graphforge.parallel import map_chunks, map_threads
+from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton
+from graphforge.toolkit.classes import Classes, apportion, pair_counts
+from graphforge.toolkit.compiled import inline, kernel
+from graphforge.toolkit.plans import PIECE_EDGES, sample_plan
+from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
+
+__all__ = [
+    "PIECE_EDGES",
+    "Classes",
+    "apportion",
+    "bare_igraph",
+    "below",
+    "edge_keys",
+    "edges_from_keys",
+    "exponential",
+    "inline",
+    "is_whole",
+    "kernel",
+    "map_chunks",
+    "map_threads",
+    "neighbours",
+    "note",
+    "pair_counts",
+    "possible_edges",
+    "progress",
+    "record",
+    "require_memory",
+    "reverse_edges",
+    "sample_plan",
+    "seeded_globals",
+    "simple_edges",
+    "skeleton",
+    "stream",
+    "uniform",
+    "unknown",
+    "warn",
+]

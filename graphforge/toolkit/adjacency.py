@@ -1,0 +1,39 @@
+"""Other views of a graph's edges."""
+
+from typing import Any
+
+import numpy as np
+
+from graphforge.edges import edge_keys, simple_edges
+from graphforge.graph import Graph
+
+
+def skeleton(graph: Graph) -> Graph:
+    """Return the undirected simple graph under `graph`, with its labels and without its weights."""
+    edges = simple_edges(graph.edges, directed=False) if graph.directed else graph.edges
+    return Graph(graph.n_nodes, edges, False, graph.label_columns)
+
+
+def neighbours(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """Return ``(starts, targets)``: the sorted (out-)neighbours of v are ``targets[starts[v]:starts[v + 1]]``."""
+    arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
+    keys = np.sort(edge_keys(arcs, directed=True))
+    return np.concatenate([[0], np.cumsum(graph.degrees("out"))]), keys.astype(np.int32)
+
+
+def reverse_edges(graph: Graph) -> np.ndarray:
+    """Return, for each edge (u, v), the index of the edge (v, u), or -1 where there is none."""
+    keys, wanted = edge_keys(graph.edges, directed=True), edge_keys(graph.edges[:, ::-1], directed=True)
+    order = np.argsort(keys)
+    nearest = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    return np.where(keys[nearest] == wanted, nearest, -1)
+
+
+def bare_igraph(graph: Graph) -> Any:
+    """Return the `skeleton` as an igraph graph with no attributes, for igraph's algorithms."""
+    import igraph
+
+    result = igraph.Graph(graph.n_nodes)
+    edges = skeleton(graph).edges
+    result.add_edges(zip(edges[:, 0].tolist(), edges[:, 1].tolist(), strict=True))
+    return result

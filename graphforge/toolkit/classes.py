@@ -1,0 +1,83 @@
+"""Several label columns as one class per vertex."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from graphforge.columns import Label
+from graphforge.graph import Graph
+
+
+@attrs.frozen(eq=False)
+class Classes:
+    """The combinations of label values that occur in a graph. With no labels there is one class.
+
+    Attributes
+    ----------
+    table
+        For each label, its value in each class.
+    counts
+        The vertices in each class.
+    """
+
+    table: dict[str, Label]
+    counts: np.ndarray
+
+    @classmethod
+    def of(cls, graph: Graph) -> Classes:
+        """Find the classes of a graph."""
+        joint = np.zeros(graph.n_nodes, np.int64)
+        for label in graph.label_columns.values():
+            joint = np.unique(joint * len(label.values) + label.codes, return_inverse=True)[1]
+        _, first, counts = np.unique(joint, return_index=True, return_counts=True)
+        table = {name: Label(label.codes[first], label.values) for name, label in graph.label_columns.items()}
+        return cls(table, counts)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def assign(self, graph: Graph, vertices: np.ndarray | None = None) -> np.ndarray:
+        """Return the class of every vertex, or of an array of `vertices` such as ``graph.edges``, as int32.
+
+        A combination that the original graph did not have gets -1.
+        """
+        if vertices is not None and vertices.size > graph.n_nodes:
+            return self.assign(graph).take(vertices)
+        found = np.zeros(graph.n_nodes if vertices is None else vertices.shape, np.int32)
+        known = np.zeros(len(self), np.int64)
+        for name, label in self.table.items():
+            # One column at a time, so that the lookup never has more rows than there are classes.
+            width, codes = len(label.values), graph.label_columns[name].codes
+            lookup = np.full((known.max() + 2, width), -1, np.int32)
+            refined = np.unique(known * width + label.codes, return_inverse=True)[1]
+            lookup[known, label.codes] = refined
+            found, known = lookup[found, codes if vertices is None else codes.take(vertices)], refined
+        return found
+
+    def labels(self, classes: np.ndarray) -> dict[str, Label]:
+        """Return the label columns of vertices that have these classes."""
+        return {name: Label(label.codes[classes], label.values) for name, label in self.table.items()}
+
+    def draw(self, n_nodes: int, rng: np.random.Generator) -> np.ndarray:
+        """Return classes for `n_nodes` vertices in random order, in the original proportions up to rounding."""
+        classes = np.repeat(np.arange(len(self), dtype=np.int32), apportion(self.counts, n_nodes, rng))
+        rng.shuffle(classes)
+        return classes
+
+
+def apportion(weights: np.ndarray, total: int, rng: np.random.Generator) -> np.ndarray:
+    """Split `total` into whole shares in proportion to `weights`, rounding each up or down without bias."""
+    cumulative = np.cumsum(weights, dtype=np.float64)
+    bounds = np.floor(cumulative * total / cumulative[-1] + rng.random()).clip(max=total).astype(np.int64)
+    return np.diff(bounds, prepend=0)
+
+
+def pair_counts(ends: np.ndarray, n_classes: int, directed: bool, weights: np.ndarray | None = None) -> np.ndarray:
+    """Count edges from each class to each class, given the (m, 2) classes of their ends.
+
+    An undirected edge counts half in each direction, so the table is symmetric and sums to m.
+    """
+    cells = ends[:, 0].astype(np.int64) * n_classes + ends[:, 1]
+    counts = np.bincount(cells, weights, n_classes**2).reshape(n_classes, n_classes).astype(np.float64)
+    return counts if directed else (counts + counts.T) / 2

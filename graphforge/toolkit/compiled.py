@@ -1,0 +1,52 @@
+"""The decorator for hot loops."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from graphforge.notes import note
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _compile(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        dispatcher = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder for the cache is writable, or the function has no source file.
+        dispatcher = numba.njit(**options)(function)
+    dispatcher.announces = True
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """Compile a serial function with numba. It releases the GIL, and is cached on disk where that is possible.
+
+    Division by zero follows numpy and does not raise. The cache does not notice edits to a callee in another file.
+    """
+    return _compile(function)
+
+
+def inline(function: F) -> F:
+    """Like `kernel`, for a small function that is always inlined into its callers."""
+    return _compile(function, forceinline=True)
+
+
+@cache
+def _announce() -> None:
+    note("compiling (first run only; later runs use the cache)")
+
+
+class _Announcer(event.Listener):
+    def on_start(self, happening: Any) -> None:
+        if hasattr(happening.data["dispatcher"], "announces"):
+            _announce()
+
+    def on_end(self, happening: Any) -> None:
+        """Stay quiet: the start was the news."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,39 @@
+"""Weights drawn from the input's own."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from graphforge import Graph, setting
+from graphforge.toolkit import record
+
+
+@attrs.frozen
+class Empirical:
+    """Give each edge the weights of a real edge chosen at random.
+
+    Keeps each column's distribution and the dependence between columns, and nothing about where weights sit. The rows
+    are stored sorted, so they say nothing of which edge had them.
+    """
+
+    rows: int = setting(100_000, "the most rows of weights to keep; more are thinned evenly", low=1)
+    edgewise: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: np.random.Generator) -> FittedEmpirical:
+        order = np.lexsort(list(graph.weights.values()))
+        count = min(self.rows, graph.n_edges)
+        kept = order[((np.arange(count) + 0.5) * graph.n_edges / count).astype(np.int64)]
+        record(rows=count)
+        return FittedEmpirical({name: column[kept] for name, column in graph.weights.items()})
+
+
+@attrs.frozen(eq=False)
+class FittedEmpirical:
+    columns: dict[str, np.ndarray]
+
+    def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        rows = rng.integers(min(map(len, self.columns.values())), size=graph.n_edges, dtype=np.int32)
+        return {name: column.take(rows) for name, column in self.columns.items()}

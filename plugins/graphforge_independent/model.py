@@ -1,0 +1,38 @@
+"""Labels dealt to vertices at random."""
+
+from __future__ import annotations
+
+import attrs
+from numpy.random import Generator
+
+from graphforge import EdgePlan, Graph, Label, Shardable, Structure
+from graphforge.toolkit import Classes, record
+
+
+@attrs.frozen
+class Independent:
+    """Deal labels to vertices at random, in the real proportions of each combination of values.
+
+    Keeps the dependence between label columns, and nothing about how labels mix across edges. Costs O(n).
+    """
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedIndependent:
+        classes = Classes.of(graph)
+        record(classes=len(classes))
+        return FittedIndependent(classes)
+
+
+@attrs.frozen
+class FittedIndependent:
+    classes: Classes
+
+    def sample(self, structure: Structure, rng: Generator) -> Graph:
+        return structure.draw(rng).with_labels(self._labels(structure, rng))
+
+    def plan(self, structure: Structure, rng: Generator) -> tuple[dict[str, Label], EdgePlan] | None:
+        if not isinstance(structure.proposer, Shardable):
+            return None
+        return self._labels(structure, rng), structure.proposer.plan(structure.request, rng)
+
+    def _labels(self, structure: Structure, rng: Generator) -> dict[str, Label]:
+        return self.classes.labels(self.classes.draw(structure.request.n_nodes, rng))

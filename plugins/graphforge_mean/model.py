@@ -1,0 +1,34 @@
+"""One weight for every edge."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from graphforge import Graph
+from graphforge.toolkit import record
+
+
+@attrs.frozen
+class Mean:
+    """Give every edge the real mean of each weight, rounded if the weight is a whole number.
+
+    This is how the AGWAN papers put weights on their unweighted baselines.
+    """
+
+    edgewise: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: np.random.Generator) -> FittedMean:
+        means = {name: float(column.mean()) for name, column in graph.weights.items()}
+        record(means=means)
+        return FittedMean(means)
+
+
+@attrs.frozen
+class FittedMean:
+    means: dict[str, float]
+
+    def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        return {name: np.full(graph.n_edges, mean) for name, mean in self.means.items()}
