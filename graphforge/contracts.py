@@ -14,8 +14,6 @@ A settings class may also declare:
     The weights of an edge depend on nothing but its ends' labels, so they can be drawn shard by shard.
 ``state_version = N`` and a static ``migrate(fields, version) -> fields``
     The saved state has changed shape; `migrate` turns an older state's fields into today's.
-
-Any fitted object may have ``can_shard = False``, when its settings rule out a ``plan`` method that its class has.
 """
 
 from __future__ import annotations
@@ -155,8 +153,11 @@ class EdgePlan(Protocol):
 class Shardable(Protocol):
     """A fitted proposer that can sample more edges than fit in memory."""
 
-    def plan(self, request: Request, rng: Generator) -> EdgePlan:
-        """Lay out a sample. Every worker makes the same plan from the same generator."""
+    def plan(self, request: Request, rng: Generator) -> EdgePlan | None:
+        """Lay out a sample, or return None if the settings rule out shards.
+
+        Every worker makes the same plan from the same generator.
+        """
 
 
 @runtime_checkable

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
 
 from graphforge.contracts import DrawsSize, declares
+from graphforge.engine import run_jobs, worker_count
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.limits import require_memory
@@ -21,6 +24,7 @@ from graphforge.structure import Structure, checked_graph, checking, running
 
 # The branches of a sampling seed. Fitting uses others, so one seed can serve both.
 SIZE, EDGES, WEIGHTS = 10, 11, 12
+SHARD_EDGES = 4_000_000
 
 
 @attrs.frozen(eq=False)
@@ -112,6 +116,71 @@ class Model:
             graph = self._weighted(member, graph, generator(seed, WEIGHTS), diagnostics)
         report_edge_count(graph.n_edges, request, self.recipe)
         return attrs.evolve(graph, diagnostics=diagnostics)
+
+    def sample_many(
+        self,
+        count: int,
+        seed: int | None = None,
+        *,
+        scale: float | None = None,
+        size: int | None = None,
+        densification: float = 1.0,
+        threads: int | None = None,
+        client: Any = None,
+    ) -> Iterator[Graph]:
+        """Yield the samples of the seeds ``seed, seed + 1, ...``, made on local threads or on a Dask `client`."""
+        if count < 1:
+            raise InputError(f"count must be 1 or more; got {count}")
+        seeds = range(first := settle_seed(seed), first + count)
+        draw = partial(self.sample, scale=scale, size=size, densification=densification)
+        with using_threads(threads):
+            wave = worker_count(client)
+        for start in range(0, count, wave):
+            with using_threads(threads):
+                graphs = run_jobs(draw, seeds[start : start + wave], client)
+            yield from graphs
+
+    def sample_batches(
+        self,
+        seed: int | None = None,
+        *,
+        scale: float | None = None,
+        size: int | None = None,
+        densification: float = 1.0,
+        threads: int | None = None,
+        shard_edges: int = SHARD_EDGES,
+    ) -> Iterator[Graph]:
+        """Yield one sample in shards of about `shard_edges` edges, so that it never has to fit in memory.
+
+        Each shard is a `Graph` with all the vertices and labels, and its own edges and weights. No edge is in two.
+        """
+        from graphforge.streaming import Shards
+
+        sizing = Sizing(scale, size, densification)
+        with using_threads(threads):
+            return Shards.lay_out(self, settle_seed(seed), sizing, shard_edges).batches(threads)
+
+    def write_shards(
+        self,
+        folder: str | os.PathLike[str],
+        seed: int | None = None,
+        *,
+        scale: float | None = None,
+        size: int | None = None,
+        densification: float = 1.0,
+        threads: int | None = None,
+        shard_edges: int = SHARD_EDGES,
+        client: Any = None,
+    ) -> dict[str, Any]:
+        """Write the shards of `sample_batches` as a Parquet data set, and return its manifest.
+
+        The folder appears only when it is complete. Calling again after an interruption keeps the finished shards.
+        With a Dask `client`, the workers write the shards, so they must see the same folder.
+        """
+        from graphforge.dataset import write_dataset
+
+        with using_threads(threads):
+            return write_dataset(self, folder, seed, Sizing(scale, size, densification), shard_edges, client)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as a ``.gfm`` file, which `load` reads."""

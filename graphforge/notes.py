@@ -16,6 +16,7 @@ ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=None)
+held_warnings: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 display: ContextVar[ProgressDisplay | None] = ContextVar("display", default=None)
 
 
@@ -42,7 +43,10 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     """Report a shortfall as a `GraphforgeWarning`."""
-    warnings.warn(printable(text), GraphforgeWarning, stacklevel=2)
+    if (held := held_warnings.get()) is not None:
+        held.append(text)
+    else:
+        warnings.warn(printable(text), GraphforgeWarning, stacklevel=2)
 
 
 @contextmanager

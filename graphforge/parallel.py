@@ -35,6 +35,11 @@ def generator(seed: int, *branch: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=branch))
 
 
+def chunk_seed(rng: np.random.Generator) -> int:
+    """Draw the seed whose branches serve the chunks of one job."""
+    return int(rng.integers(2**63))
+
+
 def thread_count() -> int:
     """Return the number of threads that the current job may use."""
     return _threads.get() or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
@@ -73,5 +78,5 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
 
 def map_chunks(work: Callable[[int, np.random.Generator], R], count: int, rng: np.random.Generator) -> list[R]:
     """Call ``work(index, rng)`` for `count` chunks on the job's threads, each with a generator of its own."""
-    seed = int(rng.integers(2**63))
+    seed = chunk_seed(rng)
     return map_threads(lambda index: work(index, generator(seed, index)), range(count))

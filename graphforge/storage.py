@@ -140,3 +140,14 @@ def _decode_part(
     part = Part(slot, configure(cls, name, parse(saved["settings"])[0].settings), entry)
     classes = state_classes(cls)
     return part, [decode(state, classes, fetch, migrate) for state in saved["states"]]
+
+
+def is_model_file(path: str | os.PathLike[str]) -> bool:
+    """Say whether `path` is meant as a model, by its ending or by its content."""
+    if Path(path).suffix.lower() == ".gfm":
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _MANIFEST in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False

@@ -1,0 +1,62 @@
+"""The ``graphforge`` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from graphforge import notes
+from graphforge.cli import comparing, generating, inspecting, plugins, terminal
+from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for module in (generating, comparing, inspecting, plugins):
+    app.add_typer(module.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        import graphforge
+
+        print(f"graphforge {graphforge.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. Goes anywhere on the line.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
+) -> None:
+    """Synthetic graphs that look like your real one. Try: graphforge synth karate -o fake.csv"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command. Return 0, 1 for a failed job, or 2 for bad usage or input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    token = notes.display.set(terminal.ProgressLines().show)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", GraphforgeWarning)
+            warnings.showwarning = lambda message, *_, **__: notes.logger.warning("warning: %s", message)
+            app([argument for argument in arguments if argument != "--debug"], prog_name="graphforge")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        notes.logger.error("error: %s", _explain(error))
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        notes.display.reset(token)
+    return 0
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, GraphforgeError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{os.fsdecode(error.filename)}: {error.strerror}"
+    return f"{type(error).__name__}: {error} (run again with --debug for the traceback)"

@@ -7,20 +7,27 @@ from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton
+from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts
 from graphforge.toolkit.compiled import inline, kernel
+from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.plans import PIECE_EDGES, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 
 __all__ = [
     "PIECE_EDGES",
+    "BlockModel",
     "Classes",
+    "add_edges",
+    "add_key",
     "apportion",
     "bare_igraph",
     "below",
     "edge_keys",
+    "edge_set",
     "edges_from_keys",
     "exponential",
+    "has_key",
     "inline",
     "is_whole",
     "kernel",
@@ -29,9 +36,11 @@ __all__ = [
     "neighbours",
     "note",
     "pair_counts",
+    "pair_key",
     "possible_edges",
     "progress",
     "record",
+    "remove_key",
     "require_memory",
     "reverse_edges",
     "sample_plan",

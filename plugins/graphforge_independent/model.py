@@ -27,12 +27,14 @@ class FittedIndependent:
     classes: Classes
 
     def sample(self, structure: Structure, rng: Generator) -> Graph:
-        return structure.draw(rng).with_labels(self._labels(structure, rng))
+        labels = self._labels(structure, rng)
+        return structure.draw(rng).with_labels(labels)
 
     def plan(self, structure: Structure, rng: Generator) -> tuple[dict[str, Label], EdgePlan] | None:
         if not isinstance(structure.proposer, Shardable):
             return None
-        return self._labels(structure, rng), structure.proposer.plan(structure.request, rng)
+        labels, plan = self._labels(structure, rng), structure.proposer.plan(structure.request, rng)
+        return None if plan is None else (labels, plan)
 
     def _labels(self, structure: Structure, rng: Generator) -> dict[str, Label]:
         return self.classes.labels(self.classes.draw(structure.request.n_nodes, rng))

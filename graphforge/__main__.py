@@ -1,0 +1,5 @@
+"""``python -m graphforge``."""
+
+from graphforge.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,175 @@
+"""The commands that make models and samples: synth, fit and sample."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import graphforge as gf
+from graphforge.atomic import check_destination, staged
+from graphforge.cli import options
+from graphforge.cli.comparing import show_comparison
+from graphforge.cli.inspecting import print_model
+from graphforge.cli.reading import Reading, reads_graphs
+from graphforge.errors import InputError
+from graphforge.notes import note, printable
+
+if TYPE_CHECKING:
+    from graphforge.graph import Graph
+    from graphforge.model import Model
+
+app = typer.Typer()
+
+Inputs = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="INPUT...", help="Graph files, karate or lesmis. None if the recipe gives the parameters."),
+]
+Output = Annotated[
+    Path, typer.Option("-o", "--output", metavar="OUT", help="The file to write; its ending is the format.")
+]
+
+
+@app.command()
+@reads_graphs
+def synth(
+    reading: Reading,
+    output: Output,
+    inputs: Inputs = None,
+    recipe: options.Recipe = None,
+    report: options.Report = None,
+    seed: options.Seed = None,
+    scale: options.Scale = None,
+    size: options.Size = None,
+    densification: options.Densification = 1.0,
+    count: options.Count = 1,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Fit a recipe, write a look-alike, and say how close it is."""
+    from graphforge.engine import connect
+    from graphforge.parallel import settle_seed, using_threads
+    from graphforge.sizing import Sizing
+
+    sizing = Sizing(scale, size, densification)
+    _check_graph_output(output, inputs or [])
+    if report:
+        check_destination(report)
+        if not inputs:
+            raise InputError("a report compares a sample with a real graph; give an input")
+    reals = _read(inputs, reading, recipe)
+    for real in reals:
+        if real.n_edges:  # Refuse an impossible size before a long fit.
+            sizing.request(real.n_nodes, real.n_edges, real.directed)
+    seed = settle_seed(seed)
+    with using_threads(threads), connect(scheduler) as client, staged(output) as stand_in:
+        model = _model(reals, recipe, seed, size, reading.directed)
+        samples = list(
+            model.sample_many(count, seed, scale=scale, size=size, densification=densification, client=client)
+        )
+        written = _write(samples, count, stand_in, output)
+        if reals:
+            show_comparison(reals, samples, model, report)
+    note(written)
+
+
+@app.command()
+@reads_graphs
+def fit(
+    reading: Reading,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="MODEL.gfm", help="The model file to write.")],
+    inputs: Inputs = None,
+    recipe: options.Recipe = None,
+    seed: options.Seed = None,
+    size: Annotated[int | None, typer.Option(metavar="N", help="Vertices, for a model with no input.")] = None,
+    threads: options.Threads = None,
+) -> None:
+    """Fit a recipe and save the model."""
+    from graphforge.parallel import using_threads
+
+    _check_output(output, inputs or [])
+    if inputs and size is not None:
+        raise InputError("a fitted model samples at any size: give --size to sample, not to fit")
+    with using_threads(threads):
+        model = _model(_read(inputs, reading, recipe), recipe, seed, size, reading.directed)
+    model.save(output)
+    print_model(model)
+    note(f"wrote {output}")
+
+
+@app.command()
+def sample(
+    output: Output,
+    model_file: Annotated[Path | None, typer.Argument(metavar="MODEL.gfm", help="A model that fit wrote.")] = None,
+    recipe: options.Recipe = None,
+    directed: Annotated[bool | None, typer.Option("--directed/--undirected", help="With -m and no model.")] = None,
+    seed: options.Seed = None,
+    scale: options.Scale = None,
+    size: options.Size = None,
+    densification: options.Densification = 1.0,
+    count: options.Count = 1,
+    shards: Annotated[bool, typer.Option("--shards", help="Write OUT as a folder of Parquet shards.")] = False,
+    shard_edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="About this many edges a shard.")] = None,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Draw graphs from a saved model, or from a recipe that gives its own parameters."""
+    from graphforge.engine import connect
+    from graphforge.model import SHARD_EDGES
+
+    if (model_file is None) == (recipe is None) or (model_file and directed is not None):
+        raise InputError("give either a model file, or -m RECIPE with its parameters and direction")
+    if (shards and count > 1) or (shard_edges and not shards):
+        raise InputError("--shards writes one sample: it takes --shard-edges, and no --count")
+    if not shards:
+        _check_graph_output(output, [])
+    model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
+    sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification, "threads": threads}
+    with connect(scheduler) as client:
+        if shards:
+            made = model.write_shards(output, seed, shard_edges=shard_edges or SHARD_EDGES, client=client, **sampling)
+            written = f"wrote {output}: {made['nodes']:,} vertices, {made['edges']:,} edges, {made['shards']:,} shards"
+        else:
+            with staged(output) as stand_in:
+                written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
+    print(printable(written))
+
+
+def _check_output(output: Path, inputs: list[str]) -> None:
+    if check_destination(output).exists() and any(Path(name).exists() and output.samefile(name) for name in inputs):
+        raise InputError(f"{output} is an input; writing there would destroy it")
+
+
+def _check_graph_output(output: Path, inputs: list[str]) -> None:
+    from graphforge.files import format_for
+
+    _check_output(output, inputs)
+    format_for(output)
+
+
+def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> list["Graph"]:
+    from graphforge.recipe import by_kind
+
+    if not inputs and not recipe:
+        raise InputError("give an input: a graph file, or an example (karate, lesmis)")
+    by_kind(recipe)  # A slip in the recipe should not wait for a long read.
+    return [reading.read(source) for source in inputs or []]
+
+
+def _model(
+    reals: list["Graph"], recipe: str | None, seed: int | None, size: int | None, directed: bool | None
+) -> "Model":
+    return gf.fit(reals, recipe, seed=seed) if reals else gf.specify(recipe, size=size, directed=bool(directed))
+
+
+def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path) -> str:
+    """Write the samples beside `stand_in`, numbered if there are several, and say what they will be."""
+    if count == 1:
+        [graph] = samples
+        gf.write(graph, stand_in)
+        return f"wrote {output}: {graph.n_nodes:,} vertices, {graph.n_edges:,} edges"
+    ending = "".join(output.suffixes[-2:]) if output.suffix in (".gz", ".bz2", ".zip") else output.suffix
+    names = [f"{output.name.removesuffix(ending)}-{i + 1:0{len(str(count))}}{ending}" for i in range(count)]
+    for graph, name in zip(samples, names, strict=True):
+        gf.write(graph, stand_in.with_name(name))
+    return f"wrote {output.with_name(names[0])} to {output.with_name(names[-1])}"

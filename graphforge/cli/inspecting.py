@@ -1,0 +1,73 @@
+"""The info command."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import graphforge as gf
+from graphforge.cli import options
+from graphforge.cli.reading import Reading, reads_graphs
+from graphforge.cli.terminal import cell, print_json, print_table
+
+if TYPE_CHECKING:
+    from graphforge.model import Model
+
+app = typer.Typer()
+
+_SHOWN_VALUES = 9
+
+
+@app.command()
+@reads_graphs
+def info(
+    reading: Reading,
+    source: Annotated[str, typer.Argument(metavar="INPUT|MODEL.gfm", help="A graph or a model.")],
+    as_json: options.Json = False,
+) -> None:
+    """Show what a graph or a model holds."""
+    from graphforge.storage import is_model_file
+
+    if is_model_file(source):
+        model = gf.load(source)
+        print_json(model.summary()) if as_json else print_model(model)
+        return
+    graph = reading.read(source)
+    facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "directed": graph.directed}
+    if as_json:
+        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights)})
+        return
+    rows: list[tuple[str, Any]] = list(facts.items())
+    for name, label in graph.label_columns.items():
+        rows.append(
+            (f"label {name}", _brief([value if value != "" else "(missing)" for value in label.values.tolist()]))
+        )
+    for name, column in graph.weights.items():
+        span = f"{cell(column.min().item())} to {cell(column.max().item())}" if len(column) else "no values"
+        rows.append((f"weight {name}", span))
+    print_table(rows)
+
+
+def print_model(model: "Model") -> None:
+    """Print a model's recipe, its input's outline and its diagnostics."""
+    summary = model.summary()
+    diagnostics = summary.pop("diagnostics")
+    print_table(
+        [*_rows({key: value for key, value in summary.items() if value not in (None, [])}), *_rows(diagnostics)]
+    )
+
+
+def _rows(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            yield from _rows(value, f"{prefix}{key} ")
+        else:
+            yield f"{prefix}{key}", str(value) if key == "seed" else _brief(value)
+
+
+def _brief(value: Any, nested: bool = False) -> str:
+    if not isinstance(value, list | tuple):
+        return cell(value)
+    text = ", ".join(_brief(item, nested=True) for item in value[:_SHOWN_VALUES])
+    text += f", ... ({len(value):,} values)" if len(value) > _SHOWN_VALUES else ""
+    return f"[{text}]" if nested else text

@@ -1,0 +1,17 @@
+"""The flags that several commands share, other than those for reading."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Recipe = Annotated[str | None, Option("-m", "--model", metavar="RECIPE", help="Such as 'mkpgm(b=3)+agm+bmm'.")]
+Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. By default one is drawn and printed.")]
+Scale = Annotated[float | None, Option(metavar="X", help="Vertices, as a multiple of the input's.")]
+Size = Annotated[int | None, Option(metavar="N", help="Vertices, outright.")]
+Densification = Annotated[float, Option(metavar="G", help="Edges grow as vertices^G; 1 keeps the mean degree.")]
+Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples.")]
+Threads = Annotated[int | None, Option(metavar="N", min=1, help="By default, one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the samples or shards on this Dask cluster.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write the comparison as a page.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]

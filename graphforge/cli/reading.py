@@ -1,0 +1,46 @@
+"""The flags that say how to read a graph, for every command that reads one."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import attrs
+from typer import Option
+
+import graphforge as gf
+
+if TYPE_CHECKING:
+    from graphforge.graph import Graph
+
+
+@attrs.frozen
+class Reading:
+    """Each field is a flag, and an argument of `graphforge.read`."""
+
+    nodes: Annotated[Path | None, Option(metavar="FILE", help="The table of vertices.")] = None
+    labels: Annotated[list[str] | None, Option("--label", metavar="COL", help="A vertex label; repeats.")] = None
+    weights: Annotated[list[str] | None, Option("--weight", metavar="COL", help="An edge weight; repeats.")] = None
+    directed: Annotated[bool | None, Option("--directed/--undirected", help="Whether edges have a direction.")] = None
+
+    def read(self, source: str) -> "Graph":
+        """Read one input."""
+        return gf.read(source, **attrs.asdict(self))
+
+
+def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reading flags, gathered into its ``reading`` argument."""
+    flags = [
+        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
+        for field in attrs.fields(Reading)
+    ]
+
+    @wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        command(reading=Reading(**{flag.name: arguments.pop(flag.name) for flag in flags}), **arguments)
+
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"] + flags
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags

@@ -1,0 +1,105 @@
+"""Tables, JSON and progress on a terminal. Users' text is always shown as text."""
+
+import json
+import math
+import sys
+import threading
+import time
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from graphforge.notes import Advance, note, printable
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+def cell(value: Any) -> str:
+    """Format one value for a table."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int) or (isinstance(value, float) and 1000 <= abs(value) < 1e15):
+        return f"{value:,.0f}"
+    return f"{value:.4g}" if isinstance(value, float) else printable(value)
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def print_table(rows: Sequence[Sequence[Any]], right: Sequence[int] = ()) -> None:
+    """Print rows in aligned columns, those numbered in `right` to the right. Nothing is cut or wrapped."""
+    cells = [[cell(value) for value in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padding = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
+        print("  ".join(padding[i] + t if i in right else t + padding[i] for i, t in enumerate(row)).rstrip())
+
+
+def print_json(value: Any) -> None:
+    """Print strict JSON: a number that is not finite becomes null."""
+
+    def strict(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: strict(member) for key, member in item.items()}
+        if isinstance(item, list | tuple):
+            return [strict(member) for member in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    print(json.dumps(strict(value), indent=1))
+
+
+class ProgressLines:
+    """Shows running tasks: as live bars on a terminal, and elsewhere as a line every few seconds."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._bars: Any = None
+
+    @contextmanager
+    def show(self, description: str, total: float | None) -> Iterator[Advance]:
+        """Show one task for the length of the block."""
+        with (self._bar if sys.stderr.isatty() else _lines)(printable(description), total) as advance:
+            yield advance
+
+    @contextmanager
+    def _bar(self, description: str, total: float | None) -> Iterator[Advance]:
+        from rich import progress
+        from rich.console import Console
+
+        with self._lock:
+            if self._bars is None:
+                text = progress.TextColumn("{task.description}", markup=False)
+                columns = text, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+                self._bars = progress.Progress(
+                    *columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False
+                )
+                self._bars.start()
+            bars = self._bars
+            task = bars.add_task(description, total=total)
+        try:
+            yield lambda amount: bars.advance(task, amount)
+        finally:
+            with self._lock:
+                bars.remove_task(task)
+                if not bars.tasks:
+                    bars.stop()
+                    self._bars = None
+
+
+@contextmanager
+def _lines(description: str, total: float | None) -> Iterator[Advance]:
+    start, done, ended = time.monotonic(), list[float](), threading.Event()
+
+    def tell() -> None:
+        # A task with no total has nothing new to say, so it speaks ever more rarely.
+        while not ended.wait(_SECONDS_BETWEEN_LINES + (0 if total else time.monotonic() - start)):
+            share = f"{sum(done) / total:.0%}, " if total else ""
+            note(f"{description}: {share}{time.monotonic() - start:.0f} s")
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield done.append
+    finally:
+        ended.set()

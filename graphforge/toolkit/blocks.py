@@ -1,0 +1,252 @@
+"""Independent edges with probability ``min(1, out_weight[u] * in_weight[v] * table[class[u], class[v]])``.
+
+This one family holds Erdős-Rényi, block models, Chung-Lu, and each of them under an acceptance table. Sampling is
+exact, by geometric skips (Batagelj and Brandes 2005) under a bound that falls with the targets' weights (Miller and
+Hagberg 2011), applied to strips of similar sources at once. It costs O(vertices + edges + strips × classes).
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from graphforge.toolkit.compiled import inline, kernel
+from graphforge.toolkit.plans import PIECE_EDGES
+from graphforge.toolkit.randomness import exponential, stream, uniform
+
+# The weights within a strip differ by at most this factor, which bounds the share of draws thrown away.
+_STRIP_RATIO = 1.1
+
+
+class _Runs(NamedTuple):
+    """The types in order of class and then falling weight. Run k fills the positions ``starts[k]:starts[k + 1]``."""
+
+    types: np.ndarray
+    weights: np.ndarray
+    classes: np.ndarray
+    starts: np.ndarray
+    first_of_class: np.ndarray
+    tails: np.ndarray
+
+
+@attrs.frozen(eq=False)
+class BlockModel:
+    """Edge probabilities over types of vertex, a type being vertices that share their weights and class.
+
+    Attributes
+    ----------
+    counts, out_weights, in_weights, classes
+        For each type: its vertices (0 is allowed), its weights as a source and as a target, and its row of `table`.
+    table
+        The factor for each pair of classes. If undirected, it is symmetric and the two weights are the same.
+    """
+
+    counts: np.ndarray
+    out_weights: np.ndarray
+    in_weights: np.ndarray
+    classes: np.ndarray
+    table: np.ndarray
+    directed: bool
+
+    @classmethod
+    def of_classes(cls, counts: np.ndarray, probabilities: np.ndarray, directed: bool) -> BlockModel:
+        """Return a plain block model: one type for each class, and a probability for each pair of classes."""
+        ones = np.ones(len(counts))
+        return cls(counts, ones, ones, np.arange(len(counts)), probabilities, directed)
+
+    def reversed(self) -> BlockModel:
+        """Return the model with every edge turned round."""
+        return attrs.evolve(self, out_weights=self.in_weights, in_weights=self.out_weights, table=self.table.T)
+
+    def expected(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the expected (out-)degree of a vertex of each type, and the expected `pair_counts`."""
+        degrees, pairs = np.zeros(len(self.counts)), np.zeros(self.table.shape)
+        targets = self._runs(self.in_weights)
+        _expect(targets, np.asarray(self.out_weights, float)[targets.types], self._table(), degrees, pairs)
+        return degrees, pairs if self.directed else pairs / 2
+
+    def plan(self, types: np.ndarray) -> BlockPlan:
+        """Return the `EdgePlan` for vertices that have these types, which must agree with `counts`."""
+        sources, table = self._runs(self.out_weights), self._table()
+        targets = self._runs(self.in_weights) if self.directed else sources
+        source_ids = _vertices_in_order(sources, types, len(self.counts))
+        target_ids = _vertices_in_order(targets, types, len(self.counts)) if self.directed else source_ids
+        load = self.expected()[0][sources.types] * np.diff(sources.starts)
+        if not self.directed:  # A source is paired only with later positions.
+            load *= 1 - (np.cumsum(load) - load) / max(load.sum(), 1e-300)
+        before = np.concatenate([[0], np.cumsum(load)])
+        cuts = np.interp(np.arange(PIECE_EDGES, before[-1], PIECE_EDGES), before, sources.starts).astype(np.int64)
+        pieces = np.unique(np.concatenate([[0, len(types)], cuts]))
+        band = np.floor(np.log(sources.weights.clip(min=1e-300)) / np.log(_STRIP_RATIO))
+        changes = (np.diff(band) != 0) | (np.diff(sources.classes) != 0)
+        strips = np.union1d(pieces, sources.starts[1:-1][changes])
+        loads = np.diff(np.interp(pieces, sources.starts, before))
+        return BlockPlan(
+            sources, targets, source_ids, target_ids, table, self.directed, strips, strips.searchsorted(pieces), loads
+        )
+
+    def _table(self) -> np.ndarray:
+        return np.require(self.table, np.float64, ["C", "W"])
+
+    def _runs(self, weights: np.ndarray) -> _Runs:
+        order = np.lexsort((-weights, self.classes))
+        order = order[self.counts[order] > 0]
+        weights, counts = np.asarray(weights, float)[order], self.counts[order].astype(np.int64)
+        classes = self.classes[order].astype(np.int64)
+        first = classes.searchsorted(np.arange(len(self.table) + 1))
+        return _Runs(order, weights, classes, np.append(0, counts.cumsum()), first, _tails(weights * counts, classes))
+
+
+@attrs.frozen(eq=False)
+class BlockPlan:
+    """The `EdgePlan` of a `BlockModel`. Each piece has sources of its own."""
+
+    _sources: _Runs
+    _targets: _Runs
+    _source_ids: np.ndarray
+    _target_ids: np.ndarray
+    _table: np.ndarray
+    _directed: bool
+    _strips: np.ndarray
+    _first_strip: np.ndarray
+    _loads: np.ndarray
+
+    @property
+    def n_pieces(self) -> int:
+        return len(self._loads)
+
+    def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        strips = self._strips[self._first_strip[index] : self._first_strip[index + 1] + 1]
+        state, count = stream(rng), int(1.1 * self._loads[index]) + 100
+        while True:  # A second round, with the same random numbers, has exactly the room that the first one lacked.
+            edges = np.empty((count, 2), np.int32)
+            count = _sample_strips(
+                self._sources, self._targets, self._source_ids, self._target_ids, self._table, bool(self._directed),
+                strips, state.copy(), edges,
+            )  # fmt: skip
+            if count <= len(edges):
+                return edges[:count]
+
+
+def _vertices_in_order(runs: _Runs, types: np.ndarray, n_types: int) -> np.ndarray:
+    if len(runs.types) == 1:
+        return np.arange(len(types), dtype=np.int32)
+    if runs.starts[-1] != len(types):
+        raise ValueError(f"the counts add up to {runs.starts[-1]}, but {len(types)} types were given")
+    next_free, ids = np.zeros(n_types, np.int64), np.empty(len(types), np.int32)
+    next_free[runs.types] = runs.starts[:-1]
+    _place(np.require(types, np.int32, ["C", "W"]), next_free, ids)
+    return ids
+
+
+@kernel
+def _place(types: np.ndarray, next_free: np.ndarray, ids: np.ndarray) -> None:
+    for vertex in range(len(types)):
+        ids[next_free[types[vertex]]] = vertex
+        next_free[types[vertex]] += 1
+
+
+@kernel
+def _tails(weights: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """Sum from each run to the end of its class. Summing from the light end keeps a hub from swamping the rest."""
+    for run in range(len(weights) - 2, -1, -1):
+        if classes[run] == classes[run + 1]:
+            weights[run] += weights[run + 1]
+    return weights
+
+
+@inline
+def _run_at(starts: np.ndarray, position: int, low: int, high: int) -> int:
+    """Return the run among ``low..high-1`` that holds `position`."""
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if starts[middle] <= position:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _expect(runs: _Runs, out_weights: np.ndarray, table: np.ndarray, degrees: np.ndarray, pairs: np.ndarray) -> None:
+    types, weights, classes, starts, first_of_class, tails = runs
+    for run in range(len(types)):
+        own = classes[run]
+        for other in range(len(table)):
+            factor = out_weights[run] * table[own, other]
+            first, last = first_of_class[other], first_of_class[other + 1]
+            if factor == 0 or first == last:
+                continue
+            # The runs before `low` are certain edges.
+            low, high = first, last if factor * weights[first] > 1 else first
+            while low < high:
+                middle = (low + high) >> 1
+                if factor * weights[middle] > 1:
+                    low = middle + 1
+                else:
+                    high = middle
+            edges = starts[low] - starts[first] + (factor * tails[low] if low < last else 0.0)
+            if other == own:
+                edges = max(0.0, edges - min(1.0, factor * weights[run]))
+            degrees[types[run]] += edges
+            pairs[own, other] += edges * (starts[run + 1] - starts[run])
+
+
+@kernel
+def _sample_strips(
+    sources: _Runs,
+    targets: _Runs,
+    source_ids: np.ndarray,
+    target_ids: np.ndarray,
+    table: np.ndarray,
+    directed: bool,
+    strips: np.ndarray,
+    state: np.ndarray,
+    edges: np.ndarray,
+) -> int:
+    """Walk each strip's cells column by column. Return the number of edges, even if `edges` could not hold them."""
+    _, out_weights, classes, row_starts, _, _ = sources
+    _, in_weights, _, starts, first_of_class, _ = targets
+    count = 0
+    for strip in range(len(strips) - 1):
+        top, height = strips[strip], strips[strip + 1] - strips[strip]
+        heaviest = _run_at(row_starts, top, 0, len(classes))
+        lightest = _run_at(row_starts, top + height - 1, heaviest, len(classes))
+        for other in range(0 if directed else classes[heaviest], len(table)):
+            factor = table[classes[heaviest], other]
+            run, last = first_of_class[other], first_of_class[other + 1]
+            column = starts[run] if directed else max(starts[run], top)
+            cell, end = column * height - 1, starts[last] * height
+            if factor == 0 or run == last:
+                continue
+            run = _run_at(starts, column, run, last)
+            while cell < end:
+                bound = min(1.0, out_weights[heaviest] * in_weights[run] * factor)
+                if bound <= 0:
+                    break
+                stride = -1 / np.log1p(-bound)
+                run_end, sure = starts[run + 1] * height, out_weights[lightest] * in_weights[run] * factor
+                moved = False
+                while not moved:
+                    cell += 1 + np.int64(min(exponential(state) * stride, 2.0**62))
+                    if cell >= end:
+                        break
+                    column = np.int64(np.uint64(cell) // np.uint64(height))
+                    row = top + cell - column * height
+                    if cell >= run_end:
+                        moved, run = True, _run_at(starts, column, run, last)
+                        sure = out_weights[lightest] * in_weights[run] * factor
+                    if sure < bound:
+                        draw = uniform(state) * bound
+                        if draw >= sure:
+                            weight = out_weights[_run_at(row_starts, row, heaviest, lightest + 1)]
+                            if draw >= weight * in_weights[run] * factor:
+                                continue
+                    source, target = source_ids[np.uint64(row)], target_ids[np.uint64(column)]
+                    if source != target if directed else row < column:
+                        if count < len(edges):
+                            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = source, target
+                        count += 1
+    return count

@@ -1,0 +1,72 @@
+"""A set of edges that kernels can test and change in constant time: open addressing with linear probing."""
+
+import numpy as np
+
+from graphforge.toolkit.compiled import inline, kernel
+
+_EMPTY = -1
+
+
+def edge_set(capacity: int) -> np.ndarray:
+    """Return an empty set that can hold `capacity` keys made by `pair_key`."""
+    return np.full(2 ** int(2 * capacity + 1).bit_length(), _EMPTY, np.int64)
+
+
+@inline
+def pair_key(source: int, target: int, directed: bool) -> int:
+    """Return the key of one edge, as `edge_keys` does for an array."""
+    if not directed and target < source:
+        source, target = target, source
+    return (np.int64(source) << 32) | np.int64(target)  # type: ignore[return-value]
+
+
+@inline
+def _home(table: np.ndarray, key: int) -> int:
+    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
+    return np.int64(mixed ^ (mixed >> np.uint64(32))) & (len(table) - 1)  # type: ignore[return-value]
+
+
+@inline
+def _slot(table: np.ndarray, key: int) -> int:
+    slot = _home(table, key)
+    while table[slot] != _EMPTY and table[slot] != key:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@inline
+def has_key(table: np.ndarray, key: int) -> bool:
+    """Say whether the set holds `key`."""
+    return table[_slot(table, key)] == key
+
+
+@inline
+def add_key(table: np.ndarray, key: int) -> bool:
+    """Add `key`, and say whether it was new."""
+    slot = _slot(table, key)
+    new = table[slot] == _EMPTY
+    table[slot] = key
+    return new
+
+
+@kernel
+def remove_key(table: np.ndarray, key: int) -> None:
+    """Remove `key` if it is there."""
+    hole = slot = _slot(table, key)
+    mask = len(table) - 1
+    while table[hole] != _EMPTY:
+        slot = (slot + 1) & mask
+        if table[slot] == _EMPTY:
+            table[hole] = _EMPTY
+        elif (slot - _home(table, table[slot])) & mask >= (slot - hole) & mask:
+            table[hole], hole = table[slot], slot
+
+
+@kernel
+def add_edges(table: np.ndarray, edges: np.ndarray, directed: bool) -> np.ndarray:
+    """Add an array of edges, and return for each whether it went in: loops and repeats do not."""
+    added = np.empty(len(edges), np.bool_)
+    for edge in range(len(edges)):
+        source, target = edges[edge, 0], edges[edge, 1]
+        added[edge] = source != target and add_key(table, pair_key(source, target, directed))
+    return added

@@ -1,0 +1,94 @@
+"""G(n, p)."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Acceptance, EdgePlan, Graph, InputError, Request, setting
+from graphforge.toolkit import BlockModel, possible_edges, record, sample_plan
+
+
+@attrs.frozen
+class ErdosRenyi:
+    """Join every pair independently with one probability, p.
+
+    Keeps the mean degree and nothing else. Exact, in O(n + m). With no input graph, give p or mean_degree, and a size.
+    """
+
+    p: float | None = setting(None, "the edge probability, in place of the input's", low=0, high=1)
+    mean_degree: float | None = setting(None, "the mean (out-)degree, in place of the input's", low=0)
+    distinct_edges: ClassVar[bool] = True
+
+    def __attrs_post_init__(self) -> None:
+        if self.p is not None and self.mean_degree is not None:
+            raise InputError("give p or mean_degree, not both")
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedErdosRenyi:
+        return self._sized(graph.n_nodes, graph.n_edges, graph.directed)
+
+    def specify(self, n_nodes: int | None, directed: bool) -> FittedErdosRenyi:
+        if n_nodes is None or (self.p is None and self.mean_degree is None):
+            raise InputError("with no input graph, er needs a size, and p or mean_degree")
+        return self._sized(n_nodes, 0, directed)
+
+    def _sized(self, n_nodes: int, n_edges: float, directed: bool) -> FittedErdosRenyi:
+        if self.p is not None:
+            n_edges = self.p * possible_edges(n_nodes, directed)
+        elif self.mean_degree is not None:
+            n_edges = self.mean_degree * n_nodes / (1 if directed else 2)
+        record(p=n_edges / max(possible_edges(n_nodes, directed), 1))
+        return FittedErdosRenyi(n_nodes, n_edges)
+
+
+@attrs.frozen
+class FittedErdosRenyi:
+    n_nodes: int
+    n_edges: float
+
+    def draw_size(self, rng: Generator) -> tuple[int, float]:
+        return self.n_nodes, self.n_edges
+
+    def sample(self, request: Request, rng: Generator) -> np.ndarray:
+        return sample_plan(self.plan(request, rng), rng)
+
+    def plan(self, request: Request, rng: Generator) -> EdgePlan:
+        p = request.n_edges / max(possible_edges(request.n_nodes, request.directed), 1)
+        model = BlockModel.of_classes(np.array([request.n_nodes]), np.array([[p]]), request.directed)
+        return model.plan(np.zeros(request.n_nodes, np.int32))
+
+    def propose(self, request: Request, rng: Generator) -> _Proposal:
+        return _Proposal(request)
+
+
+@attrs.frozen
+class _Proposal:
+    request: Request
+
+    def degrees(self) -> np.ndarray:
+        return np.broadcast_to(2 * self.request.n_edges / self.request.n_nodes, self.request.n_nodes)
+
+    def sample(self, acceptance: Acceptance, rng: Generator) -> np.ndarray:
+        return sample_plan(self.plan(acceptance), rng)
+
+    def plan(self, acceptance: Acceptance) -> EdgePlan:
+        return self._model(acceptance).plan(acceptance.classes)
+
+    def expected_pairs(self, acceptance: Acceptance) -> np.ndarray:
+        return self._model(acceptance).expected()[1]
+
+    def _model(self, acceptance: Acceptance) -> BlockModel:
+        counts = np.bincount(acceptance.classes, minlength=len(acceptance.table))
+        pairs = (np.outer(counts, counts) - np.diag(counts)) / (1 if self.request.directed else 2)
+        # Blocks that fill up are certain; the rest share what is left, until no more fill.
+        full = np.zeros(pairs.shape, bool)
+        while True:
+            room = (pairs * acceptance.table)[~full].sum()
+            scale = max(self.request.n_edges - pairs[full].sum(), 0) / room if room else 0
+            probabilities = np.where(full, 1, acceptance.table * scale)
+            if probabilities.max() <= 1:
+                return BlockModel.of_classes(counts, probabilities, self.request.directed)
+            full = probabilities >= 1
