@@ -26,8 +26,13 @@ class Setting:
     help: str
 
 
-def setting(default: Any, help: str, *, low: float | None = None, high: float | None = None) -> Any:
-    """Declare a field of a settings class, with the line that ``describe`` shows and inclusive bounds for numbers."""
+def setting(
+    default: Any, help: str, *, low: float | None = None, high: float | None = None, name: str | None = None
+) -> Any:
+    """Declare a field of a settings class, with the line that ``describe`` shows and inclusive bounds for numbers.
+
+    `name` is what users write, where the field cannot have that name itself (``fit``).
+    """
 
     def check(_: Any, field: Any, value: Any) -> None:
         if not isinstance(value, int | float):
@@ -37,7 +42,7 @@ def setting(default: Any, help: str, *, low: float | None = None, high: float | 
         if high is not None and not value <= high:
             raise InputError(f"{field.name} must be at most {high}; got {value}")
 
-    return attrs.field(default=default, validator=check, metadata={"help": help})
+    return attrs.field(default=default, validator=check, alias=name, metadata={"help": help})
 
 
 def settings_of(cls: type) -> dict[str, Setting]:
@@ -68,7 +73,11 @@ def _default(field: Any) -> Any:
 
 def changed_settings(part: Any) -> dict[str, Any]:
     """Return the settings of `part` that differ from their defaults."""
-    values = {name: (getattr(part, name, s.default), s.default) for name, s in settings_of(type(part)).items()}
+    stored_as = {field.alias: field.name for field in attrs.fields(type(part))} if attrs.has(type(part)) else {}
+    values = {
+        name: (getattr(part, stored_as.get(name, name), s.default), s.default)
+        for name, s in settings_of(type(part)).items()
+    }
     return {name: value for name, (value, default) in values.items() if spell_value(value) != spell_value(default)}
 
 

@@ -8,11 +8,12 @@ from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton
 from graphforge.toolkit.blocks import BlockModel
-from graphforge.toolkit.classes import Classes, apportion, pair_counts
+from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.plans import PIECE_EDGES, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
+from graphforge.toolkit.wiring import dyad_degrees, orient, wire
 
 __all__ = [
     "PIECE_EDGES",
@@ -23,6 +24,7 @@ __all__ = [
     "apportion",
     "bare_igraph",
     "below",
+    "dyad_degrees",
     "edge_keys",
     "edge_set",
     "edges_from_keys",
@@ -35,6 +37,7 @@ __all__ = [
     "map_threads",
     "neighbours",
     "note",
+    "orient",
     "pair_counts",
     "pair_key",
     "possible_edges",
@@ -42,6 +45,7 @@ __all__ = [
     "record",
     "remove_key",
     "require_memory",
+    "resample",
     "reverse_edges",
     "sample_plan",
     "seeded_globals",
@@ -51,4 +55,5 @@ __all__ = [
     "uniform",
     "unknown",
     "warn",
+    "wire",
 ]

@@ -73,6 +73,14 @@ def apportion(weights: np.ndarray, total: int, rng: np.random.Generator) -> np.n
     return np.diff(bounds, prepend=0)
 
 
+def resample(types: np.ndarray, n_nodes: int, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return the types of `n_nodes` vertices: whole copies of `types`, then a draw spread evenly over their `sizes`."""
+    copies, rest = divmod(n_nodes, len(types))
+    order = np.argsort(sizes, kind="stable")
+    shares = apportion(np.bincount(types, minlength=len(sizes))[order], rest, rng)
+    return np.concatenate([*[types] * copies, rng.permutation(np.repeat(order, shares)).astype(types.dtype)])
+
+
 def pair_counts(ends: np.ndarray, n_classes: int, directed: bool, weights: np.ndarray | None = None) -> np.ndarray:
     """Count edges from each class to each class, given the (m, 2) classes of their ends.
 

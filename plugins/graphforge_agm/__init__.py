@@ -1,0 +1,12 @@
+"""Labels that mix across edges as the real ones do."""
+
+from graphforge import Plugin, hookimpl
+
+
+@hookimpl
+def graphforge_correlators() -> list[Plugin]:
+    citation = "Pfeiffer, Moreno, La Fond, Neville and Gallagher, Attributed graph models, 2014"
+    return [
+        Plugin("agm", "graphforge_agm.agm:AttributedGraphModel", "Tilts edges toward the real label mixing", citation),
+        Plugin("arrange", "graphforge_agm.arrange:Arrange", "Moves labels toward the real mixing, and no edge"),
+    ]

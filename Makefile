@@ -1,0 +1,24 @@
+PYTHON ?= python3
+
+.PHONY: demo test
+
+demo: .venv-demo/installed
+	mkdir -p demo
+	.venv-demo/bin/graphforge synth karate -m cl+agm+bmm --seed 1 -o demo/fake.csv
+
+test: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	.venv/bin/pytest -n 2
+
+.venv-demo/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --editable .
+	touch $@
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,120 @@
+"""Random simple graphs with given degrees, and directions for undirected ones."""
+
+import numpy as np
+
+from graphforge.contracts import Acceptance
+from graphforge.graph import Graph
+from graphforge.toolkit.adjacency import reverse_edges
+from graphforge.toolkit.compiled import kernel
+from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
+from graphforge.toolkit.randomness import below, stream, uniform
+
+_MIXING_SWEEPS = 4
+
+
+def wire(out_degrees: np.ndarray, in_degrees: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+    """Return a random simple graph with these degrees; undirected if `in_degrees` is None.
+
+    Stubs are paired at random, loops and repeats are swapped away, and more swaps mix the result. If no simple graph
+    has these degrees, the edges that cannot be placed are left out.
+    """
+    directed = in_degrees is not None
+    vertices = np.arange(len(out_degrees), dtype=np.int32)
+    stubs = rng.permutation(np.repeat(vertices, out_degrees))
+    edges = stubs.reshape(-1, 2) if in_degrees is None else np.column_stack([stubs, np.repeat(vertices, in_degrees)])
+    present, state = edge_set(len(edges)), stream(rng)
+    placed = add_edges(present, edges, directed)
+    for _ in range(30):
+        if placed.all():
+            break
+        faulty = np.flatnonzero(~placed)
+        _swap(
+            edges, placed, np.tile(faulty, min(200, 20 + 4 * len(edges) // len(faulty))), present, directed, state, True
+        )
+    if not placed.all() and (built := _havel_hakimi(out_degrees, in_degrees)) is not None:
+        edges, present = built, edge_set(len(built))
+        placed = add_edges(present, edges, directed)
+    for _ in range(_MIXING_SWEEPS):
+        _swap(edges, placed, np.flatnonzero(placed), present, directed, state, False)
+    return edges[placed]
+
+
+def _havel_hakimi(out_degrees: np.ndarray, in_degrees: np.ndarray | None) -> np.ndarray | None:
+    import igraph
+
+    sequences = [degrees.tolist() for degrees in (out_degrees, in_degrees) if degrees is not None]
+    if not igraph.is_graphical(*sequences):
+        return None
+    return np.array(igraph.Graph.Realize_Degree_Sequence(*sequences).get_edgelist(), np.int32)
+
+
+@kernel
+def _swap(
+    edges: np.ndarray,
+    placed: np.ndarray,
+    chosen: np.ndarray,
+    present: np.ndarray,
+    directed: bool,
+    state: np.ndarray,
+    mending: bool,
+) -> None:
+    """Trade an end of each chosen edge with a random edge. When mending, a fault may move on instead of vanishing."""
+    for edge in chosen:
+        other = below(state, len(edges))
+        if other == edge or (mending and placed[edge]) or not (mending or placed[other]):
+            continue
+        side = 1 if directed or uniform(state) < 0.5 else 0
+        u, v, x, y = edges[edge, 0], edges[edge, 1], edges[other, 1 - side], edges[other, side]
+        first, second = pair_key(u, y, directed), pair_key(x, v, directed)
+        if x == v or has_key(present, second):
+            continue
+        clean = u != y and first != second and not has_key(present, first)
+        if clean or mending:
+            if placed[edge]:
+                remove_key(present, pair_key(u, v, directed))
+            if placed[other]:
+                remove_key(present, pair_key(x, y, directed))
+            edges[edge, 1], edges[other, side] = y, v
+            placed[other] = add_key(present, second)
+            placed[edge] = clean and add_key(present, first)
+
+
+def dyad_degrees(graph: Graph) -> np.ndarray:
+    """Count each vertex's neighbours by kind, as the columns: out only, both ways, in only.
+
+    An undirected graph has the middle column alone.
+    """
+    if not graph.directed:
+        return graph.degrees()[:, None]
+    mutual = np.bincount(graph.edges[reverse_edges(graph) >= 0, 0], minlength=graph.n_nodes)
+    return np.column_stack([graph.degrees("out") - mutual, mutual, graph.degrees("in") - mutual])
+
+
+def orient(
+    edges: np.ndarray, dyads: np.ndarray, n_arcs: int, rng: np.random.Generator, acceptance: Acceptance | None = None
+) -> np.ndarray:
+    """Direct undirected edges, making enough of them mutual to give `n_arcs`, as far as they allow.
+
+    Each vertex comes near the mix of kinds in its row of `dyads` (see `dyad_degrees`).
+    """
+    u, v = edges.T
+    n_nodes, n_mutual = len(dyads), int(np.clip(n_arcs - len(edges), 0, len(edges)))
+    shares = (dyads + 1e-3) / (dyads + 1e-3).sum(axis=1, keepdims=True)
+    wanted = shares * np.bincount(edges.ravel(), minlength=n_nodes)[:, None]
+    tilt = np.ones((3, 1))
+    if acceptance is not None:
+        a, b = acceptance.classes[u], acceptance.classes[v]
+        forward, backward = acceptance.table[a, b], acceptance.table[b, a]
+        tilt = np.array([forward, np.minimum(forward, backward), backward]) + 1e-300
+    # Each edge keeps one random leaning to each kind; prices on the vertices then move the edges that lean least.
+    leaning = np.log(tilt) + rng.gumbel(size=(3, len(edges)))
+    prices = np.log(shares) / 2
+    for step in np.geomspace(2, 0.1, 25):
+        scores = leaning + prices[u].T + prices[v, ::-1].T
+        kinds = np.where(scores[0] >= scores[2], 0, 2)
+        kinds[np.argpartition(np.maximum(scores[0], scores[2]) - scores[1], max(n_mutual - 1, 0))[:n_mutual]] = 1
+        got = np.bincount(
+            np.concatenate([3 * u.astype(np.int64) + kinds, 3 * v.astype(np.int64) + 2 - kinds]), minlength=3 * n_nodes
+        )
+        prices += step * np.log((wanted + 0.5) / (got.reshape(-1, 3) + 0.5))
+    return np.concatenate([edges[kinds <= 1], edges[kinds >= 1, ::-1]])

@@ -1,0 +1,150 @@
+"""The Attributed Graph Model's sampling (Algorithm 2), over whatever the proposer offers."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import (
+    Acceptance,
+    Accepting,
+    Candidates,
+    EdgePlan,
+    Graph,
+    Hierarchical,
+    Label,
+    PredictableProposal,
+    Proposal,
+    Request,
+    Structure,
+    setting,
+)
+from graphforge.toolkit import apportion, record, warn
+from graphforge_agm.arrange import arrange, report_mixing
+from graphforge_agm.mixing import Mixing
+from graphforge_agm.rewire import rewire
+
+_EXACT_ROUNDS, _SAMPLED_ROUNDS = 40, 8
+_TOLERANCE = 0.003
+
+
+@attrs.frozen
+class AttributedGraphModel:
+    """Accept each proposed edge according to its ends' labels, so that labels mix as in the real graph.
+
+    Over a proposer that samples under an acceptance table, this is the paper's method with its iterated update, though
+    no proposal is rejected blindly. Over a hierarchical one, labels are arranged first and the acceptance applies to
+    the last level, which keeps the tying. Over any other, labels are arranged on a finished graph. Whatever gap chance
+    does not explain is then closed by degree-preserving swaps, and the number of edges moved is recorded.
+
+    The paper draws labels independently of degree, which bends the degrees when one label's vertices have more edges
+    than another's. Here they are dealt by rank in degree, unless by_degree is false.
+    """
+
+    by_degree: bool = setting(True, "keep the tie between labels and degree; false draws labels as the paper does")
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedAttributed:
+        return FittedAttributed(Mixing.of(graph), self.by_degree)
+
+
+@attrs.frozen
+class FittedAttributed:
+    mixing: Mixing
+    by_degree: bool
+
+    def sample(self, structure: Structure, rng: Generator) -> Graph:
+        proposer, request, mixing = structure.proposer, structure.request, self.mixing
+        if isinstance(proposer, Hierarchical) and (candidates := proposer.candidates(request, rng)) is not None:
+            record(method="last level")
+            edges, classes = self._choose(candidates, request, rng)
+        elif isinstance(proposer, Accepting) and (proposal := proposer.propose(request, rng)) is not None:
+            record(method="acceptance")
+            edges, classes = self._accept(proposal, request, rng)
+        else:
+            record(method="swaps")
+            drawn = structure.draw(rng)
+            edges, classes = drawn.edges, arrange(drawn, mixing, rng)
+        counts = mixing.count(edges, classes, request.directed)
+        if self._is_off(counts, request.directed) or counts[mixing.banned()].any():
+            edges = rewire(np.asarray(edges, np.int32), classes, mixing, request.directed, rng)
+            report_mixing(mixing, edges, classes, request.directed, "these degrees leave no room for the rest")
+        else:
+            record(mixing_error=mixing.distance(counts), edges_moved=0)
+        return Graph(request.n_nodes, edges, request.directed, mixing.classes.labels(classes))
+
+    def plan(self, structure: Structure, rng: Generator) -> tuple[dict[str, Label], EdgePlan] | None:
+        proposer = structure.proposer
+        proposal = proposer.propose(structure.request, rng) if isinstance(proposer, Accepting) else None
+        if proposal is None or not isinstance(proposal, PredictableProposal):
+            return None
+        acceptance = self._solve(proposal, self._deal(proposal, structure.request, rng))
+        if (error := self.mixing.distance(proposal.expected_pairs(acceptance))) > 0.03:
+            warn(f"{error:.0%} of the edges will join other labels than in the real graph")
+        return self.mixing.classes.labels(acceptance.classes), proposal.plan(acceptance)
+
+    def _is_off(self, counts: np.ndarray, directed: bool) -> bool:
+        return self.mixing.distance(counts) > _TOLERANCE + min(self.mixing.noise(counts.sum(), directed), 0.02)
+
+    def _deal(self, proposal: Proposal, request: Request, rng: Generator) -> np.ndarray:
+        if self.by_degree:
+            return self.mixing.deal(proposal.degrees(), rng)
+        counts = self.mixing.classes.counts
+        return rng.choice(len(counts), request.n_nodes, p=counts / counts.sum()).astype(np.int32)
+
+    def _first_table(self) -> np.ndarray:
+        """Return the paper's ratio R, for a proposer that pairs classes by chance."""
+        shares = self.mixing.shares
+        return shares / np.outer(shares.sum(axis=1), shares.sum(axis=0)).clip(min=1e-300)
+
+    def _updated(self, table: np.ndarray, counts: np.ndarray, damping: float) -> np.ndarray:
+        """Return A × α, the paper's update; `damping` edges keep a sparse cell's noise from swinging it."""
+        ratio = (self.mixing.shares * counts.sum() + damping) / (counts + damping)
+        table = table * ratio.clip(0.1, 10)
+        return table / table.max()
+
+    def _solve(self, proposal: PredictableProposal, classes: np.ndarray) -> Acceptance:
+        table = self._first_table()
+        for _ in range(_EXACT_ROUNDS if len(table) < 100 else _SAMPLED_ROUNDS):
+            counts = proposal.expected_pairs(Acceptance(classes, table))
+            if self.mixing.distance(counts) < _TOLERANCE / 10:
+                break
+            table = self._updated(table, counts, 1e-9)
+        return Acceptance(classes, table)
+
+    def _accept(self, proposal: Proposal, request: Request, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+        classes = self._deal(proposal, request, rng)
+        if isinstance(proposal, PredictableProposal):
+            table = self._solve(proposal, classes).table
+            edges = proposal.sample(Acceptance(classes, table), rng)
+        else:
+            table = self._first_table()
+            for _ in range(_SAMPLED_ROUNDS):
+                edges = proposal.sample(Acceptance(classes, table), rng)
+                counts = self.mixing.count(edges, classes, request.directed)
+                if self.mixing.distance(counts) <= _TOLERANCE + self.mixing.noise(len(edges), request.directed):
+                    break
+                table = self._updated(table, counts, 3)
+        # The share of proposals that the paper's loop would have accepted.
+        record(acceptance_rate=self.mixing.shares.sum(axis=1) @ table @ self.mixing.shares.sum(axis=0) / table.max())
+        return edges, classes
+
+    def _choose(self, candidates: Candidates, request: Request, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Arrange labels on one draw of the last level, then move each class pair's threshold to its real share."""
+        luck = rng.random(len(candidates.edges)) / np.maximum(candidates.probabilities, 1e-300)
+        drawn = Graph(request.n_nodes, candidates.edges[luck < 1], request.directed)
+        classes = arrange(drawn, self.mixing, rng)
+        ends, shares = classes[candidates.edges].astype(np.int64), self.mixing.shares
+        if not request.directed:
+            ends, shares = np.sort(ends, axis=1), np.triu(shares + shares.T) - np.diag(shares.diagonal())
+        cells = ends[:, 0] * len(shares) + ends[:, 1]
+        order = np.lexsort((luck, cells))
+        rank = np.empty(len(cells))
+        rank[order] = np.arange(len(cells)) - cells[order].searchsorted(cells[order])
+        # A pair that runs out of candidates leaves its places to the others, so the edge count stands.
+        quota = apportion(shares.ravel(), drawn.n_edges, rng)[cells]
+        chosen = np.argsort(np.where(rank < quota, -1, luck), kind="stable")[: drawn.n_edges]
+        return candidates.edges[chosen], classes

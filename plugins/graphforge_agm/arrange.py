@@ -1,0 +1,117 @@
+"""Annealing label swaps on a finished graph."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from graphforge import Graph, Structure, setting
+from graphforge.toolkit import below, exponential, inline, kernel, record, stream, uniform, warn
+from graphforge_agm.mixing import Mixing, bump
+
+SWEEPS = 200
+# Edge visits, over all sweeps, past which a large graph gets fewer sweeps.
+_WORK = 4e7
+
+
+@attrs.frozen
+class Arrange:
+    """Swap labels between vertices, by annealing, until they mix across edges as the real ones do.
+
+    The structure is untouched, so this works over any proposer; but a graph without communities cannot hold a strong
+    correlation, and the shortfall is reported. Costs O(sweeps × m).
+    """
+
+    sweeps: int = setting(SWEEPS, "the most swaps tried for each vertex; large graphs get fewer", low=1)
+
+    def fit(self, graph: Graph, rng: np.random.Generator) -> FittedArrange:
+        return FittedArrange(Mixing.of(graph), self.sweeps)
+
+
+@attrs.frozen
+class FittedArrange:
+    mixing: Mixing
+    sweeps: int
+
+    def sample(self, structure: Structure, rng: np.random.Generator) -> Graph:
+        graph = structure.draw(rng)
+        classes = arrange(graph, self.mixing, rng, self.sweeps)
+        report_mixing(self.mixing, graph.edges, classes, graph.directed, "agm can move edges too")
+        return graph.with_labels(self.mixing.classes.labels(classes))
+
+
+def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, directed: bool, advice: str) -> None:
+    """Record the error in label mixing, and warn if chance does not explain it."""
+    error = mixing.distance(mixing.count(edges, classes, directed))
+    record(mixing_error=error)
+    if error > 0.03 + 2 * mixing.noise(len(edges), directed):
+        warn(f"{error:.0%} of the edges join other labels than in the real graph; {advice}")
+
+
+def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int = SWEEPS) -> np.ndarray:
+    """Return a class for each vertex, starting from the graph's own labels if it has them."""
+    classes = mixing.classes.assign(graph) if graph.labels else np.array([-1])
+    given = classes.min() >= 0
+    classes = classes if given else mixing.deal(graph.degrees(), rng)
+    ends = graph.edges.ravel()
+    stubs, starts = np.argsort(ends, kind="stable"), np.append(0, graph.degrees().cumsum())
+    members = np.argsort(classes, kind="stable")
+    first = classes[members].searchsorted(np.arange(len(mixing.classes) + 1))
+    arrays = starts, ends[stubs ^ 1], stubs % 2 == 0, classes, members, np.argsort(members), first
+    surplus, state = mixing.surplus(graph.edges, classes, graph.directed), stream(rng)
+    volumes = np.array([surplus.sum(axis=1), surplus.sum(axis=0)])
+    unit = 1 if graph.directed else 2
+    sweeps = int(np.clip(_WORK / max(graph.n_edges, 1), min(3, sweeps), sweeps))
+    for temperature in np.geomspace(0.1 if given else 2, 0.1, sweeps):
+        if np.abs(surplus).sum() <= 0.004 * unit * graph.n_edges:
+            break
+        _sweep(*arrays, surplus, volumes, graph.directed, temperature * unit, state)
+    return classes
+
+
+@inline
+def _relabel(
+    starts: np.ndarray, others: np.ndarray, outward: np.ndarray, classes: np.ndarray, surplus: np.ndarray,
+    volumes: np.ndarray, directed: bool, vertex: int, new: int,
+) -> float:  # fmt: skip
+    old, growth, sent = classes[vertex], 0.0, 0
+    for stub in range(starts[vertex], starts[vertex + 1]):
+        other = classes[others[stub]]
+        if outward[stub] or not directed:
+            sent += 1
+            growth += bump(surplus, old, other, -1.0, directed) + bump(surplus, new, other, 1.0, directed)
+        else:
+            growth += bump(surplus, other, old, -1.0, directed) + bump(surplus, other, new, 1.0, directed)
+    # Each class must also keep its share of the edge ends: no swap of edges could mend that afterwards.
+    received = starts[vertex + 1] - starts[vertex] - sent if directed else sent
+    for side, moved in ((0, sent), (1, received)):
+        growth -= abs(volumes[side, old]) + abs(volumes[side, new])
+        volumes[side, old] -= moved
+        volumes[side, new] += moved
+        growth += abs(volumes[side, old]) + abs(volumes[side, new])
+    classes[vertex] = new
+    return growth
+
+
+@kernel
+def _sweep(
+    starts: np.ndarray, others: np.ndarray, outward: np.ndarray, classes: np.ndarray, members: np.ndarray,
+    places: np.ndarray, first: np.ndarray, surplus: np.ndarray, volumes: np.ndarray, directed: bool, temperature: float, state: np.ndarray,
+) -> None:  # fmt: skip
+    for u in range(len(classes)):
+        v, degree = below(state, len(classes)), starts[u + 1] - starts[u]
+        if degree and uniform(state) < 0.5:  # With many classes, a blind draw would seldom suit the neighbours.
+            wanted = classes[others[starts[u] + below(state, degree)]]
+            v = members[first[wanted] + below(state, first[wanted + 1] - first[wanted])]
+        a, b = classes[u], classes[v]
+        if a == b:
+            continue
+        growth = 0.0
+        for vertex, new in ((u, b), (v, a)):
+            growth += _relabel(starts, others, outward, classes, surplus, volumes, directed, vertex, new)
+        if growth <= temperature * exponential(state):
+            members[places[u]], members[places[v]] = v, u
+            places[u], places[v] = places[v], places[u]
+        else:
+            for vertex, new in ((v, b), (u, a)):
+                _relabel(starts, others, outward, classes, surplus, volumes, directed, vertex, new)

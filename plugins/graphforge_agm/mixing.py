@@ -1,0 +1,85 @@
+"""What is learnt about labels (Algorithm 3): who has them, and how they pair across edges."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from graphforge import Graph, InputError
+from graphforge.toolkit import Classes, apportion, inline, map_chunks, pair_counts, record
+
+MAX_CLASSES = 2048
+_DEALT_AT_ONCE = 500_000
+
+
+@attrs.frozen(eq=False)
+class Mixing:
+    """The label classes, each class pair's share of the edges, and (degree, class, vertices) rows in degree order."""
+
+    classes: Classes
+    shares: np.ndarray
+    by_degree: np.ndarray
+
+    @classmethod
+    def of(cls, graph: Graph) -> Mixing:
+        classes = Classes.of(graph)
+        if len(classes) > MAX_CLASSES:
+            raise InputError(
+                f"the labels {list(graph.labels)} take {len(classes):,} combinations of values, and mixing is modelled "
+                f"for at most {MAX_CLASSES:,}; use fewer labels, or bin them"
+            )
+        assigned = classes.assign(graph)
+        cells, counts = np.unique(graph.degrees() * len(classes) + assigned, return_counts=True)
+        shares = pair_counts(assigned[graph.edges], len(classes), graph.directed) / graph.n_edges
+        record(classes=len(classes), class_pairs=np.count_nonzero(shares))
+        return cls(classes, shares, np.column_stack([*np.divmod(cells, len(classes)), counts]))
+
+    def deal(self, degrees: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Give each vertex the class of a real vertex of the same rank in degree."""
+        dealt = np.empty(len(degrees), np.int32)
+        hands = -(-len(degrees) // _DEALT_AT_ONCE)
+
+        def deal_hand(hand: int, rng: np.random.Generator) -> None:
+            shuffled = rng.permutation(np.arange(hand, len(degrees), hands))
+            counts = apportion(self.by_degree[:, 2], len(shuffled), rng)
+            levels, classes = np.repeat(self.by_degree[:, :2], counts, axis=0).T
+            dealt[shuffled[np.argsort(degrees[shuffled])]] = classes[np.argsort(levels + rng.random(len(levels)))]
+
+        map_chunks(deal_hand, hands, rng)
+        return dealt
+
+    def count(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
+        return pair_counts(classes.take(edges), len(self.classes), directed)
+
+    def distance(self, counts: np.ndarray) -> float:
+        """Return the share of edges that are in the wrong class pair."""
+        return float(np.abs(counts / counts.sum() - self.shares).sum() / 2) if counts.any() else 0.0
+
+    def noise(self, n_edges: int, directed: bool) -> float:
+        """Return the `distance` that independent edges with exactly the right probabilities would show."""
+        return float(0.4 * np.sqrt(self.shares / max(n_edges * (1 if directed else 2), 1)).sum())
+
+    def surplus(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
+        """Return the edges too many in each class pair; undirected ones count once in each direction."""
+        return (self.count(edges, classes, directed) - self.shares * len(edges)) * (1 if directed else 2)
+
+    def banned(self) -> np.ndarray:
+        """Mark the class pairs that share a side, if some two-valued label makes the real graph bipartite."""
+        banned = np.zeros(self.shares.shape, bool)
+        for label in self.classes.table.values():
+            same = label.codes[:, None] == label.codes
+            if len(label.values) == 2 and not self.shares[same].any():
+                banned |= same
+        return banned
+
+
+@inline
+def bump(surplus: np.ndarray, source: int, target: int, change: float, directed: bool) -> float:
+    """Add `change` edges to a class pair, and return how much the total absolute surplus grew."""
+    before = surplus[source, target]
+    after = before + (2 * change if not directed and source == target else change)
+    surplus[source, target] = after
+    if directed or source == target:
+        return abs(after) - abs(before)
+    surplus[target, source] = after
+    return 2 * (abs(after) - abs(before))

@@ -1,0 +1,112 @@
+"""Closing the last of the gap in label mixing by moving edges."""
+
+import numpy as np
+
+from graphforge.toolkit import (
+    add_edges,
+    add_key,
+    below,
+    edge_keys,
+    edge_set,
+    has_key,
+    kernel,
+    pair_key,
+    record,
+    remove_key,
+    simple_edges,
+    stream,
+    uniform,
+)
+from graphforge_agm.mixing import Mixing, bump
+
+_SWEEPS = 100
+_PATIENCE = 8
+_CLOSE_ENOUGH = 0.001
+
+
+def rewire(
+    edges: np.ndarray, classes: np.ndarray, mixing: Mixing, directed: bool, rng: np.random.Generator
+) -> np.ndarray:
+    """Return `edges` after degree-preserving swaps toward the real mixing, and record how many moved."""
+    original, edges = edges, edges.copy()
+    ends, present, state = edges.ravel(), edge_set(len(edges)), stream(rng)
+    add_edges(present, edges, directed)
+    # The stubs that may be traded, grouped by the class of their vertex.
+    stubs = np.arange(1, len(ends), 2) if directed else np.arange(len(ends))
+    stubs = stubs[np.argsort(classes[ends[stubs]], kind="stable")]
+    first = classes[ends[stubs]].searchsorted(np.arange(len(mixing.classes) + 1))
+    surplus = mixing.surplus(edges, classes, directed)
+    enough = 2 * _CLOSE_ENOUGH * len(stubs)
+    errors = [float(np.abs(surplus).sum())]
+    while len(errors) <= _SWEEPS and errors[-1] > enough:
+        # Swaps that gain nothing are allowed only once the others run out, since they disturb the structure.
+        level = len(errors) > 3 and errors[-1] > 0.97 * errors[-2]
+        shortage = np.maximum(-surplus, 0).cumsum(axis=1)
+        _sweep(ends, classes, stubs, first, present, surplus, shortage, directed, 1e-6 if level else -1e-6, state)
+        errors.append(float(np.abs(surplus).sum()))
+        if len(errors) > _PATIENCE and errors[-1] > 0.99 * errors[-_PATIENCE]:
+            break
+    edges = _keep_sides(edges, classes, mixing.banned(), directed, rng)
+    record(edges_moved=np.count_nonzero(~np.isin(edge_keys(edges, directed), edge_keys(original, directed))))
+    return edges
+
+
+def _keep_sides(
+    edges: np.ndarray, classes: np.ndarray, banned: np.ndarray, directed: bool, rng: np.random.Generator
+) -> np.ndarray:
+    """Replace edges within a side of a bipartite graph, which swaps cannot when the sides' degrees do not balance."""
+    wanted, edges = len(edges), edges[~banned[classes[edges[:, 0]], classes[edges[:, 1]]]]
+    for _ in range(20):
+        if len(edges) in (0, wanted):
+            break
+        extra = np.column_stack([rng.choice(edges[:, side], wanted - len(edges)) for side in (0, 1)])
+        edges = simple_edges(
+            np.concatenate([edges, extra[~banned[classes[extra[:, 0]], classes[extra[:, 1]]]]]), directed
+        )
+    return edges
+
+
+@kernel
+def _sweep(
+    ends: np.ndarray, classes: np.ndarray, stubs: np.ndarray, first: np.ndarray, present: np.ndarray,
+    surplus: np.ndarray, shortage: np.ndarray, directed: bool, allowed: float, state: np.ndarray,
+) -> None:  # fmt: skip
+    """Turn (u, v), (x, y) into (u, y), (x, v), where (u, v) is in surplus and y has a class that u's lacks."""
+    for _ in range(len(stubs)):
+        slot = below(state, len(stubs))
+        stub = stubs[slot]
+        u, v = ends[stub ^ 1], ends[stub]
+        a, b = classes[u], classes[v]
+        if surplus[a, b] <= 0 or shortage[a, -1] <= 0:
+            continue
+        d, draw = 0, uniform(state) * shortage[a, -1]
+        while shortage[a, d] <= draw:
+            d += 1
+        if first[d] == first[d + 1]:
+            continue
+        other_slot = first[d] + below(state, first[d + 1] - first[d])
+        other = stubs[other_slot]
+        x, y = ends[other ^ 1], ends[other]
+        c = classes[x]
+        changes = (a, b, -1.0), (c, np.int32(d), -1.0), (a, np.int32(d), 1.0), (c, b, 1.0)
+        growth = 0.0
+        for source, target, change in changes:
+            growth += bump(surplus, source, target, change, directed)
+        one, two = pair_key(u, y, directed), pair_key(x, v, directed)
+        if (
+            growth < allowed
+            and a != c
+            and b != d
+            and u != y
+            and x != v
+            and not (has_key(present, one) or has_key(present, two))
+        ):
+            remove_key(present, pair_key(u, v, directed))
+            remove_key(present, pair_key(x, y, directed))
+            add_key(present, one)
+            add_key(present, two)
+            ends[stub], ends[other] = y, v
+            stubs[slot], stubs[other_slot] = other, stub
+        else:
+            for source, target, change in changes:
+                bump(surplus, source, target, -change, directed)

@@ -1,0 +1,64 @@
+"""The Chung-Lu model."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import EdgePlan, Graph, Request, setting
+from graphforge.toolkit import apportion, record, sample_plan, warn, wire
+from graphforge_chung_lu.degrees import DegreeSequence, Layout
+
+
+@attrs.frozen
+class ChungLu:
+    """Join u and v independently with probability min(1, x_u y_v), so that expected degrees are the real ones.
+
+    Exact, in O(n + m). The published model takes x and y proportional to the degrees, which starves hubs wherever a
+    probability is clipped; here they are solved for. Independent edges leave many degree-1 vertices isolated:
+    exact_degrees draws a random simple graph with the very degrees instead (the configuration model).
+    """
+
+    exact_degrees: bool = setting(False, "keep the degree sequence itself, not its expectation")
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedChungLu:
+        columns = (graph.degrees("out"), graph.degrees("in")) if graph.directed else (graph.degrees(),)
+        degrees = DegreeSequence.of(*columns)
+        request = Request(graph.n_nodes, graph.n_edges, graph.directed)
+        error = 0.0 if self.exact_degrees else degrees.lay_out(request).untilted()[1]
+        record(converged=error < 0.01, degree_error=error)
+        return FittedChungLu(degrees, self.exact_degrees)
+
+
+@attrs.frozen
+class FittedChungLu:
+    degrees: DegreeSequence
+    exact: bool
+
+    def sample(self, request: Request, rng: Generator) -> np.ndarray:
+        layout = self._lay_out(request, rng)
+        return _exact(layout, rng) if self.exact else sample_plan(layout.untilted_plan(), rng)
+
+    def plan(self, request: Request, rng: Generator) -> EdgePlan | None:
+        return None if self.exact else self._lay_out(request, rng).untilted_plan()
+
+    def propose(self, request: Request, rng: Generator) -> Layout | None:
+        return None if self.exact else self._lay_out(request, rng)
+
+    def _lay_out(self, request: Request, rng: Generator) -> Layout:
+        return self.degrees.resized(request.n_nodes, rng).lay_out(request)
+
+
+def _exact(layout: Layout, rng: Generator) -> np.ndarray:
+    n_edges, directed = round(layout.request.n_edges), layout.request.directed
+    if n_edges == 0:
+        return np.empty((0, 2), np.int32)
+    out = apportion(layout.out[layout.types], n_edges * (1 if directed else 2), rng)
+    edges = wire(out, apportion(layout.into[layout.types], n_edges, rng) if directed else None, rng)
+    if len(edges) < n_edges:
+        warn(f"no simple graph has these scaled degrees; {n_edges - len(edges):,} of {n_edges:,} edges were left out")
+    return edges

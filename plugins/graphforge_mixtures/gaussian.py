@@ -1,0 +1,71 @@
+"""The Dirichlet-process Gaussian mixture, by variational inference (Blei and Jordan 2006)."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+from scipy.special import digamma
+
+from graphforge_mixtures.pairs import Mixture
+from graphforge_mixtures.scale import Scale
+
+_REDRAWS = 100
+
+
+@attrs.frozen(eq=False)
+class Gaussians:
+    """Normal-Wishart posteriors: each component's soft count, mean, and the Cholesky factor of its covariance."""
+
+    counts: np.ndarray
+    means: np.ndarray
+    factors: np.ndarray
+
+    encode = staticmethod(Scale.to_unit)
+    decode = staticmethod(Scale.from_unit)
+
+    @classmethod
+    def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Gaussians:
+        """The prior is flat in the mean, and adds a sliver of each component's own scale to its covariance."""
+        counts, width = responsibilities.sum(axis=0), data.shape[1]
+        means = responsibilities.T @ data / counts[:, None]
+        scatter = np.array([(data - m).T * r @ (data - m) for m, r in zip(means, responsibilities.T, strict=True)])
+        prior = 1e-3 * np.minimum(means**2, data.var(axis=0) + 1e-4) + 1e-6 * np.einsum("mkk->mk", scatter) + 1e-250
+        covariances = (scatter + prior[:, :, None] * np.eye(width)) / (counts + width)[:, None, None]
+        return cls(counts, means, np.linalg.cholesky(covariances))
+
+    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Gaussians:
+        return self.start(data, responsibilities)
+
+    def log_density(self, data: np.ndarray) -> np.ndarray:
+        width = data.shape[1]
+        freedom = self.counts + width
+        log_precision = digamma((freedom[:, None] - np.arange(width)) / 2).sum(axis=1) + width * np.log(2 / freedom)
+        log_precision -= 2 * np.log(np.einsum("mkk->mk", self.factors)).sum(axis=1)
+        whitened = zip(self.means, np.linalg.inv(self.factors), strict=True)
+        distances = np.column_stack([(((data - mean) @ inverse.T) ** 2).sum(axis=1) for mean, inverse in whitened])
+        return (log_precision - width / self.counts - distances) / 2
+
+    def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Apply the paper's redraw rule to points out of range, keeping each to its component."""
+        points, rows = self.means[chosen], np.arange(len(chosen))
+        for _ in range(_REDRAWS):
+            noise = rng.standard_normal((len(rows), points.shape[1]))
+            points[rows] = self.means[chosen[rows]] + np.einsum("nij,nj->ni", self.factors[chosen[rows]], noise)
+            rows = rows[((points[rows] < 0) | (points[rows] >= 1)).any(axis=1)]
+            if len(rows) == 0:
+                break
+        return points.clip(0, 1)
+
+
+@attrs.frozen
+class GaussianMixture(Mixture):
+    """Draw an edge's weights from a Gaussian mixture fitted to the edges between the same labels.
+
+    Covariances are full, minor components are dropped, and a weight out of range is drawn again. Departures from the
+    paper are those of bmm; and the range is the real one at both ends, with each redraw kept to its component.
+    """
+
+    family: ClassVar[Any] = Gaussians
+    dirichlet_process: ClassVar[bool] = True

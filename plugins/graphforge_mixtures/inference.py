@@ -1,0 +1,102 @@
+"""The variational loop that every mixture shares."""
+
+from __future__ import annotations
+
+from typing import Protocol, Self
+
+import numpy as np
+from scipy.special import digamma
+
+_ROUNDS = 150
+_TOLERANCE = 1e-4
+_MINOR = 2e-3
+
+
+class Components(Protocol):
+    """The posterior over the parameters of M components in K dimensions: an attrs class of arrays with M rows."""
+
+    @classmethod
+    def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Self:
+        """Return a first posterior, from a hard split of the data."""
+
+    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Self:
+        """Return the next posterior."""
+
+    def log_density(self, data: np.ndarray) -> np.ndarray:
+        """Return the (N, M) expected log densities."""
+
+    def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Return one point from each of the components numbered in `chosen`."""
+
+
+def normalised(logs: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the rows of exp(logs) scaled to sum to 1, and the mean log of their sums."""
+    top = logs.max(axis=1, keepdims=True)
+    shares = np.exp(logs - top)
+    totals = shares.sum(axis=1, keepdims=True)
+    return shares / totals, float(np.mean(top + np.log(totals)))
+
+
+def _log_proportions(counts: np.ndarray, process: bool) -> np.ndarray:
+    """Return E[ln p] under a sparse Dirichlet prior, or under a Dirichlet process's stick breaking."""
+    if not process:
+        return digamma(counts + 1e-3) - digamma((counts + 1e-3).sum())
+    order = np.argsort(-counts)
+    taken, left = 1 + counts[order], 1 / len(counts) + counts.sum() - counts[order].cumsum()
+    passed = digamma(left) - digamma(taken + left)
+    return (digamma(taken) - digamma(taken + left) + passed.cumsum() - passed)[np.argsort(order)]
+
+
+def _k_means(data: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Split the data, on a scale that gives heavy tails their share of the centres without swamping the bulk."""
+    ranks = np.column_stack([np.sort(column).searchsorted(column) for column in data.T]) / len(data)
+    points = np.column_stack([3 * ranks, (data - data.mean(axis=0)) / data.std(axis=0).clip(min=1e-300) / 4])
+    centres = points[rng.choice(len(points), count, replace=False)]
+    for _ in range(15):
+        nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        members = np.eye(len(centres))[nearest]
+        members = members[:, members.any(axis=0)]
+        centres = members.T @ points / members.sum(axis=0)[:, None]
+    return members
+
+
+def fit_mixture(
+    family: type[Components], data: np.ndarray, most: int, process: bool, rng: np.random.Generator
+) -> tuple[Components, np.ndarray, bool]:
+    """Return the components, their proportions, and whether the fit converged.
+
+    The number of components is chosen by the Bayesian information criterion among fits of growing size, each of which
+    also drops its own minor components.
+    """
+    best: tuple[float, tuple[Components, np.ndarray, bool]] | None = None
+    most = max(1, min(most, len(data) // 8))
+    for count in sorted({min(size, most) for size in (1, 2, 3, 5, 8, 12, 20, most)}):
+        components, proportions, converged, likelihood = _fit(family, data, _k_means(data, count, rng), process)
+        score = likelihood * len(data) - len(proportions) * (2 * data.shape[1] + 1) * np.log(len(data)) / 2
+        if best is None or score > best[0]:
+            best = score, (components, proportions, converged)
+        elif count > 2 * len(best[1][1]) + 2:
+            break
+    assert best is not None
+    return best[1]
+
+
+def _fit(
+    family: type[Components], data: np.ndarray, responsibilities: np.ndarray, process: bool
+) -> tuple[Components, np.ndarray, bool, float]:
+    components, previous = family.start(data, responsibilities), -np.inf
+    for _ in range(_ROUNDS):
+        logs = components.log_density(data) + _log_proportions(responsibilities.sum(axis=0), process)
+        responsibilities, likelihood = normalised(logs)
+        major = responsibilities.sum(axis=0) >= min(max(_MINOR * len(data) / 4, 1.5), len(data) / logs.shape[1] / 2)
+        if not major.all():
+            responsibilities, previous = normalised(logs[:, major])[0], -np.inf
+            components = family.start(data, responsibilities)
+            continue
+        components = components.updated(data, responsibilities)
+        if converged := abs(likelihood - previous) < _TOLERANCE:
+            break
+        previous = likelihood
+    else:
+        converged = False
+    return components, responsibilities.mean(axis=0), converged, likelihood

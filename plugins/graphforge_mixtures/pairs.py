@@ -1,0 +1,125 @@
+"""A mixture for each label pair (AGWAN's Algorithm 3), shrunk to the pooled one where edges are few."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from graphforge import Graph, setting
+from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, stream, uniform
+from graphforge_mixtures.inference import Components, fit_mixture, normalised
+from graphforge_mixtures.scale import Scale
+
+_POOLED_ROWS, _PAIR_ROWS, _SHARE_ROWS = 10_000, 2_000, 1_000_000
+# A pair gets components of its own if it has this many edges and is among this many largest.
+_OWN_EDGES, _OWN_FITS = 300, 24
+# The pooled proportions count as this many edges in every other pair.
+_SHRINKAGE = 5.0
+
+
+@attrs.frozen
+class Mixture:
+    """The settings and the fit that all families share."""
+
+    components: int = setting(32, "the most components in a mixture; the fit chooses how many", low=1, high=256)
+    edgewise: ClassVar[bool] = True
+    family: ClassVar[Any]
+    dirichlet_process: ClassVar[bool] = False
+
+    def fit(self, graph: Graph, rng: np.random.Generator) -> FittedMixture:
+        scales = {name: Scale.of(column) for name, column in graph.weights.items()}
+        rows = rng.choice(graph.n_edges, min(graph.n_edges, _SHARE_ROWS), replace=False)
+        data = np.column_stack([self.family.encode(scales[k], w[rows], rng) for k, w in graph.weights.items()])
+        classes = Classes.of(graph)
+        pairs, pair_of, sizes = np.unique(
+            _pair_keys(classes.assign(graph, graph.edges[rows]), len(classes), graph.directed),
+            return_inverse=True,
+            return_counts=True,
+        )
+        largest = np.argsort(-sizes, kind="stable")[: _OWN_FITS if len(pairs) > 1 else 0]
+        own = largest[sizes[largest] >= _OWN_EDGES]
+        groups = [data[:_POOLED_ROWS], *(data[pair_of == pair][:_PAIR_ROWS] for pair in own)]
+        fits = map_chunks(
+            lambda i, rng: fit_mixture(self.family, groups[i], self.components, self.dirichlet_process, rng),
+            len(groups),
+            rng,
+        )
+        counts = [len(proportions) for _, proportions, _ in fits]
+        # The last row serves the pairs that the input did not have.
+        shares = np.zeros((len(pairs) + 1, max(counts)))
+        shares[:, : counts[0]] = _shrunk(fits[0][0], fits[0][1], data, pair_of, len(shares))
+        first = np.zeros(len(shares), np.int32)
+        for pair, start, (_, proportions, _) in zip(own, np.cumsum(counts), fits[1:], strict=False):
+            shares[pair], first[pair] = np.pad(proportions, (0, max(counts) - len(proportions))), start
+        record(converged=all(fit[2] for fit in fits), components=counts[0], label_pairs=len(pairs), own_fits=len(own))
+        fields = zip(*(attrs.astuple(fit[0], recurse=False) for fit in fits), strict=True)  # type: ignore[arg-type]
+        cumulative = shares.cumsum(axis=1)
+        cumulative = (cumulative / cumulative[:, -1:]).astype(np.float32)
+        return FittedMixture(scales, classes, pairs, first, cumulative, self.family(*map(np.concatenate, fields)))
+
+
+@attrs.frozen(eq=False)
+class FittedMixture:
+    """Label pair ``pairs[i]`` draws component ``first[i] + j`` with the chances summed up in ``cumulative[i]``."""
+
+    scales: dict[str, Scale]
+    classes: Classes
+    pairs: np.ndarray
+    first: np.ndarray
+    cumulative: np.ndarray
+    components: Any
+
+    def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
+        ends = self.classes.assign(graph, graph.edges)
+        result = np.empty((len(self.scales), graph.n_edges))
+
+        def fill(chunk: int, rng: np.random.Generator) -> None:
+            rows = slice(chunk * PIECE_EDGES, (chunk + 1) * PIECE_EDGES)
+            keys = _pair_keys(ends[rows], len(self.classes), graph.directed)
+            points = self.components.draw(_choose(keys, self.pairs, self.first, self.cumulative, stream(rng)), rng)
+            for column, scale in enumerate(self.scales.values()):
+                result[column, rows] = self.components.decode(scale, points[:, column])
+
+        map_chunks(fill, -(-graph.n_edges // PIECE_EDGES), rng)
+        return dict(zip(self.scales, result, strict=True))
+
+
+def _pair_keys(ends: np.ndarray, n_classes: int, directed: bool) -> np.ndarray:
+    source, target = ends.T
+    if not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    # Shifted, so that the class -1 (a combination of labels never seen) collides with no other.
+    return (source + np.int64(1)) * (n_classes + 1) + target + 1
+
+
+def _shrunk(
+    pooled: Components, proportions: np.ndarray, data: np.ndarray, pair_of: np.ndarray, n_pairs: int
+) -> np.ndarray:
+    """Return each pair's own proportions of the pooled components."""
+    counts = np.tile(_SHRINKAGE * proportions, (n_pairs, 1))
+    for start in range(0, len(data), 100_000):
+        rows = slice(start, start + 100_000)
+        shares = normalised(pooled.log_density(data[rows]) + np.log(proportions))[0]
+        members = sp.coo_array((np.ones(len(shares)), (pair_of[rows], np.arange(len(shares)))), (n_pairs, len(shares)))
+        counts += members @ shares
+    return counts
+
+
+@kernel
+def _choose(
+    keys: np.ndarray, pairs: np.ndarray, first: np.ndarray, cumulative: np.ndarray, state: np.ndarray
+) -> np.ndarray:
+    chosen, row = np.empty(len(keys), np.int64), len(pairs)
+    for edge in range(len(keys)):
+        if edge == 0 or keys[edge] != keys[edge - 1]:
+            row = int(np.searchsorted(pairs, keys[edge]))
+            if row < len(pairs) and pairs[row] != keys[edge]:
+                row = len(pairs)
+        draw, component = uniform(state), first[row]
+        for j in range(cumulative.shape[1]):
+            component += cumulative[row, j] <= draw
+        chosen[edge] = component
+    return chosen

@@ -1,0 +1,59 @@
+"""The Poisson mixture, for weights that are counts."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+from scipy.special import digamma, gammaln
+
+from graphforge_mixtures.pairs import Mixture
+from graphforge_mixtures.scale import Scale
+
+_CELLS = 1000
+
+
+def _counted(scale: Scale) -> Scale:
+    return scale if scale.step else attrs.evolve(scale, step=(scale.high - scale.low) / _CELLS)
+
+
+@attrs.frozen(eq=False)
+class Poissons:
+    """Gamma posteriors on the (M, K) Poisson means."""
+
+    shapes: np.ndarray
+    rates: np.ndarray
+
+    @staticmethod
+    def encode(scale: Scale, column: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return _counted(scale).cells(column)
+
+    @staticmethod
+    def decode(scale: Scale, cells: np.ndarray) -> np.ndarray:
+        return _counted(scale).from_cells(cells)
+
+    @classmethod
+    def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Poissons:
+        return cls(0.5 + responsibilities.T @ data, 1e-6 + responsibilities.sum(axis=0)[:, None])
+
+    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Poissons:
+        return self.start(data, responsibilities)
+
+    def log_density(self, data: np.ndarray) -> np.ndarray:
+        logs = data @ (digamma(self.shapes) - np.log(self.rates)).T - (self.shapes / self.rates).sum(axis=1)
+        return logs - gammaln(data + 1).sum(axis=1, keepdims=True)
+
+    def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return rng.poisson((self.shapes / self.rates)[chosen].clip(max=1e18))
+
+
+@attrs.frozen
+class PoissonMixture(Mixture):
+    """Draw an edge's weights from a Poisson mixture fitted to the edges between the same labels.
+
+    What is counted is the number of steps above the smallest weight. A continuous weight is cut into 1,000 steps.
+    Poissons are narrow, so very large counts come out in clumps: bmm suits those better.
+    """
+
+    family: ClassVar[Any] = Poissons
