@@ -28,7 +28,8 @@ def _unseal(sealed: _Sealed) -> Any:
 
 
 def _on_worker(function: Callable[[Any], R], job: _Sealed) -> tuple[R, list[str]]:
-    token = held_warnings.set(held := [])
+    held: list[str] = []
+    token = held_warnings.set(held)
     try:
         # Dask already gives each of a worker's cores a job.
         with using_threads(1):

@@ -71,7 +71,7 @@ class Comparison:
 
 def compare(real: Any, synthetic: Any) -> Comparison:
     """Compare two graphs by every default evaluator."""
-    rows = {}
+    rows: dict[str, tuple[float, float, float]] = {}
     for entry in registry().of_kind("evaluator"):
         if entry.plugin.default is not False:
             a, b = measure(real, entry.name), measure(synthetic, entry.name)

@@ -75,7 +75,7 @@ class Shards:
             edges = np.concatenate([self.vertices.edges, *(np.reshape(piece, (-1, 2)) for piece in drawn)])
         with checking(proposer.name):
             edges = checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
-        graph = attrs.evolve(self.vertices, edges=edges)
+        graph = attrs.evolve(self.vertices, edges=edges, diagnostics={**self.vertices.diagnostics, "shard": index})
         return self.model._weighted(self.member, graph, generator(self.seed, WEIGHTS, index), {})
 
     def batches(self, threads: int | None) -> Iterator[Graph]:

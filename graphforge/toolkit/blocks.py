@@ -158,7 +158,7 @@ def _tails(weights: np.ndarray, classes: np.ndarray) -> np.ndarray:
 
 
 @inline
-def _run_at(starts: np.ndarray, position: int, low: int, high: int) -> int:
+def _run_at(starts: np.ndarray, position: int | np.integer, low: int, high: int) -> int:
     """Return the run among ``low..high-1`` that holds `position`."""
     while high - low > 1:
         middle = (low + high) >> 1

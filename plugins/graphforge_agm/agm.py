@@ -37,8 +37,8 @@ class AttributedGraphModel:
 
     Over a proposer that samples under an acceptance table, this is the paper's method with its iterated update, though
     no proposal is rejected blindly. Over a hierarchical one, labels are arranged first and the acceptance applies to
-    the last level, which keeps the tying. Over any other, labels are arranged on a finished graph. Whatever gap chance
-    does not explain is then closed by degree-preserving swaps, and the number of edges moved is recorded.
+    the last level, which keeps the tying. Over any other, labels are arranged on a finished graph. A gap above 2% of
+    the edges, or above chance, is then closed by degree-preserving swaps, and the number of edges moved is recorded.
 
     The paper draws labels independently of degree, which bends the degrees when one label's vertices have more edges
     than another's. Here they are dealt by rank in degree, unless by_degree is false.
@@ -87,7 +87,7 @@ class FittedAttributed:
         return self.mixing.classes.labels(acceptance.classes), proposal.plan(acceptance)
 
     def _is_off(self, counts: np.ndarray, directed: bool) -> bool:
-        return self.mixing.distance(counts) > _TOLERANCE + min(self.mixing.noise(counts.sum(), directed), 0.02)
+        return self.mixing.distance(counts) > _TOLERANCE + self.mixing.slack(counts.sum(), directed)
 
     def _deal(self, proposal: Proposal, request: Request, rng: Generator) -> np.ndarray:
         if self.by_degree:

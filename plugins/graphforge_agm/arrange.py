@@ -71,9 +71,16 @@ def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int 
 
 @inline
 def _relabel(
-    starts: np.ndarray, others: np.ndarray, outward: np.ndarray, classes: np.ndarray, surplus: np.ndarray,
-    volumes: np.ndarray, directed: bool, vertex: int, new: int,
-) -> float:  # fmt: skip
+    starts: np.ndarray,
+    others: np.ndarray,
+    outward: np.ndarray,
+    classes: np.ndarray,
+    surplus: np.ndarray,
+    volumes: np.ndarray,
+    directed: bool,
+    vertex: int,
+    new: int,
+) -> float:
     old, growth, sent = classes[vertex], 0.0, 0
     for stub in range(starts[vertex], starts[vertex + 1]):
         other = classes[others[stub]]
@@ -95,9 +102,19 @@ def _relabel(
 
 @kernel
 def _sweep(
-    starts: np.ndarray, others: np.ndarray, outward: np.ndarray, classes: np.ndarray, members: np.ndarray,
-    places: np.ndarray, first: np.ndarray, surplus: np.ndarray, volumes: np.ndarray, directed: bool, temperature: float, state: np.ndarray,
-) -> None:  # fmt: skip
+    starts: np.ndarray,
+    others: np.ndarray,
+    outward: np.ndarray,
+    classes: np.ndarray,
+    members: np.ndarray,
+    places: np.ndarray,
+    first: np.ndarray,
+    surplus: np.ndarray,
+    volumes: np.ndarray,
+    directed: bool,
+    temperature: float,
+    state: np.ndarray,
+) -> None:
     for u in range(len(classes)):
         v, degree = below(state, len(classes)), starts[u + 1] - starts[u]
         if degree and uniform(state) < 0.5:  # With many classes, a blind draw would seldom suit the neighbours.

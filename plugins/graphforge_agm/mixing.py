@@ -59,6 +59,10 @@ class Mixing:
         """Return the `distance` that independent edges with exactly the right probabilities would show."""
         return float(0.4 * np.sqrt(self.shares / max(n_edges * (1 if directed else 2), 1)).sum())
 
+    def slack(self, n_edges: int, directed: bool) -> float:
+        """Return the error that is left alone: what chance explains, up to 2% of the edges."""
+        return min(self.noise(n_edges, directed), 0.02)
+
     def surplus(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
         """Return the edges too many in each class pair; undirected ones count once in each direction."""
         return (self.count(edges, classes, directed) - self.shares * len(edges)) * (1 if directed else 2)
@@ -74,7 +78,7 @@ class Mixing:
 
 
 @inline
-def bump(surplus: np.ndarray, source: int, target: int, change: float, directed: bool) -> float:
+def bump(surplus: np.ndarray, source: int, target: int | np.integer, change: float, directed: bool) -> float:
     """Add `change` edges to a class pair, and return how much the total absolute surplus grew."""
     before = surplus[source, target]
     after = before + (2 * change if not directed and source == target else change)

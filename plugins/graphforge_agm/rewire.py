@@ -36,7 +36,7 @@ def rewire(
     stubs = stubs[np.argsort(classes[ends[stubs]], kind="stable")]
     first = classes[ends[stubs]].searchsorted(np.arange(len(mixing.classes) + 1))
     surplus = mixing.surplus(edges, classes, directed)
-    enough = 2 * _CLOSE_ENOUGH * len(stubs)
+    enough = 2 * (_CLOSE_ENOUGH + mixing.slack(len(edges), directed)) * len(stubs)
     errors = [float(np.abs(surplus).sum())]
     while len(errors) <= _SWEEPS and errors[-1] > enough:
         # Swaps that gain nothing are allowed only once the others run out, since they disturb the structure.
@@ -68,9 +68,17 @@ def _keep_sides(
 
 @kernel
 def _sweep(
-    ends: np.ndarray, classes: np.ndarray, stubs: np.ndarray, first: np.ndarray, present: np.ndarray,
-    surplus: np.ndarray, shortage: np.ndarray, directed: bool, allowed: float, state: np.ndarray,
-) -> None:  # fmt: skip
+    ends: np.ndarray,
+    classes: np.ndarray,
+    stubs: np.ndarray,
+    first: np.ndarray,
+    present: np.ndarray,
+    surplus: np.ndarray,
+    shortage: np.ndarray,
+    directed: bool,
+    allowed: float,
+    state: np.ndarray,
+) -> None:
     """Turn (u, v), (x, y) into (u, y), (x, v), where (u, v) is in surplus and y has a class that u's lacks."""
     for _ in range(len(stubs)):
         slot = below(state, len(stubs))

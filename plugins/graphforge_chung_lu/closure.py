@@ -5,6 +5,8 @@ import numpy as np
 from graphforge import Acceptance
 from graphforge.toolkit import apportion, below, inline, kernel, stream, uniform
 
+Vertex = int | np.integer
+
 # Attempts at one replacement; the first _WALKS may be walks, and after the last the old edge stays.
 _ATTEMPTS, _WALKS = 60, 40
 # A vertex's row: where its ring of neighbours starts, the ring's room, its oldest slot, and its size.
@@ -41,20 +43,20 @@ def close_triangles(
 
 
 @inline
-def _neighbour_slot(rows: np.ndarray, vertex: int, age: int) -> int:
+def _neighbour_slot(rows: np.ndarray, vertex: Vertex, age: int) -> int:
     slot = rows[vertex, _OLDEST] + age
     return rows[vertex, _START] + (slot - rows[vertex, _ROOM] if slot >= rows[vertex, _ROOM] else slot)
 
 
 @kernel
-def _join(rows: np.ndarray, rings: np.ndarray, u: int, v: int) -> None:
+def _join(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> None:
     for vertex, other in ((u, v), (v, u)):
         rings[_neighbour_slot(rows, vertex, rows[vertex, _SIZE])] = other
         rows[vertex, _SIZE] += 1
 
 
 @inline
-def _collides(rows: np.ndarray, rings: np.ndarray, u: int, v: int) -> bool:
+def _collides(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> bool:
     if u == v or rows[u, _SIZE] >= rows[u, _ROOM] - 1 or rows[v, _SIZE] >= rows[v, _ROOM] - 1:
         return True
     if rows[v, _SIZE] < rows[u, _SIZE] // 4:  # u's ring is already in the cache.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import digamma
 
 _ROUNDS = 150
-_TOLERANCE = 1e-4
+_TOLERANCE = 3e-4
 _MINOR = 2e-3
 
 
@@ -75,7 +75,7 @@ def fit_mixture(
         score = likelihood * len(data) - len(proportions) * (2 * data.shape[1] + 1) * np.log(len(data)) / 2
         if best is None or score > best[0]:
             best = score, (components, proportions, converged)
-        elif count > 2 * len(best[1][1]) + 2:
+        elif count > 2 * len(best[1][1]) + 4:
             break
     assert best is not None
     return best[1]

@@ -18,6 +18,8 @@ _POOLED_ROWS, _PAIR_ROWS, _SHARE_ROWS = 10_000, 2_000, 1_000_000
 _OWN_EDGES, _OWN_FITS = 300, 24
 # The pooled proportions count as this many edges in every other pair.
 _SHRINKAGE = 5.0
+# Drift in the overall distribution is measured on this many draws, and corrected past this KS distance.
+_PILOT, _DRIFT = 50_000, 0.015
 
 
 @attrs.frozen
@@ -25,6 +27,7 @@ class Mixture:
     """The settings and the fit that all families share."""
 
     components: int = setting(32, "the most components in a mixture; the fit chooses how many", low=1, high=256)
+    keep_overall: bool = setting(True, "keep the overall distribution even where labels mix unlike the real ones")
     edgewise: ClassVar[bool] = True
     family: ClassVar[Any]
     dirichlet_process: ClassVar[bool] = False
@@ -58,7 +61,8 @@ class Mixture:
         fields = zip(*(attrs.astuple(fit[0], recurse=False) for fit in fits), strict=True)  # type: ignore[arg-type]
         cumulative = shares.cumsum(axis=1)
         cumulative = (cumulative / cumulative[:, -1:]).astype(np.float32)
-        return FittedMixture(scales, classes, pairs, first, cumulative, self.family(*map(np.concatenate, fields)))
+        components = self.family(*map(np.concatenate, fields))
+        return FittedMixture(scales, classes, pairs, sizes, first, cumulative, components, self.keep_overall)
 
 
 @attrs.frozen(eq=False)
@@ -68,23 +72,47 @@ class FittedMixture:
     scales: dict[str, Scale]
     classes: Classes
     pairs: np.ndarray
+    sizes: np.ndarray
     first: np.ndarray
     cumulative: np.ndarray
     components: Any
+    keep_overall: bool
 
     def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
         ends = self.classes.assign(graph, graph.edges)
         result = np.empty((len(self.scales), graph.n_edges))
 
+        # A shard's label pairs say nothing about the whole sample's.
+        correcting = self.keep_overall and len(self.pairs) > 1 and "shard" not in graph.diagnostics
+        corrections = self._corrections(ends, graph.directed, rng) if correcting else {}
+
         def fill(chunk: int, rng: np.random.Generator) -> None:
             rows = slice(chunk * PIECE_EDGES, (chunk + 1) * PIECE_EDGES)
-            keys = _pair_keys(ends[rows], len(self.classes), graph.directed)
-            points = self.components.draw(_choose(keys, self.pairs, self.first, self.cumulative, stream(rng)), rng)
-            for column, scale in enumerate(self.scales.values()):
-                result[column, rows] = self.components.decode(scale, points[:, column])
+            points = self._draw(_pair_keys(ends[rows], len(self.classes), graph.directed), rng)
+            for column, (scale, values) in enumerate(zip(self.scales.values(), points.T, strict=True)):
+                values = np.interp(values, *corrections[column]) if column in corrections else values
+                result[column, rows] = self.components.decode(scale, values)
 
         map_chunks(fill, -(-graph.n_edges // PIECE_EDGES), rng)
         return dict(zip(self.scales, result, strict=True))
+
+    def _draw(self, keys: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self.components.draw(_choose(keys, self.pairs, self.first, self.cumulative, stream(rng)), rng)
+
+    def _corrections(
+        self, ends: np.ndarray, directed: bool, rng: np.random.Generator
+    ) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """Return, for each column that these label pairs would make drift, the quantiles that map it back."""
+        here = _pair_keys(ends[rng.integers(len(ends), size=_PILOT)], len(self.classes), directed)
+        real = rng.choice(self.pairs, _PILOT, p=self.sizes / self.sizes.sum())
+        made, wanted = (np.sort(self._draw(keys, rng), axis=0).T for keys in (here, real))
+        corrections = {
+            column: (a, b)
+            for column, (a, b) in enumerate(zip(made, wanted, strict=True))
+            if np.abs(a.searchsorted(b) - b.searchsorted(b)).max() > _DRIFT * _PILOT
+        }
+        record(columns_corrected=len(corrections))
+        return corrections
 
 
 def _pair_keys(ends: np.ndarray, n_classes: int, directed: bool) -> np.ndarray:

@@ -31,7 +31,7 @@ class Poissons:
 
     @staticmethod
     def decode(scale: Scale, cells: np.ndarray) -> np.ndarray:
-        return _counted(scale).from_cells(cells)
+        return _counted(scale).from_cells(np.floor(cells))
 
     @classmethod
     def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Poissons:
@@ -45,7 +45,9 @@ class Poissons:
         return logs - gammaln(data + 1).sum(axis=1, keepdims=True)
 
     def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return rng.poisson((self.shapes / self.rates)[chosen].clip(max=1e18))
+        """Return counts spread over their cells, so that quantiles can be matched."""
+        counts = rng.poisson((self.shapes / self.rates)[chosen].clip(max=1e18))
+        return counts + rng.random(counts.shape)
 
 
 @attrs.frozen
