@@ -1,0 +1,67 @@
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import graphforge as gf
+
+SAVED = sorted((Path(__file__).parents[1] / "models").glob("v*/*.gfm"))
+
+
+@pytest.fixture
+def saved(toy, tmp_path):
+    gf.fit(toy(), "cl+agm+bmm(components=2)", seed=0).save(tmp_path / "m.gfm")
+    return tmp_path / "m.gfm"
+
+
+def edited(path, change):
+    with zipfile.ZipFile(path) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    change(manifest := json.loads(files["model.json"]))
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (files | {"model.json": json.dumps(manifest)}).items():
+            archive.writestr(name, content)
+    return path
+
+
+def test_a_loaded_model_samples_the_same(toy, saved):
+    model, loaded = gf.fit(toy(), "cl+agm+bmm(components=2)", seed=0), gf.load(saved)
+    assert loaded.summary() == model.summary()
+    assert np.array_equal(loaded.sample(1).weights["minutes"], model.sample(1).weights["minutes"])
+
+
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_models_saved_by_earlier_releases_open(path):
+    fake = gf.load(path).sample(1)
+    assert (fake.n_nodes, list(fake.labels), list(fake.weights)) == (34, ["club"], ["weight"])
+    assert fake.n_edges > 0
+
+
+def test_every_built_in_has_a_saved_model():
+    covered = {name for path in SAVED for name in path.stem.split("+")}
+    assert {name for kind in ("proposer", "correlator", "weights") for name in gf.plugins(kind)} <= covered
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.99])
+def test_a_truncated_file_is_an_input_error(saved, share):
+    content = saved.read_bytes()
+    saved.write_bytes(content[: int(share * len(content))])
+    with pytest.raises(gf.InputError, match="damaged"):
+        gf.load(saved)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda m: m.update(format_version=99), "format version 99"),
+        (lambda m: m["parts"]["proposer"].update(name="x", distribution="acme"), "install the distribution acme"),
+        (lambda m: m["parts"]["proposer"].update(state_version=9), "state version 9"),
+        (lambda m: m["parts"]["proposer"]["states"][0].update({"class": "os.system"}), "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_honoured_says_why(saved, change, message):
+    with pytest.raises(gf.GraphforgeError, match=message):
+        gf.load(edited(saved, change))

@@ -1,0 +1,65 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import graphforge as gf
+from graphforge import toolkit
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_block_sampler_matches_every_pair_probability(directed):
+    rng, runs = np.random.default_rng(0), 4000
+    out = np.array([3.0, 0.52, 0.5, 0.1, 0.8, 0.0, 0.3])
+    into = rng.permutation(out) if directed else out
+    classes, counts = np.array([0, 0, 0, 0, 1, 1, 1]), np.array([1, 2, 3, 2, 2, 1, 0])
+    table = np.array([[1.0, 0.3], [0.7 if directed else 0.3, 0.9]])
+    types = rng.permutation(np.repeat(np.arange(7), counts))
+    wanted = np.minimum(1, np.outer(out, into) * table[np.ix_(classes, classes)])[np.ix_(types, types)]
+    np.fill_diagonal(wanted, 0)
+    model = toolkit.BlockModel(counts, out, into, classes, table, directed)
+    assert model.expected()[0][types] == pytest.approx(wanted.sum(axis=1))
+    plan, seen = model.plan(types), np.zeros(wanted.shape)
+    np.add.at(seen, tuple(np.concatenate([plan.piece(0, rng) for _ in range(runs)]).T), 1)
+    seen = seen if directed else seen + seen.T
+    assert np.all(np.abs(seen - runs * wanted) <= 4.5 * np.sqrt(runs * wanted * (1 - wanted)))
+
+
+def test_exponential_draws():
+    state = toolkit.stream(np.random.default_rng(0))
+    assert stats.kstest([toolkit.exponential(state) for _ in range(100_000)], "expon").pvalue > 0.001
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(0, 11)), max_size=60))
+def test_edge_set_behaves_as_a_set(steps):
+    table, twin = toolkit.edge_set(12), set()
+    for adding, key in steps:
+        (toolkit.add_key if adding else toolkit.remove_key)(table, key)
+        (twin.add if adding else twin.discard)(key)
+    assert {key for key in range(12) if toolkit.has_key(table, key)} == twin
+
+
+@pytest.mark.parametrize("graph", [nx.complete_graph(30), nx.star_graph(40), nx.gnp_random_graph(30, 0.9, 1, True)])
+def test_wire_realises_tight_degree_sequences(graph):
+    real = gf.as_graph(graph)
+    edges = toolkit.wire(real.degrees("out"), real.degrees("in") if real.directed else None, np.random.default_rng(0))
+    made = gf.Graph.from_edges(edges, real.n_nodes, real.directed)
+    assert all(np.array_equal(made.degrees(mode), real.degrees(mode)) for mode in ("out", "in"))
+
+
+def test_orient_keeps_reciprocity_and_out_degrees(toy):
+    real = toy(True)
+    arcs = toolkit.orient(
+        toolkit.skeleton(real).edges, toolkit.dyad_degrees(real), real.n_edges, np.random.default_rng(0)
+    )
+    made = gf.Graph.from_edges(arcs, real.n_nodes, True)
+    assert made.n_edges == real.n_edges
+    assert np.abs(made.degrees("out") - real.degrees("out")).mean() < 0.5
+
+
+def test_classes_join_columns_and_flag_unseen_combinations():
+    real = gf.Graph.from_edges([(0, 1)], labels={"a": [0, 0, 1], "b": ["x", "y", "y"]})
+    other = real.with_labels({"a": [1, 0, 1], "b": ["x", "y", "y"]})
+    assert toolkit.Classes.of(real).assign(other).tolist() == [-1, 1, 2]
