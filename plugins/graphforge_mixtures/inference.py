@@ -47,10 +47,10 @@ def _log_proportions(counts: np.ndarray, process: bool) -> np.ndarray:
     return (digamma(taken) - digamma(taken + left) + passed.cumsum() - passed)[np.argsort(order)]
 
 
-def _k_means(data: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Split the data, on a scale that gives heavy tails their share of the centres without swamping the bulk."""
+def _k_means(data: np.ndarray, count: int, by_rank: bool, rng: np.random.Generator) -> np.ndarray:
+    """Split the data, mainly by rank, which keeps a heavy tail from taking every centre, or by value alone."""
     ranks = np.column_stack([np.sort(column).searchsorted(column) for column in data.T]) / len(data)
-    points = np.column_stack([3 * ranks, (data - data.mean(axis=0)) / data.std(axis=0).clip(min=1e-300) / 4])
+    points = np.column_stack([3 * by_rank * ranks, (data - data.mean(axis=0)) / data.std(axis=0).clip(min=1e-300) / 4])
     centres = points[rng.choice(len(points), count, replace=False)]
     for _ in range(15):
         nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
@@ -71,7 +71,9 @@ def fit_mixture(
     best: tuple[float, tuple[Components, np.ndarray, bool]] | None = None
     most = max(1, min(most, len(data) // 8))
     for count in sorted({min(size, most) for size in (1, 2, 3, 5, 8, 12, 20, most)}):
-        components, proportions, converged, likelihood = _fit(family, data, _k_means(data, count, rng), process)
+        starts = (_k_means(data, count, by_rank, rng) for by_rank in ((True, False) if 1 < count <= 5 else (True,)))
+        fits = (_fit(family, data, start, process) for start in starts)
+        components, proportions, converged, likelihood = max(fits, key=lambda fit: fit[3])
         score = likelihood * len(data) - len(proportions) * (2 * data.shape[1] + 1) * np.log(len(data)) / 2
         if best is None or score > best[0]:
             best = score, (components, proportions, converged)

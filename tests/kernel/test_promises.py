@@ -69,7 +69,7 @@ def test_scale_keeps_the_mean_degree_unless_densified(toy, recipe, densification
 def test_a_seed_gives_the_same_bytes_on_any_thread_count(toy):
     python_state, numpy_state = random.getstate(), np.random.get_state()[1].copy()  # noqa: NPY002
     models = [gf.fit(toy(), "cl+agm+bmm(components=3)", seed=0, threads=threads) for threads in (1, 3)]
-    one, three = (model.sample(5, scale=1000, threads=t) for model, t in zip(models, (1, 3), strict=True))
+    one, three = (model.sample(5, scale=1200, threads=t) for model, t in zip(models, (1, 3), strict=True))
     assert one.n_edges > 500_000
     assert content(one) == content(three)
     assert content(models[0].sample(5)) != content(models[0].sample(6))

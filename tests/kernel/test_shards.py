@@ -43,7 +43,7 @@ def test_batches_make_one_simple_graph(model):
 def test_pyarrow_and_duckdb_read_the_folder(reference):
     table = pq.read_table(reference)
     assert table.column_names == ["source", "target", "calls", "minutes"]
-    assert duckdb.sql(f"select count(*) from '{reference}/*.parquet'").fetchone() == (len(table),)
+    assert duckdb.sql(f"select count(*) from '{reference}/*.parquet'").fetchall() == [(len(table),)]
     assert pq.read_table(reference / "_nodes.pq").shape == (120 * 2500, 3)
 
 

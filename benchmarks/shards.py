@@ -1,0 +1,28 @@
+"""Time and peak memory of writing a labelled, weighted sample as Parquet shards.
+
+python -m benchmarks.shards FOLDER [--edges 1e9]
+"""
+
+import argparse
+import resource
+from pathlib import Path
+
+import graphforge as gf
+from benchmarks.common import timed
+from benchmarks.speed import heavy_tailed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="where to write; a billion edges take about 8 GB")
+    parser.add_argument("--edges", type=float, default=1e9)
+    arguments = parser.parse_args()
+    real = heavy_tailed(1_000_000)
+    model = gf.fit(real, "cl+agm+bmm", seed=0)
+    made, seconds = timed(model.write_shards, arguments.folder, 1, scale=arguments.edges / real.n_edges)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    print(f"{made['nodes']:,} vertices, {made['edges']:,} edges: {seconds:.0f} s, peak memory {peak:.2f} GB")
+
+
+if __name__ == "__main__":
+    main()
