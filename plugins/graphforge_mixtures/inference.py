@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from scipy.special import digamma
 
 _ROUNDS = 150
 _TOLERANCE = 3e-4
-_MINOR = 2e-3
+_MINOR = 5e-4
+_TEST_DRAWS = 30_000
 
 
 class Components(Protocol):
@@ -60,27 +61,35 @@ def _k_means(data: np.ndarray, count: int, by_rank: bool, rng: np.random.Generat
     return members
 
 
-def fit_mixture(
-    family: type[Components], data: np.ndarray, most: int, process: bool, rng: np.random.Generator
-) -> tuple[Components, np.ndarray, bool]:
-    """Return the components, their proportions, and whether the fit converged.
+class Fit(NamedTuple):
+    """A mixture, and `error`: the largest KS distance between a column of the data and the mixture's."""
 
-    The number of components is chosen by the Bayesian information criterion among fits of growing size, each of which
-    also drops its own minor components.
+    components: Components
+    proportions: np.ndarray
+    converged: bool
+    error: float
+
+
+def fit_mixture(family: type[Components], data: np.ndarray, most: int, process: bool, rng: np.random.Generator) -> Fit:
+    """Fit mixtures of growing size, each dropping its own minor components, and return the best.
+
+    Among those whose error is within sampling noise, the Bayesian information criterion decides; if none is, the error.
     """
-    best: tuple[float, tuple[Components, np.ndarray, bool]] | None = None
-    most = max(1, min(most, len(data) // 8))
+    most, adequate = max(1, min(most, len(data) // 8)), max(0.015, len(data) ** -0.5)
+    tried: list[tuple[float, float, Fit]] = []
     for count in sorted({min(size, most) for size in (1, 2, 3, 5, 8, 12, 20, most)}):
         starts = (_k_means(data, count, by_rank, rng) for by_rank in ((True, False) if 1 < count <= 5 else (True,)))
         fits = (_fit(family, data, start, process) for start in starts)
         components, proportions, converged, likelihood = max(fits, key=lambda fit: fit[3])
-        score = likelihood * len(data) - len(proportions) * (2 * data.shape[1] + 1) * np.log(len(data)) / 2
-        if best is None or score > best[0]:
-            best = score, (components, proportions, converged)
-        elif count > 2 * len(best[1][1]) + 4:
+        drawn = components.draw(rng.choice(len(proportions), _TEST_DRAWS, p=proportions), rng)
+        columns = zip(np.sort(data.T), np.sort(drawn.T), strict=True)
+        error = max(float(np.abs(b.searchsorted(a) / len(b) - a.searchsorted(a) / len(a)).max()) for a, b in columns)
+        criterion = len(proportions) * (2 * data.shape[1] + 1) * np.log(len(data)) / 2 - likelihood * len(data)
+        tried.append((max(error, adequate), criterion, Fit(components, proportions, converged, error)))
+        best = min(tried, key=lambda entry: entry[:2])[2]
+        if best.error <= adequate and count > len(best.proportions) + 2:
             break
-    assert best is not None
-    return best[1]
+    return best
 
 
 def _fit(
@@ -90,7 +99,7 @@ def _fit(
     for _ in range(_ROUNDS):
         logs = components.log_density(data) + _log_proportions(responsibilities.sum(axis=0), process)
         responsibilities, likelihood = normalised(logs)
-        major = responsibilities.sum(axis=0) >= min(max(_MINOR * len(data) / 4, 1.5), len(data) / logs.shape[1] / 2)
+        major = responsibilities.sum(axis=0) >= min(max(_MINOR * len(data), 1.5), len(data) / logs.shape[1] / 2)
         if not major.all():
             responsibilities, previous = normalised(logs[:, major])[0], -np.inf
             components = family.start(data, responsibilities)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphforge import Graph, setting
-from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, stream, uniform
+from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, stream, uniform, warn
 from graphforge_mixtures.inference import Components, fit_mixture, normalised
 from graphforge_mixtures.scale import Scale
 
@@ -50,15 +50,18 @@ class Mixture:
             len(groups),
             rng,
         )
-        counts = [len(proportions) for _, proportions, _ in fits]
+        counts = [len(fit.proportions) for fit in fits]
         # The last row serves the pairs that the input did not have.
         shares = np.zeros((len(pairs) + 1, max(counts)))
-        shares[:, : counts[0]] = _shrunk(fits[0][0], fits[0][1], data, pair_of, len(shares))
+        shares[:, : counts[0]] = _shrunk(fits[0].components, fits[0].proportions, data, pair_of, len(shares))
         first = np.zeros(len(shares), np.int32)
-        for pair, start, (_, proportions, _) in zip(own, np.cumsum(counts), fits[1:], strict=False):
+        for pair, start, (_, proportions, *_) in zip(own, np.cumsum(counts), fits[1:], strict=False):
             shares[pair], first[pair] = np.pad(proportions, (0, max(counts) - len(proportions))), start
-        record(converged=all(fit[2] for fit in fits), components=counts[0], label_pairs=len(pairs), own_fits=len(own))
-        fields = zip(*(attrs.astuple(fit[0], recurse=False) for fit in fits), strict=True)  # type: ignore[arg-type]
+        record(converged=all(fit.converged for fit in fits), components=counts[0], label_pairs=len(pairs), own_fits=len(own))
+        record(error=(error := fits[0].error))
+        if error > max(0.05, 2 / np.sqrt(len(data))):
+            warn(f"this mixture fits the weights poorly (KS distance {error:.2f}); try another weight model")
+        fields = zip(*(attrs.astuple(fit.components, recurse=False) for fit in fits), strict=True)  # type: ignore[arg-type]
         cumulative = shares.cumsum(axis=1)
         cumulative = (cumulative / cumulative[:, -1:]).astype(np.float32)
         components = self.family(*map(np.concatenate, fields))

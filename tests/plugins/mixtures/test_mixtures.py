@@ -30,7 +30,7 @@ def test_known_components_are_recovered(family, width):
     rng, (simulate, means_of) = np.random.default_rng(0), FAMILIES[family]
     means = np.array([[0.2, 0.6, 0.3], [0.7, 0.2, 0.8]])[:, :width]
     data = simulate(rng, means[(rng.random(3000) < 0.3).astype(int)])
-    components, proportions, converged = fit_mixture(family, data, 8, family is Gaussians, rng)
+    components, proportions, converged, _ = fit_mixture(family, data, 8, family is Gaussians, rng)
     order = np.argsort(-proportions)
     assert converged
     assert proportions[order] == pytest.approx([0.7, 0.3], abs=0.03)
@@ -40,7 +40,7 @@ def test_known_components_are_recovered(family, width):
 def test_gmm_agrees_with_scikit_learn():
     rng = np.random.default_rng(0)
     data = rng.normal(size=(2000, 2)) @ [[0.05, 0.03], [0, 0.04]] + np.where(rng.random((2000, 1)) < 0.4, 0.3, 0.7)
-    ours, proportions, _ = fit_mixture(Gaussians, data, 6, True, rng)
+    ours, proportions, *_ = fit_mixture(Gaussians, data, 6, True, rng)
     theirs = BayesianGaussianMixture(
         n_components=2, random_state=0, covariance_prior=1e-6 * np.eye(2), mean_precision_prior=1e-6
     ).fit(data)
