@@ -31,7 +31,6 @@ from graphforge.evaluation import Scalar as Scalar
 from graphforge.evaluation import compare as compare
 from graphforge.evaluation import measure as measure
 from graphforge.files import Format as Format
-from graphforge.files import ReadOptions as ReadOptions
 from graphforge.files import read as read
 from graphforge.files import write as write
 from graphforge.fitting import fit as fit
@@ -44,6 +43,8 @@ from graphforge.interop import as_graph as as_graph
 from graphforge.model import Model as Model
 from graphforge.recipe import part as part
 from graphforge.recipe import plugins as plugins
+from graphforge.records import ReadOptions as ReadOptions
+from graphforge.records import Records as Records
 from graphforge.settings import setting as setting
 from graphforge.storage import load as load
 from graphforge.structure import Structure as Structure

@@ -30,3 +30,12 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:
     else:
         advice = "there are none"
     return InputError(f"unknown {what} {name!r}; {advice}")
+
+
+def find_column(name: str, columns: Iterable[str], what: str, origin: str) -> str:
+    """Return the column that `name` means, in any letter case."""
+    columns = list(columns)
+    matches = [name] if name in columns else [column for column in columns if column.lower() == name.lower()]
+    if len(matches) != 1:
+        raise InputError(f"{origin}: {unknown(what, name, columns)}")
+    return matches[0]

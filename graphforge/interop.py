@@ -1,11 +1,16 @@
 """Conversion from and to networkx and igraph."""
 
-from typing import Any
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from graphforge.errors import InputError
 from graphforge.graph import Graph
+
+if TYPE_CHECKING:
+    from graphforge.records import Records
 
 
 def to_networkx(graph: Graph) -> Any:
@@ -35,20 +40,55 @@ def to_igraph(graph: Graph) -> Any:
     )
 
 
-def as_graph(source: Any) -> Graph:
-    """Return a `Graph`, a networkx graph or an igraph graph as a `Graph`."""
+def as_graph(
+    source: Any,
+    *,
+    labels: Sequence[str] | None = None,
+    weights: Sequence[str] | None = None,
+    directed: bool | None = None,
+    merge: str | None = None,
+) -> Graph:
+    """Return a networkx or igraph graph as a `Graph`, choosing columns as `read` does. A `Graph` passes through."""
     if isinstance(source, Graph):
         return source
+    from graphforge.records import ReadOptions, assemble
+
+    return assemble(records_of(source), ReadOptions(None, labels, weights, directed, merge=merge))
+
+
+def records_of(source: Any, origin: str = "the graph") -> "Records":
+    """Return the `Records` of a networkx or igraph graph."""
+    import pyarrow as pa
+
+    from graphforge.records import Records
+
     libraries = {cls.__module__.split(".")[0] for cls in type(source).__mro__}
     if "networkx" in libraries:
-        import igraph
-
-        source = igraph.Graph.from_networkx(source, vertex_attr_hashable="name")
-    elif "igraph" not in libraries:
+        number = {vertex: index for index, vertex in enumerate(source)}
+        edges = [(number[u], number[v]) for u, v in source.edges()]
+        on_nodes = [data for _, data in source.nodes(data=True)]
+        on_edges = [data for _, _, data in source.edges(data=True)]
+    elif "igraph" in libraries:
+        edges = source.get_edgelist()
+        on_nodes, on_edges = ([item.attributes() for item in items] for items in (source.vs, source.es))
+    else:
         raise InputError(f"expected a Graph, or a networkx or igraph graph; got {type(source).__name__}")
-    labels = {name: source.vs[name] for name in source.vs.attributes() if name != "name"}
-    weights = {name: np.array(source.es[name]) for name in source.es.attributes()}
-    return Graph.from_edges(source.get_edgelist(), source.vcount(), source.is_directed(), labels, weights)
+
+    def column(values: list[Any]) -> Any:
+        with suppress(pa.ArrowException, OverflowError):
+            if not pa.types.is_nested((array := pa.array(values)).type) and array.null_count < len(array):
+                return array
+        return pa.array([None if value is None else str(value) for value in values], pa.string())
+
+    def columns(rows: list[dict[Any, Any]]) -> dict[str, Any]:
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return {str(key): column([row.get(key) for row in rows]) for key in keys}
+
+    ends = np.array(edges, np.int64).reshape(-1, 2).T
+    ids = pa.array(np.arange(len(on_nodes), dtype=np.int64))
+    return Records(
+        origin, pa.array(ends[0]), pa.array(ends[1]), columns(on_edges), ids, columns(on_nodes), source.is_directed()
+    )
 
 
 def as_graphs(source: Any) -> list[Graph]:

@@ -26,7 +26,8 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Say how close synthetic graphs are to a real one."""
-    graph, samples = reading.read(real), [reading.read(source) for source in synthetic]
+    graph = reading.read(real)
+    samples = [Reading(directed=graph.directed).read(source) for source in synthetic]
     if as_json:
         print_json([gf.compare(graph, sample).rows for sample in samples])
     else:

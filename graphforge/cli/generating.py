@@ -144,7 +144,7 @@ def _check_graph_output(output: Path, inputs: list[str]) -> None:
     from graphforge.files import format_for
 
     _check_output(output, inputs)
-    format_for(output)
+    format_for(output, "write")
 
 
 def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> list["Graph"]:

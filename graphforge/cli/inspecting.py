@@ -22,29 +22,29 @@ _SHOWN_VALUES = 9
 @reads_graphs
 def info(
     reading: Reading,
-    source: Annotated[str, typer.Argument(metavar="INPUT|MODEL.gfm", help="A graph or a model.")],
+    name: Annotated[str, typer.Argument(metavar="INPUT|MODEL.gfm", help="A graph or a model.")],
     as_json: options.Json = False,
 ) -> None:
     """Show what a graph or a model holds."""
     from graphforge.storage import is_model_file
 
-    if is_model_file(source):
-        model = gf.load(source)
+    if is_model_file(name):
+        model = gf.load(name)
         print_json(model.summary()) if as_json else print_model(model)
         return
-    graph = reading.read(source)
+    graph = reading.read(name)
     facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "directed": graph.directed}
     if as_json:
         print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights)})
         return
     rows: list[tuple[str, Any]] = list(facts.items())
-    for name, label in graph.label_columns.items():
+    for column, label in graph.label_columns.items():
         rows.append(
-            (f"label {name}", _brief([value if value != "" else "(missing)" for value in label.values.tolist()]))
+            (f"label {column}", _brief([value if value != "" else "(missing)" for value in label.values.tolist()]))
         )
-    for name, column in graph.weights.items():
-        span = f"{cell(column.min().item())} to {cell(column.max().item())}" if len(column) else "no values"
-        rows.append((f"weight {name}", span))
+    for column, values in graph.weights.items():
+        span = f"{cell(values.min().item())} to {cell(values.max().item())}" if len(values) else "no values"
+        rows.append((f"weight {column}", span))
     print_table(rows)
 
 

@@ -23,10 +23,13 @@ class Reading:
     labels: Annotated[list[str] | None, Option("--label", metavar="COL", help="A vertex label; repeats.")] = None
     weights: Annotated[list[str] | None, Option("--weight", metavar="COL", help="An edge weight; repeats.")] = None
     directed: Annotated[bool | None, Option("--directed/--undirected", help="Whether edges have a direction.")] = None
+    source: Annotated[str | None, Option(metavar="COL", help="The column that edges start from.")] = None
+    target: Annotated[str | None, Option(metavar="COL", help="The column that edges go to.")] = None
+    merge: Annotated[str | None, Option(metavar="HOW", help="For repeated rows: count, sum, mean or max.")] = None
 
-    def read(self, source: str) -> "Graph":
+    def read(self, name: str) -> "Graph":
         """Read one input."""
-        return gf.read(source, **attrs.asdict(self))
+        return gf.read(name, **attrs.asdict(self))
 
 
 def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:

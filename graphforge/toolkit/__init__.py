@@ -2,7 +2,7 @@
 
 from graphforge.columns import is_whole
 from graphforge.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
-from graphforge.errors import unknown
+from graphforge.errors import find_column, unknown
 from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
@@ -29,6 +29,7 @@ __all__ = [
     "edge_set",
     "edges_from_keys",
     "exponential",
+    "find_column",
     "has_key",
     "inline",
     "is_whole",

@@ -57,7 +57,12 @@ class Mixture:
         first = np.zeros(len(shares), np.int32)
         for pair, start, (_, proportions, *_) in zip(own, np.cumsum(counts), fits[1:], strict=False):
             shares[pair], first[pair] = np.pad(proportions, (0, max(counts) - len(proportions))), start
-        record(converged=all(fit.converged for fit in fits), components=counts[0], label_pairs=len(pairs), own_fits=len(own))
+        record(
+            converged=all(fit.converged for fit in fits),
+            components=counts[0],
+            label_pairs=len(pairs),
+            own_fits=len(own),
+        )
         record(error=(error := fits[0].error))
         if error > max(0.05, 2 / np.sqrt(len(data))):
             warn(f"this mixture fits the weights poorly (KS distance {error:.2f}); try another weight model")

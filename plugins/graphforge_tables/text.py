@@ -1,0 +1,151 @@
+"""A table from text as people save it: any usual encoding, line end and delimiter."""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import csv
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as pv
+
+from graphforge import InputError
+from graphforge.toolkit import note, require_memory
+
+_HEAD = 2**16
+# A table in memory takes several times the room of its text.
+_GROWTH = 8
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+@attrs.frozen(eq=False)
+class Table:
+    """Text columns, and the line of each row. `named` says whether there was a header."""
+
+    columns: dict[str, Any]
+    named: bool
+    place: Callable[[int], str]
+
+
+def _utf8(path: Path) -> bytes:
+    opener: Any = {".gz": gzip.open, ".bz2": bz2.open}.get(path.suffix.lower(), open)
+    blocks: list[bytes] = []
+    try:
+        with opener(path, "rb") as file:
+            while block := file.read(2**24):
+                blocks.append(block)
+                require_memory(_GROWTH * len(blocks) * 2**24, f"reading {path}")
+        content = b"".join(blocks).removeprefix(codecs.BOM_UTF8)
+        for mark, encoding in _MARKS:
+            if content.startswith(mark):
+                content = content.decode(encoding).encode()
+    except (OSError, EOFError, UnicodeError, zlib.error) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    if b"\0" in content:
+        raise InputError(f"{path} has NUL bytes: it is not text, or is UTF-16 with no byte-order mark")
+    try:
+        content.isascii() or content.decode()
+    except UnicodeError:
+        note(f"{path} is not UTF-8; assumed Windows-1252 (save it as UTF-8 if names look wrong)")
+        content = content.decode("cp1252", "backslashreplace").encode()
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return (
+        line.split()
+        if delimiter == " "
+        else [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+    )
+
+
+def _layout(lines: list[str], is_header: Callable[[list[str]], bool]) -> tuple[int, str, bool]:
+    """Return the table's first line, its delimiter, and whether that line is a known header."""
+    rows = [(i, line) for i, line in enumerate(lines) if line.strip(" \t,;") and line[0] not in "#%"]
+    for index, line in rows[:20]:
+        for delimiter in ",\t;| ":
+            if is_header(_cells(line, delimiter)) and (delimiter != " " or not set(line) & set(",\t;|")):
+                return index, delimiter, True
+    for delimiter in "\t;,| ":
+        if rows and len(_cells(rows[0][1], delimiter)) > 1:
+            return rows[0][0], delimiter, False
+    return rows[0][0] if rows else len(lines), ",", False
+
+
+def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
+    """Read every cell as text. `is_header` recognises a header, which may stand below a title."""
+    content = _utf8(path)
+    lines = content[:_HEAD].decode(errors="ignore").split("\n")
+    first, delimiter, named = _layout(lines, is_header)
+    if first == len(lines):
+        raise InputError(f"{path} is empty")
+    head, below = _cells(lines[first], delimiter), [_cells(line, delimiter) for line in lines[first + 1 : first + 50]]
+    named = named or _looks_like_header(path, head, [row for row in below if any(row)])
+    if title := [line for line in lines[:first] if line.strip(" \t,;") and line[0] not in "#%"]:
+        note(f"{path}: skipped {len(title)} lines above the header, from {title[0][:40]!r}")
+    names = [(cell if named else "") or f"column{i + 1}" for i, cell in enumerate(head)]
+    if len(set(names)) < len(names):
+        raise InputError(f"{path}, line {first + 1}: two columns are called {max(names, key=names.count)!r}")
+    skipped = first + named
+    body = b"".join(content.split(b"\n", skipped)[skipped:])
+    if delimiter == " ":
+        body = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]{2,}|\t", b" ", body))
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(body.decode()), delimiter=delimiter)
+        return ((skipped + reader.line_num, row) for row in reader if any(cell.strip() for cell in row))
+
+    try:
+        columns = _parse(body, names, delimiter)
+    except pa.ArrowInvalid as error:
+        line, row = next(((line, row) for line, row in rows() if len(row) != len(names)), (0, []))
+        problem = f", line {line}: expected {len(names)} cells, found {len(row)}" if line else f": {error}"
+        raise InputError(f"{path}{problem}") from None
+    if body.count(b'"') % 2 and len(last := columns[names[-1]]) and "\n" in last[-1].as_py():
+        raise InputError(f"{path}: a quotation mark is opened and never closed")
+    return Table(columns, named, lambda row: f"line {next(islice(rows(), row, None))[0]}")
+
+
+def _looks_like_header(path: Path, head: list[str], below: list[list[str]]) -> bool:
+    """A first row with no number in it is a header, unless its cells turn up again as data."""
+    if any(re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell) for cell in head):
+        return False
+    if named := not set(head[:2]) & {cell for row in below for cell in row[:2]}:
+        note(f"{path}: took the first row ({', '.join(head[:4])}) as a header; if it is data, put a header above it")
+    return named
+
+
+def _parse(body: bytes, names: list[str], delimiter: str) -> dict[str, Any]:
+    if not body.strip():
+        return {name: pa.array([], pa.string()) for name in names}
+    table = pv.read_csv(
+        pa.BufferReader(body),
+        pv.ReadOptions(column_names=names),
+        pv.ParseOptions(
+            delimiter,
+            newlines_in_values=b'"' in body,
+            invalid_row_handler=lambda row: "error" if row.text.strip(" \t" + delimiter) else "skip",
+        ),
+        pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    columns = {name: pc.utf8_trim_whitespace(table[name]).combine_chunks() for name in names}
+    if pc.any(blank := pc.equal(columns[names[0]], "")).as_py():
+        for column in columns.values():
+            blank = pc.and_(blank, pc.equal(column, ""))
+        columns = {name: column.filter(pc.invert(blank)) for name, column in columns.items()}
+    for name, column in columns.items():
+        if delimiter == ";" and pc.all(pc.match_substring_regex(column, r"^(-?\d+(,\d+)?([eE][-+]?\d+)?)?$")).as_py():
+            columns[name] = pc.replace_substring(column, ",", ".")
+        elif b"'" in body:  # Undo the guard that keeps a spreadsheet from running text as a formula.
+            columns[name] = pc.replace_substring_regex(column, r"^'('*[=+@-])", r"\1")
+    return columns
