@@ -1,4 +1,4 @@
-"""From rows as a file gives them to a `Graph`: the one place where ids are numbered, loops dropped and repeats merged."""
+"""From rows as a file gives them to a `Graph`: the one place that numbers ids, drops loops and merges repeats."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path

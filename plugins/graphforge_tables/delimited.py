@@ -34,7 +34,8 @@ def _end_columns(names: list[str]) -> list[str]:
 
 def _nodes_beside(path: Path) -> Path:
     kept = 2 if path.suffix.lower() in (".gz", ".bz2") else 1
-    return path.with_name(".".join([(parts := path.name.rsplit(".", kept))[0], "nodes", *parts[1:]]))
+    stem, *endings = path.name.rsplit(".", kept)
+    return path.with_name(".".join([stem, "nodes", *endings]))
 
 
 @attrs.frozen
@@ -103,7 +104,9 @@ class Csv(EdgeList):
             csv.writer(file, delimiter=self.delimiter, lineterminator="\n").writerow(columns)
         with path.open("ab") as file:
             style = "needed" if awkward else "none"
-            pv.write_csv(table, file, pv.WriteOptions(False, delimiter=self.delimiter, quoting_style=style))
+            pv.write_csv(
+                table, file, pv.WriteOptions(include_header=False, delimiter=self.delimiter, quoting_style=style)
+            )
 
 
 @attrs.frozen

@@ -130,13 +130,13 @@ def _parse(body: bytes, names: list[str], delimiter: str) -> dict[str, Any]:
         return {name: pa.array([], pa.string()) for name in names}
     table = pv.read_csv(
         pa.BufferReader(body),
-        pv.ReadOptions(column_names=names),
-        pv.ParseOptions(
-            delimiter,
+        read_options=pv.ReadOptions(column_names=names),
+        parse_options=pv.ParseOptions(
+            delimiter=delimiter,
             newlines_in_values=b'"' in body,
             invalid_row_handler=lambda row: "error" if row.text.strip(" \t" + delimiter) else "skip",
         ),
-        pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        convert_options=pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
     columns = {name: pc.utf8_trim_whitespace(table[name]).combine_chunks() for name in names}
     if pc.any(blank := pc.equal(columns[names[0]], "")).as_py():
