@@ -1,0 +1,124 @@
+"""KronFit (Leskovec et al. 2010): maximum likelihood, with Metropolis sampling over vertex orders.
+
+It uses the paper's approximation ln(1 − p) ≈ −p − p²/2. In place of small gradient steps, each round maximises the
+likelihood given the sampled order (stochastic EM), which gets further in as many rounds.
+"""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from graphforge import Graph
+from graphforge.toolkit import below, exponential, inline, kernel, progress, record, stream
+from graphforge_kronecker.initiator import levels_for, power
+
+_ROUNDS, _SWAPS = 50, 100_000
+
+
+class Likelihood:
+    """A graph's approximate log-likelihood under a vertex order, which starts from falling degree."""
+
+    def __init__(self, graph: Graph, b: int, rng: np.random.Generator) -> None:
+        self.b, self.levels, self._state = b, levels_for(graph.n_nodes, b), stream(rng)
+        self._arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
+        degrees, ends = np.bincount(graph.edges.ravel(), minlength=b**self.levels), graph.edges.ravel()
+        stubs = np.argsort(ends, kind="stable")
+        self._lists = np.append(0, degrees.cumsum()), ends[stubs ^ 1], stubs % 2 == 0
+        self._repeats = 1 if graph.directed else 2
+        self._side = b ** (self.levels // 2)
+        richness = np.linspace(1, 0.5, b)
+        digits = np.arange(len(degrees))[:, None] // b ** np.arange(self.levels) % b
+        places = np.empty(len(degrees), np.int64)
+        places[np.argsort(-degrees, kind="stable")] = np.argsort(-richness[digits].prod(axis=1), kind="stable")
+        self._places = np.column_stack(np.divmod(places, self._side))
+        self._swaps = int(min(max(_SWAPS * 5 // max(5, len(ends) // len(degrees)), len(degrees)), 200 * len(degrees)))
+
+    def shuffle(self, initiator: np.ndarray) -> None:
+        """Move the order on by Metropolis swaps."""
+        halves = (power(initiator, levels) for levels in (self.levels - self.levels // 2, self.levels // 2))
+        tables = [np.stack([half, np.log(half)], axis=-1) for half in halves]
+        _metropolis(*self._lists, self._places, tables[0], tables[1], self._repeats, self._swaps, self._state)
+
+    def evaluate(self, initiator: np.ndarray) -> tuple[float, np.ndarray]:
+        """Return the log-likelihood, and its edges' gradient in ln θ."""
+        places = (self._places[:, 0] * self._side + self._places[:, 1])[self._arcs]
+        cells = np.array([places // self.b**level % self.b @ [self.b, 1] for level in range(self.levels)])
+        p = initiator.ravel()[cells].prod(axis=0)
+        pull = np.bincount(cells.ravel(), np.tile(1 + p + p**2, self.levels), self.b**2)
+        return float(np.sum(np.log(p) + p + p**2 / 2) - self.empty(initiator.ravel())), pull
+
+    def empty(self, theta: np.ndarray) -> float:
+        """Return minus the log-likelihood of the graph with no edges."""
+        return float(theta.sum() ** self.levels + (theta @ theta) ** self.levels / 2)
+
+
+def fit_likelihood(graph: Graph, b: int, rng: np.random.Generator) -> np.ndarray:
+    """Return the initiator, starting from a core-periphery one as SNAP does."""
+    likelihood, trace = Likelihood(graph, b, rng), []
+    initiator = 0.9 - 0.7 * np.add.outer(np.arange(b), np.arange(b)) / (2 * b - 2)
+    with progress("KronFit", _ROUNDS) as advance:
+        for _ in range(_ROUNDS):
+            likelihood.shuffle(initiator)
+            value, pull = likelihood.evaluate(initiator)
+            trace.append(value)
+            initiator = _maximise(likelihood, pull, initiator)
+            initiator = initiator if graph.directed else (initiator + initiator.T) / 2
+            advance(1)
+    record(converged=abs(trace[-1] - trace[-10]) < 0.01 * abs(trace[-1]), log_likelihood=trace[-1])
+    return initiator
+
+
+def _maximise(likelihood: Likelihood, pull: np.ndarray, start: np.ndarray) -> np.ndarray:
+    def loss(logs: np.ndarray) -> float:
+        return (likelihood.empty(np.exp(logs)) - pull @ logs) / pull.sum()
+
+    found = minimize(loss, np.log(start.ravel()), method="L-BFGS-B", bounds=[(-9, 0)] * start.size)
+    return np.exp(found.x).reshape(start.shape)
+
+
+@inline
+def _around(
+    starts: np.ndarray,
+    others: np.ndarray,
+    outward: np.ndarray,
+    places: np.ndarray,
+    coarse: np.ndarray,
+    fine: np.ndarray,
+    u: int,
+    v: int,
+) -> float:
+    """Return the log-likelihood terms of the edges at u or v."""
+    total = 0.0
+    for vertex in (u, v):
+        for stub in range(starts[vertex], starts[vertex + 1]):
+            other = np.int64(others[stub])
+            if vertex == v and other == u:
+                continue
+            a, b = (vertex, other) if outward[stub] else (other, vertex)
+            i, j, k, m = places[a, 0], places[b, 0], places[a, 1], places[b, 1]
+            p = coarse[i, j, 0] * fine[k, m, 0]
+            total += coarse[i, j, 1] + fine[k, m, 1] + p + p * p / 2
+    return total
+
+
+@kernel
+def _metropolis(
+    starts: np.ndarray,
+    others: np.ndarray,
+    outward: np.ndarray,
+    places: np.ndarray,
+    coarse: np.ndarray,
+    fine: np.ndarray,
+    repeats: int,
+    swaps: int,
+    state: np.ndarray,
+) -> None:
+    for _ in range(swaps):
+        u, v = below(state, len(places)), below(state, len(places))
+        before = _around(starts, others, outward, places, coarse, fine, u, v)
+        for attempt in range(2):  # The second swap undoes a rejected first.
+            for half in range(2):
+                places[u, half], places[v, half] = places[v, half], places[u, half]
+            if attempt or repeats * (
+                before - _around(starts, others, outward, places, coarse, fine, u, v)
+            ) <= exponential(state):
+                break

@@ -1,0 +1,116 @@
+"""Exact KPGM and mKPGM sampling.
+
+The untied power is the product of two half-depth powers, so a cell's probability is that of its coarse cell times that
+of its fine cell. The toolkit's block sampler draws such (coarse, fine) pairs exactly, in O(n + m). Each tied level
+then gives every edge b² children to toss for.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from graphforge import Candidates
+from graphforge.toolkit import PIECE_EDGES, BlockModel, kernel, require_memory, stream, uniform
+from graphforge_kronecker.initiator import levels_for, power
+
+
+class Untied:
+    """The `EdgePlan` of a KPGM whose probabilities are multiplied by `boost`."""
+
+    def __init__(
+        self, initiator: np.ndarray, levels: int, n_nodes: int, directed: bool, loops: bool = False, boost: float = 1
+    ) -> None:
+        b = len(initiator)
+        require_memory(40.0 * b ** (levels + levels % 2), f"a Kronecker plan of {levels} levels")
+        side = b ** (levels // 2)
+        reach = -(-n_nodes // side)
+        coarse, fine = power(initiator, levels - levels // 2)[:reach, :reach], power(initiator, levels // 2)
+        coarse = coarse if directed else np.triu(coarse)
+        # Single precision makes products of the same factors equal, whatever their order.
+        (high, high_types), (low, low_types) = (
+            np.unique(cells.ravel().astype(np.float32), return_inverse=True) for cells in (coarse, fine)
+        )
+        types = np.concatenate([high_types, low_types + len(high)]).astype(np.int32)
+        out, into = np.append(boost * high.astype(float), 0 * low), np.append(0 * high, low.astype(float))
+        model = BlockModel(np.bincount(types), out, into, np.zeros(len(out), int), np.ones((1, 1)), True)
+        self._plan, self._shape = model.plan(types), (reach, side, n_nodes, directed, loops)
+        self.n_pieces = self._plan.n_pieces
+
+    def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        cells = self._plan.piece(index, rng)
+        return cells[: _to_edges(cells, *self._shape)]
+
+
+@kernel
+def _to_edges(cells: np.ndarray, reach: int, side: int, n_nodes: int, directed: bool, loops: bool) -> int:
+    """Turn (coarse, fine) pairs into edges in place, and return how many belong to the graph."""
+    count, coarse_width, fine_width = 0, np.uint32(reach), np.uint32(side)
+    for row in range(len(cells)):
+        coarse, fine = np.uint32(cells[row, 0]), np.uint32(cells[row, 1] - reach * reach)
+        u = np.int64(coarse // coarse_width) * side + np.int64(fine // fine_width)
+        v = np.int64(coarse % coarse_width) * side + np.int64(fine % fine_width)
+        cells[count, 0], cells[count, 1] = u, v
+        count += int((u < n_nodes) & (v < n_nodes) & ((u < v) | (directed & (u > v)) | (loops & (u == v))))
+    return count
+
+
+@kernel
+def _descend(
+    parents: np.ndarray, initiator: np.ndarray, n_nodes: int, directed: bool, loops: bool, state: np.ndarray
+) -> np.ndarray:
+    b, count = len(initiator), 0
+    children = np.empty((len(parents) * b * b + 1, 2), np.int32)
+    for parent in range(len(parents)):
+        for i in range(b):
+            for j in range(b):
+                u, v = np.int64(parents[parent, 0]) * b + i, np.int64(parents[parent, 1]) * b + j
+                children[count, 0], children[count, 1] = u, v
+                allowed = (u < n_nodes) & (v < n_nodes) & ((u < v) | (directed & (u > v)) | (loops & (u == v)))
+                count += int(allowed & (uniform(state) < initiator[i, j]))
+    return children[:count]
+
+
+class Tied:
+    """The `EdgePlan` of an mKPGM. Loops live until the last level, since their children are real edges."""
+
+    def __init__(
+        self, initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, rng: np.random.Generator
+    ) -> None:
+        b = len(initiator)
+        self._initiator, self._directed = initiator, directed
+        self._sizes = [-(-n_nodes // b**below) for below in range(tied, -1, -1)]
+        untied = levels_for(n_nodes, b) - tied
+        top, seed = Untied(initiator, untied, self._sizes[0], directed, loops=True), int(rng.integers(2**63))
+        self._top_piece = lru_cache(4)(lambda index: top.piece(index, np.random.default_rng([seed, index])))
+        self._cuts = max(1, round(min(initiator.sum() ** untied / PIECE_EDGES, 1) * initiator.sum() ** tied))
+        self.n_pieces = top.n_pieces * self._cuts
+
+    def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        return self._toss(self._last_parents(index, rng), self._initiator, rng)
+
+    def candidates(self, rng: np.random.Generator) -> Candidates:
+        """Return every child that the last level would toss for."""
+        parents = np.concatenate([self._last_parents(index, rng) for index in range(self.n_pieces)])
+        children = self._toss(parents, (self._initiator > 0).astype(float), rng)
+        return Candidates(children, self._initiator[tuple((children % len(self._initiator)).T)])
+
+    def _toss(self, parents: np.ndarray, chances: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        # Copied, so that the room for the children that were not born is given back.
+        return _descend(parents, chances, self._sizes[-1], self._directed, False, stream(rng)).copy()
+
+    def _last_parents(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        edges = np.ascontiguousarray(self._top_piece(index // self._cuts)[index % self._cuts :: self._cuts])
+        state = stream(rng)
+        for size in self._sizes[1:-1]:
+            edges = _descend(edges, self._initiator, size, self._directed, True, state)
+        return edges
+
+
+def plan_for(initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, rng: np.random.Generator) -> Tied | Untied:
+    """Return the plan with up to `tied` tied levels; the first level is never one."""
+    levels = levels_for(n_nodes, len(initiator))
+    if tied := min(tied, levels - 1):
+        return Tied(initiator, tied, n_nodes, directed, rng)
+    return Untied(initiator, levels, n_nodes, directed)

@@ -1,0 +1,99 @@
+"""The simulated method of moments (Moreno, Neville and Kirshner 2013, Algorithms 1 and 2).
+
+Departures: every candidate is rescaled to the real edge count on the real number of vertices; all candidates share
+their random numbers; a candidate that is far worse on its first samples gets no more; large graphs get fewer samples;
+and a round makes at most two passes over the pairs of parameters.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, cycle, islice
+
+import attrs
+import numpy as np
+
+from graphforge import Graph, Request
+from graphforge.toolkit import map_threads, progress, record, sample_plan
+from graphforge_kronecker.features import features
+from graphforge_kronecker.initiator import levels_for, scaled
+from graphforge_kronecker.sampling import plan_for
+
+_STEP, _ROUNDS, _SAMPLES = 0.15, 9, 10
+# Passes over the pairs of parameters in one round, and edges simulated for one candidate.
+_PASSES, _EDGES_PER_CANDIDATE = 2, 200_000
+_GOOD_ENOUGH = 1e-3
+
+
+@attrs.frozen(eq=False)
+class Simulation:
+    """The median moments of real graphs, and samples of their size to hold against them."""
+
+    request: Request
+    names: Sequence[str]
+    target: np.ndarray
+    seed: int
+
+    @classmethod
+    def of(cls, graphs: Sequence[Graph], names: Sequence[str], rng: np.random.Generator) -> "Simulation":
+        n_nodes, n_edges = np.median([(graph.n_nodes, graph.n_edges) for graph in graphs], axis=0)
+        target = np.median([features(graph, names, 1000) for graph in graphs], axis=0)
+        return cls(Request(round(n_nodes), float(n_edges), graphs[0].directed), names, target, int(rng.integers(2**63)))
+
+    def fitting(self, initiator: np.ndarray) -> np.ndarray:
+        return scaled(initiator, self.request.n_nodes, self.request.n_edges, self.request.directed)
+
+    def draw(self, initiator: np.ndarray, tied: int, number: int) -> Graph:
+        rng, request = np.random.default_rng([self.seed, number]), self.request
+        edges = sample_plan(plan_for(initiator, tied, request.n_nodes, request.directed, rng), rng)
+        return Graph(request.n_nodes, edges, request.directed)
+
+    def error(self, initiator: np.ndarray, tied: int, best: float = np.inf) -> float:
+        """Return Σ((F* − F) / F*)² over the median moments, or infinity as soon as `best` is clearly better."""
+        initiator, rows, error = self.fitting(initiator), [], np.inf
+        for number in range(int(np.clip(_EDGES_PER_CANDIDATE / self.request.n_edges, 2, _SAMPLES))):
+            rows.append(features(self.draw(initiator, tied, number), self.names))
+            gaps = (np.median(rows, axis=0) - self.target) / np.where(self.target == 0, 1, self.target)
+            if (error := float(gaps @ gaps)) > best * (1 + 0.5 / len(rows)) + 10 / self.request.n_edges / len(rows):
+                return np.inf
+        return error
+
+
+def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
+    """Move one parameter up and another down by −3δ..3δ, keeping ΣΘ; accept improvements; halve δ each round."""
+    directed = simulation.request.directed
+    units = []
+    for i, j in np.ndindex(b, b):
+        if directed or i <= j:
+            unit = np.zeros((b, b))
+            unit[i, j] = 1
+            units.append(unit if directed else (unit + unit.T) / 2)
+    moves = [up - down for up, down in combinations(units, 2)]
+    initiator = simulation.fitting(np.full((b, b), 0.5))
+    trace = [simulation.error(initiator, tied)]
+    with progress("simulated method of moments", _ROUNDS) as advance:
+        for step in _STEP / 2.0 ** np.arange(_ROUNDS):
+            unchanged = 0
+            for move in islice(cycle(moves), _PASSES * len(moves)):
+                if unchanged == len(moves) or trace[-1] < _GOOD_ENOUGH:
+                    break
+                trials = [initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
+                trials = [trial for trial in trials if 0 <= trial.min() <= trial.max() <= 1]
+                errors = map_threads(lambda trial: simulation.error(trial, tied, trace[-1]), trials)
+                unchanged += 1
+                if errors and min(errors) < trace[-1]:
+                    initiator, unchanged = trials[int(np.argmin(errors))], 0
+                    trace.append(min(errors))
+            advance(1)
+    record(converged=trace[-1] < 0.05, error=trace[-1], trace=trace)
+    return simulation.fitting(initiator)
+
+
+def tied_for_spread(simulation: Simulation, initiator: np.ndarray, graphs: Sequence[Graph]) -> int:
+    """Return the number of tied levels whose relative spread of edges per vertex is nearest the population's."""
+
+    def spread(values: Sequence[float]) -> float:
+        return float(np.log(np.std(values) / (np.mean(values) + 1e-9) + 1e-9))
+
+    real = spread([graph.n_edges / graph.n_nodes for graph in graphs])
+    options = range(levels_for(simulation.request.n_nodes, len(initiator)))
+    made = [spread([simulation.draw(initiator, tied, number).n_edges for number in range(40)]) for tied in options]
+    return int(np.abs(np.array(made) - real).argmin())
