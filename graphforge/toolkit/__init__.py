@@ -11,7 +11,7 @@ from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
-from graphforge.toolkit.plans import PIECE_EDGES, sample_plan
+from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
 
@@ -19,6 +19,7 @@ __all__ = [
     "PIECE_EDGES",
     "BlockModel",
     "Classes",
+    "LabelledPlan",
     "add_edges",
     "add_key",
     "apportion",

@@ -51,10 +51,17 @@ class BlockModel:
     directed: bool
 
     @classmethod
-    def of_classes(cls, counts: np.ndarray, probabilities: np.ndarray, directed: bool) -> BlockModel:
-        """Return a plain block model: one type for each class, and a probability for each pair of classes."""
-        ones = np.ones(len(counts))
-        return cls(counts, ones, ones, np.arange(len(counts)), probabilities, directed)
+    def filled(cls, counts: np.ndarray, table: np.ndarray, n_edges: float, directed: bool) -> BlockModel:
+        """Return a plain block model, one type for each class, with `table` scaled to give `n_edges` if it can."""
+        pairs = (np.outer(counts, counts) - np.diag(counts)) / (1 if directed else 2)
+        # Blocks that fill up are certain; the rest share what is left, until no more fill.
+        full, ones = np.zeros(pairs.shape, bool), np.ones(len(counts))
+        while True:
+            room = (pairs * table)[~full].sum()
+            probabilities = np.where(full, 1, table * (max(n_edges - pairs[full].sum(), 0) / room if room else 0))
+            if probabilities.max() <= 1:
+                return cls(counts, ones, ones, np.arange(len(counts)), probabilities, directed)
+            full = probabilities >= 1
 
     def reversed(self) -> BlockModel:
         """Return the model with every edge turned round."""

@@ -56,8 +56,7 @@ class FittedErdosRenyi:
         return sample_plan(self.plan(request, rng), rng)
 
     def plan(self, request: Request, rng: Generator) -> EdgePlan:
-        p = request.n_edges / max(possible_edges(request.n_nodes, request.directed), 1)
-        model = BlockModel.of_classes(np.array([request.n_nodes]), np.array([[p]]), request.directed)
+        model = BlockModel.filled(np.array([request.n_nodes]), np.ones((1, 1)), request.n_edges, request.directed)
         return model.plan(np.zeros(request.n_nodes, np.int32))
 
     def propose(self, request: Request, rng: Generator) -> _Proposal:
@@ -82,13 +81,4 @@ class _Proposal:
 
     def _model(self, acceptance: Acceptance) -> BlockModel:
         counts = np.bincount(acceptance.classes, minlength=len(acceptance.table))
-        pairs = (np.outer(counts, counts) - np.diag(counts)) / (1 if self.request.directed else 2)
-        # Blocks that fill up are certain; the rest share what is left, until no more fill.
-        full = np.zeros(pairs.shape, bool)
-        while True:
-            room = (pairs * acceptance.table)[~full].sum()
-            scale = max(self.request.n_edges - pairs[full].sum(), 0) / room if room else 0
-            probabilities = np.where(full, 1, acceptance.table * scale)
-            if probabilities.max() <= 1:
-                return BlockModel.of_classes(counts, probabilities, self.request.directed)
-            full = probabilities >= 1
+        return BlockModel.filled(counts, acceptance.table, self.request.n_edges, self.request.directed)

@@ -1,0 +1,8 @@
+"""Weights that respect their vertices."""
+
+from graphforge import Plugin, hookimpl
+
+
+@hookimpl
+def graphforge_weights() -> list[Plugin]:
+    return [Plugin("strength", "graphforge_strength.model:Strength", "Heavy edges on heavy vertices")]
