@@ -102,7 +102,7 @@ def _sweep(
     floors: np.ndarray,
     state: np.ndarray,
 ) -> None:
-    """Offer each unit a swap with a random one of its kind, and keep it if strengths come no further from their aims."""
+    """Offer each unit a swap with a random one of its kind; keep it unless strengths move away from their aims."""
     for a in range(len(edges)):
         width = 2 if a < paired else 1
         if a % width:

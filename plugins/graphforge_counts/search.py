@@ -1,0 +1,137 @@
+"""The greedy search: pick a vertex at random, and flip whichever of its pairs leaves the least error."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphforge import Graph
+from graphforge.toolkit import below, inline, kernel, progress, record, stream
+from graphforge_counts.extending import CountStatistic
+from graphforge_counts.lists import DEGREE, SIX, START, Lists, changes, flip
+
+# Up to this size a step tries every pair, as on the slides; past it, a sample of this many.
+_ALL_PAIRS, _CANDIDATES = 300, 48
+_MOST_STEPS_PER_VERTEX, _LEAST_PATIENCE = 300, 2000
+_BATCH = 1000
+
+
+def optimise(
+    start: Graph,
+    targets: np.ndarray,
+    weights: np.ndarray,
+    extras: Sequence[CountStatistic],
+    tolerance: float,
+    rng: np.random.Generator,
+) -> tuple[Graph, float]:
+    """Return the best graph seen and its error E. `targets` and `weights` cover the six counts, then `extras`."""
+    lists, n_nodes, state = Lists(start), start.n_nodes, stream(rng)
+    gaps = np.append(lists.counts(), [extra.count(start) for extra in extras]) - targets
+    # A target of 0 has no relative error, so its denominator is 1.
+    factors = weights / weights.sum() / np.maximum(np.abs(targets), 1) ** 2
+    patience = max(int(-n_nodes * np.log(0.01)), _LEAST_PATIENCE)
+    # The flips since the best graph, to be undone at the end; how many there are; and the best squared error.
+    log, pending, best = np.empty((patience, 2), np.int64), np.zeros(1, np.int64), np.array([factors @ gaps**2])
+    trace = [float(np.sqrt(best[0]))]
+    with progress("flipping edges"):
+        for _ in range(max(n_nodes * _MOST_STEPS_PER_VERTEX // _BATCH, 200)):
+            if pending[0] == patience or trace[-1] <= tolerance or n_nodes < 2:
+                break
+            lists.make_room()
+            if extras:
+                _steps_with_extras(lists, extras, gaps, factors, log, pending, best, rng)
+            else:
+                _steps(lists.rows, lists.pool, lists.used, gaps, factors, log, pending, best, state)
+            trace.append(float(np.sqrt(best[0])))
+    for u, v in log[: pending[0]][::-1].tolist():
+        flip(lists.rows, lists.pool, lists.used, u, v)
+    record(error=trace[-1], trace=[*trace[: -1 : len(trace) // 200 + 1], trace[-1]])
+    return lists.graph(), trace[-1]
+
+
+@kernel
+def _take_best(
+    rows: np.ndarray,
+    pool: np.ndarray,
+    used: np.ndarray,
+    u: int,
+    candidates: np.ndarray,
+    found: np.ndarray,
+    gaps: np.ndarray,
+    factors: np.ndarray,
+    log: np.ndarray,
+    pending: np.ndarray,
+    best: np.ndarray,
+) -> None:
+    least, chosen = np.inf, -1
+    for index in range(len(candidates)):
+        error = 0.0
+        for count in range(len(gaps)):
+            error += factors[count] * (gaps[count] + found[index, count]) ** 2
+        if error < least and candidates[index] != u:
+            least, chosen = error, index
+    if chosen < 0:
+        return
+    flip(rows, pool, used, u, candidates[chosen])
+    for count in range(len(gaps)):
+        gaps[count] += found[chosen, count]
+    log[pending[0], 0], log[pending[0], 1] = u, candidates[chosen]
+    pending[0] += 1
+    if least < best[0]:
+        best[0], pending[0] = least, 0
+
+
+@inline
+def _walk(rows: np.ndarray, pool: np.ndarray, vertex: int, steps: int, state: np.ndarray) -> int:
+    for _ in range(steps):
+        if rows[vertex, DEGREE]:
+            vertex = pool[rows[vertex, START] + below(state, rows[vertex, DEGREE])]
+    return vertex
+
+
+@kernel
+def _steps(
+    rows: np.ndarray,
+    pool: np.ndarray,
+    used: np.ndarray,
+    gaps: np.ndarray,
+    factors: np.ndarray,
+    log: np.ndarray,
+    pending: np.ndarray,
+    best: np.ndarray,
+    state: np.ndarray,
+) -> None:
+    n_nodes = len(rows)
+    candidates = np.arange(n_nodes if n_nodes <= _ALL_PAIRS else _CANDIDATES)
+    found = np.empty((len(candidates), len(SIX)))
+    for _ in range(_BATCH):
+        if pending[0] == len(log) or used[0] + 4 * n_nodes + 8 > len(pool):
+            return
+        u = below(state, n_nodes)
+        for index in range(_CANDIDATES if n_nodes > _ALL_PAIRS else 0):
+            # Neighbours can be cut; two and three steps close cycles; a stranger's neighbour tends to be a hub.
+            kind = index % 6
+            origin, steps = (u, (1, 2, 2, 3)[kind]) if kind < 4 else (below(state, n_nodes), kind - 4)
+            candidates[index] = _walk(rows, pool, origin, steps, state)
+        changes(rows, pool, u, candidates, found)
+        _take_best(rows, pool, used, u, candidates, found, gaps, factors, log, pending, best)
+
+
+def _steps_with_extras(
+    lists: Lists,
+    extras: Sequence[CountStatistic],
+    gaps: np.ndarray,
+    factors: np.ndarray,
+    log: np.ndarray,
+    pending: np.ndarray,
+    best: np.ndarray,
+    rng: np.random.Generator,
+) -> None:
+    """Take the slides' own steps, over whole vectors of changes."""
+    everyone = np.arange(len(lists.rows))
+    for u in rng.integers(len(everyone), size=_BATCH).tolist():
+        if pending[0] == len(log):
+            return
+        lists.make_room()
+        graph = lists.graph()
+        found = np.column_stack([lists.changes(u), *(extra.changes(graph, u) for extra in extras)])
+        _take_best(lists.rows, lists.pool, lists.used, u, everyone, found, gaps, factors, log, pending, best)
