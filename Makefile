@@ -11,6 +11,7 @@ test: .venv/installed
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports --no-logo
+	.venv/bin/mkdocs build --strict --quiet
 	.venv/bin/pytest -n 2
 
 .venv-demo/installed: pyproject.toml

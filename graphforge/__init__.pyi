@@ -1,4 +1,6 @@
 # The public API: __init__.py imports each of these names on first use.
+from graphforge.adapters import as_part as as_part
+from graphforge.adapters import register as register
 from graphforge.columns import Label as Label
 from graphforge.contracts import Acceptance as Acceptance
 from graphforge.contracts import Accepting as Accepting

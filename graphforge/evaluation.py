@@ -8,9 +8,11 @@ import numpy as np
 
 from graphforge.graph import Graph
 from graphforge.interop import as_graph
+from graphforge.notes import warn
 from graphforge.parallel import generator
 from graphforge.recipe import part
 from graphforge.registry import registry
+from graphforge.syntax import parse
 
 
 @attrs.frozen
@@ -58,7 +60,9 @@ def measure(graph: Any, evaluator: str, *, seed: int = 0) -> dict[str, Any]:
     found = part(evaluator, "evaluator").measure(as_graph(graph), generator(seed))
     return {
         name: item if hasattr(item, "distance") else Distribution(np.asarray(item)) if np.ndim(item) else Scalar(item)
-        for name, item in (found if isinstance(found, Mapping) else {evaluator: found}).items()
+        for name, item in (
+            found if isinstance(found, Mapping) else {parse(evaluator)[0].name.rpartition(":")[2]: found}
+        ).items()
     }
 
 
@@ -74,6 +78,10 @@ def compare(real: Any, synthetic: Any) -> Comparison:
     rows: dict[str, tuple[float, float, float]] = {}
     for entry in registry().of_kind("evaluator"):
         if entry.plugin.default is not False:
-            a, b = measure(real, entry.name), measure(synthetic, entry.name)
+            try:
+                a, b = measure(real, entry.qualified), measure(synthetic, entry.qualified)
+            except Exception as error:
+                warn(f"the evaluator {entry.name} failed, and is left out: {error!r}")
+                continue
             rows |= {name: (a[name].value, b[name].value, a[name].distance(b[name])) for name in a if name in b}
     return Comparison(rows)

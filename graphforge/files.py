@@ -10,7 +10,7 @@ from graphforge.errors import InputError, unknown
 from graphforge.graph import Graph
 from graphforge.interop import as_graph, records_of
 from graphforge.records import ReadOptions, Records, assemble
-from graphforge.registry import registry
+from graphforge.registry import DISTRIBUTION, registry
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 
@@ -27,7 +27,9 @@ class Format(Protocol):
 
 def format_for(path: str | os.PathLike[str], action: str) -> Any:
     """Return the format that can ``"read"`` or ``"write"`` files with the ending of `path`."""
-    formats = {suffix: entry for entry in registry().of_kind("format") for suffix in entry.plugin.suffixes}
+    # Built-ins come last, so they keep their endings against any newcomer.
+    entries = sorted(registry().of_kind("format"), key=lambda entry: entry.distribution == DISTRIBUTION)
+    formats = {suffix: entry for entry in entries for suffix in entry.plugin.suffixes}
     endings = [suffix for suffix in formats if Path(path).name.lower().endswith(suffix)]
     if not endings:
         raise InputError(f"{path}: {unknown('file ending', Path(path).suffix, formats)}")

@@ -67,6 +67,10 @@ def _parts(recipe: Any) -> Iterator[Part]:
             yield from named_parts(item)
             continue
         settings = item() if isinstance(item, type) else item
+        if callable(settings) and not hasattr(settings, "fit"):
+            from graphforge.adapters import as_part
+
+            settings = as_part(settings)
         entry = registry().entry_for(settings)
         kind = entry.kind if entry else getattr(settings, "kind", "proposer")
         if kind not in RECIPE_KINDS or not hasattr(settings, "recipe" if kind == "preset" else "fit"):

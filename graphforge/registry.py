@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -12,10 +13,13 @@ import attrs
 import pluggy
 
 from graphforge import hookspecs
-from graphforge.errors import PluginError, unknown
+from graphforge.errors import InputError, PluginError, unknown
 from graphforge.hookspecs import API_VERSION, Plugin
 
 DISTRIBUTION = "graphforge-synth"
+# The distribution of what a script registers.
+SCRIPT = "script"
+_SWITCHED_OFF = "it is switched off by GRAPHFORGE_DISABLE"
 NAME = r"[A-Za-z][A-Za-z0-9_-]*"
 SLOTS = ("proposer", "correlator", "weights")
 RECIPE_KINDS = (*SLOTS, "preset")
@@ -70,9 +74,12 @@ class Registry:
     def collect(self, entry_point: metadata.EntryPoint) -> None:
         """Add what one entry point announces. A fault in it is kept as an entry, and harms no other."""
         distribution = entry_point.dist.name if entry_point.dist else "unknown"
+        if distribution in _disabled():
+            self.entries.append(Entry("broken", Plugin(entry_point.name, None), distribution, _SWITCHED_OFF))
+            return
         try:
             self.entries += list(_announced(entry_point.load(), distribution))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             problem = f"{type(error).__name__}: {error}"
             self.entries.append(Entry("broken", Plugin(entry_point.name, None), distribution, problem))
 
@@ -84,12 +91,24 @@ class Registry:
         """Return the entry for a plain or qualified name. A built-in keeps its plain name against any newcomer."""
         named = [e for e in self.entries if e.kind in (*kinds, "broken") and name in (e.name, e.qualified)]
         if not named:
-            raise unknown(kinds[0] if len(kinds) == 1 else "plugin", name, (e.name for e in self.of_kind(*kinds)))
+            error = unknown(kinds[0] if len(kinds) == 1 else "plugin", name, (e.name for e in self.of_kind(*kinds)))
+            broken = "".join(
+                f" ({e.distribution} did not load: {e.problem})" for e in self.entries if e.kind == "broken"
+            )
+            raise InputError(f"{error}{broken}")
         named = [entry for entry in named if not entry.problem] or named[:1]
         named = [entry for entry in named if entry.distribution == DISTRIBUTION] or named
         if len(named) > 1:
             raise PluginError(f"{name!r} is ambiguous; write " + " or ".join(entry.qualified for entry in named))
         return named[0]
+
+    def remark(self, entry: Entry) -> str:
+        """Say what keeps an entry from being used by its plain name, if anything does."""
+        kinds = RECIPE_KINDS if entry.kind in RECIPE_KINDS else (entry.kind,)
+        rivals = [other for other in self.of_kind(*kinds) if other.name == entry.name and other is not entry]
+        if entry.problem or not rivals or entry.distribution == DISTRIBUTION:
+            return entry.problem
+        return f"{rivals[0].distribution} has this name too; write {entry.qualified}"
 
     def default(self, kind: str) -> Entry:
         """Return the built-in that fills an empty slot."""
@@ -124,10 +143,17 @@ def _announced(module: Any, distribution: str) -> Iterator[Entry]:
     for hook, kind in HOOKS.items():
         for plugins in getattr(manager.hook, hook)():
             for plugin in plugins:
-                yield Entry(kind or plugin.kind, plugin, distribution, _problem(plugin))
+                yield Entry(kind or plugin.kind, plugin, distribution, problem_with(plugin))
 
 
-def _problem(plugin: Plugin) -> str:
+def _disabled() -> list[str]:
+    return os.environ.get("GRAPHFORGE_DISABLE", "").replace(",", " ").split()
+
+
+def problem_with(plugin: Plugin) -> str:
+    """Say why a part cannot be used, if its record shows a reason."""
+    if plugin.name in _disabled():
+        return _SWITCHED_OFF
     if plugin.api_version != API_VERSION:
         return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
     if not re.fullmatch(NAME, plugin.name):

@@ -18,7 +18,7 @@ from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.limits import require_memory
 from graphforge.model import Member, Model
 from graphforge.recipe import Part
-from graphforge.registry import registry
+from graphforge.registry import SCRIPT, registry
 from graphforge.schema import Schema, WeightKind
 from graphforge.settings import changed_settings, configure
 from graphforge.state import decode, encode, state_classes
@@ -67,7 +67,7 @@ def write_model(model: Model, stream: IO[bytes]) -> None:
 
 def _encode_part(part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
     if part.entry is None:
-        raise PluginError(f"cannot save a model that uses {part.name}, which is not registered under a name")
+        raise PluginError(f"cannot save a model that uses {part.name}, until graphforge.register gives it a name")
     classes = state_classes(type(part.settings))
     return {
         "name": part.name,
@@ -128,7 +128,10 @@ def _decode_part(
     try:
         entry = registry().find(f"{distribution}:{name}", [slot])
     except InputError:
-        raise PluginError(f"{path} needs the {slot} plugin {name!r}: install the distribution {distribution}") from None
+        advice = (
+            "register it as the script did" if distribution == SCRIPT else f"install the distribution {distribution}"
+        )
+        raise PluginError(f"{path} needs the {slot} plugin {name!r}: {advice}") from None
     cls = entry.load()
     current = getattr(cls, "state_version", 1)
     if version > current or (version < current and not hasattr(cls, "migrate")):

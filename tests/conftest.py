@@ -1,12 +1,12 @@
 import os
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import settings
 
 import graphforge as gf
-from graphforge.toolkit import simple_edges
+from graphforge.registry import registry
+from graphforge.testing import example_graph
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
@@ -37,16 +37,11 @@ def tidy(data):
 
 @pytest.fixture(scope="session")
 def toy():
-    """Make a graph with uneven degrees, two labels (one mixing strongly) and two weights (one whole)."""
+    return lambda directed=False, n=120, seed=0: example_graph(directed, n, seed)
 
-    def make(directed=False, n=120, seed=0):
-        rng = np.random.default_rng(seed)
-        team = rng.choice(["red", "green", "blue"], n, p=[0.5, 0.3, 0.2])
-        pull = rng.pareto(2.5, n) + 1
-        pairs = rng.choice(n, (12 * n, 2), p=pull / pull.sum())
-        edges = simple_edges(pairs[(team[pairs[:, 0]] == team[pairs[:, 1]]) | (rng.random(12 * n) < 0.1)], directed)
-        calls = rng.geometric(0.2, len(edges))
-        weights = {"calls": calls, "minutes": calls * rng.lognormal(0, 0.5, len(edges))}
-        return gf.Graph.from_edges(edges, n, directed, {"team": team, "senior": rng.integers(0, 2, n)}, weights)
 
-    return make
+@pytest.fixture
+def scratch_registry(monkeypatch):
+    """Forget what a test registers."""
+    monkeypatch.setattr(registry(), "entries", list(registry().entries))
+    return registry()

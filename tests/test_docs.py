@@ -1,4 +1,6 @@
 import re
+import sys
+import types
 from pathlib import Path
 
 import pytest
@@ -10,9 +12,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 @pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, scratch_registry):
     text = page.read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(EXAMPLE.findall(text)), page.name, "exec"), {"__name__": "example"})
+    monkeypatch.setitem(sys.modules, "example", script := types.ModuleType("example"))
+    exec(compile("\n".join(EXAMPLE.findall(text)), page.name, "exec"), vars(script))
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []

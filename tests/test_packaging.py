@@ -1,21 +1,35 @@
-import os
+"""The wheel in a clean environment, with a scaffolded plugin of every kind beside it."""
+
+import json
 import subprocess
 import sys
 from pathlib import Path
 
+from graphforge.scaffold import KINDS
+
 ROOT = Path(__file__).parents[1]
 
 
-def test_a_built_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
-    target = tmp_path / "site"
-    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, ROOT], check=True)
-    script = (
-        "import sys, graphforge.cli, graphforge_er;"
-        f"assert all(m.__file__.startswith({str(target)!r}) for m in (graphforge, graphforge_er));"
-        "sys.exit(graphforge.cli.main('synth karate -m er --seed 1 -o fake.csv'.split()))"
-    )
-    subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(target)}, check=True
-    )
-    assert (tmp_path / "fake.nodes.csv").read_text().startswith("id,club\n")
-    assert (target / "graphforge" / "py.typed").is_file()
+def test_the_wheel_and_five_new_plugins_work_outside_the_checkout(tmp_path):
+    def run(program, *arguments):
+        command = [program if program == sys.executable else tmp_path / "env" / "bin" / program, *arguments]
+        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", "dist", ROOT)
+    run(sys.executable, "-m", "venv", "env")
+    run("pip", "install", "--no-compile", *(tmp_path / "dist").glob("*.whl"), "pytest")
+    for kind in KINDS:
+        run("graphforge", "plugin", "new", f"my-{kind}", "--kind", kind)
+    run("pip", "install", *(f"./my-{kind}" for kind in KINDS))
+    listed = {(row["name"], row["kind"], row["problem"]) for row in json.loads(run("graphforge", "list", "--json"))}
+    assert {(f"my-{kind}", kind, "") for kind in KINDS} <= listed
+    run("pytest", *(f"my-{kind}" for kind in KINDS))
+    assert "my-evaluator" in run("graphforge", "synth", "karate", "-m", "my-proposer+agm+bmm", "-o", "fake.csv")
+    run("graphforge", "fit", "fake.csv", "-m", "my-proposer+my-correlator+my-weights", "-o", "m.gfm")
+    run("graphforge", "sample", "m.gfm", "-o", "g.my-format")
+    facts = json.loads(run("graphforge", "info", "g.my-format", "--json"))
+    assert (facts["nodes"], facts["labels"], facts["weights"]) == (34, ["club"], ["weight"])
+    assert "ok " in run("graphforge", "plugin", "check", "my-format")
+    assert list((tmp_path / "env").glob("lib/*/site-packages/graphforge/py.typed"))

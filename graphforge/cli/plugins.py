@@ -1,4 +1,4 @@
-"""The commands about plugins: list and describe."""
+"""The commands about plugins: list, describe, plugin new and plugin check."""
 
 import inspect
 from typing import Annotated
@@ -7,12 +7,14 @@ import typer
 
 from graphforge.cli import options
 from graphforge.cli.terminal import print_json, print_table
-from graphforge.notes import printable
-from graphforge.registry import HOOKS, registry
+from graphforge.notes import logger, printable
+from graphforge.registry import DISTRIBUTION, HOOKS, Entry, registry
 from graphforge.settings import REQUIRED, describe_type, settings_of
 from graphforge.syntax import spell_value
 
 app = typer.Typer()
+authoring = typer.Typer(no_args_is_help=True, help="Start a plugin, or check one.")
+app.add_typer(authoring, name="plugin")
 
 
 @app.command("list")
@@ -28,13 +30,18 @@ def list_plugins(as_json: options.Json = False) -> None:
                     "kind": e.kind,
                     "summary": e.plugin.summary,
                     "distribution": e.distribution,
-                    "problem": e.problem,
+                    "problem": registry().remark(e),
                 }
                 for e in entries
             ]
         )
     else:
-        print_table([(entry.kind, entry.name, entry.problem or entry.plugin.summary) for entry in entries])
+        print_table([(entry.kind, entry.name, _summary(entry)) for entry in entries])
+
+
+def _summary(entry: Entry) -> str:
+    text = registry().remark(entry) or entry.plugin.summary
+    return text if entry.distribution == DISTRIBUTION else f"[{entry.distribution}] {text}"
 
 
 @app.command()
@@ -56,3 +63,37 @@ def describe(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
                 for s in settings_of(cls).values()
             ]
         )
+
+
+@authoring.command()
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    kind: Annotated[str, typer.Option(help="proposer, correlator, weights, evaluator or format.")] = "proposer",
+) -> None:
+    """Write the folder NAME: a small working plugin, with its tests."""
+    from graphforge.scaffold import create
+
+    print(f"wrote {create(name, kind)}; next: pip install -e ./{name} && graphforge plugin check {name}")
+
+
+@authoring.command()
+def check(
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    kind: Annotated[str | None, typer.Option(help="Needed only if two kinds have this name.")] = None,
+) -> None:
+    """Run the conformance suite on an installed plugin."""
+    from graphforge.testing import cases
+
+    failed, level = False, logger.level
+    logger.setLevel("WARNING")
+    try:
+        for case in cases(name, kind):
+            try:
+                case.run()
+                print(printable(f"ok    {case}"))
+            except AssertionError as error:
+                failed = True
+                print(printable(f"FAIL  {case}: {error}"))
+    finally:
+        logger.setLevel(level)
+    raise typer.Exit(failed)

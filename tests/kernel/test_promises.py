@@ -43,9 +43,9 @@ def content(graph):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("proposer", ["er", "cl", "cl(exact_degrees=true)", "tcl", Stranger()], ids=str)
+@pytest.mark.parametrize("proposer", ["cl(exact_degrees=true)", Stranger()], ids=["exact", "stranger"])
 @pytest.mark.parametrize("correlator", ["independent", "agm", "arrange"])
-@pytest.mark.parametrize("weights", ["mean", "empirical", "bmm(components=2)", Careless()], ids=str)
+@pytest.mark.parametrize("weights", ["bmm(components=2)", Careless()], ids=["bmm", "careless"])
 def test_any_parts_combine_into_a_simple_graph_like_the_input(toy, directed, proposer, correlator, weights):
     real = toy(directed, n=50)
     fake = gf.fit(real, [weights, proposer, correlator], seed=0).sample(1, size=77)

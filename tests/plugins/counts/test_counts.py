@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphforge as gf
-from graphforge.registry import Entry, registry
 from graphforge.toolkit import reverse_edges
 from graphforge_counts.extending import check_count
 from graphforge_counts.lists import Lists, star_counts
@@ -60,9 +59,8 @@ def test_the_helper_catches_a_wrong_vector():
         check_count(Wrong())
 
 
-def test_an_outside_count_is_optimised(monkeypatch):
-    added = Entry("count", gf.Plugin("isolated", Isolated, kind="count"), "acme")
-    monkeypatch.setattr(registry(), "entries", [*registry().entries, added])
+def test_an_outside_count_is_optimised(scratch_registry):
+    gf.register("isolated", Isolated, "count")
     fake = gf.specify("counts(targets={edges=60, isolated=5})", size=30).sample(1)
     assert (fake.n_edges, Isolated().count(fake)) == (60, 5)
 

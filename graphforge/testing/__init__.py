@@ -1,0 +1,50 @@
+"""The conformance suite. ``graphforge plugin check NAME`` runs it, and so can pytest::
+
+@pytest.mark.parametrize("case", graphforge.testing.cases("my-plugin"), ids=str)
+def test_conformance(case):
+    case.run()
+"""
+
+import warnings
+from collections.abc import Callable
+
+import attrs
+
+from graphforge.errors import GraphforgeError, GraphforgeWarning
+from graphforge.registry import registry
+from graphforge.testing import models, others
+from graphforge.testing.subject import Subject, example_graph
+
+__all__ = ["Case", "cases", "example_graph"]
+
+
+@attrs.frozen
+class Case:
+    """One check of one plugin."""
+
+    _subject: Subject
+    _check: Callable[[Subject], None]
+
+    def __str__(self) -> str:
+        return f"{self._subject.entry.name}: {self._check.__name__.replace('_', ' ')}"
+
+    def run(self) -> None:
+        """Raise an `AssertionError` that says what is wrong and how to mend it, if anything is."""
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", GraphforgeWarning)
+                self._check(self._subject)
+        except (AssertionError, GraphforgeError) as error:
+            raise AssertionError(f"{error}. {self._check.__doc__}") from error
+        except Exception as error:
+            raise AssertionError(f"{type(error).__name__}: {error}. {self._check.__doc__}") from error
+
+
+def cases(name: str, kind: str | None = None) -> list[Case]:
+    """Return the checks for a registered plugin, chosen by its kind and capabilities."""
+    suites = models.SUITES | others.SUITES
+    # Each kind outside recipes has names of its own, so take the first kind that has this one.
+    named = [k for k in suites if any(name in (e.name, e.qualified) for e in registry().of_kind(k))]
+    entry = registry().find(name, [kind] if kind else named[:1] or list(suites))
+    subject = Subject(entry, entry.load())
+    return [Case(subject, check) for check in suites[entry.kind](subject)]

@@ -1,0 +1,117 @@
+"""Checks for the parts of a recipe. Each docstring is the advice shown when the check fails."""
+
+import random
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from graphforge.contracts import FitsPopulation, declares
+from graphforge.edges import checked_edges
+from graphforge.errors import InputError
+from graphforge.registry import RECIPE_KINDS
+from graphforge.storage import load
+from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
+
+
+def simple_output(subject: Subject) -> None:
+    """Return every column, and no loop or repeat (toolkit.simple_edges removes them), directed or not."""
+    for model in subject.models:
+        require(model.sample(1).n_edges, "the sample has no edges")
+
+
+def seeds_repeat(subject: Subject) -> None:
+    """Draw every random number from the rng argument, and change no state in sample."""
+    again = subject.fit(example_graph()).sample(1, threads=1)
+    require(content(subject.models[0].sample(1, threads=2)) == content(again), "one seed gave two samples")
+
+
+def seeds_differ(subject: Subject) -> None:
+    """Use the rng argument, not a generator with a fixed seed."""
+    first, second = (subject.models[0].sample(seed) for seed in (1, 2))
+    # A proposer answers for the edges alone; other parts may rightly be fixed, given the edges.
+    require(not np.array_equal(first.edges, second.edges), "two seeds gave the same edges")
+
+
+def input_unchanged(subject: Subject) -> None:
+    """Copy the input's arrays and dicts before changing them."""
+    subject.fit(graph := example_graph()).sample(1)
+    require(content(graph) == content(example_graph()), "fitting changed the input graph")
+
+
+def global_random_state_untouched(subject: Subject) -> None:
+    """Use the rng argument; wrap a library that cannot take it in toolkit.seeded_globals(rng)."""
+
+    def state() -> str:
+        return repr((random.getstate(), np.random.get_state()))  # noqa: NPY002
+
+    before = state()
+    subject.fit(example_graph()).sample(1)
+    require(state() == before, "the state of random or numpy.random changed")
+
+
+def sizes_honoured(subject: Subject) -> None:
+    """Use request.n_nodes vertices, and about request.n_edges edges on average."""
+    for model in subject.models:
+        facts = model.summary()
+        for size in (31, 100):
+            made = np.mean([graph.n_edges for graph in model.sample_many(8, seed=0, size=size, threads=1)])
+            wanted = size * facts["edges"] / facts["nodes"]
+            require(0.6 < made / wanted < 1.6, f"{size} vertices got {made:.0f} edges on average, not {wanted:.0f}")
+
+
+def degenerate_graphs_end(subject: Subject) -> None:
+    """Handle a single edge, a star and a complete graph, or raise graphforge.InputError with the reason."""
+    for graph in degenerate_graphs().values():
+        with suppress(InputError):
+            subject.fit(graph).sample(1)
+
+
+def save_and_load(subject: Subject) -> None:
+    """Keep all fitted state in attrs fields of numbers, text, lists, dicts and arrays."""
+    with tempfile.TemporaryDirectory() as folder:
+        subject.models[0].save(path := Path(folder, "model.gfm"))
+        require(content(load(path).sample(1)) == content(subject.models[0].sample(1)), "the loaded model differs")
+
+
+def composes_with_built_ins(subject: Subject) -> None:
+    """Rely only on the contract of the other parts, and test for a capability before using it."""
+    others = {"proposer": "tcl", "correlator": "agm", "weights": "bmm(components=2)"}
+    for directed in (False, True):
+        subject.fit(example_graph(directed), *(v for k, v in others.items() if k != subject.entry.kind)).sample(1)
+
+
+def populations(subject: Subject) -> None:
+    """Make fit_population return a fitted proposer, whatever the sizes of the graphs."""
+    model = subject.fit([example_graph(n_nodes=n_nodes, seed=n_nodes) for n_nodes in (30, 40, 50)])
+    require(model.sample(1).n_edges, "the sample has no edges")
+
+
+def shards_are_disjoint(subject: Subject) -> None:
+    """Give each pair of vertices to one piece only, and draw a piece from its own rng alone."""
+    model = subject.models[0]
+    try:
+        runs = [list(model.sample_batches(1, size=120_000, shard_edges=1)) for _ in range(2)]
+    except InputError:  # Sharding is optional.
+        return
+    first, second = (np.concatenate([shard.edges for shard in run]) for run in runs)
+    require(np.array_equal(first, second), "one seed gave two sets of shards")
+    checked_edges(first, 120_000, directed=False)
+
+
+def _suite(subject: Subject) -> list[Callable[[Subject], None]]:
+    checks: list[Callable[[Subject], None]] = [
+        simple_output, seeds_repeat, seeds_differ, input_unchanged, global_random_state_untouched, sizes_honoured,
+        degenerate_graphs_end, save_and_load, composes_with_built_ins,
+    ]  # fmt: skip
+    if issubclass(subject.cls, FitsPopulation):
+        checks.append(populations)
+    # Whether a proposer or correlator shards is known only once it is fitted.
+    if subject.entry.kind != "weights" or declares(subject.cls, "edgewise"):
+        checks.append(shards_are_disjoint)
+    return checks
+
+
+SUITES = dict.fromkeys(RECIPE_KINDS, _suite)

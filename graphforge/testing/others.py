@@ -1,0 +1,52 @@
+"""Checks for evaluators and formats. Each docstring is the advice shown when the check fails."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from graphforge.evaluation import measure
+from graphforge.files import read, write
+from graphforge.graph import Graph
+from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
+
+
+def measures_repeat(subject: Subject) -> None:
+    """Return a number, an array or a dict of them, and draw any random numbers from the rng argument."""
+    for directed in (False, True):
+        graph = example_graph(directed)
+        first, second = (measure(graph, subject.entry.qualified) for _ in range(2))
+        require(content(graph) == content(example_graph(directed)), "measuring changed the graph")
+        for name, statistic in first.items():
+            require(statistic.distance(second[name]) < 1e-9, f"{name} differs between two measurings of one graph")
+
+
+def measures_degenerate_graphs(subject: Subject) -> None:
+    """Give an empty graph, a single edge, a star and a complete graph a value each."""
+    for graph in (Graph.from_edges([], 3), *degenerate_graphs().values()):
+        measure(graph, subject.entry.qualified)
+
+
+def claims_an_ending(subject: Subject) -> None:
+    """Give the Plugin record suffixes=(".ending",), and the class a read or a write method."""
+    require(subject.entry.plugin.suffixes, "the format claims no file ending")
+    require(hasattr(subject.cls, "read") or hasattr(subject.cls, "write"), "the format neither reads nor writes")
+
+
+def write_then_read(subject: Subject) -> None:
+    """Write isolated vertices too, and read back the edges that were written."""
+    for directed in (False, True):
+        graph = Graph.from_edges(example_graph(directed).edges, 45, directed)
+        with tempfile.TemporaryDirectory() as folder:
+            write(graph, path := Path(folder, "graph" + subject.entry.plugin.suffixes[0]))
+            back = read(path, directed=directed)
+        require(sorted(back.degrees("out")) == sorted(graph.degrees("out")), f"wrote {graph}, and read {back}")
+
+
+def _format_suite(subject: Subject) -> list[Callable[[Subject], None]]:
+    return [claims_an_ending, *[write_then_read] * (hasattr(subject.cls, "read") and hasattr(subject.cls, "write"))]
+
+
+SUITES: dict[str, Callable[[Subject], list[Callable[[Subject], None]]]] = {
+    "evaluator": lambda subject: [measures_repeat, measures_degenerate_graphs],
+    "format": _format_suite,
+}

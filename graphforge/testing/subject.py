@@ -1,0 +1,70 @@
+"""The plugin under test, and the graphs that it is tested on."""
+
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.edges import simple_edges
+from graphforge.fitting import fit
+from graphforge.graph import Graph
+from graphforge.model import Model
+from graphforge.registry import Entry
+
+
+def example_graph(directed: bool = False, n_nodes: int = 40, seed: int = 0) -> Graph:
+    """Return a small graph with uneven degrees, two labels (one mixing strongly) and two weights (one whole)."""
+    rng = np.random.default_rng(seed)
+    team = rng.choice(["red", "green", "blue"], n_nodes, p=[0.5, 0.3, 0.2])
+    pull = rng.pareto(2.5, n_nodes) + 1
+    pairs = rng.choice(n_nodes, (12 * n_nodes, 2), p=pull / pull.sum())
+    edges = simple_edges(pairs[(team[pairs[:, 0]] == team[pairs[:, 1]]) | (rng.random(len(pairs)) < 0.1)], directed)
+    calls = rng.geometric(0.2, len(edges))
+    weights = {"calls": calls, "minutes": calls * rng.lognormal(0, 0.5, len(edges))}
+    return Graph.from_edges(edges, n_nodes, directed, {"team": team, "senior": rng.integers(0, 2, n_nodes)}, weights)
+
+
+def degenerate_graphs() -> dict[str, Graph]:
+    """Return the graphs that most often break a model, each with a one-valued label and a constant weight."""
+    shapes = {
+        "a single edge": [(0, 1)],
+        "a star": [(0, leaf) for leaf in range(1, 8)],
+        "a complete graph": [(u, v) for v in range(5) for u in range(v)],
+    }
+    return {
+        name: Graph.from_edges(
+            edges, labels={"team": ["red"] * (edges[-1][1] + 1)}, weights={"calls": [2] * len(edges)}
+        )
+        for name, edges in shapes.items()
+    }
+
+
+def content(graph: Graph) -> list[Any]:
+    """Return everything in a graph, for comparing."""
+    columns = (graph.edges, *graph.labels.values(), *graph.weights.values())
+    return [graph.n_nodes, graph.directed, *graph.labels, *graph.weights, *(column.tolist() for column in columns)]
+
+
+def require(condition: Any, complaint: str) -> None:
+    """Fail a check. Unlike ``assert``, this survives ``python -O``."""
+    if not condition:
+        raise AssertionError(complaint)
+
+
+@attrs.frozen(slots=False)
+class Subject:
+    """A plugin with its default settings."""
+
+    entry: Entry
+    cls: Any
+
+    def fit(self, graph: Any, *others: str) -> Model:
+        """Fit the plugin with `others`, over a plain proposer if it is none itself."""
+        base = [] if self.entry.kind in ("proposer", "preset") or others else ["er"]
+        return fit(graph, [self.entry.qualified, *base, *others], seed=0)
+
+    @cached_property
+    def models(self) -> list[Model]:
+        """The plugin fitted to the undirected and the directed example."""
+        return [self.fit(example_graph(directed)) for directed in (False, True)]

@@ -1,0 +1,3 @@
+site_name: graphforge
+validation:
+  anchors: warn

@@ -1,0 +1,72 @@
+"""Each check of the conformance suite can fail."""
+
+import itertools
+import random
+
+import attrs
+import numpy as np
+import pytest
+
+import graphforge as gf
+from graphforge.testing import cases
+from graphforge.toolkit import simple_edges
+
+CALLS = itertools.count()
+
+
+def edges(request, rng):
+    return simple_edges(rng.integers(request.n_nodes, size=(int(request.n_edges), 2)), request.directed)
+
+
+def proposer(**methods):
+    sound = {"fit": lambda self, graph, rng: self, "sample": lambda self, request, rng: edges(request, rng)}
+    return "proposer", attrs.frozen(type("Faulty", (), sound | methods))
+
+
+def other(kind, **methods):
+    return kind, type("Faulty", (), methods)
+
+
+class Opaque:
+    n_pieces = 2
+
+    def sample(self, request, rng):
+        return edges(request, rng)
+
+    def piece(self, index, rng):
+        return np.array([[0, 1]])
+
+
+FAULTS = {
+    "simple output": proposer(sample=lambda self, request, rng: [(0, 1), (0, 1)]),
+    "seeds repeat": proposer(sample=lambda self, request, rng: edges(request, np.random.default_rng(next(CALLS)))),
+    "seeds differ": proposer(sample=lambda self, request, rng: edges(request, np.random.default_rng(0))),
+    "input unchanged": proposer(fit=lambda self, graph, rng: (graph.edges.base.sort(axis=0), self)[1]),
+    "global random state untouched": proposer(fit=lambda self, graph, rng: (random.random(), self)[1]),
+    "sizes honoured": proposer(sample=lambda self, request, rng: [(0, 1)]),
+    "degenerate graphs end": proposer(fit=lambda self, graph, rng: (graph.edges[3], self)[1]),
+    "save and load": proposer(fit=lambda self, graph, rng: Opaque()),
+    "composes with built ins": proposer(propose=lambda self, request, rng: 1 / 0),
+    "populations": proposer(fit_population=lambda self, graphs, rng: None),
+    "shards are disjoint": proposer(plan=lambda self, request, rng: Opaque()),
+    "measures repeat": other("evaluator", measure=lambda self, graph, rng: next(CALLS)),
+    "measures degenerate graphs": other("evaluator", measure=lambda self, graph, rng: graph.edges[0, 0]),
+    "claims an ending": other("format"),
+    "write then read": other(
+        "format", write=lambda self, graph, path: path.touch(), read=lambda self, path, options: gf.read("karate")
+    ),
+}
+
+
+@pytest.mark.parametrize("check", FAULTS)
+def test_the_check_fails_with_advice(scratch_registry, check):
+    kind, cls = FAULTS[check]
+    gf.register("faulty", cls, kind)
+    [case] = [case for case in cases("faulty") if str(case) == f"faulty: {check}"]
+    with pytest.raises(AssertionError, match=r"\. [A-Z].*\.$"):
+        case.run()
+
+
+def test_the_plugin_that_they_are_made_from_is_sound(scratch_registry):
+    gf.register("sound", proposer()[1])
+    assert len([case.run() for case in cases("sound")]) >= 9
