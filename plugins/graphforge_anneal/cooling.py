@@ -1,0 +1,126 @@
+"""The energy of a sample, and the schedule that lowers it."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph
+from graphforge.toolkit import apportion, bare_igraph, pair_counts, progress, record, stream
+from graphforge_anneal.layout import Layout
+from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, sweep
+from graphforge_anneal.targets import Targets
+
+_ROUNDS = 100
+_HOT, _COLD = 0.4, 0.03
+_STRUCTURE_STIFFNESS, _LABEL_STIFFNESS = 0.15, 1.0
+_QUOTA_WEIGHTS = (0.3, 1.5, 0.7, 0.5)
+_TRIANGLE_WEIGHT = 1.0
+_TRIANGLE_POWER = 0.5
+_CELL_POWER = 0.6
+_GROWTH, _MOST_GROWTH = 1.04, 4.0
+# A vertex gets a row of bits if that takes no more than 64 bytes for each of its edges.
+_BITS_PER_STUB = 512
+
+
+def cool(edges: np.ndarray, targets: Targets, layout: Layout, proposals: float, rng: Generator) -> np.ndarray:
+    """Return `edges` after about `proposals` proposed swaps, and record how near the targets they came."""
+    wiring, energy = prepare(edges, targets, layout)
+    degree, base = np.diff(wiring.starts), energy.weight.copy()
+    state, accepted, each = stream(rng), 0, max(1, round(proposals / _ROUNDS))
+    with progress("annealing", _ROUNDS) as advance:
+        for temperature in np.geomspace(_HOT, _COLD, _ROUNDS):
+            # Half of the proposals go where the trouble is.
+            trouble = np.minimum(base * np.abs(energy.excess) + _violations(energy) @ energy.quota_weights, degree)
+            attention = degree / degree.sum() + trouble / max(trouble.sum(), 1)
+            accepted += sweep(wiring, energy, apportion(attention, each, rng), temperature, state)
+            advance(1)
+            # Chance works against triangles, so a vertex that stays short of them is given more say.
+            growth = np.where(base * np.abs(energy.excess) > 0.5, _GROWTH, 1 / _GROWTH)
+            energy.weight[:] = np.clip(energy.weight * growth, base, _MOST_GROWTH * base)
+    record(
+        proposals=each * _ROUNDS,
+        acceptance_rate=accepted / (each * _ROUNDS),
+        triangle_error=np.abs(energy.excess).sum() / max(targets.triangles[layout.rows].sum(), 1),
+        quota_error=_violations(energy).sum() / degree.sum(),
+    )
+    return edges_of(wiring)
+
+
+def edges_of(wiring: Wiring) -> np.ndarray:
+    """Return each edge once."""
+    pairs = np.column_stack([wiring.adjacent[wiring.mate], wiring.adjacent]).astype(np.int32)
+    return pairs[pairs[:, 0] < pairs[:, 1]]
+
+
+def prepare(edges: np.ndarray, targets: Targets, layout: Layout) -> tuple[Wiring, Energy]:
+    """Index a graph for swapping, and measure it against its targets."""
+    rows, graph = layout.rows, Graph(len(layout.rows), edges)
+    degree, fitted = graph.degrees(), targets.degree[rows]
+    wanted = np.rint(targets.triangles[rows] * (degree * (degree - 1) / (fitted * (fitted - 1)).clip(min=1)))
+    clustering = np.array(bare_igraph(graph).transitivity_local_undirected(mode="zero"))
+    excess = np.rint(clustering * degree * (degree - 1) / 2 - wanted).astype(np.int64)
+    weight = _TRIANGLE_WEIGHT / (1 + wanted) ** _TRIANGLE_POWER
+    quotas = _quotas(edges, targets, rows, degree / fitted.clip(min=1))
+    energy = Energy(*_tables(edges, targets, rows), quotas, np.array(_QUOTA_WEIGHTS), excess, weight)
+    return _wiring(edges, degree, targets, layout), energy
+
+
+def _wiring(edges: np.ndarray, degree: np.ndarray, targets: Targets, layout: Layout) -> Wiring:
+    n, order = len(degree), np.argsort(edges.ravel(), kind="stable")
+    owner, adjacent, mate = edges.ravel()[order], edges.ravel()[order ^ 1], np.argsort(order)[order ^ 1]
+    starts, width = np.append(0, np.cumsum(degree)), n // 8 + 1
+    heavy = degree * _BITS_PER_STUB >= n
+    row, bits = np.where(heavy, (np.cumsum(heavy) - 1) * width, -1), np.zeros(heavy.sum() * width, np.uint8)
+    ends = adjacent[heavy[owner]]
+    np.bitwise_or.at(bits, row[owner[heavy[owner]]] + (ends >> 3), (1 << (ends & 7)).astype(np.uint8))
+    ranges = []
+    for key in (layout.component * len(targets.degree) + targets.subcommunity[layout.rows], layout.component):
+        first, last = starts[key.searchsorted(key)], starts[key.searchsorted(key, "right")]
+        ranges += [first, last - first]
+    side = targets.side[layout.rows].astype(np.int8)
+    return Wiring(starts, adjacent.astype(np.uint32), mate.astype(np.uint32), row, bits, np.column_stack(ranges), side)
+
+
+def _tables(edges: np.ndarray, targets: Targets, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    tables = [(mixing, _STRUCTURE_STIFFNESS) for mixing in targets.structure.values()]
+    tables += [(mixing, _LABEL_STIFFNESS) for mixing in targets.label_mixing.values()]
+    groups, offsets, cells, used = [], [], [], 0
+    for mixing, stiffness in tables:
+        group, size = mixing.groups[rows], len(mixing.counts)
+        found = pair_counts(group[edges], size, directed=False)
+        wanted = mixing.counts.astype(float) * (len(edges) / mixing.counts.sum(dtype=float))
+        for _ in range(10):  # Each group can fill only the stubs that it has in this sample.
+            tilt = np.sqrt(found.sum(axis=1) / wanted.sum(axis=1).clip(min=1e-9))
+            wanted *= np.outer(tilt, tilt)
+        whole = 2 - np.eye(size)
+        pair = [whole * (found - wanted), stiffness / (1 + whole * wanted) ** _CELL_POWER]
+        cells.append(np.stack(pair, axis=-1).reshape(-1, 2))
+        groups.append(group)
+        offsets.append(used + group * size)
+        used += size**2
+    by_vertex = [np.column_stack(columns).astype(np.uint32) for columns in (groups, offsets)]
+    return by_vertex[0], by_vertex[1], np.concatenate(cells).astype(np.float32)
+
+
+def _quotas(edges: np.ndarray, targets: Targets, rows: np.ndarray, stretch: np.ndarray) -> np.ndarray:
+    """Bound four counts of each vertex's neighbours.
+
+    One neighbour nearer the root keeps a vertex in its component. At least k neighbours in its k-core, and at most k
+    that are peeled no earlier, fix its core number at k.
+    """
+    inside, core = np.rint(targets.inside[rows] * stretch), np.rint(targets.core[rows] * stretch)
+    bounds = [(inside, inside), (targets.depth[rows] > 0, len(rows)), (core, len(rows)), (0, core)]
+    keys = [targets.community, targets.depth, targets.core, targets.layer]
+    tests = [np.equal, np.less, np.greater_equal, np.greater_equal]
+    quotas, own, other = np.empty((len(rows), QUOTAS, 4), np.int32), edges.ravel(), edges[:, ::-1].ravel()
+    for quota in range(QUOTAS):
+        key = quotas[:, quota, 0] = keys[quota][rows]
+        quotas[:, quota, 1] = np.bincount(own[tests[quota](key[other], key[own])], minlength=len(rows))
+        quotas[:, quota, 2], quotas[:, quota, 3] = bounds[quota]
+    return quotas
+
+
+def _violations(energy: Energy) -> np.ndarray:
+    _, count, least, most = np.moveaxis(energy.quotas, 2, 0)
+    return np.maximum(least - count, count - most).clip(min=0)

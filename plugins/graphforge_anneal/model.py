@@ -1,0 +1,71 @@
+"""The proposer: learn local targets, lay out vertices, anneal, and give the edges directions."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph, Label, Request, setting
+from graphforge.toolkit import possible_edges, record, require_memory, warn
+from graphforge_anneal.cooling import cool
+from graphforge_anneal.direction import direct
+from graphforge_anneal.layout import lay_out, random_start
+from graphforge_anneal.targets import Targets, learn
+
+# Proposed swaps for each edge at effort 1. Small graphs can afford more, up to a total.
+_FEWEST_SWEEPS, _MOST_SWEEPS, _AFFORDABLE = 200, 1000, 15_000_000
+_BYTES_PER_EDGE, _BYTES_PER_VERTEX = 400, 400
+
+
+@attrs.frozen
+class Anneal:
+    """Anneal a random graph towards the input's local statistics.
+
+    Learns each vertex's degree, triangles, community, core, depth, labels and ties in each direction, and the edge
+    counts between groups of vertices. A sample starts from random wiring and swaps edges until those targets are
+    nearly met. In a larger sample the communities grow; they are not repeated. The time is about linear in the edges.
+    """
+
+    effort: float = setting(1.0, "scales the swaps proposed: more is slower and closer", low=0.01, high=1000)
+    models_labels: ClassVar[bool] = True
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedAnneal:
+        targets = learn(graph, rng)
+        record(
+            communities=len(np.unique(targets.community)),
+            subcommunities=len(np.unique(targets.subcommunity)),
+            components=targets.component.max() + 1,
+            triangles=targets.triangles.sum() // 3,
+            bipartite=targets.side.any(),
+        )
+        return FittedAnneal(targets, graph.n_edges, self.effort)
+
+
+@attrs.frozen(eq=False)
+class FittedAnneal:
+    targets: Targets
+    n_edges: int
+    effort: float
+
+    def sample(self, request: Request, rng: Generator) -> Graph:
+        targets, n, bipartite = self.targets, request.n_nodes, bool(self.targets.side.any())
+        require_memory(int(_BYTES_PER_EDGE * request.n_edges + _BYTES_PER_VERTEX * n), "annealing this sample")
+        pairs = min(request.n_edges * targets.degree.sum() / (2 * self.n_edges), possible_edges(n, directed=False))
+        layout = lay_out(targets, n, pairs, rng)
+        edges = random_start(layout, targets.side[layout.rows], bipartite, rng)
+        if len(edges):
+            sweeps = self.effort * float(np.clip(_AFFORDABLE / len(edges), _FEWEST_SWEEPS, _MOST_SWEEPS))
+            edges = cool(edges, targets, layout, sweeps * len(edges), rng)
+            if request.directed:
+                edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)
+        if len(edges) < 0.95 * request.n_edges - 1:
+            kind = "bipartite graph" if bipartite else "graph"
+            warn(f"anneal placed {len(edges):,} of {request.n_edges:,.0f} edges: too many for such a {kind} this small")
+        order = rng.permutation(n)
+        rows = layout.rows[np.argsort(order)]
+        labels = {name: Label(label.codes[rows], label.values) for name, label in targets.labels.items()}
+        return Graph(n, order[edges].astype(np.int32), request.directed, labels)
