@@ -12,11 +12,10 @@ from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, sweep
 from graphforge_anneal.targets import Targets
 
 _ROUNDS = 100
-_HOT, _COLD = 0.4, 0.03
-_STRUCTURE_STIFFNESS, _LABEL_STIFFNESS = 0.15, 1.0
-_QUOTA_WEIGHTS = (0.3, 1.5, 0.7, 0.5)
-_TRIANGLE_WEIGHT = 1.0
-_TRIANGLE_POWER = 0.5
+_HOT, _COLD = 0.7, 0.05
+_STRUCTURE_STIFFNESS, _LABEL_STIFFNESS = 0.4, 2.0
+_QUOTA_WEIGHTS = (0.3, 3.0, 0.7, 0.5)
+# A cell with a larger target may miss it by more.
 _CELL_POWER = 0.6
 _GROWTH, _MOST_GROWTH = 1.04, 4.0
 # A vertex gets a row of bits if that takes no more than 64 bytes for each of its edges.
@@ -60,7 +59,7 @@ def prepare(edges: np.ndarray, targets: Targets, layout: Layout) -> tuple[Wiring
     wanted = np.rint(targets.triangles[rows] * (degree * (degree - 1) / (fitted * (fitted - 1)).clip(min=1)))
     clustering = np.array(bare_igraph(graph).transitivity_local_undirected(mode="zero"))
     excess = np.rint(clustering * degree * (degree - 1) / 2 - wanted).astype(np.int64)
-    weight = _TRIANGLE_WEIGHT / (1 + wanted) ** _TRIANGLE_POWER
+    weight = 1 / np.sqrt(1 + wanted)
     quotas = _quotas(edges, targets, rows, degree / fitted.clip(min=1))
     energy = Energy(*_tables(edges, targets, rows), quotas, np.array(_QUOTA_WEIGHTS), excess, weight)
     return _wiring(edges, degree, targets, layout), energy

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +11,7 @@ from numpy.random import Generator
 from graphforge.toolkit import apportion, wire
 from graphforge_anneal.targets import Targets
 
-# A component with this share of the vertices grows with the sample. Smaller ones keep their size and grow in number.
+# The largest component grows with the sample, as does any with this share of the vertices. Others grow in number.
 _GROWING_SHARE = 0.1
 _DRAWS = 30
 _REFILLS = 8
@@ -27,7 +29,8 @@ class Layout:
 def lay_out(targets: Targets, n_nodes: int, n_edges: float, rng: Generator) -> Layout:
     """Choose `n_nodes` vertices whose degrees add up to `n_edges` undirected edges, if they can."""
     scale, sizes = n_nodes / len(targets.degree), np.bincount(targets.component)
-    grows = (sizes >= min(_GROWING_SHARE * sizes.sum(), sizes.max())) & (sizes > 1)
+    grows = sizes >= max(_GROWING_SHARE * sizes.sum(), 2)
+    grows[sizes.argmax()] = True
     small = np.flatnonzero(~grows)[np.argsort(sizes[~grows], kind="stable")]
     repeated = small[_spread(len(small), round(scale * len(small)), rng)]
     repeated = repeated[np.cumsum(sizes[repeated]) <= n_nodes - 2]
@@ -67,7 +70,10 @@ def _balanced(targets: Targets, pool: np.ndarray, total: int, rng: Generator) ->
         surplus = degree * (np.bincount(chosen, minlength=len(pool)) - total / len(pool))
         return float(sum(np.abs(np.bincount(groups, surplus)).sum() for groups in groupings))
 
-    return pool[min((draw() for _ in range(_DRAWS)), key=imbalance)]
+    rows = pool[min((draw() for _ in range(_DRAWS)), key=imbalance)]
+    if len(across := pool[targets.side[pool] != targets.side[rows[0]]]) and np.ptp(targets.side[rows]) == 0:
+        rows[0] = rng.choice(across)  # A shrunken star still needs its centre.
+    return rows
 
 
 def _fit_degrees(
@@ -103,7 +109,7 @@ def random_start(layout: Layout, side: np.ndarray, bipartite: bool, rng: Generat
     """Wire each component at random. Edges that its degrees cannot hold go to other free pairs in it."""
     pieces = [np.zeros((0, 2), np.int64)]
     bounds = np.append(0, np.cumsum(np.bincount(layout.component)))
-    for first, last in zip(bounds[:-1], bounds[1:], strict=True):  # noqa: RUF007
+    for first, last in pairwise(bounds):
         degree, own = layout.degree[first:last], side[first:last]
         if not degree.any():
             continue

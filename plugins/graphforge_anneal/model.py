@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Label, Request, setting
-from graphforge.toolkit import possible_edges, record, require_memory, warn
+from graphforge.toolkit import note, possible_edges, record, require_memory, warn
 from graphforge_anneal.cooling import cool
 from graphforge_anneal.direction import direct
 from graphforge_anneal.layout import lay_out, random_start
@@ -17,6 +17,7 @@ from graphforge_anneal.targets import Targets, learn
 
 # Proposed swaps for each edge at effort 1. Small graphs can afford more, up to a total.
 _FEWEST_SWEEPS, _MOST_SWEEPS, _AFFORDABLE = 200, 1000, 15_000_000
+_SLOW_EDGES = 2_000_000
 _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 400, 400
 
 
@@ -53,7 +54,9 @@ class FittedAnneal:
 
     def sample(self, request: Request, rng: Generator) -> Graph:
         targets, n, bipartite = self.targets, request.n_nodes, bool(self.targets.side.any())
-        require_memory(int(_BYTES_PER_EDGE * request.n_edges + _BYTES_PER_VERTEX * n), "annealing this sample")
+        require_memory(_BYTES_PER_EDGE * request.n_edges + _BYTES_PER_VERTEX * n, "anneal", "cl needs far less")
+        if request.n_edges * self.effort > _SLOW_EDGES:
+            note(f"annealing {request.n_edges:,.0f} edges is slow; a lower effort, or the recipe cl, is faster")
         pairs = min(request.n_edges * targets.degree.sum() / (2 * self.n_edges), possible_edges(n, directed=False))
         layout = lay_out(targets, n, pairs, rng)
         edges = random_start(layout, targets.side[layout.rows], bipartite, rng)
@@ -64,7 +67,9 @@ class FittedAnneal:
                 edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)
         if len(edges) < 0.95 * request.n_edges - 1:
             kind = "bipartite graph" if bipartite else "graph"
-            warn(f"anneal placed {len(edges):,} of {request.n_edges:,.0f} edges: too many for such a {kind} this small")
+            warn(
+                f"anneal placed {len(edges):,} of {request.n_edges:,.0f} edges: no more fit in a {kind} like the input"
+            )
         order = rng.permutation(n)
         rows = layout.rows[np.argsort(order)]
         labels = {name: Label(label.codes[rows], label.values) for name, label in targets.labels.items()}

@@ -82,7 +82,7 @@ def sweep(wiring: Wiring, energy: Energy, visits: np.ndarray, temperature: float
     starts, adjacent, mate, row, bits, ranges, side = wiring
     groups, offsets, cells, quotas, quota_weights, excess, weight = energy
     n, one = len(visits), np.uint64(1)
-    marks, change = np.zeros(n, np.int64), np.zeros(n, np.int32)
+    marks, change, steps = np.zeros(n, np.int64), np.zeros(n, np.int32), np.empty(n, np.int32)
     touched = np.empty(4 * n + 8, np.uint32)
     accepted, stamp = 0, 0
     for u in range(n):
@@ -98,7 +98,7 @@ def sweep(wiring: Wiring, energy: Energy, visits: np.ndarray, temperature: float
                 stub_y = np.uint32(ranges[near, column] + below(state, ranges[near, column + 1]))
                 y = adjacent[mate[stub_y]]
             x = adjacent[stub_y]
-            if y == u or y == v or x == u or x == v or side[y] != side[v]:
+            if y == u or y == v or x == u or x == v or side[y] != side[v]:  # noqa: SIM109
                 continue
             if row[u] >= 0 and bits[row[u] + (y >> 3)] >> (y & 7) & 1:
                 continue
@@ -168,23 +168,23 @@ def sweep(wiring: Wiring, energy: Energy, visits: np.ndarray, temperature: float
             for end in ends:
                 touched[count] = end
                 count += one
-            # Each change is counted once and cleared; `marks` keeps it in case the swap is accepted.
+            # Each change is counted once and cleared; `steps` keeps it in case the swap is accepted.
             kept = 0
             for index in range(count):
                 w = touched[index]
                 step = change[w]
                 if step:
                     cost += weight[w] * (abs(excess[w] + step) - abs(excess[w]))
-                    touched[kept], marks[w], change[w] = w, -n * 4 - step, 0
+                    touched[kept], steps[kept], change[w] = w, step, 0
                     kept += 1
             if not simple or cost > threshold:
                 continue
 
             accepted += 1
             for index in range(kept):
-                excess[touched[index]] -= marks[touched[index]] + n * 4
+                excess[touched[index]] += steps[index]
             for turn in range(4):
-                vertex, old, new = ends[turn], ends[3 - turn], ends[turn ^ 1]
+                vertex, old, new = int(ends[turn]), int(ends[3 - turn]), int(ends[turn ^ 1])
                 _flip(bits, row[vertex], old)
                 _flip(bits, row[vertex], new)
                 for quota in range(QUOTAS):
