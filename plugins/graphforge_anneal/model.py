@@ -12,6 +12,7 @@ from graphforge import Graph, Label, Request, setting
 from graphforge.toolkit import note, possible_edges, record, require_memory, warn
 from graphforge_anneal.cooling import cool
 from graphforge_anneal.direction import direct
+from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.targets import Targets, learn
 
@@ -63,6 +64,7 @@ class FittedAnneal:
         if len(edges):
             sweeps = self.effort * float(np.clip(_AFFORDABLE / len(edges), _FEWEST_SWEEPS, _MOST_SWEEPS))
             edges = cool(edges, targets, layout, sweeps * len(edges), rng)
+            edges = join_fragments(edges, layout.component, targets.side[layout.rows])
             if request.directed:
                 edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)
         if len(edges) < 0.95 * request.n_edges - 1:

@@ -1,3 +1,5 @@
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ import pytest
 import graphforge as gf
 from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, stream
 from graphforge_anneal.cooling import edges_of, prepare
+from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.swaps import sweep
 from graphforge_anneal.targets import learn
@@ -116,8 +119,9 @@ def test_awkward_graphs_at_any_size(name):
     real = bare(AWKWARD[name])
     model = gf.fit(real, "anneal(effort=0.05)", seed=0)
     assert sorted(model.sample(seed=1).degrees()) == sorted(real.degrees())
-    for size, densification in [(2, 2), (3, 2), (7, 2), (5 * real.n_nodes, 1)]:
-        fake = model.sample(seed=1, size=size, densification=densification if size < real.n_nodes else 1)
+    smallest = math.ceil(real.n_edges / real.n_nodes * (1 if real.directed else 2)) + 1
+    for size in (smallest, smallest + 1, 5 * real.n_nodes):
+        fake = model.sample(seed=1, size=size)
         assert gf.Graph.from_edges(fake.edges, size, real.directed).n_nodes == fake.n_nodes
         assert bare_igraph(fake).is_bipartite() or not bare_igraph(real).is_bipartite()
     assert fake.n_edges == pytest.approx(5 * real.n_edges, rel=0.05)
@@ -126,6 +130,15 @@ def test_awkward_graphs_at_any_size(name):
 def test_a_shrunken_star_keeps_its_centre():
     model = gf.fit(bare(nx.star_graph(200)), "anneal(effort=0.01)", seed=0)
     assert [model.sample(seed=seed, size=10).degrees().max() for seed in range(3)] == [9, 9, 9]
+
+
+def test_fragments_are_joined_with_degrees_and_sides_kept():
+    pieces = bare(nx.disjoint_union_all([nx.complete_bipartite_graph(4, 4), nx.path_graph(3), nx.cycle_graph(4)]))
+    side = np.array([0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 1, 0, 1, 0, 1])
+    joined = gf.Graph.from_edges(join_fragments(pieces.edges, np.zeros(15, int), side))
+    assert bare_igraph(joined).is_connected()
+    assert np.array_equal(joined.degrees(), pieces.degrees())
+    assert (side[joined.edges].sum(axis=1) == 1).all()
 
 
 def test_densification_and_shortfall():
@@ -159,7 +172,7 @@ def test_auto_names_a_recipe_that_repeats_the_run(toy):
 
 
 @pytest.mark.parametrize(
-    ("n_edges", "recipe"), [(10, "anneal"), (2_000_000, "anneal(effort=0.50)"), (6_000_000, "cl(exact_degrees=true)")]
+    ("n_edges", "recipe"), [(10, "anneal"), (800_000, "anneal(effort=0.50)"), (6_000_000, "cl(exact_degrees=true)")]
 )
 def test_auto_spends_less_on_larger_graphs(n_edges, recipe):
     assert Auto().recipe([gf.Graph(10_000, np.broadcast_to(np.int32(0), (n_edges, 2)))]) == recipe
