@@ -22,9 +22,14 @@ _GROWTH, _MOST_GROWTH = 1.04, 4.0
 _BITS_PER_STUB = 512
 
 
-def cool(edges: np.ndarray, targets: Targets, layout: Layout, proposals: float, rng: Generator) -> np.ndarray:
-    """Return `edges` after about `proposals` proposed swaps, and record how near the targets they came."""
-    wiring, energy = prepare(edges, targets, layout)
+def cool(
+    edges: np.ndarray, targets: Targets, layout: Layout, proposals: float, slack: float, rng: Generator
+) -> np.ndarray:
+    """Return `edges` after about `proposals` proposed swaps, and record how near the targets they came.
+
+    A `slack` above 1 loosens every term but those for labels and for staying connected.
+    """
+    wiring, energy = prepare(edges, targets, layout, slack)
     degree, base = np.diff(wiring.starts), energy.weight.copy()
     state, accepted, each = stream(rng), 0, max(1, round(proposals / _ROUNDS))
     with progress("annealing", _ROUNDS) as advance:
@@ -52,16 +57,22 @@ def edges_of(wiring: Wiring) -> np.ndarray:
     return pairs[pairs[:, 0] < pairs[:, 1]]
 
 
-def prepare(edges: np.ndarray, targets: Targets, layout: Layout) -> tuple[Wiring, Energy]:
+def prepare(edges: np.ndarray, targets: Targets, layout: Layout, slack: float = 1) -> tuple[Wiring, Energy]:
     """Index a graph for swapping, and measure it against its targets."""
     rows, graph = layout.rows, Graph(len(layout.rows), edges)
     degree, fitted = graph.degrees(), targets.degree[rows]
     wanted = np.rint(targets.triangles[rows] * (degree * (degree - 1) / (fitted * (fitted - 1)).clip(min=1)))
     clustering = np.array(bare_igraph(graph).transitivity_local_undirected(mode="zero"))
     excess = np.rint(clustering * degree * (degree - 1) / 2 - wanted).astype(np.int64)
-    weight = 1 / np.sqrt(1 + wanted)
+    weight = 1 / np.sqrt(slack * (1 + wanted))
     quotas = _quotas(edges, targets, rows, degree / fitted.clip(min=1))
-    energy = Energy(*_tables(edges, targets, rows), quotas, np.array(_QUOTA_WEIGHTS), excess, weight)
+    energy = Energy(
+        *_tables(edges, targets, rows, slack),
+        quotas,
+        np.divide(_QUOTA_WEIGHTS, [slack, 1, slack, slack]),
+        excess,
+        weight,
+    )
     return _wiring(edges, degree, targets, layout), energy
 
 
@@ -81,8 +92,10 @@ def _wiring(edges: np.ndarray, degree: np.ndarray, targets: Targets, layout: Lay
     return Wiring(starts, adjacent.astype(np.uint32), mate.astype(np.uint32), row, bits, np.column_stack(ranges), side)
 
 
-def _tables(edges: np.ndarray, targets: Targets, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    tables = [(mixing, _STRUCTURE_STIFFNESS) for mixing in targets.structure.values()]
+def _tables(
+    edges: np.ndarray, targets: Targets, rows: np.ndarray, slack: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    tables = [(mixing, _STRUCTURE_STIFFNESS / slack) for mixing in targets.structure.values()]
     tables += [(mixing, _LABEL_STIFFNESS) for mixing in targets.label_mixing.values()]
     groups, offsets, cells, used = [], [], [], 0
     for mixing, stiffness in tables:

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from graphforge import Graph, Label, Request, setting
 from graphforge.toolkit import note, possible_edges, record, require_memory, warn
 from graphforge_anneal.cooling import cool
+from graphforge_anneal.copying import copied_share
 from graphforge_anneal.direction import direct
 from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
@@ -18,6 +19,9 @@ from graphforge_anneal.targets import Targets, learn
 
 # Proposed swaps for each edge at effort 1. Small graphs can afford more, up to a total.
 _FEWEST_SWEEPS, _MOST_SWEEPS, _AFFORDABLE = 200, 1000, 15_000_000
+# Graphs up to this size are sampled while fitting, with each slack in turn, until the samples are not copies.
+_PROBED_EDGES, _PROBES = 10_000, 10
+_SLACKS = (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
 _SLOW_EDGES = 2_000_000
 _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 400, 400
 
@@ -32,6 +36,7 @@ class Anneal:
     """
 
     effort: float = setting(1.0, "scales the swaps proposed: more is slower and closer", low=0.01, high=1000)
+    copied: float = setting(0.15, "the share of neighbourhoods that a small graph's samples may repeat", low=0, high=1)
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
 
@@ -44,7 +49,25 @@ class Anneal:
             triangles=targets.triangles.sum() // 3,
             bipartite=targets.side.any(),
         )
-        return FittedAnneal(targets, graph.n_edges, self.effort)
+        fitted = FittedAnneal(targets, graph.n_edges, self.effort)
+        return self._loosened(fitted, graph, rng) if graph.n_edges <= _PROBED_EDGES and self.copied < 1 else fitted
+
+    def _loosened(self, fitted: FittedAnneal, graph: Graph, rng: Generator) -> FittedAnneal:
+        """Return the tightest model whose trial samples repeat few enough of the input's neighbourhoods."""
+        request = Request(graph.n_nodes, graph.n_edges, graph.directed)
+        probes, shares = int(np.clip(2000 // graph.n_edges, 1, _PROBES)), []
+        for slack in _SLACKS:
+            trial = attrs.evolve(fitted, slack=slack)
+            shares.append(copied_share(graph, [trial.sample(request, rng) for _ in range(probes)]))
+            if shares[-1] <= self.copied:
+                break
+        # If no slack is enough, give up no more fidelity than it takes to come near the fewest copies.
+        enough = self.copied if shares[-1] <= self.copied else min(shares) + 0.05
+        slack, share = next(pair for pair in zip(_SLACKS, shares, strict=False) if pair[1] <= enough)
+        record(slack=slack, copied=share)
+        if share > self.copied:
+            note(f"few graphs have these degrees, so samples repeat about {share:.0%} of the input's neighbourhoods")
+        return attrs.evolve(fitted, slack=slack)
 
 
 @attrs.frozen(eq=False)
@@ -52,6 +75,7 @@ class FittedAnneal:
     targets: Targets
     n_edges: int
     effort: float
+    slack: float = 1.0
 
     def sample(self, request: Request, rng: Generator) -> Graph:
         targets, n, bipartite = self.targets, request.n_nodes, bool(self.targets.side.any())
@@ -63,7 +87,8 @@ class FittedAnneal:
         edges = random_start(layout, targets.side[layout.rows], bipartite, rng)
         if len(edges):
             sweeps = self.effort * float(np.clip(_AFFORDABLE / len(edges), _FEWEST_SWEEPS, _MOST_SWEEPS))
-            edges = cool(edges, targets, layout, sweeps * len(edges), rng)
+            slack = self.slack if n < 2 * len(targets.degree) else 1.0  # A much larger sample cannot be a copy.
+            edges = cool(edges, targets, layout, sweeps * len(edges), slack, rng)
             edges = join_fragments(edges, layout.component, targets.side[layout.rows])
             if request.directed:
                 edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)

@@ -7,6 +7,7 @@ import pytest
 import graphforge as gf
 from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, stream
 from graphforge_anneal.cooling import edges_of, prepare
+from graphforge_anneal.copying import copied_share
 from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.swaps import sweep
@@ -81,6 +82,15 @@ def test_keeps_structure_without_copying(clustered):
     assert len(neighbourhoods(real) & neighbourhoods(made)) < 0.1 * len(neighbourhoods(real))
 
 
+def test_a_small_graph_is_not_rebuilt():
+    real = gf.read("karate")
+    tight, default = (gf.fit(real, recipe, seed=0) for recipe in ("anneal(copied=1)", "anneal"))
+    assert copied_share(real, [tight.sample(seed=seed) for seed in range(10)]) > 0.4
+    samples = [default.sample(seed=seed) for seed in range(10)]
+    assert copied_share(real, samples) < 0.25
+    assert not any(bare_igraph(real).isomorphic(bare_igraph(sample)) for sample in samples)
+
+
 def test_keeps_direction_and_labels(toy):
     real = toy(directed=True)
     fake = gf.fit(real, "anneal", seed=0).sample(seed=1)
@@ -117,7 +127,7 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_graphs_at_any_size(name):
     real = bare(AWKWARD[name])
-    model = gf.fit(real, "anneal(effort=0.05)", seed=0)
+    model = gf.fit(real, "anneal(effort=0.02)", seed=0)
     assert sorted(model.sample(seed=1).degrees()) == sorted(real.degrees())
     smallest = math.ceil(real.n_edges / real.n_nodes * (1 if real.directed else 2)) + 1
     for size in (smallest, smallest + 1, 5 * real.n_nodes):
