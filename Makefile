@@ -4,13 +4,13 @@ PYTHON ?= python3
 
 demo: .venv-demo/installed
 	mkdir -p demo
-	.venv-demo/bin/graphforge synth karate -m cl+agm+bmm --seed 1 -o demo/fake.csv
+	.venv-demo/bin/graphforge synth karate -m mkpgm+agm+bmm --seed 1 -o demo/fake.csv
 
 test: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
-	.venv/bin/lint-imports
+	.venv/bin/lint-imports --no-logo
 	.venv/bin/pytest -n 2
 
 .venv-demo/installed: pyproject.toml

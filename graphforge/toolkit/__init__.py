@@ -2,7 +2,7 @@
 
 from graphforge.columns import is_whole
 from graphforge.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
-from graphforge.errors import unknown
+from graphforge.errors import find_column, unknown
 from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
@@ -11,7 +11,7 @@ from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
-from graphforge.toolkit.plans import PIECE_EDGES, sample_plan
+from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
 
@@ -19,6 +19,7 @@ __all__ = [
     "PIECE_EDGES",
     "BlockModel",
     "Classes",
+    "LabelledPlan",
     "add_edges",
     "add_key",
     "apportion",
@@ -29,6 +30,7 @@ __all__ = [
     "edge_set",
     "edges_from_keys",
     "exponential",
+    "find_column",
     "has_key",
     "inline",
     "is_whole",
