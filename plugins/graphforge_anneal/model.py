@@ -1,0 +1,103 @@
+"""The proposer: learn local targets, lay out vertices, anneal, and give the edges directions."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph, Label, Request, setting
+from graphforge.toolkit import note, possible_edges, record, require_memory, warn
+from graphforge_anneal.cooling import cool
+from graphforge_anneal.copying import copied_share
+from graphforge_anneal.direction import direct
+from graphforge_anneal.joining import join_fragments
+from graphforge_anneal.layout import lay_out, random_start
+from graphforge_anneal.targets import Targets, learn
+
+# Proposed swaps for each edge at effort 1. Small graphs can afford more, up to a total.
+_FEWEST_SWEEPS, _MOST_SWEEPS, _AFFORDABLE = 200, 1000, 15_000_000
+# Graphs up to this size are sampled while fitting, with each slack in turn, until the samples are not copies.
+_PROBED_EDGES, _PROBES = 10_000, 10
+_SLACKS = (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
+_SLOW_EDGES = 2_000_000
+_BYTES_PER_EDGE, _BYTES_PER_VERTEX = 400, 400
+
+
+@attrs.frozen
+class Anneal:
+    """Anneal a random graph towards the input's local statistics.
+
+    Learns each vertex's degree, triangles, community, core, depth, labels and ties in each direction, and the edge
+    counts between groups of vertices. A sample starts from random wiring and swaps edges until those targets are
+    nearly met. In a larger sample the communities grow; they are not repeated. The time is about linear in the edges.
+    """
+
+    effort: float = setting(1.0, "scales the swaps proposed: more is slower and closer", low=0.01, high=1000)
+    copied: float = setting(0.15, "the share of neighbourhoods that a small graph's samples may repeat", low=0, high=1)
+    models_labels: ClassVar[bool] = True
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedAnneal:
+        targets = learn(graph, rng)
+        record(
+            communities=len(np.unique(targets.community)),
+            subcommunities=len(np.unique(targets.subcommunity)),
+            components=targets.component.max() + 1,
+            triangles=targets.triangles.sum() // 3,
+            bipartite=targets.side.any(),
+        )
+        fitted = FittedAnneal(targets, graph.n_edges, self.effort)
+        return self._loosened(fitted, graph, rng) if graph.n_edges <= _PROBED_EDGES and self.copied < 1 else fitted
+
+    def _loosened(self, fitted: FittedAnneal, graph: Graph, rng: Generator) -> FittedAnneal:
+        """Return the tightest model whose trial samples repeat few enough of the input's neighbourhoods."""
+        request = Request(graph.n_nodes, graph.n_edges, graph.directed)
+        probes, shares = int(np.clip(2000 // graph.n_edges, 1, _PROBES)), []
+        for slack in _SLACKS:
+            trial = attrs.evolve(fitted, slack=slack)
+            shares.append(copied_share(graph, [trial.sample(request, rng) for _ in range(probes)]))
+            if shares[-1] <= self.copied:
+                break
+        # If no slack is enough, give up no more fidelity than it takes to come near the fewest copies.
+        enough = self.copied if shares[-1] <= self.copied else min(shares) + 0.05
+        slack, share = next(pair for pair in zip(_SLACKS, shares, strict=False) if pair[1] <= enough)
+        record(slack=slack, copied=share)
+        if share > self.copied:
+            note(f"few graphs have these degrees, so samples repeat about {share:.0%} of the input's neighbourhoods")
+        return attrs.evolve(fitted, slack=slack)
+
+
+@attrs.frozen(eq=False)
+class FittedAnneal:
+    targets: Targets
+    n_edges: int
+    effort: float
+    slack: float = 1.0
+
+    def sample(self, request: Request, rng: Generator) -> Graph:
+        targets, n, bipartite = self.targets, request.n_nodes, bool(self.targets.side.any())
+        require_memory(_BYTES_PER_EDGE * request.n_edges + _BYTES_PER_VERTEX * n, "anneal", "cl needs far less")
+        if request.n_edges * self.effort > _SLOW_EDGES:
+            note(f"annealing {request.n_edges:,.0f} edges is slow; a lower effort, or the recipe cl, is faster")
+        pairs = min(request.n_edges * targets.degree.sum() / (2 * self.n_edges), possible_edges(n, directed=False))
+        layout = lay_out(targets, n, pairs, rng)
+        edges = random_start(layout, targets.side[layout.rows], bipartite, rng)
+        if len(edges):
+            sweeps = self.effort * float(np.clip(_AFFORDABLE / len(edges), _FEWEST_SWEEPS, _MOST_SWEEPS))
+            slack = self.slack if n < 2 * len(targets.degree) else 1.0  # A much larger sample cannot be a copy.
+            edges = cool(edges, targets, layout, sweeps * len(edges), slack, rng)
+            edges = join_fragments(edges, layout.component, targets.side[layout.rows])
+            if request.directed:
+                edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)
+        if len(edges) < 0.95 * request.n_edges - 1:
+            kind = "bipartite graph" if bipartite else "graph"
+            warn(
+                f"anneal placed {len(edges):,} of {request.n_edges:,.0f} edges: no more fit in a {kind} like the input"
+            )
+        order = rng.permutation(n)
+        rows = layout.rows[np.argsort(order)]
+        labels = {name: Label(label.codes[rows], label.values) for name, label in targets.labels.items()}
+        return Graph(n, order[edges].astype(np.int32), request.directed, labels)
