@@ -4,7 +4,7 @@ PYTHON ?= python3
 
 demo: .venv-demo/installed
 	mkdir -p demo
-	.venv-demo/bin/graphforge synth karate -m mkpgm+agm+bmm --seed 1 -o demo/fake.csv
+	.venv-demo/bin/graphforge synth karate -m mkpgm+agm+bmm --seed 1 -o demo/fake.csv --report demo/report.html
 
 test: .venv/installed
 	.venv/bin/ruff check .

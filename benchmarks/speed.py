@@ -22,7 +22,7 @@ import numpy as np
 import graphforge as gf
 from benchmarks.common import print_table, timed
 
-INITIATOR = [[0.9, 0.6], [0.6, 0.15]]
+INITIATOR = [[0.93, 0.62], [0.62, 0.155]]
 # Each of ours, and the peers that it is held against.
 CASES = {
     "er": ["networkit er", "kagen er", "igraph er", "two random integers"],

@@ -27,9 +27,7 @@ from graphforge.errors import GraphforgeWarning as GraphforgeWarning
 from graphforge.errors import InputError as InputError
 from graphforge.errors import PluginError as PluginError
 from graphforge.evaluation import Comparison as Comparison
-from graphforge.evaluation import Distribution as Distribution
 from graphforge.evaluation import Evaluator as Evaluator
-from graphforge.evaluation import Scalar as Scalar
 from graphforge.evaluation import compare as compare
 from graphforge.evaluation import measure as measure
 from graphforge.files import Format as Format
@@ -43,11 +41,17 @@ from graphforge.hookspecs import Plugin as Plugin
 from graphforge.hookspecs import hookimpl as hookimpl
 from graphforge.interop import as_graph as as_graph
 from graphforge.model import Model as Model
+from graphforge.ranking import rank as rank
 from graphforge.recipe import part as part
 from graphforge.recipe import plugins as plugins
 from graphforge.records import ReadOptions as ReadOptions
 from graphforge.records import Records as Records
 from graphforge.settings import setting as setting
+from graphforge.statistics import Distribution as Distribution
+from graphforge.statistics import Fingerprints as Fingerprints
+from graphforge.statistics import Scalar as Scalar
+from graphforge.statistics import Series as Series
+from graphforge.statistics import Table as Table
 from graphforge.storage import load as load
 from graphforge.structure import Structure as Structure
 

@@ -33,8 +33,8 @@ class Plugin:
     suffixes
         For a format: the file endings that it claims, such as ``(".graphml",)``.
     default
-        For an evaluator: whether it joins a comparison that names none. For a correlator, weight model or preset that
-        ships with graphforge: it fills the slot when a recipe leaves it empty.
+        For an evaluator: False runs it only when named, and True in every comparison. For a correlator, weight model or
+        preset that ships with graphforge: it fills the slot when a recipe leaves it empty.
     kind
         For an extension: the name of the extension point that it belongs to.
     """

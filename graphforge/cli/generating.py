@@ -69,7 +69,7 @@ def synth(
         )
         written = _write(samples, count, stand_in, output)
         if reals:
-            show_comparison(reals, samples, model, report)
+            show_comparison(gf.compare(reals, samples), model, report)
     note(written)
 
 

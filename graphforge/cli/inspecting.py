@@ -8,7 +8,8 @@ import typer
 import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs
-from graphforge.cli.terminal import cell, print_json, print_table
+from graphforge.cli.terminal import print_json, print_table
+from graphforge.notes import cell
 
 if TYPE_CHECKING:
     from graphforge.model import Model

@@ -10,18 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from graphforge.notes import Advance, note, printable
+from graphforge.notes import Advance, cell, note, printable
 
 _SECONDS_BETWEEN_LINES = 5
-
-
-def cell(value: Any) -> str:
-    """Format one value for a table."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int) or (isinstance(value, float) and 1000 <= abs(value) < 1e15):
-        return f"{value:,.0f}"
-    return f"{value:.4g}" if isinstance(value, float) else printable(value)
 
 
 def _width(text: str) -> int:

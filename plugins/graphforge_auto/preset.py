@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from graphforge import Graph, plugins
+from graphforge import Graph
 
 _FULL_EFFORT_EDGES = 400_000
 _MOST_EDGES = 5_000_000
@@ -23,5 +23,5 @@ class Auto:
         else:
             parts = ["cl(exact_degrees=true)", *(["agm"] if graphs[0].labels else [])]
         if graphs[0].weights:
-            parts.append("strength" if "strength" in plugins("weights") else "empirical")
+            parts.append("strength")
         return "+".join(parts)

@@ -2,14 +2,36 @@
 
 from graphforge import Plugin, hookimpl
 
+# Name, class, summary, and when it runs: True always, None by default, False when asked for.
+_EVALUATORS = [
+    ("size", "degrees:Size", "Vertices, edges and mean degree", None),
+    ("degree", "degrees:Degree", "The degree distributions", None),
+    ("clustering", "structure:Clustering", "The distribution of local clustering", None),
+    ("transitivity", "structure:Transitivity", "The share of wedges that are closed", None),
+    ("hops", "paths:Hops", "The distribution of path lengths", None),
+    ("cores", "structure:Cores", "The distribution of core numbers", None),
+    ("assortativity", "degrees:Assortativity", "Degree correlation across edges", None),
+    ("giant", "structure:Giant", "The largest component's share", None),
+    ("eigenvalues", "spectra:Eigenvalues", "The 25 largest adjacency eigenvalues", None),
+    ("reciprocity", "degrees:Reciprocity", "The share of edges that are returned", None),
+    ("weights", "weighted:Weights", "The distribution of each weight", None),
+    ("strength", "weighted:Strength", "Total weight at each vertex", None),
+    ("label-correlation", "labels:Correlation", "Label agreement across edges", None),
+    ("label-mixing", "labels:Mixing", "Each label pair's share of the edges", None),
+    ("copying", "structure:Copying", "How much of the real graph a sample reproduces", True),
+    ("subgraphs", "structure:Subgraphs", "Wedges, claws, crosses, triangles, squares and 4-tours", False),
+    ("inequality", "degrees:Inequality", "Power-law exponent, Gini coefficient and entropy of the degrees", False),
+    ("modularity", "structure:Modularity", "The modularity of Louvain's communities", False),
+    ("diameter", "paths:Diameter", "The longest shortest path, plain and with 1/weight", False),
+    ("betweenness", "paths:Betweenness", "The distribution of betweenness", False),
+    ("ks3d", "paths:JointShape", "Degree, clustering and mean geodesic, jointly", False),
+    ("network-values", "spectra:NetworkValues", "The 100 largest entries of the first eigenvector", False),
+    ("singular", "spectra:Singular", "Singular values and first singular vector of the weighted matrix", False),
+    ("triads", "weighted:Triads", "Fagiolo's weighted clustering, and triad participation", False),
+    ("cross-labels", "labels:CrossLabels", "Association across edges between two different labels", False),
+]
+
 
 @hookimpl
 def graphforge_evaluators() -> list[Plugin]:
-    return [
-        Plugin("size", "graphforge_evaluators.basic:Size", "Vertices and edges"),
-        Plugin("degree", "graphforge_evaluators.basic:Degree", "The degree distribution"),
-        Plugin("clustering", "graphforge_evaluators.basic:Clustering", "The distribution of local clustering"),
-        Plugin("strength", "graphforge_evaluators.basic:Strength", "Total weight at each vertex"),
-        Plugin("weights", "graphforge_evaluators.basic:Weights", "The distribution of each weight"),
-        Plugin("label-correlation", "graphforge_evaluators.basic:LabelCorrelation", "Label agreement across edges"),
-    ]
+    return [Plugin(name, f"{__name__}.{target}", summary, default=when) for name, target, summary, when in _EVALUATORS]

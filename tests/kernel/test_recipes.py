@@ -28,7 +28,7 @@ def test_any_text_parses_or_is_an_input_error(text):
 @pytest.mark.parametrize(
     ("recipe", "message"),
     [
-        ("cl+amg", "did you mean 'agm'"),
+        ("cl+aggm", "did you mean 'agm'"),
         ("cl(exact_degree=true)", "did you mean 'exact_degrees'"),
         ("cl(exact_degrees=3)", "true or false"),
         ("tcl(rho=2)", "at most 1"),

@@ -1,0 +1,29 @@
+"""A comparison as one self-contained HTML page."""
+
+from pathlib import Path
+
+import jinja2
+
+from graphforge.evaluation import Comparison
+from graphforge.model import Model
+from graphforge.notes import cell
+from graphforge.report.charts import charts
+
+_VERDICTS = ((0.05, "A close look-alike"), (0.15, "A fair look-alike"), (float("inf"), "A loose look-alike"))
+
+
+def page(comparison: Comparison, model: Model | None) -> str:
+    """Return the page. Every piece of text goes through the template's escaping."""
+    facts = comparison.to_dict(details=False)
+    verdict = next((words for bound, words in _VERDICTS if facts["score"] < bound), "Not scored")
+    scored = {name: row["distance"] for name, row in facts["statistics"].items() if row["scored"]}
+    text = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    return jinja2.Template(text, autoescape=True).render(
+        facts,
+        verdict="A copy of the real graph" if facts["is_copy"] else verdict,
+        furthest=sorted(scored, key=lambda name: -scored[name])[:3],
+        comparison=comparison,
+        model=model,
+        charts=list(charts(comparison, model)),
+        cell=cell,
+    )

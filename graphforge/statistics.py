@@ -1,0 +1,126 @@
+"""The shapes that a statistic can take. Each has a ``value`` to show and a ``distance`` from 0 (a match) to 1."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+
+def _plain(number: float) -> float:
+    return np.asarray(number).item()
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class _Statistic:
+    """`estimate` marks a figure from sampling; a statistic that is not `scored` is shown, but not in the score."""
+
+    estimate: bool = False
+    scored: bool = True
+
+
+@attrs.frozen(eq=False)
+class Scalar(_Statistic):
+    """One number. Its distance is relative, or with `span` (the width of its range) absolute."""
+
+    value: float = attrs.field(converter=_plain)
+    span: float | None = None
+
+    def distance(self, other: Scalar) -> float:
+        scale = self.span or max(abs(self.value), abs(other.value))
+        return min(1.0, round(abs(self.value - other.value) / scale, 9)) if scale else 0.0
+
+
+@attrs.frozen(eq=False)
+class Distribution(_Statistic):
+    """Many numbers, such as one for each vertex, each seen `counts` times. Its distance is Kolmogorov-Smirnov's."""
+
+    values: np.ndarray = attrs.field(converter=np.ravel)
+    counts: np.ndarray | None = None
+
+    @property
+    def value(self) -> float:
+        """The mean."""
+        return float(np.average(self.values, weights=self.counts)) if len(self.values) else 0.0
+
+    def ccdf(self, at: np.ndarray) -> np.ndarray:
+        """Return the share of the values that are at least each of `at`, forgiving rounding noise."""
+        order = np.argsort(self.values)
+        tails = np.append((np.ones(len(order)) if self.counts is None else self.counts[order])[::-1].cumsum()[::-1], 0)
+        return tails[self.values[order].searchsorted(at - 1e-9 * np.abs(at) - 1e-12)] / (tails[0] or 1)
+
+    def distance(self, other: Distribution) -> float:
+        at = np.union1d(self.values, other.values)
+        return float(np.abs(self.ccdf(at) - other.ccdf(at)).max(initial=0))
+
+    def details(self, other: Distribution) -> dict[str, float]:
+        """Return log-KS and log-L2 between the CCDFs, over the positive values at which neither is 0."""
+        at = np.union1d(self.values, other.values)
+        mine, theirs = self.ccdf(at), other.ccdf(at)
+        shared = (at > 0) & (mine > 0) & (theirs > 0)
+        if shared.sum() < 2:
+            return {}
+        gaps, widths = np.log(mine[shared] / theirs[shared]), np.diff(np.log(at[shared]))
+        return {
+            "log_ks": float(np.abs(gaps).max()),
+            "log_l2": float(np.sqrt(gaps[1:] ** 2 @ widths / (widths.sum() or 1))),
+        }
+
+
+@attrs.frozen(eq=False)
+class Series(_Statistic):
+    """Numbers by rank, such as eigenvalues. Its distance is their summed difference, relative to their size."""
+
+    values: np.ndarray
+
+    @property
+    def value(self) -> float:
+        """The first."""
+        return float(self.values[0]) if len(self.values) else 0.0
+
+    def distance(self, other: Series) -> float:
+        length = max(len(self.values), len(other.values))
+        a, b = (np.pad(values, (0, length - len(values))) for values in (self.values, other.values))
+        size = np.maximum(np.abs(a), np.abs(b)).sum()
+        return min(1.0, round(float(np.abs(a - b).sum() / size), 6)) if size else 0.0
+
+
+@attrs.frozen(eq=False)
+class Table(_Statistic):
+    """Shares for each pair of `names`, summing to 1. Its distance is the total variation."""
+
+    shares: np.ndarray
+    names: list[str]
+
+    @property
+    def value(self) -> float:
+        """The share on the diagonal."""
+        return float(self.shares.trace())
+
+    def over(self, names: list[str]) -> np.ndarray:
+        """Return the shares laid out over `names`, which must include this table's."""
+        places, shares = [names.index(name) for name in self.names], np.zeros((len(names), len(names)))
+        shares[np.ix_(places, places)] = self.shares
+        return shares
+
+    def distance(self, other: Table) -> float:
+        names = list(dict.fromkeys(self.names + other.names))
+        return float(np.abs(self.over(names) - other.over(names)).sum() / 2)
+
+
+@attrs.frozen(eq=False)
+class Fingerprints(_Statistic):
+    """Hashes of small parts of a graph. Here the "distance" is the share of the other's that are among these.
+
+    It measures copying, so it stands beside the score and never in it.
+    """
+
+    hashes: np.ndarray
+    scored: bool = attrs.field(default=False, kw_only=True)
+
+    @property
+    def value(self) -> int:
+        """How many there are."""
+        return len(self.hashes)
+
+    def distance(self, other: Fingerprints) -> float:
+        return float(np.isin(other.hashes, self.hashes).mean()) if len(other.hashes) else 0.0
