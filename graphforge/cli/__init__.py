@@ -1,5 +1,6 @@
 """The ``graphforge`` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import io
 import os
 import sys
 import warnings
@@ -36,6 +37,8 @@ def _options(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Return 0, 1 for a failed job, or 2 for bad usage or input."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A label must not crash a terminal that lacks its letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     token = notes.display.set(terminal.ProgressLines().show)
     try:
         with warnings.catch_warnings():

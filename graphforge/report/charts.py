@@ -32,7 +32,7 @@ def charts(comparison: Comparison, model: Model | None) -> Iterator[tuple[str, s
     """Yield each chart's title, and its SVG in base64."""
     graphs = comparison.real[0], comparison.synthetic[0]
     if all(0 < graph.n_nodes <= _DRAWN_NODES for graph in graphs):
-        yield "drawings", _svg(partial(_drawings, graphs))
+        yield "drawings, without isolated vertices", _svg(partial(_drawings, graphs))
     for name, row in comparison._rows.items():
         for shape, draw in ((Distribution, _ccdf), (Series, _series), (Table, _heat_maps)):
             if isinstance(row.real[0], shape) and all(
@@ -77,13 +77,13 @@ def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarra
     for (label, colour), side in zip(_SIDES, (row.real, row.synthetic), strict=True):
         low, median, high = np.percentile([curve(statistic) for statistic in side], [25, 50, 75], axis=0)
         axes.plot(at, median, color=colour, label=label, marker="." if len(at) < 30 else "")
-        axes.fill_between(at, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.fill_between(at, low, high, low != 0, color=colour, alpha=0.2, linewidth=0)
     axes.legend()
 
 
 def _ccdf(row: Row, figure: Any) -> None:
     values, axes = np.unique(np.concatenate([s.values for s in row.real + row.synthetic])), figure.subplots()
-    heavy = values[0] >= 0 and values[-1] > 15 * max(values[min(1, len(values) - 1)], 1)
+    heavy = values[0] >= 0 and values[-1] > 30 * max(values[min(1, len(values) - 1)], 1)
     values = values[values > 0] if heavy else values
     at = values if len(values) <= 150 else (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
     _bands(axes, at, row, lambda statistic: statistic.ccdf(at))
@@ -134,6 +134,7 @@ def _drawings(graphs: tuple[Graph, Graph], figure: Any) -> None:
     for axes, (label, colour), graph in zip(figure.subplots(1, 2), _SIDES, graphs, strict=True):
         with seeded_globals(np.random.default_rng(0)):
             places = np.array(bare_igraph(graph).layout_fruchterman_reingold().coords)
+        places[graph.degrees() == 0] = np.nan  # They drift far out, and would squeeze the rest.
         axes.add_collection(LineCollection(places[graph.edges], colors="#778", linewidths=0.3, alpha=0.5))
         first = next(iter(graph.label_columns.values()), None)
         colours = colour if first is None else matplotlib.colormaps["tab10"](first.codes % 10)

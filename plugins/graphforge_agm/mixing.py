@@ -78,7 +78,7 @@ class Mixing:
 
 
 @inline
-def bump(surplus: np.ndarray, source: int, target: int | np.integer, change: float, directed: bool) -> float:
+def bump(surplus: np.ndarray, source: int, target: int, change: float, directed: bool) -> float:
     """Add `change` edges to a class pair, and return how much the total absolute surplus grew."""
     before = surplus[source, target]
     after = before + (2 * change if not directed and source == target else change)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphforge import Graph
 from graphforge.toolkit import (
     add_edges,
     add_key,
@@ -13,6 +14,7 @@ from graphforge.toolkit import (
     pair_key,
     record,
     remove_key,
+    reverse_edges,
     simple_edges,
     stream,
     uniform,
@@ -35,6 +37,7 @@ def rewire(
     stubs = np.arange(1, len(ends), 2) if directed else np.arange(len(ends))
     stubs = stubs[np.argsort(classes[ends[stubs]], kind="stable")]
     first = classes[ends[stubs]].searchsorted(np.arange(len(mixing.classes) + 1))
+    reverse = reverse_edges(Graph(len(classes), original, True)) if directed else np.full(len(edges), -1)
     surplus = mixing.surplus(edges, classes, directed)
     enough = 2 * (_CLOSE_ENOUGH + mixing.slack(len(edges), directed)) * len(stubs)
     errors = [float(np.abs(surplus).sum())]
@@ -42,7 +45,7 @@ def rewire(
         # Swaps that gain nothing are allowed only once the others run out, since they disturb the structure.
         level = len(errors) > 3 and errors[-1] > 0.97 * errors[-2]
         shortage = np.maximum(-surplus, 0).cumsum(axis=1)
-        _sweep(ends, classes, stubs, first, present, surplus, shortage, directed, 1e-6 if level else -1e-6, state)
+        _sweep(ends, classes, stubs, first, present, reverse, surplus, shortage, directed, 1e-6 if level else -1e-6, state)
         errors.append(float(np.abs(surplus).sum()))
         if len(errors) > _PATIENCE and errors[-1] > 0.99 * errors[-_PATIENCE]:
             break
@@ -73,6 +76,7 @@ def _sweep(
     stubs: np.ndarray,
     first: np.ndarray,
     present: np.ndarray,
+    reverse: np.ndarray,
     surplus: np.ndarray,
     shortage: np.ndarray,
     directed: bool,
@@ -96,25 +100,29 @@ def _sweep(
         other = stubs[other_slot]
         x, y = ends[other ^ 1], ends[other]
         c = classes[x]
-        changes = (a, b, -1.0), (c, np.int32(d), -1.0), (a, np.int32(d), 1.0), (c, b, 1.0)
-        growth = 0.0
-        for source, target, change in changes:
-            growth += bump(surplus, source, target, change, directed)
-        one, two = pair_key(u, y, directed), pair_key(x, v, directed)
-        if (
-            growth < allowed
-            and a != c
-            and b != d
-            and u != y
-            and x != v
-            and not (has_key(present, one) or has_key(present, two))
-        ):
-            remove_key(present, pair_key(u, v, directed))
-            remove_key(present, pair_key(x, y, directed))
-            add_key(present, one)
-            add_key(present, two)
+        back, other_back = reverse[stub >> 1], reverse[other >> 1]
+        if (back >= 0) != (other_back >= 0) or a == c or b == d or u == y or x == v:
+            continue
+        # Mutual pairs trade only with each other, both directions at once, which keeps reciprocity.
+        turns, growth, free = 2 if back >= 0 else 1, 0.0, True
+        arcs = (u, v, -1.0), (x, y, -1.0), (u, y, 1.0), (x, v, 1.0)
+        for turn in range(turns):
+            for one, two, change in arcs:
+                source, target = (two, one) if turn else (one, two)
+                growth += bump(surplus, classes[source], classes[target], change, directed)
+                free = free and (change < 0 or not has_key(present, pair_key(source, target, directed)))
+        accepted = free and growth < allowed
+        for turn in range(turns):
+            for one, two, change in arcs:
+                source, target = (two, one) if turn else (one, two)
+                if not accepted:
+                    bump(surplus, classes[source], classes[target], -change, directed)
+                elif change < 0:
+                    remove_key(present, pair_key(source, target, directed))
+                else:
+                    add_key(present, pair_key(source, target, directed))
+        if accepted:
             ends[stub], ends[other] = y, v
             stubs[slot], stubs[other_slot] = other, stub
-        else:
-            for source, target, change in changes:
-                bump(surplus, source, target, -change, directed)
+            if back >= 0:
+                ends[2 * back], ends[2 * other_back] = y, v

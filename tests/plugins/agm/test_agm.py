@@ -64,3 +64,13 @@ def test_real_graphs(tidy, name, bar):
     fake = gf.fit(real, "cl+agm", seed=0).sample(1)
     assert max(gap(real, fake, label) for label in real.labels) < bar
     assert fake.n_edges == pytest.approx(real.n_edges, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+def test_swaps_keep_mutual_pairs(toy):
+    base = toy(n=300)
+    real = gf.Graph.from_edges(np.concatenate([base.edges, base.edges[:, ::-1]]), 300, True, base.labels)
+    fake = gf.fit(real, "counts+agm", seed=0).sample(1)
+    assert fake.diagnostics["agm"]["edges_moved"] > 0
+    assert gf.measure(fake, "reciprocity")["reciprocity"].value == 1
+    assert gap(real, fake, "team") < 0.05
