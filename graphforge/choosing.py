@@ -26,7 +26,37 @@ def _names(wanted: Sequence[str]) -> Sequence[str]:
     return [wanted] if isinstance(wanted, str) else wanted
 
 
-def choose_labels(records: Records, wanted: Sequence[str] | None, n_nodes: int) -> dict[str, Label]:
+def choose_labels(
+    records: Records, wanted: Sequence[str] | None, bins: Sequence[str], n_nodes: int
+) -> dict[str, Label]:
+    """Return the chosen label columns, and the binned ones."""
+    binned = dict(_binned(records, request, n_nodes) for request in _names(bins))
+    plain = None if wanted is None else [name for name in _names(wanted) if name not in binned]
+    return _plain_labels(records, plain, n_nodes) | binned
+
+
+def _binned(records: Records, request: str, n_nodes: int) -> tuple[str, Label]:
+    """Cut a numeric column at its quantiles, and name each bin by its range."""
+    name, _, count = request.partition("=")
+    if not re.fullmatch(r"([1-9][0-9]{0,2})?", count):
+        raise InputError(f"cannot bin {request!r}: write COLUMN, or COLUMN=COUNT with 1 to 999 bins")
+    label = _label(records.node_columns[find_column(name, records.node_columns, "label", records.origin)], n_nodes)
+    numbers = [math.nan if value == "" else _number(value) for value in label.values.tolist()]
+    if None in numbers:
+        raise InputError(
+            f"{records.origin}: cannot bin {name!r}, which has the text {label.values[numbers.index(None)]}"
+        )
+    values = np.array(numbers)[label.codes]
+    known, texts = np.isfinite(values), np.full(n_nodes, "", object)
+    cuts = np.quantile(values[known], np.linspace(0, 1, int(count or 5) + 1)[1:-1]) if known.any() else []
+    places = np.searchsorted(cuts, values)
+    for place in np.unique(places[known]):
+        members = known & (places == place)
+        texts[members] = f"{values[members].min():.10g} to {values[members].max():.10g}"
+    return name, Label.of(texts)
+
+
+def _plain_labels(records: Records, wanted: Sequence[str] | None, n_nodes: int) -> dict[str, Label]:
     """Return the named label columns; or, if none is named, those whose values are shared by several vertices."""
     columns = records.node_columns
     if wanted is None:
@@ -42,7 +72,7 @@ def choose_labels(records: Records, wanted: Sequence[str] | None, n_nodes: int) 
         if n_nodes > 20 and len(label.values) > 0.9 * n_nodes:
             raise InputError(
                 f"{records.origin}: the label {name!r} has {len(label.values):,} values on {n_nodes:,} vertices, so "
-                "there is no mixing to learn; group its values into a few bins first"
+                f"there is no mixing to learn; if it is numeric, give --bin {name}"
             )
     return labels
 

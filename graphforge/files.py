@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -11,6 +12,7 @@ from graphforge.graph import Graph
 from graphforge.interop import as_graph, records_of
 from graphforge.records import ReadOptions, Records, assemble
 from graphforge.registry import DISTRIBUTION, registry
+from graphforge.unpacking import unpacked
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 
@@ -30,7 +32,8 @@ def format_for(path: str | os.PathLike[str], action: str) -> Any:
     # Built-ins come last, so they keep their endings against any newcomer.
     entries = sorted(registry().of_kind("format"), key=lambda entry: entry.distribution == DISTRIBUTION)
     formats = {suffix: entry for entry in entries for suffix in entry.plugin.suffixes}
-    endings = [suffix for suffix in formats if Path(path).name.lower().endswith(suffix)]
+    name = Path(path).name.lower()
+    endings = [s for s in formats if name.endswith(s)] or [s for s in formats if "*" in s and fnmatch(name, s)]
     if not endings:
         raise InputError(f"{path}: {unknown('file ending', Path(path).suffix, formats)}")
     entry = formats[max(endings, key=len)]
@@ -49,6 +52,7 @@ def read(
     source: str | None = None,
     target: str | None = None,
     merge: str | None = None,
+    bins: Sequence[str] | None = None,
 ) -> Graph:
     """Read a graph file, or a built-in example (``"karate"``, ``"lesmis"``).
 
@@ -64,10 +68,13 @@ def read(
         The columns that hold each edge's ends, if they have unusual names.
     merge
         How repeated rows combine: ``"count"``, ``"sum"``, ``"mean"`` or ``"max"``.
+    bins
+        Numeric vertex columns to use as labels in quantile bins, each as ``"age"`` (five bins) or ``"age=8"``.
     """
-    options = ReadOptions(Path(nodes) if nodes else None, labels, weights, directed, source, target, merge)
-    if Path(path).is_file():
-        found = format_for(path, "read").read(Path(path), options)
+    options = ReadOptions(Path(nodes) if nodes else None, labels, weights, directed, source, target, merge, bins)
+    if path == "-" or Path(path).is_file():
+        with unpacked(Path(path)) as file:
+            found = format_for(file, "read").read(file, options)
     elif path in EXAMPLES:
         import networkx as nx
 

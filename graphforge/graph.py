@@ -126,6 +126,25 @@ class Graph:
 
         return to_igraph(self)
 
+    def to_scipy(self, weight: str | None = None) -> Any:
+        """Return the sparse adjacency matrix, of ones or of one weight; symmetric if the graph is undirected."""
+        from scipy.sparse import csr_array
+
+        values = np.ones(self.n_edges) if weight is None else self.weights[weight]
+        matrix = csr_array((values, tuple(self.edges.T)), (self.n_nodes, self.n_nodes))
+        return matrix if self.directed else matrix + matrix.T
+
+    def to_arrow(self) -> tuple[Any, Any]:
+        """Return Arrow tables of the edges and of the vertices, for ``to_pandas()`` or ``polars.from_arrow``."""
+        import pyarrow as pa
+
+        if clash := {"source", "target"} & self.weights.keys() | {"id"} & self.labels.keys():
+            raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
+        ids = pa.array(np.arange(self.n_nodes) if self.names is None else self.names)
+        source, target = (ids.take(end) for end in self.edges.T)
+        labels = {name: pa.array(label.values).take(label.codes) for name, label in self.label_columns.items()}
+        return pa.table({"source": source, "target": target, **self.weights}), pa.table({"id": ids, **labels})
+
     def __repr__(self) -> str:
         return (
             f"Graph({self.n_nodes:,} vertices, {self.n_edges:,} {'directed' if self.directed else 'undirected'} edges, "

@@ -31,7 +31,7 @@ class Plugin:
     api_version
         The version of these contracts that the part was written for.
     suffixes
-        For a format: the file endings that it claims, such as ``(".graphml",)``.
+        For a format: the file endings that it claims, such as ``(".graphml",)``, or patterns with a ``*``.
     default
         For an evaluator: False runs it only when named, and True in every comparison. For a correlator, weight model or
         preset that ships with graphforge: it fills the slot when a recipe leaves it empty.

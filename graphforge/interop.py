@@ -1,4 +1,4 @@
-"""Conversion from and to networkx and igraph."""
+"""Conversion from and to other libraries' graphs, matrices and tables."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -48,7 +48,10 @@ def as_graph(
     directed: bool | None = None,
     merge: str | None = None,
 ) -> Graph:
-    """Return a networkx or igraph graph as a `Graph`, choosing columns as `read` does. A `Graph` passes through."""
+    """Return a `Graph` for a networkx or igraph graph, a sparse matrix, or a pandas, polars or Arrow table of edges.
+
+    Columns are chosen as `read` does. A `Graph` passes through.
+    """
     if isinstance(source, Graph):
         return source
     from graphforge.records import ReadOptions, assemble
@@ -57,12 +60,22 @@ def as_graph(
 
 
 def records_of(source: Any, origin: str = "the graph") -> "Records":
-    """Return the `Records` of a networkx or igraph graph."""
+    """Return the `Records` of anything that `as_graph` converts."""
     import pyarrow as pa
 
     from graphforge.records import Records
 
     libraries = {cls.__module__.split(".")[0] for cls in type(source).__mro__}
+    if "scipy" in libraries and hasattr(source, "tocoo"):
+        entries = source.tocoo(copy=True)
+        entries.eliminate_zeros()
+        if entries.shape[0] != entries.shape[-1]:
+            raise InputError(f"an adjacency matrix must be square; got the shape {entries.shape}")
+        u, v, ids = (pa.array(np.asarray(a, np.int64)) for a in (entries.row, entries.col, np.arange(entries.shape[0])))
+        weights = {"weight": pa.array(entries.data)} if (entries.data != 1).any() else {}
+        return Records(origin, u, v, weights, ids, directed=bool((entries != entries.T).nnz))
+    if libraries & {"pandas", "polars", "pyarrow"}:
+        return Records.of_tables(origin, pa.table(source))
     if "networkx" in libraries:
         number = {vertex: index for index, vertex in enumerate(source)}
         edges = [(number[u], number[v]) for u, v in source.edges()]
@@ -72,7 +85,9 @@ def records_of(source: Any, origin: str = "the graph") -> "Records":
         edges = source.get_edgelist()
         on_nodes, on_edges = ([item.attributes() for item in items] for items in (source.vs, source.es))
     else:
-        raise InputError(f"expected a Graph, or a networkx or igraph graph; got {type(source).__name__}")
+        raise InputError(
+            f"expected a Graph, a networkx or igraph graph, a sparse matrix or a table; got {type(source).__name__}"
+        )
 
     def column(values: list[Any]) -> Any:
         with suppress(pa.ArrowException, OverflowError):

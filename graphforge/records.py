@@ -11,11 +11,13 @@ import pyarrow.compute as pc
 
 from graphforge.choosing import choose_labels, choose_weights
 from graphforge.edges import edge_keys
-from graphforge.errors import InputError, unknown
+from graphforge.errors import InputError, find_column, unknown
 from graphforge.graph import Graph
+from graphforge.headers import end_columns, id_column
 from graphforge.notes import note
 
 MERGES = ("count", "sum", "mean", "max")
+_DIRECTIONS = ({"directed"}, {"undirected"})
 
 
 @attrs.frozen
@@ -29,6 +31,7 @@ class ReadOptions:
     source: str | None = None
     target: str | None = None
     merge: str | None = None
+    bins: Sequence[str] | None = None
 
 
 @attrs.frozen(eq=False)
@@ -56,13 +59,47 @@ class Records:
     directed: bool | None = None
     place: Callable[[int], str] = lambda row: f"edge {row}"
 
+    @classmethod
+    def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":
+        """Find the ends, ids and direction (Gephi's Type column) in Arrow tables of edges and of vertices."""
+        columns = _columns(edges)
+        given = [name for name in ((options.source, options.target) if options else ()) if name]
+        ends = [find_column(name, columns, "column", origin) for name in given] or end_columns(list(columns))
+        if len(set(ends := ends or list(columns))) != 2:
+            raise InputError(f"{origin}: cannot tell the edges' ends among {list(columns)}; give --source and --target")
+        source, target = (pc.cast(columns.pop(name), pa.string()).fill_null("") for name in ends)
+        directed = None
+        for name in [name for name in columns if name.lower() == "type"]:
+            if (kinds := {str(kind).lower() for kind in pc.unique(columns[name]).to_pylist()}) in _DIRECTIONS:
+                directed = "directed" in kinds
+                del columns[name]
+        if vertices is None:
+            return cls(origin, source, target, columns, directed=directed)
+        labels = _columns(vertices)
+        if (key := id_column(list(labels)) or next(iter(labels))).lower() != "id":
+            note(f"{origin}: took the vertices' column {key!r} as their ids")
+        return cls(
+            origin, source, target, columns, pc.cast(labels.pop(key), pa.string()).fill_null(""), labels, directed
+        )
+
+
+def _columns(table: Any) -> dict[str, Any]:
+    """Return each column as one array: of numbers if it has them, else of text."""
+    return {
+        str(name): (
+            c if pa.types.is_integer(c.type) or pa.types.is_floating(c.type) else c.cast(pa.string())
+        ).combine_chunks()
+        for name, c in zip(table.column_names, table.columns, strict=True)
+        if not pa.types.is_nested(c.type) and not name.startswith("__index_level_")
+    }
+
 
 def assemble(records: Records, options: ReadOptions) -> Graph:
     """Make the simple graph of `records`, with a note on everything assumed, merged or dropped."""
     if options.merge not in (None, *MERGES):
         raise unknown("way to merge", str(options.merge), MERGES)
     names, edges = _numbered(records)
-    labels = choose_labels(records, options.labels, len(names))
+    labels = choose_labels(records, options.labels, options.bins or (), len(names))
     weights = choose_weights(records, options.weights)
     if (loops := edges[:, 0] == edges[:, 1]).any():
         note(f"{records.origin}: dropped {loops.sum():,} loops")

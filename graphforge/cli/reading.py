@@ -26,6 +26,7 @@ class Reading:
     source: Annotated[str | None, Option(metavar="COL", help="The column that edges start from.")] = None
     target: Annotated[str | None, Option(metavar="COL", help="The column that edges go to.")] = None
     merge: Annotated[str | None, Option(metavar="HOW", help="For repeated rows: count, sum, mean or max.")] = None
+    bins: Annotated[list[str] | None, Option("--bin", metavar="COL[=K]", help="A numeric label, in K bins.")] = None
 
     def read(self, name: str) -> "Graph":
         """Read one input."""

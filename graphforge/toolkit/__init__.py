@@ -3,6 +3,7 @@
 from graphforge.columns import is_whole
 from graphforge.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
 from graphforge.errors import find_column, unknown
+from graphforge.headers import end_columns, id_column
 from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
@@ -14,6 +15,7 @@ from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pa
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
+from graphforge.unpacking import read_utf8
 
 __all__ = [
     "PIECE_EDGES",
@@ -29,9 +31,11 @@ __all__ = [
     "edge_keys",
     "edge_set",
     "edges_from_keys",
+    "end_columns",
     "exponential",
     "find_column",
     "has_key",
+    "id_column",
     "inline",
     "is_whole",
     "kernel",
@@ -44,6 +48,7 @@ __all__ = [
     "pair_key",
     "possible_edges",
     "progress",
+    "read_utf8",
     "record",
     "remove_key",
     "require_memory",

@@ -45,7 +45,9 @@ def rewire(
         # Swaps that gain nothing are allowed only once the others run out, since they disturb the structure.
         level = len(errors) > 3 and errors[-1] > 0.97 * errors[-2]
         shortage = np.maximum(-surplus, 0).cumsum(axis=1)
-        _sweep(ends, classes, stubs, first, present, reverse, surplus, shortage, directed, 1e-6 if level else -1e-6, state)
+        _sweep(
+            ends, classes, stubs, first, present, reverse, surplus, shortage, directed, 1e-6 if level else -1e-6, state
+        )
         errors.append(float(np.abs(surplus).sum()))
         if len(errors) > _PATIENCE and errors[-1] > 0.99 * errors[-_PATIENCE]:
             break

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import scipy.sparse as sp
 
 from graphforge import Graph
 from graphforge.toolkit import bare_igraph, skeleton
@@ -43,16 +42,14 @@ def clustering(graph: Graph) -> np.ndarray:
 
 
 def matrix(graph: Graph, weights: np.ndarray | None = None) -> Any:
-    """Return the sparse adjacency matrix, symmetric if the graph is undirected."""
-    values = np.ones(graph.n_edges) if weights is None else weights.astype(float)
-    found = sp.csr_array((values, tuple(graph.edges.T)), (graph.n_nodes, graph.n_nodes))
-    return found if graph.directed else found + found.T
+    """Return the sparse matrix of any numbers on the edges."""
+    return graph.to_scipy() if weights is None else graph.with_weights({"w": weights.astype(float)}).to_scipy("w")
 
 
 @once
 def adjacency(graph: Graph) -> Any:
     """Return the matrix of the undirected skeleton."""
-    return matrix(skeleton(graph))
+    return skeleton(graph).to_scipy()
 
 
 def row_blocks(graph: Graph) -> list[slice]:

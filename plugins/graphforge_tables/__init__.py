@@ -7,9 +7,20 @@ from graphforge import Plugin, hookimpl
 def graphforge_formats() -> list[Plugin]:
     module = "graphforge_tables.delimited"
     plain = (".txt", ".edges", ".edgelist")
-    packed = tuple(ending + packing for ending in (".csv", ".tsv", *plain) for packing in (".gz", ".bz2"))
     return [
         Plugin("csv", f"{module}:Csv", "NAME.csv with NAME.nodes.csv", suffixes=(".csv",)),
         Plugin("tsv", f"{module}:Tsv", "NAME.tsv with NAME.nodes.tsv", suffixes=(".tsv",)),
-        Plugin("edgelist", f"{module}:EdgeList", "Reads other edge lists, and packed ones", suffixes=plain + packed),
+        Plugin("edgelist", f"{module}:EdgeList", "Reads other edge lists", suffixes=plain),
+        Plugin(
+            "parquet",
+            "graphforge_tables.binary:Parquet",
+            "NAME.parquet with NAME.nodes.parquet",
+            suffixes=(".parquet",),
+        ),
+        Plugin(
+            "xlsx",
+            "graphforge_tables.binary:Workbook",
+            "Reads a sheet of edges, and one of vertices",
+            suffixes=(".xlsx",),
+        ),
     ]

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import bz2
-import codecs
 import csv
-import gzip
 import io
 import re
-import zlib
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -20,12 +16,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as pv
 
 from graphforge import InputError
-from graphforge.toolkit import note, require_memory
+from graphforge.toolkit import note, read_utf8
 
 _HEAD = 2**16
-# A table in memory takes several times the room of its text.
-_GROWTH = 8
-_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 
 
 @attrs.frozen(eq=False)
@@ -35,30 +28,6 @@ class Table:
     columns: dict[str, Any]
     named: bool
     place: Callable[[int], str]
-
-
-def _utf8(path: Path) -> bytes:
-    opener: Any = {".gz": gzip.open, ".bz2": bz2.open}.get(path.suffix.lower(), open)
-    blocks: list[bytes] = []
-    try:
-        with opener(path, "rb") as file:
-            while block := file.read(2**24):
-                blocks.append(block)
-                require_memory(_GROWTH * len(blocks) * 2**24, f"reading {path}")
-        content = b"".join(blocks).removeprefix(codecs.BOM_UTF8)
-        for mark, encoding in _MARKS:
-            if content.startswith(mark):
-                content = content.decode(encoding).encode()
-    except (OSError, EOFError, UnicodeError, zlib.error) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
-    if b"\0" in content:
-        raise InputError(f"{path} has NUL bytes: it is not text, or is UTF-16 with no byte-order mark")
-    try:
-        content.isascii() or content.decode()
-    except UnicodeError:
-        note(f"{path} is not UTF-8; assumed Windows-1252 (save it as UTF-8 if names look wrong)")
-        content = content.decode("cp1252", "backslashreplace").encode()
-    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -84,7 +53,7 @@ def _layout(lines: list[str], is_header: Callable[[list[str]], bool]) -> tuple[i
 
 def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
     """Read every cell as text. `is_header` recognises a header, which may stand below a title."""
-    content = _utf8(path)
+    content = read_utf8(path)
     lines = content[:_HEAD].decode(errors="ignore").split("\n")
     first, delimiter, named = _layout(lines, is_header)
     if first == len(lines):
