@@ -130,11 +130,11 @@ class BlockPlan:
         while True:  # A second round, with the same random numbers, has exactly the room that the first one lacked.
             edges = np.empty((count, 2), np.int32)
             count = _sample_strips(
-                self._sources, self._targets, self._source_ids, self._target_ids, self._table, bool(self._directed),
+                self._sources, self._targets, self._table, bool(self._directed),
                 strips, state.copy(), edges,
             )  # fmt: skip
             if count <= len(edges):
-                return edges[:count]
+                return edges[: _name_ends(edges[:count], self._source_ids, self._target_ids)]
 
 
 def _vertices_in_order(runs: _Runs, types: np.ndarray, n_types: int) -> np.ndarray:
@@ -205,15 +205,13 @@ def _expect(runs: _Runs, out_weights: np.ndarray, table: np.ndarray, degrees: np
 def _sample_strips(
     sources: _Runs,
     targets: _Runs,
-    source_ids: np.ndarray,
-    target_ids: np.ndarray,
     table: np.ndarray,
     directed: bool,
     strips: np.ndarray,
     state: np.ndarray,
     edges: np.ndarray,
 ) -> int:
-    """Walk each strip's cells column by column. Return the number of edges, even if `edges` could not hold them."""
+    """Walk each strip's cells column by column. Return the hits' number, even if `edges` could not hold them."""
     _, out_weights, classes, row_starts, _, _ = sources
     _, in_weights, _, starts, first_of_class, _ = targets
     count = 0
@@ -251,9 +249,24 @@ def _sample_strips(
                             weight = out_weights[_run_at(row_starts, row, heaviest, lightest + 1)]
                             if draw >= weight * in_weights[run] * factor:
                                 continue
-                    source, target = source_ids[np.uint64(row)], target_ids[np.uint64(column)]
-                    if source != target if directed else row < column:
+                    if directed or row < column:
                         if count < len(edges):
-                            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = source, target
+                            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = row, column
                         count += 1
+    return count
+
+
+@kernel
+def _name_ends(edges: np.ndarray, source_ids: np.ndarray, target_ids: np.ndarray) -> int:
+    """Turn positions into vertices, drop loops, and return how many edges remain.
+
+    In a loop of their own the lookups overlap, which matters once the vertices outgrow the cache.
+    """
+    for edge in range(len(edges)):
+        edges[edge, 0], edges[edge, 1] = source_ids[np.uint32(edges[edge, 0])], target_ids[np.uint32(edges[edge, 1])]
+    count = 0
+    for edge in range(len(edges)):
+        source, target = edges[edge, 0], edges[edge, 1]
+        edges[np.uint64(count), 0], edges[np.uint64(count), 1] = source, target
+        count += source != target
     return count

@@ -58,7 +58,10 @@ class Anneal:
         probes, shares = int(np.clip(2000 // graph.n_edges, 1, _PROBES)), []
         for slack in _SLACKS:
             trial = attrs.evolve(fitted, slack=slack)
-            shares.append(copied_share(graph, [trial.sample(request, rng) for _ in range(probes)]))
+            samples = [trial.sample(request, rng)]
+            if copied_share(graph, samples) <= 3 * self.copied:  # A blatant copy needs no second opinion.
+                samples += [trial.sample(request, rng) for _ in range(probes - 1)]
+            shares.append(copied_share(graph, samples))
             if shares[-1] <= self.copied:
                 break
         # If no slack is enough, give up no more fidelity than it takes to come near the fewest copies.

@@ -13,7 +13,19 @@ import numpy as np
 
 from graphforge import Candidates
 from graphforge.toolkit import PIECE_EDGES, BlockModel, kernel, require_memory, stream, uniform
-from graphforge_kronecker.initiator import levels_for, power
+from graphforge_kronecker.initiator import levels_for
+
+
+def _coded_power(initiator: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Kronecker power's distinct values, the first being 0, and each cell's index among them."""
+    values, cells = np.array([0.0, 1.0]), np.ones((1, 1), np.int32)
+    for _ in range(levels):
+        products = np.multiply.outer(values, initiator)
+        # Single precision makes products of the same factors equal, whatever their order.
+        _, first, codes = np.unique(products.ravel().astype(np.float32), return_index=True, return_inverse=True)
+        children = codes.astype(np.int32).reshape(products.shape).take(cells, axis=0)
+        values, cells = products.ravel()[first], children.transpose(0, 2, 1, 3).reshape(len(cells) * len(initiator), -1)
+    return values, cells
 
 
 class Untied:
@@ -23,18 +35,16 @@ class Untied:
         self, initiator: np.ndarray, levels: int, n_nodes: int, directed: bool, loops: bool = False, boost: float = 1
     ) -> None:
         b = len(initiator)
-        require_memory(40.0 * b ** (levels + levels % 2), f"a Kronecker plan of {levels} levels")
+        require_memory(24.0 * b ** (levels + levels % 2), f"a Kronecker plan of {levels} levels")
         side = b ** (levels // 2)
         reach = -(-n_nodes // side)
-        coarse, fine = power(initiator, levels - levels // 2)[:reach, :reach], power(initiator, levels // 2)
-        coarse = coarse if directed else np.triu(coarse)
-        # Single precision makes products of the same factors equal, whatever their order.
-        (high, high_types), (low, low_types) = (
-            np.unique(cells.ravel().astype(np.float32), return_inverse=True) for cells in (coarse, fine)
+        (high, coarse), (low, fine) = (_coded_power(initiator, depth) for depth in (levels - levels // 2, levels // 2))
+        coarse = coarse[:reach, :reach] if directed else np.triu(coarse[:reach, :reach])
+        types = np.concatenate([coarse.ravel(), fine.ravel() + len(high)])
+        out, into = np.append(boost * high, 0 * low), np.append(0 * high, low)
+        model = BlockModel(
+            np.bincount(types, minlength=len(out)), out, into, np.zeros(len(out), int), np.ones((1, 1)), True
         )
-        types = np.concatenate([high_types, low_types + len(high)]).astype(np.int32)
-        out, into = np.append(boost * high.astype(float), 0 * low), np.append(0 * high, low.astype(float))
-        model = BlockModel(np.bincount(types), out, into, np.zeros(len(out), int), np.ones((1, 1)), True)
         self._plan, self._shape = model.plan(types), (reach, side, n_nodes, directed, loops)
         self.n_pieces = self._plan.n_pieces
 
