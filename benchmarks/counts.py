@@ -3,9 +3,6 @@
 python -m benchmarks.counts DATA [errors] [population] [precision]
 """
 
-import logging
-import sys
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +10,7 @@ import scipy.sparse as sp
 from scipy.special import comb
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, timed
+from benchmarks.common import print_table, read_folder, run_experiments, timed
 from graphforge.toolkit import bare_igraph, simple_edges
 
 
@@ -80,8 +77,4 @@ def precision(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", gf.GraphforgeWarning)
-    logging.getLogger("graphforge").setLevel("WARNING")
-    experiments = {experiment.__name__: experiment for experiment in (errors, population, precision)}
-    for name in sys.argv[2:] or experiments:
-        experiments[name](Path(sys.argv[1]))
+    run_experiments(errors, population, precision)

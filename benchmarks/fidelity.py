@@ -49,7 +49,7 @@ def statistics(graph: gf.Graph) -> dict[str, Any]:
     """Measure the structure alone. The size is given to every generator, so it earns no credit."""
     plain = skeleton(graph).with_labels({}).with_weights({})
     found = {name: item for part in gf.plugins("evaluator") for name, item in gf.measure(plain, part).items()}
-    return {name: item for name, item in found.items() if name not in ("vertices", "edges")}
+    return {name: item for name, item in found.items() if getattr(item, "scored", True) and name != "mean degree"}
 
 
 def main() -> None:

@@ -3,14 +3,12 @@
 python -m benchmarks.kronecker DATA [fitters] [synthetic] [population] [agm]
 """
 
-import sys
-import warnings
 from pathlib import Path
 
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, timed
+from benchmarks.common import print_table, read_folder, run_experiments, timed
 from benchmarks.labels_and_weights import correlation, ks
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.kronfit import Likelihood
@@ -68,7 +66,4 @@ def agm(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore", gf.GraphforgeWarning)
-    experiments = {experiment.__name__: experiment for experiment in (fitters, synthetic, population, agm)}
-    for name in sys.argv[2:] or experiments:
-        experiments[name](Path(sys.argv[1]))
+    run_experiments(fitters, synthetic, population, agm)

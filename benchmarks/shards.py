@@ -4,11 +4,10 @@ python -m benchmarks.shards FOLDER [--edges 1e9]
 """
 
 import argparse
-import resource
 from pathlib import Path
 
 import graphforge as gf
-from benchmarks.common import timed
+from benchmarks.common import peak_memory, timed
 from benchmarks.speed import heavy_tailed
 
 
@@ -20,7 +19,7 @@ def main() -> None:
     real = heavy_tailed(1_000_000)
     model = gf.fit(real, "cl+agm+bmm", seed=0)
     made, seconds = timed(model.write_shards, arguments.folder, 1, scale=arguments.edges / real.n_edges)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    peak = peak_memory() / 1e9
     print(f"{made['nodes']:,} vertices, {made['edges']:,} edges: {seconds:.0f} s, peak memory {peak:.2f} GB")
 
 

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, timed
+from benchmarks.common import peak_memory, print_table, timed
 
 INITIATOR = [[0.93, 0.62], [0.62, 0.155]]
 # Each of ours, and the peers that it is held against.
@@ -83,7 +83,7 @@ def measure(case: str, n_edges: int, folder: Path) -> tuple[int, float, float]:
     Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
     idle = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     made, seconds = timed(work)
-    peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
+    peak = peak_memory()
     return made, min([seconds, *(timed(work)[1] for _ in range(2 if seconds < 3 else 0))]), (peak - idle) / made
 
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module, metadata
+from importlib.util import find_spec
 from typing import Any
 
 import attrs
@@ -156,6 +157,8 @@ def problem_with(plugin: Plugin) -> str:
         return _SWITCHED_OFF
     if plugin.api_version != API_VERSION:
         return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
+    if missing := [module for module in plugin.requires if find_spec(module) is None]:
+        return f"it needs the package {missing[0]}, which is not installed"
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""

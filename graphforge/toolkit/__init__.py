@@ -8,7 +8,7 @@ from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton
-from graphforge.toolkit.blocks import BlockModel
+from graphforge.toolkit.blocks import BlockModel, uniform_plan
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
@@ -60,6 +60,7 @@ __all__ = [
     "skeleton",
     "stream",
     "uniform",
+    "uniform_plan",
     "unknown",
     "warn",
     "wire",

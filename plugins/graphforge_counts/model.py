@@ -10,7 +10,16 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, InputError, Request, part, plugins, setting
-from graphforge.toolkit import BlockModel, orient, possible_edges, record, sample_plan, skeleton, unknown, warn
+from graphforge.toolkit import (
+    orient,
+    possible_edges,
+    record,
+    sample_plan,
+    skeleton,
+    uniform_plan,
+    unknown,
+    warn,
+)
 from graphforge_counts.lists import SIX, Lists, star_counts
 from graphforge_counts.search import optimise
 
@@ -97,8 +106,7 @@ class FittedCounts:
 
     def sample(self, request: Request, rng: Generator) -> np.ndarray:
         n_nodes, targets = request.n_nodes, self._targets(request, rng)
-        chance = BlockModel.filled(np.array([n_nodes]), np.ones((1, 1)), targets[0], False)
-        start = Graph(n_nodes, sample_plan(chance.plan(np.zeros(n_nodes, np.int32)), rng))
+        start = Graph(n_nodes, sample_plan(uniform_plan(n_nodes, targets[0], False), rng))
         extras = [part(name, "count") for name in self.names[len(SIX) :]]
         graph, error = optimise(start, targets, self.weights, extras, self.tolerance, rng)
         if error > max(_WARN_ABOVE, self.tolerance):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Acceptance, EdgePlan, Graph, InputError, Request, setting
-from graphforge.toolkit import BlockModel, possible_edges, record, sample_plan
+from graphforge.toolkit import BlockModel, possible_edges, record, sample_plan, uniform_plan
 
 
 @attrs.frozen
@@ -56,8 +56,7 @@ class FittedErdosRenyi:
         return sample_plan(self.plan(request, rng), rng)
 
     def plan(self, request: Request, rng: Generator) -> EdgePlan:
-        model = BlockModel.filled(np.array([request.n_nodes]), np.ones((1, 1)), request.n_edges, request.directed)
-        return model.plan(np.zeros(request.n_nodes, np.int32))
+        return uniform_plan(request.n_nodes, request.n_edges, request.directed)
 
     def propose(self, request: Request, rng: Generator) -> _Proposal:
         return _Proposal(request)

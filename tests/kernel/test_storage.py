@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.registry import registry
 
 SAVED = sorted((Path(__file__).parents[1] / "models").glob("v*/*.gfm"))
 
@@ -35,6 +36,8 @@ def test_a_loaded_model_samples_the_same(toy, saved):
 @pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_models_saved_by_earlier_releases_open(path):
+    if any(registry().find(name).plugin.requires and registry().find(name).problem for name in path.stem.split("+")):
+        pytest.skip("needs an optional extra")
     fake = gf.load(path).sample(1)
     assert (fake.n_nodes, list(fake.labels), list(fake.weights)) == (34, ["club"], ["weight"])
     assert fake.n_edges > 0
