@@ -17,7 +17,8 @@ def measures_repeat(subject: Subject) -> None:
         first, second = (measure(graph, subject.entry.qualified) for _ in range(2))
         require(content(graph) == content(example_graph(directed)), "measuring changed the graph")
         for name, statistic in first.items():
-            require(statistic.distance(second[name]) < 1e-9, f"{name} differs between two measurings of one graph")
+            gap = statistic.distance(second[name]) - statistic.distance(statistic)
+            require(abs(gap) < 1e-9, f"{name} differs between two measurings of one graph")
 
 
 def measures_degenerate_graphs(subject: Subject) -> None:
