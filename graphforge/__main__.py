@@ -1,5 +1,5 @@
 """``python -m graphforge``."""
 
-from graphforge.cli import main
+from graphforge.cli import run
 
-raise SystemExit(main())
+run()

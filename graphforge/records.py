@@ -126,7 +126,8 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
 def _numbered(records: Records) -> tuple[np.ndarray, np.ndarray]:
     """Number the listed vertices first, then the others in order of appearance."""
     listed = pa.array([], records.source.type) if records.ids is None else records.ids
-    coded = pa.concat_arrays([listed, records.source, records.target]).dictionary_encode()
+    ids = [listed, records.source, records.target]
+    coded = _encode_numerals(ids) or pa.concat_arrays(ids).dictionary_encode()
     codes, known = coded.indices.to_numpy(), len(listed)
     if (repeated := codes[:known] != np.arange(known)).any():
         raise InputError(f"{records.origin}: the vertex {listed[repeated.argmax()].as_py()!r} is listed twice")
@@ -140,6 +141,29 @@ def _numbered(records: Records) -> tuple[np.ndarray, np.ndarray]:
             raise InputError(f"{records.origin}: no edge names a listed vertex; one has {coded.dictionary[known]}")
         note(f"{records.origin}: {len(coded.dictionary) - known:,} vertices appear only in edges, and have no labels")
     return coded.dictionary.to_numpy(zero_copy_only=False), edges
+
+
+def _encode_numerals(parts: list[Any]) -> Any:
+    """Encode ids that are all small plain numerals through a table, far faster than hashing their text; else None."""
+    count = sum(map(len, parts))
+    if not count or not all(pa.types.is_string(part.type) for part in parts):
+        return None
+    for part in filter(len, parts):
+        padded = pc.and_(pc.starts_with(part, "0"), pc.not_equal(part, "0"))
+        if (
+            not pc.all(pc.ascii_is_decimal(part)).as_py()
+            or pc.max(pc.binary_length(part)).as_py() > 9
+            or pc.any(padded).as_py()
+        ):
+            return None
+    numbers = np.concatenate([part.cast(pa.int32()).to_numpy() for part in parts])
+    if numbers.max() > count or count >= 2**31:
+        return None
+    first = np.full(numbers.max() + 1, count, np.int32)
+    np.minimum.at(first, numbers, np.arange(count, dtype=np.int32))
+    order = np.argsort(first, kind="stable")[: np.count_nonzero(first < count)]
+    first[order] = np.arange(len(order))
+    return pa.DictionaryArray.from_arrays(first[numbers], pa.array(order).cast(pa.string()))
 
 
 def _distinct(edges: np.ndarray, directed: bool) -> int:

@@ -1,5 +1,6 @@
 """The ``graphforge`` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -55,6 +56,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         notes.display.reset(token)
     return 0
+
+
+def run() -> None:
+    """Be the command. Libraries load countless long-lived objects, and the garbage collector need not revisit them."""
+    gc.set_threshold(200_000)
+    code = main()
+    gc.freeze()
+    raise SystemExit(code)
 
 
 def _explain(error: Exception) -> str:

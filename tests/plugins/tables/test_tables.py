@@ -101,3 +101,10 @@ def test_the_real_graphs_need_no_flags(data):
         graph = gf.read(data / "graphs" / f"{name}.csv")
         found = graph.directed, graph.n_nodes, graph.n_edges, ",".join(graph.labels), ",".join(graph.weights)
         assert found == (directed == "yes", int(nodes), int(edges), labels, weights)
+
+
+@pytest.mark.parametrize("last", ["1", "01", "x"])
+def test_numerals_are_numbered_like_any_other_ids(tmp_path, last):
+    graph = read(tmp_path, f"source,target\n3,0\n0,2\n2,{last}\n", "id\n2\n3\n")
+    assert graph.names.tolist() == ["2", "3", "0", last]
+    assert graph.edges.tolist() == [[1, 2], [2, 0], [0, 3]]
