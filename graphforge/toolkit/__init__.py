@@ -7,11 +7,12 @@ from graphforge.headers import end_columns, id_column
 from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
-from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton
+from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.blocks import BlockModel, uniform_plan
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
+from graphforge.toolkit.measures import PathLengths, local_clustering, neighbourhood_hashes, path_lengths, triangles
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
@@ -22,6 +23,7 @@ __all__ = [
     "BlockModel",
     "Classes",
     "LabelledPlan",
+    "PathLengths",
     "add_edges",
     "add_key",
     "apportion",
@@ -39,13 +41,16 @@ __all__ = [
     "inline",
     "is_whole",
     "kernel",
+    "local_clustering",
     "map_chunks",
     "map_threads",
+    "neighbourhood_hashes",
     "neighbours",
     "note",
     "orient",
     "pair_counts",
     "pair_key",
+    "path_lengths",
     "possible_edges",
     "progress",
     "read_utf8",
@@ -59,6 +64,8 @@ __all__ = [
     "simple_edges",
     "skeleton",
     "stream",
+    "stub_lists",
+    "triangles",
     "uniform",
     "uniform_plan",
     "unknown",

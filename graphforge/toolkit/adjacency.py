@@ -6,6 +6,7 @@ import numpy as np
 
 from graphforge.edges import edge_keys, simple_edges
 from graphforge.graph import Graph
+from graphforge.toolkit.compiled import kernel
 
 
 def skeleton(graph: Graph) -> Graph:
@@ -19,6 +20,26 @@ def neighbours(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
     keys = np.sort(edge_keys(arcs, directed=True))
     return np.concatenate([[0], np.cumsum(graph.degrees("out"))]), keys.astype(np.int32)
+
+
+def stub_lists(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return ``(starts, others, stubs)``: vertex v's edge ends, in and out, fill the slots ``starts[v]:starts[v + 1]``.
+
+    A slot's edge leads to the vertex in `others`. Its `stubs` entry is the end's index in ``graph.edges.ravel()``, so
+    it is even at a source.
+    """
+    ends = graph.edges.astype(np.int32).ravel()
+    starts = np.append(0, np.bincount(ends, minlength=graph.n_nodes).cumsum())
+    others, stubs = np.empty(len(ends), np.int32), np.empty(len(ends), np.int64)
+    _fill_slots(ends, starts[:-1].copy(), others, stubs)
+    return starts, others, stubs
+
+
+@kernel
+def _fill_slots(ends: np.ndarray, next_free: np.ndarray, others: np.ndarray, stubs: np.ndarray) -> None:
+    for stub in range(len(ends)):
+        slot = next_free[ends[stub]]
+        others[slot], stubs[slot], next_free[ends[stub]] = ends[stub ^ 1], stub, slot + 1
 
 
 def reverse_edges(graph: Graph) -> np.ndarray:

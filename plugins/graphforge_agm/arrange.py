@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph, Structure, setting
-from graphforge.toolkit import below, exponential, inline, kernel, record, stream, uniform, warn
+from graphforge.toolkit import below, exponential, inline, kernel, record, stream, stub_lists, uniform, warn
 from graphforge_agm.mixing import Mixing, bump
 
 SWEEPS = 200
@@ -53,11 +53,10 @@ def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int 
     classes = mixing.classes.assign(graph) if graph.labels else np.array([-1])
     given = classes.min() >= 0
     classes = classes if given else mixing.deal(graph.degrees(), rng)
-    ends = graph.edges.ravel()
-    stubs, starts = np.argsort(ends, kind="stable"), np.append(0, graph.degrees().cumsum())
+    starts, others, stubs = stub_lists(graph)
     members = np.argsort(classes, kind="stable")
     first = classes[members].searchsorted(np.arange(len(mixing.classes) + 1))
-    arrays = starts, ends[stubs ^ 1], stubs % 2 == 0, classes, members, np.argsort(members), first
+    arrays = starts, others, stubs % 2 == 0, classes, members, np.argsort(members), first
     surplus, state = mixing.surplus(graph.edges, classes, graph.directed), stream(rng)
     volumes = np.array([surplus.sum(axis=1), surplus.sum(axis=0)])
     unit = 1 if graph.directed else 2

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import apportion, bare_igraph, pair_counts, progress, record, stream
+from graphforge.toolkit import apportion, pair_counts, progress, record, stream, stub_lists, triangles
 from graphforge_anneal.layout import Layout
 from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, sweep
 from graphforge_anneal.targets import Targets
@@ -31,11 +31,12 @@ def cool(
     """
     wiring, energy = prepare(edges, targets, layout, slack)
     degree, base = np.diff(wiring.starts), energy.weight.copy()
-    state, accepted, each = stream(rng), 0, max(1, round(proposals / _ROUNDS))
+    state, accepted, each, trace = stream(rng), 0, max(1, round(proposals / _ROUNDS)), []
     with progress("annealing", _ROUNDS) as advance:
         for temperature in np.geomspace(_HOT, _COLD, _ROUNDS):
             # Half of the proposals go where the trouble is.
             trouble = np.minimum(base * np.abs(energy.excess) + _violations(energy) @ energy.quota_weights, degree)
+            trace.append(float(trouble.sum() / degree.sum()))
             attention = degree / degree.sum() + trouble / max(trouble.sum(), 1)
             accepted += sweep(wiring, energy, apportion(attention, each, rng), temperature, state)
             advance(1)
@@ -47,6 +48,7 @@ def cool(
         acceptance_rate=accepted / (each * _ROUNDS),
         triangle_error=np.abs(energy.excess).sum() / max(targets.triangles[layout.rows].sum(), 1),
         quota_error=_violations(energy).sum() / degree.sum(),
+        trace=trace,
     )
     return edges_of(wiring)
 
@@ -62,8 +64,7 @@ def prepare(edges: np.ndarray, targets: Targets, layout: Layout, slack: float = 
     rows, graph = layout.rows, Graph(len(layout.rows), edges)
     degree, fitted = graph.degrees(), targets.degree[rows]
     wanted = np.rint(targets.triangles[rows] * (degree * (degree - 1) / (fitted * (fitted - 1)).clip(min=1)))
-    clustering = np.array(bare_igraph(graph).transitivity_local_undirected(mode="zero"))
-    excess = np.rint(clustering * degree * (degree - 1) / 2 - wanted).astype(np.int64)
+    excess = triangles(graph) - wanted.astype(np.int64)
     weight = 1 / np.sqrt(slack * (1 + wanted))
     quotas = _quotas(edges, targets, rows, degree / fitted.clip(min=1))
     energy = Energy(
@@ -73,13 +74,13 @@ def prepare(edges: np.ndarray, targets: Targets, layout: Layout, slack: float = 
         excess,
         weight,
     )
-    return _wiring(edges, degree, targets, layout), energy
+    return _wiring(graph, targets, layout), energy
 
 
-def _wiring(edges: np.ndarray, degree: np.ndarray, targets: Targets, layout: Layout) -> Wiring:
-    n, order = len(degree), np.argsort(edges.ravel(), kind="stable")
-    owner, adjacent, mate = edges.ravel()[order], edges.ravel()[order ^ 1], np.argsort(order)[order ^ 1]
-    starts, width = np.append(0, np.cumsum(degree)), n // 8 + 1
+def _wiring(graph: Graph, targets: Targets, layout: Layout) -> Wiring:
+    starts, adjacent, stubs = stub_lists(graph)
+    owner, mate = graph.edges.ravel()[stubs], np.argsort(stubs)[stubs ^ 1]
+    n, degree, width = graph.n_nodes, np.diff(starts), graph.n_nodes // 8 + 1
     heavy = degree * _BITS_PER_STUB >= n
     row, bits = np.where(heavy, (np.cumsum(heavy) - 1) * width, -1), np.zeros(heavy.sum() * width, np.uint8)
     ends = adjacent[heavy[owner]]

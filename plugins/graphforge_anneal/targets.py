@@ -9,7 +9,16 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Label
-from graphforge.toolkit import bare_igraph, dyad_degrees, kernel, neighbours, pair_counts, seeded_globals, skeleton
+from graphforge.toolkit import (
+    bare_igraph,
+    dyad_degrees,
+    kernel,
+    neighbours,
+    pair_counts,
+    seeded_globals,
+    skeleton,
+    triangles,
+)
 
 # Groups are few and large, so that a table of edge counts between them cannot spell out the edges.
 _SMALLEST_GROUP = 10
@@ -80,7 +89,6 @@ def learn(graph: Graph, rng: Generator) -> Targets:
     by_degree = np.argsort(-degree, kind="stable")
     depth = _hops(starts, adjacent, by_degree[np.unique(component[by_degree], return_index=True)[1]])
     core, layer = _peel(starts, adjacent)
-    clustering = np.array(library.transitivity_local_undirected(mode="zero"))
     giant = np.flatnonzero(component == np.bincount(component).argmax())
     remoteness = sum(_hops(starts, adjacent, rng.choice(giant, 1)) for _ in range(_LANDMARKS))
     most = max(2, int(graph.n_nodes**0.5))
@@ -98,7 +106,7 @@ def learn(graph: Graph, rng: Generator) -> Targets:
     labels = dict(graph.label_columns)
     return Targets(
         degree=degree,
-        triangles=np.rint(clustering * degree * (degree - 1) / 2).astype(np.int64),
+        triangles=triangles(plain),
         component=component,
         community=community,
         subcommunity=subcommunity,

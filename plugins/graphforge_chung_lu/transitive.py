@@ -9,7 +9,16 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Acceptance, Graph, Request, setting
-from graphforge.toolkit import bare_igraph, dyad_degrees, neighbours, orient, possible_edges, record, skeleton, warn
+from graphforge.toolkit import (
+    dyad_degrees,
+    local_clustering,
+    neighbours,
+    orient,
+    possible_edges,
+    record,
+    skeleton,
+    warn,
+)
 from graphforge_chung_lu.closure import close_triangles, two_step_probabilities
 from graphforge_chung_lu.degrees import DegreeSequence, Layout
 
@@ -101,7 +110,7 @@ def _calibrate(model: FittedTransitive, graph: Graph, rng: Generator) -> float:
     request, seed = Request(graph.n_nodes, graph.n_edges), rng.integers(2**63)
 
     def clustering(edges: np.ndarray) -> float:
-        return bare_igraph(Graph(graph.n_nodes, edges)).transitivity_avglocal_undirected(mode="zero")
+        return local_clustering(Graph(graph.n_nodes, edges)).mean()
 
     def reached(rho: float) -> float:
         trial, common = attrs.evolve(model, rho=rho, pair_share=1.0), np.random.default_rng(seed)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from graphforge import Graph
-from graphforge.toolkit import below, exponential, inline, kernel, progress, record, stream
+from graphforge.toolkit import below, exponential, inline, kernel, progress, record, stream, stub_lists
 from graphforge_kronecker.initiator import levels_for, power
 
 _ROUNDS, _SWAPS = 50, 100_000
@@ -20,9 +20,8 @@ class Likelihood:
     def __init__(self, graph: Graph, b: int, rng: np.random.Generator) -> None:
         self.b, self.levels, self._state = b, levels_for(graph.n_nodes, b), stream(rng)
         self._arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
-        degrees, ends = np.bincount(graph.edges.ravel(), minlength=b**self.levels), graph.edges.ravel()
-        stubs = np.argsort(ends, kind="stable")
-        self._lists = np.append(0, degrees.cumsum()), ends[stubs ^ 1], stubs % 2 == 0
+        starts, others, stubs = stub_lists(Graph(b**self.levels, graph.edges))
+        self._lists, degrees = (starts, others, stubs % 2 == 0), np.diff(starts)
         self._repeats = 1 if graph.directed else 2
         self._side = b ** (self.levels // 2)
         richness = np.linspace(1, 0.5, b)
@@ -30,7 +29,7 @@ class Likelihood:
         places = np.empty(len(degrees), np.int64)
         places[np.argsort(-degrees, kind="stable")] = np.argsort(-richness[digits].prod(axis=1), kind="stable")
         self._places = np.column_stack(np.divmod(places, self._side))
-        self._swaps = int(min(max(_SWAPS * 5 // max(5, len(ends) // len(degrees)), len(degrees)), 200 * len(degrees)))
+        self._swaps = int(min(max(_SWAPS * 5 // max(5, len(stubs) // len(degrees)), len(degrees)), 200 * len(degrees)))
 
     def shuffle(self, initiator: np.ndarray) -> None:
         """Move the order on by Metropolis swaps."""

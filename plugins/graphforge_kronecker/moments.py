@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, record, skeleton
+from graphforge.toolkit import record, skeleton, triangles
 from graphforge_kronecker.initiator import levels_for
 
 
@@ -34,8 +34,8 @@ def fit_moments(graph: Graph) -> np.ndarray:
     graph = skeleton(graph)
     degrees, levels = graph.degrees().astype(float), levels_for(graph.n_nodes, 2)
     wedges = degrees @ (degrees - 1) / 2
-    triangles = bare_igraph(graph).transitivity_undirected(mode="zero") * wedges / 3
-    counts = np.array([graph.n_edges, wedges, triangles, degrees @ ((degrees - 1) * (degrees - 2)) / 6])
+    claws = degrees @ ((degrees - 1) * (degrees - 2)) / 6
+    counts = np.array([graph.n_edges, wedges, triangles(graph).sum() / 3, claws])
 
     def errors(theta: np.ndarray) -> np.ndarray:
         return (expected_counts(theta[0], theta[1], theta[2], levels) - counts) / np.maximum(counts, 1)
