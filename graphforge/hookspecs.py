@@ -35,8 +35,8 @@ class Plugin:
     default
         For an evaluator: False runs it only when named, and True in every comparison. For a correlator, weight model or
         preset that ships with graphforge: it fills the slot when a recipe leaves it empty.
-    requires
-        Modules that must be installed; without them the part is listed as unusable.
+    requires, install
+        Modules that must be installed, and how to get them. Without them the part is listed as unusable.
     kind
         For an extension: the name of the extension point that it belongs to.
     """
@@ -49,6 +49,7 @@ class Plugin:
     suffixes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     default: bool | None = attrs.field(default=None, kw_only=True)
     requires: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    install: str = attrs.field(default="", kw_only=True)
     kind: str = attrs.field(default="", kw_only=True)
 
 

@@ -158,7 +158,9 @@ def problem_with(plugin: Plugin) -> str:
     if plugin.api_version != API_VERSION:
         return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
     if missing := [module for module in plugin.requires if find_spec(module) is None]:
-        return f"it needs the package {missing[0]}, which is not installed"
+        return f"it needs the package {missing[0]}, which is not installed" + f"; {plugin.install}" * bool(
+            plugin.install
+        )
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""

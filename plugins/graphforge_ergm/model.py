@@ -2,57 +2,90 @@
 
 from __future__ import annotations
 
-from typing import Any
+import warnings
+from typing import Any, Literal
 
 import attrs
 import ergmx
 import numpy as np
 
 from graphforge import Graph, InputError, Request, setting
-from graphforge.toolkit import record, sample_plan, uniform_plan, warn
+from graphforge.toolkit import note, possible_edges, record, sample_plan, uniform_plan, warn
+
+# The first is what conditioning on the edge count means; the second is said again below, in this tool's terms.
+warnings.filterwarnings("ignore", r"\['edges'\] are constant|the Monte Carlo MLE did not converge")
 
 _PROPOSALS_PER_EDGE = 500
+_MLE_EDGES = 1000
+# ergmx would let its chains lengthen for hours, and would run one for each core, so that results vary by machine.
+_CHAINS = {"n_chains": 2, "samplesize": 256, "max_iter": 15, "termination": "Hummel"}
+# A sample is degenerate if a term, for each edge, is this many times the input's, or the reverse.
+_DEGENERATE = 2.5
+# Smaller counts vary that much by chance.
+_STEADY_COUNT = 20
+_ADVICE = "try other terms (gwesp is steadier than triangle and kstar), or estimate=MPLE"
 
 
 @attrs.frozen
 class Ergm:
     """Fit an ERGM's structural terms with ergmx, and sample it by MCMC.
 
-    A sample keeps the edge count of its random start, so that the mean degree holds at any size.
+    Samples, and the Monte Carlo MLE, are conditional on the edge count, so the mean degree holds at any size and no
+    chain runs off to the empty or the complete graph. A sample whose terms are far from the input's gets a warning.
     """
 
     formula: str = setting("edges + gwesp(0.5, fixed=TRUE)", "the terms, in the syntax of R's ergm")
-    estimate: str = setting("MLE", "MLE, or the faster MPLE or CD")
+    estimate: Literal["auto", "MLE", "MPLE", "CD"] = setting(
+        "auto", "auto is MLE up to 1,000 edges, then the fast MPLE"
+    )
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedErgm:
-        seed, network = int(rng.integers(2**31)), _bare(graph)
+        network, estimate = _bare(graph), self.estimate
+        if estimate == "auto" and (estimate := "MLE" if graph.n_edges <= _MLE_EDGES else "MPLE") == "MPLE":
+            note(f"ergm uses the pseudo-likelihood above {_MLE_EDGES:,} edges; estimate=MLE is closer, and far slower")
         try:
-            found = ergmx.ergm(network, self.formula, estimate=self.estimate, seed=seed, eval_loglik=False)
-        except (ergmx.DegeneracyError, ergmx.FormulaError, ValueError) as error:
+            observed = ergmx.summary_stats(network, self.formula)
+            options: dict[str, Any] = {"estimate": estimate, "seed": int(rng.integers(2**31)), "eval_loglik": False}
+            if estimate == "MLE" and observed.keys() != {"edges"}:
+                options |= {"constraints": "edges", "max_interval": max(1024, 4 * graph.n_edges)}
+            found = ergmx.ergm(network, self.formula, **options, **_CHAINS)
+        except ergmx.DegeneracyError as error:
+            raise self._degenerate(str(error).partition(":")[0]) from None
+        except (ergmx.FormulaError, ValueError, KeyError) as error:
             raise InputError(f"the ERGM {self.formula!r} cannot be fitted to this graph: {error}") from None
         coefficients = {name: float(value) for name, value in found.coef.items()}
-        if not np.isfinite(list(coefficients.values())).all():
-            raise InputError(f"the ERGM {self.formula!r} degenerates on this graph: {coefficients}")
+        if endless := [name for name, value in coefficients.items() if not np.isfinite(value)]:
+            raise self._degenerate(f"the coefficient of {endless[0]} is {coefficients[endless[0]]}")
         if not found.converged:
-            warn("the ERGM's fit did not converge; try other terms")
-        record(converged=bool(found.converged), coefficients=coefficients)
-        return FittedErgm(self.formula, coefficients)
+            warn(f"the fit of the ERGM {self.formula!r} did not converge; {_ADVICE}")
+        record(converged=bool(found.converged), estimate=estimate, coefficients=coefficients)
+        steady = [name for name in coefficients if name != "edges" and observed.get(name, 0) >= _STEADY_COUNT]
+        return FittedErgm(self.formula, coefficients, {name: observed[name] / graph.n_edges for name in steady})
+
+    def _degenerate(self, sign: str) -> InputError:
+        return InputError(f"the ERGM {self.formula!r} degenerates on this graph ({sign}); {_ADVICE}")
 
 
 @attrs.frozen
 class FittedErgm:
+    """`observed` holds the input's larger terms, for each edge."""
+
     formula: str
     coefficients: dict[str, float]
+    observed: dict[str, float] = attrs.Factory(dict)
 
     def sample(self, request: Request, rng: np.random.Generator) -> np.ndarray:
         edges = sample_plan(uniform_plan(request.n_nodes, request.n_edges, request.directed), rng)
-        start = Graph(request.n_nodes, edges, request.directed)
-        options = {
-            "constraints": "edges",
-            "burnin": _PROPOSALS_PER_EDGE * start.n_edges,
-            "seed": int(rng.integers(2**31)),
-        }
-        [made] = ergmx.simulate(_bare(start), self.formula, self.coefficients, **options)
+        if len(edges) in (0, possible_edges(request.n_nodes, request.directed)):
+            return edges
+        options = {"constraints": "edges", "burnin": _PROPOSALS_PER_EDGE * len(edges), "seed": int(rng.integers(2**31))}
+        start = _bare(Graph(request.n_nodes, edges, request.directed))
+        [made] = ergmx.simulate(start, self.formula, self.coefficients, **options)
+        terms = ergmx.summary_stats(made, self.formula)
+        ratios = {name: terms[name] / len(edges) / real for name, real in self.observed.items() if name in terms}
+        record(terms_to_real=ratios)
+        if off := [f"{name} is {r:.2g} times" for name, r in ratios.items() if not 1 / _DEGENERATE < r < _DEGENERATE]:
+            warn(f"this ERGM sample is degenerate: for each edge, {' and '.join(off)} the input's")
         return np.array(made.get_edgelist())
 
 

@@ -1,23 +1,37 @@
-from importlib.util import find_spec
-
 import pytest
 
 import graphforge as gf
+from graphforge import registry
+from graphforge.cli import main
 
-INSTALLED = find_spec("ergmx") is not None
-
-
-@pytest.mark.skipif(INSTALLED, reason="ergmx is installed")
-def test_a_missing_extra_is_explained():
-    with pytest.raises(gf.PluginError, match="needs the package ergmx"):
-        gf.fit(gf.read("karate"), "ergm")
+KARATE = gf.read("karate")
 
 
-@pytest.mark.skipif(not INSTALLED, reason="needs the ergm extra")
-def test_shared_partners_raise_clustering():
-    real = gf.read("karate")
-    fakes = (gf.fit(real, recipe, seed=0).sample(1, scale=3) for recipe in ("ergm(estimate=MPLE)", "er"))
-    ergm, er = (gf.measure(fake, "clustering")["clustering"].value for fake in fakes)
-    assert ergm > 1.5 * er
-    with pytest.raises(gf.InputError, match="cannot be fitted"):
-        gf.fit(real, 'ergm(formula="edges + triangle + nonsense")', seed=0)
+def test_a_missing_extra_is_explained(monkeypatch, scratch_registry, capsys, tmp_path):
+    monkeypatch.setattr(registry, "find_spec", lambda module: None)
+    scratch_registry.entries[:] = registry.registry.__wrapped__().entries
+    assert main(["synth", "karate", "-m", "ergm", "-o", str(tmp_path / "fake.csv")]) == 1
+    assert "needs the package ergmx, which is not installed; install the ergm extra" in capsys.readouterr().err
+
+
+@pytest.mark.skipif("ergm" not in gf.plugins("proposer"), reason="needs the ergm extra")
+class TestWithErgmx:
+    def test_the_likelihood_fit_gives_the_real_shared_partners(self):
+        model = gf.fit(KARATE, "ergm", seed=0)
+        ratios = [fake.diagnostics["ergm"]["terms_to_real"]["gwesp.fixed.0.5"] for fake in model.sample_many(20, 0)]
+        assert model.diagnostics["ergm"]["converged"]
+        assert sum(ratios) / 20 == pytest.approx(1, abs=0.1)
+
+    def test_a_fit_that_degenerates_says_so(self):
+        star = gf.Graph.from_edges([(0, leaf) for leaf in range(1, 9)])
+        with pytest.raises(gf.InputError, match=r"degenerates on this graph .*try other terms"):
+            gf.fit(star, "ergm", seed=0)
+
+    def test_a_sample_that_degenerates_says_so(self):
+        model = gf.fit(gf.read("lesmis"), 'ergm(formula="edges + triangle", estimate=MPLE)', seed=0)
+        with pytest.warns(gf.GraphforgeWarning, match="sample is degenerate: for each edge, triangle is"):
+            model.sample(1)
+
+    def test_an_unknown_term_is_named(self):
+        with pytest.raises(gf.InputError, match=r"cannot be fitted.*nonsense"):
+            gf.fit(KARATE, 'ergm(formula="edges + nonsense")', seed=0)
