@@ -2,6 +2,7 @@
 from graphforge.adapters import as_part as as_part
 from graphforge.adapters import register as register
 from graphforge.columns import Label as Label
+from graphforge.comparison import Comparison as Comparison
 from graphforge.contracts import Acceptance as Acceptance
 from graphforge.contracts import Accepting as Accepting
 from graphforge.contracts import Candidates as Candidates
@@ -26,7 +27,6 @@ from graphforge.errors import GraphforgeError as GraphforgeError
 from graphforge.errors import GraphforgeWarning as GraphforgeWarning
 from graphforge.errors import InputError as InputError
 from graphforge.errors import PluginError as PluginError
-from graphforge.evaluation import Comparison as Comparison
 from graphforge.evaluation import Evaluator as Evaluator
 from graphforge.evaluation import compare as compare
 from graphforge.evaluation import measure as measure

@@ -2,14 +2,14 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from graphforge.errors import InputError
 
 
-def check_destination(path: str | os.PathLike[str]) -> Path:
+def check_destination(path: str | os.PathLike[str], inputs: Iterable[str | Path] = ()) -> Path:
     """Return `path`, or raise an `InputError` that says why no file can be written there."""
     path = Path(path)
     if path.is_dir():
@@ -18,6 +18,8 @@ def check_destination(path: str | os.PathLike[str]) -> Path:
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: the folder {path.parent} is not writable")
+    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        raise InputError(f"{path} is an input; writing there would destroy it")
     return path
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import attrs
 
 from graphforge.errors import GraphforgeError, InputError
-from graphforge.notes import Advance, held_warnings, warn
+from graphforge.notes import Advance, holding_warnings, warn
 from graphforge.parallel import map_threads, thread_count, using_threads
 
 T = TypeVar("T")
@@ -28,14 +28,9 @@ def _unseal(sealed: _Sealed) -> Any:
 
 
 def _on_worker(function: Callable[[Any], R], job: _Sealed) -> tuple[R, list[str]]:
-    held: list[str] = []
-    token = held_warnings.set(held)
-    try:
-        # Dask already gives each of a worker's cores a job.
-        with using_threads(1):
-            return function(job.value), held
-    finally:
-        held_warnings.reset(token)
+    # Dask already gives each of a worker's cores a job.
+    with holding_warnings() as held, using_threads(1):
+        return function(job.value), held
 
 
 @contextmanager

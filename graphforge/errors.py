@@ -1,5 +1,6 @@
 """The errors and warnings that graphforge raises on purpose."""
 
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +19,15 @@ class PluginError(GraphforgeError):
 
 class GraphforgeWarning(UserWarning):
     """A result falls short of what was asked for."""
+
+
+def explain(error: Exception) -> str:
+    """Say in one line what went wrong."""
+    if isinstance(error, GraphforgeError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return f"{os.fsdecode(error.filename)}: {error.strerror}"
+    return "out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:

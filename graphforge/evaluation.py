@@ -1,30 +1,24 @@
 """Measuring graphs with the evaluator plugins, and comparing samples with the real thing."""
 
-from __future__ import annotations
-
-import os
+import re
 from collections.abc import Mapping, Sequence
-from itertools import product
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
 
-from graphforge.atomic import staged
-from graphforge.errors import GraphforgeError
+from graphforge.comparison import Comparison, Row
+from graphforge.errors import GraphforgeError, PluginError
 from graphforge.graph import Graph
 from graphforge.interop import as_graph, as_graphs
-from graphforge.notes import progress, warn
-from graphforge.parallel import generator
+from graphforge.notes import note, progress, warn
+from graphforge.parallel import generator, settle_seed
 from graphforge.recipe import Part, named_parts
-from graphforge.registry import registry
-from graphforge.statistics import Distribution, Fingerprints, Scalar
+from graphforge.registry import DISTRIBUTION, registry
+from graphforge.statistics import Distribution, Scalar
 
-if TYPE_CHECKING:
-    from graphforge.model import Model
-
-# A sample that reproduces more than this share of the real neighbourhoods is called a copy.
-COPY_ABOVE = 0.5
+# Samples count as scaled if they have more than this many times the real vertices, or the reverse.
+_SCALED_BEYOND = 1.5
 
 
 class Evaluator(Protocol):
@@ -36,134 +30,93 @@ class Evaluator(Protocol):
 
 def measure(graph: Any, evaluator: str, *, seed: int = 0) -> dict[str, Any]:
     """Return the statistics that one registered evaluator finds, by name. Each has a ``value``."""
-    parts = named_parts(evaluator, ["evaluator"])
-    return {name: found for part in parts for name, found in _measure(as_graph(graph), part, seed).items()}
+    graph, parts = as_graph(graph), named_parts(evaluator, ["evaluator"])
+    return {name: found for part in parts for name, found in _measure(graph, part, seed).items()}
 
 
 def _measure(graph: Graph, part: Part, seed: int) -> dict[str, Any]:
     found = part.settings.measure(graph, generator(seed))
-    return {
-        name: item if hasattr(item, "distance") else Distribution(item) if np.ndim(item) else Scalar(item)
-        for name, item in (found if isinstance(found, Mapping) else {part.name: found}).items()
-    }
+    named = found if isinstance(found, Mapping) else {part.name: found}
+    return {str(name): _statistic(item, part) for name, item in named.items()}
 
 
-@attrs.frozen(eq=False)
-class Row:
-    """One statistic on every real and synthetic graph, and its distance for every pair of the two."""
-
-    real: list[Any]
-    synthetic: list[Any]
-    distances: list[float]
-
-    @property
-    def scored(self) -> bool:
-        return bool(getattr(self.real[0], "scored", True))
-
-    def to_dict(self, details: bool = False) -> dict[str, Any]:
-        """Return the means over the graphs; with `details`, also the further distances of the first pair."""
-        first = self.real[0]
-        return {
-            "real": float(np.mean([statistic.value for statistic in self.real])),
-            "synthetic": float(np.mean([statistic.value for statistic in self.synthetic])),
-            "distance": float(np.mean(self.distances)),
-            "spread": float(np.std(self.distances)),
-            "estimate": any(getattr(statistic, "estimate", False) for statistic in self.real + self.synthetic),
-            "scored": self.scored,
-        } | (first.details(self.synthetic[0]) if details and hasattr(first, "details") else {})
+def _statistic(item: Any, part: Part) -> Any:
+    if hasattr(item, "distance") and hasattr(item, "value"):
+        return item
+    if (numbers := np.asarray(item)).dtype.kind not in "biuf":
+        raise PluginError(f"{part.name} measured {item!r:.60}; expected a number, an array or a statistic")
+    return Distribution(1 * numbers) if numbers.ndim else Scalar(1 * numbers.item())
 
 
-@attrs.frozen(eq=False, repr=False)
-class Comparison:
-    """How close samples are to real graphs. In a notebook it shows as the report."""
-
-    real: list[Graph]
-    synthetic: list[Graph]
-    _rows: dict[str, Row]
-
-    @property
-    def scores(self) -> list[float]:
-        """For each pair of a real graph and a sample, the mean of the scored distances."""
-        scored = [row.distances for row in self._rows.values() if row.scored]
-        return np.mean(scored, axis=0).tolist() if scored else [float("nan")]
-
-    @property
-    def score(self) -> float:
-        """The mean distance: 0 is a match."""
-        return float(np.mean(self.scores))
-
-    @property
-    def copied(self) -> float | None:
-        """The largest share of a sample that reproduces a real graph, or None if no evaluator measures it."""
-        copies = (max(row.distances) for row in self._rows.values() if isinstance(row.real[0], Fingerprints))
-        return max(copies, default=None)
-
-    def to_dict(self, details: bool = True) -> dict[str, Any]:
-        """Return everything, ready for JSON."""
-        return {
-            "score": self.score,
-            "spread": float(np.std(self.scores)),
-            "copied": self.copied,
-            "is_copy": (self.copied or 0) > COPY_ABOVE,
-            "statistics": {
-                name: row.to_dict(details)
-                for name, row in self._rows.items()
-                if not isinstance(row.real[0], Fingerprints)
-            },
-        }
-
-    def write_report(self, path: str | os.PathLike[str], model: Model | None = None) -> None:
-        """Write one self-contained HTML page. Given the `model`, it also shows the fitted weights and convergence."""
-        from graphforge.report import page
-
-        with staged(path) as file:
-            file.write_text(page(self, model), encoding="utf-8")
-
-    def _repr_html_(self) -> str:
-        from html import escape
-
-        from graphforge.report import page
-
-        return f'<iframe srcdoc="{escape(page(self, None))}" style="width:100%;height:40em;border:0"></iframe>'
-
-    def __repr__(self) -> str:
-        return f"Comparison(score={self.score:.3f}, copied={self.copied})"
+def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
+    """Return the evaluators that a comparison runs. A slip in a name is an error, not a failed evaluator."""
+    asked = [evaluators] if isinstance(evaluators, str) else list(evaluators or ())
+    parts = [part for text in asked if text != "all" for part in named_parts(text, ["evaluator"])]
+    named = {part.entry for part in parts}
+    # Built-ins come first, so that their statistics keep their names against any newcomer.
+    entries = sorted(registry().of_kind("evaluator"), key=lambda entry: entry.distribution != DISTRIBUTION)
+    others = [
+        entry.qualified
+        for entry in entries
+        if entry not in named
+        and ("all" in asked or (entry.plugin.default if asked else entry.plugin.default is not False))
+    ]
+    return [*dict.fromkeys(text for text in asked if text != "all"), *others]
 
 
 def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, *, seed: int = 0) -> Comparison:
     """Compare one or many samples with one or many real graphs.
 
     `evaluators` names the ones to use, or is ``["all"]``; by default, every one that has not opted out. Copying is
-    always measured. An evaluator that fails is left out, with a warning.
+    always measured. An evaluator that fails is left out, with a warning. If the samples are scaled, statistics that
+    change with size are shown but not scored, unless they were named.
     """
-    reals, samples = as_graphs(real), as_graphs(synthetic)
-    entries = registry().of_kind("evaluator")
-    if evaluators and "all" not in evaluators:
-        names = [evaluators] if isinstance(evaluators, str) else list(evaluators)
-        named_parts("+".join(names), ["evaluator"])  # A slip in a name is an error, not a failed evaluator.
-        names += [entry.qualified for entry in entries if entry.plugin.default]
-    else:
-        names = [entry.qualified for entry in entries if evaluators or entry.plugin.default is not False]
+    reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
+    names = chosen_evaluators(evaluators)
     rows: dict[str, Row] = {}
+    left_out: dict[str, str] = {}
     with progress("comparing", len(names)) as advance:
-        for name in names:
+        for evaluator in names:
+            short = re.sub(r"^[\w.-]+:", "", evaluator)
             try:
-                rows |= _rows(name, reals, samples, seed)
+                found = _rows(evaluator, reals, samples, seed, left_out)
+                rows |= {f"{name} ({short})" if name in rows else name: row for name, row in found.items()}
             except Exception as error:
-                warn(f"the evaluator {name} failed, and is left out: {error!r}")
+                left_out[short] = f"the evaluator failed with {type(error).__name__}: {error}"
             advance(1)
+    for name, reason in left_out.items():
+        warn(f"{name} is left out: {reason}")
     if not rows:
         raise GraphforgeError("no evaluator gave a statistic")
-    return Comparison(reals, samples, rows)
+    if not evaluators or "all" in evaluators:
+        rows |= _unscored_for_size(rows, reals, samples)
+    return Comparison(reals, samples, rows, left_out)
 
 
-def _rows(evaluator: str, reals: list[Graph], samples: list[Graph], seed: int) -> dict[str, Row]:
-    sides = [[measure(graph, evaluator, seed=seed) for graph in graphs] for graphs in (reals, samples)]
+def _rows(
+    evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]
+) -> dict[str, Row]:
+    measured = [measure(graph, evaluator, seed=seed) for graph in reals + samples]
+    graphs = [f"real graph {i + 1}" for i in range(len(reals))] + [f"sample {i + 1}" for i in range(len(samples))]
     rows = {}
-    for name in sides[0][0]:
-        if all(name in found for side in sides for found in side):
-            real, synthetic = ([found[name] for found in side] for side in sides)
-            rows[name] = Row(real, synthetic, [float(a.distance(b)) for a, b in product(real, synthetic)])
-        else:
-            warn(f"{name} cannot be measured on every graph, and is left out")
+    for name in dict.fromkeys(name for found in measured[: len(reals)] for name in found):
+        column = [found.get(name) for found in measured]
+        if faults := [g for g, s in zip(graphs, column, strict=True) if s is None or not np.isfinite(float(s.value))]:
+            left_out[name] = f"it has no finite value on {faults[0]}"
+            continue
+        real: list[Any] = column[: len(reals)]
+        distances = np.array([[a.distance(b) for b in column[len(reals) :]] for a in real], float)
+        if not np.isfinite(distances).all():
+            left_out[name] = "its distance is not a finite number"
+            continue
+        rows[name] = Row(real, column[len(reals) :], distances, bool(getattr(real[0], "scored", True)))
     return rows
+
+
+def _unscored_for_size(rows: dict[str, Row], reals: list[Graph], samples: list[Graph]) -> dict[str, Row]:
+    real, made = (max(float(np.median([graph.n_nodes for graph in side])), 1) for side in (reals, samples))
+    bound = [name for name, row in rows.items() if row.scored and getattr(row.real[0], "size_bound", False)]
+    if not bound or max(real / made, made / real) <= _SCALED_BEYOND:
+        return {}
+    note(f"at {made / real:.3g} times the real size, these are shown but not scored: {', '.join(bound)}")
+    return {name: attrs.evolve(rows[name], scored=False) for name in bound}

@@ -16,22 +16,13 @@ ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=None)
-held_warnings: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 display: ContextVar[ProgressDisplay | None] = ContextVar("display", default=None)
 
 
 def printable(text: object) -> str:
     """Return `text` with control characters spelt out, so that it cannot steer a terminal."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
-
-
-def cell(value: Any) -> str:
-    """Format one value for a table."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int) or (isinstance(value, float) and 1000 <= abs(value) < 1e15):
-        return f"{value:,.0f}"
-    return f"{value:.4g}" if isinstance(value, float) else printable(value)
 
 
 class _StandardError(logging.Handler):
@@ -52,10 +43,21 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     """Report a shortfall as a `GraphforgeWarning`."""
-    if (held := held_warnings.get()) is not None:
+    if (held := _held.get()) is not None:
         held.append(text)
     else:
         warnings.warn(printable(text), GraphforgeWarning, stacklevel=2)
+
+
+@contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Collect what the block passes to `warn`, for the caller to pass on."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 @contextmanager

@@ -12,10 +12,21 @@ def _plain(number: float) -> float:
 
 @attrs.frozen(eq=False, kw_only=True)
 class _Statistic:
-    """`estimate` marks a figure from sampling; a statistic that is not `scored` is shown, but not in the score."""
+    """The marks that any statistic can carry.
+
+    Attributes
+    ----------
+    estimate
+        The figure comes from sampling, or from an approximate solver.
+    scored
+        If False, it is shown but left out of the score.
+    size_bound
+        It changes with a graph's size, so it is left out of the score of a scaled sample.
+    """
 
     estimate: bool = False
     scored: bool = True
+    size_bound: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -32,10 +43,14 @@ class Scalar(_Statistic):
 
 @attrs.frozen(eq=False)
 class Distribution(_Statistic):
-    """Many numbers, such as one for each vertex, each seen `counts` times. Its distance is Kolmogorov-Smirnov's."""
+    """Many numbers, such as one for each vertex, each seen `counts` times. Its distance is Kolmogorov-Smirnov's.
+
+    The report draws the share at least x; or, if it is `cumulative`, the share at most x.
+    """
 
     values: np.ndarray = attrs.field(converter=np.ravel)
     counts: np.ndarray | None = None
+    cumulative: bool = attrs.field(default=False, kw_only=True)
 
     @property
     def value(self) -> float:
@@ -78,10 +93,18 @@ class Series(_Statistic):
         return float(self.values[0]) if len(self.values) else 0.0
 
     def distance(self, other: Series) -> float:
-        length = max(len(self.values), len(other.values))
-        a, b = (np.pad(values, (0, length - len(values))) for values in (self.values, other.values))
+        a, b = self._beside(other)
         size = np.maximum(np.abs(a), np.abs(b)).sum()
         return min(1.0, round(float(np.abs(a - b).sum() / size), 6)) if size else 0.0
+
+    def details(self, other: Series) -> dict[str, float]:
+        """Return the largest difference at one rank, and the Euclidean distance."""
+        gaps = np.abs(np.subtract(*self._beside(other)))
+        return {"largest_gap": float(gaps.max(initial=0)), "euclidean": float(np.linalg.norm(gaps))}
+
+    def _beside(self, other: Series) -> list[np.ndarray]:
+        length = max(len(self.values), len(other.values))
+        return [np.pad(values, (0, length - len(values))) for values in (self.values, other.values)]
 
 
 @attrs.frozen(eq=False)

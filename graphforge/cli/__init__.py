@@ -2,7 +2,6 @@
 
 import gc
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ import typer
 
 from graphforge import notes
 from graphforge.cli import comparing, generating, inspecting, plugins, terminal
-from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError
+from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (generating, comparing, inspecting, plugins):
@@ -51,7 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if "--debug" in arguments:
             raise
-        notes.logger.error("error: %s", _explain(error))
+        unforeseen = not isinstance(error, GraphforgeError | OSError | MemoryError)
+        notes.logger.error("error: %s%s", explain(error), " (run again with --debug for the traceback)" * unforeseen)
         return 2 if isinstance(error, InputError) else 1
     finally:
         notes.display.reset(token)
@@ -64,11 +64,3 @@ def run() -> None:
     code = main()
     gc.freeze()
     raise SystemExit(code)
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, GraphforgeError):
-        return str(error)
-    if isinstance(error, OSError) and error.filename:
-        return f"{os.fsdecode(error.filename)}: {error.strerror}"
-    return f"{type(error).__name__}: {error} (run again with --debug for the traceback)"

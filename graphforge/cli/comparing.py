@@ -1,7 +1,8 @@
 """The commands that score samples: compare and rank."""
 
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
@@ -11,15 +12,15 @@ from graphforge.atomic import check_destination
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs
 from graphforge.cli.terminal import print_json, print_table
+from graphforge.errors import InputError
 from graphforge.notes import note, printable
 
 if TYPE_CHECKING:
-    from graphforge.evaluation import Comparison
+    from graphforge.comparison import Comparison
+    from graphforge.graph import Graph
     from graphforge.model import Model
 
 app = typer.Typer()
-
-Evaluators = Annotated[list[str] | None, typer.Option("-e", "--evaluator", metavar="NAME", help="Repeats; or all.")]
 
 
 @app.command()
@@ -31,27 +32,32 @@ def compare(
     more: Annotated[
         list[str] | None, typer.Option("--real", metavar="FILE", help="Another real graph; repeats.")
     ] = None,
-    evaluators: Evaluators = None,
+    evaluators: options.Evaluators = None,
     report: options.Report = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the statistics that are sampled.")] = 0,
     as_json: options.Json = False,
 ) -> None:
     """Say how close synthetic graphs are to real ones."""
+    from graphforge.evaluation import chosen_evaluators
+
+    chosen_evaluators(evaluators)
     if report:
-        check_destination(report)
+        check_destination(report, [real, *synthetic, *(more or [])])
     first = reading.read(real)
-    reading = attrs.evolve(reading, directed=first.directed)
-    reals = [first, *map(reading.read, more or [])]
-    samples = [Reading(directed=first.directed).read(name) for name in synthetic]
-    # A sample's columns are those of the real graph, even where the reader would not have chosen them itself.
-    for index, (name, sample) in enumerate(zip(synthetic, samples, strict=True)):
-        if first.labels.keys() - sample.labels.keys() or first.weights.keys() - sample.weights.keys():
-            try:
-                samples[index] = gf.read(
-                    name, directed=first.directed, labels=[*first.labels], weights=[*first.weights]
-                )
-            except gf.InputError as error:
-                note(str(error))
-    show_comparison(gf.compare(reals, samples, evaluators), None, report, as_json)
+    reals = [first, *map(attrs.evolve(reading, directed=first.directed).read, more or [])]
+    samples = [_read_sample(name, first, reading) for name in synthetic]
+    show_comparison(gf.compare(reals, samples, evaluators, seed=seed), None, report, as_json)
+
+
+def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
+    """Read a sample with the real graph's direction, and with its columns if it has them."""
+    columns = Reading(directed=real.directed, labels=[*real.labels], weights=[*real.weights])
+    # The flags for the real file's layout may apply too, but not to a sample that graphforge wrote.
+    alike = attrs.evolve(columns, source=reading.source, target=reading.target)
+    for attempt in [alike, columns][: 1 + (alike != columns)]:
+        with suppress(InputError):
+            return attempt.read(name)
+    return Reading(directed=real.directed).read(name)
 
 
 def show_comparison(
@@ -61,25 +67,7 @@ def show_comparison(
     if report:
         comparison.write_report(report, model)
         note(f"wrote {report}")
-    facts = comparison.to_dict(details=as_json)
-    if as_json:
-        print_json(facts)
-        return
-    rows = [
-        (
-            name + " (estimate)" * row["estimate"],
-            row["real"],
-            row["synthetic"],
-            f"{row['distance']:.3f}" * row["scored"],
-        )
-        for name, row in facts["statistics"].items()
-    ]
-    print_table([("statistic", "real", "synthetic", "distance"), *rows], right=(1, 2, 3))
-    spread = f" ± {facts['spread']:.3f}" if len(comparison.scores) > 1 else ""
-    copied = (
-        "" if facts["copied"] is None else f"; copied {facts['copied']:.0%}" + ": this is a copy" * facts["is_copy"]
-    )
-    print(f"\nscore {facts['score']:.3f}{spread} (0 is a match){copied}")
+    print_json(comparison.to_dict()) if as_json else print(comparison)
 
 
 @app.command()
@@ -89,7 +77,7 @@ def rank(
     inputs: Annotated[list[str], typer.Argument(metavar="INPUT...")],
     recipes: Annotated[list[str], typer.Option("-m", "--model", metavar="RECIPE", help="A recipe to try; repeats.")],
     count: options.Count = 3,
-    evaluators: Evaluators = None,
+    evaluators: options.Evaluators = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -103,12 +91,20 @@ def rank(
         results = gf.rank(
             graphs, recipes, count=count, evaluators=evaluators, seed=seed, threads=threads, client=client
         )
-    keys = ("score", "spread", "copied", "fit_seconds", "sample_seconds")
-    rows = [(r["recipe"], *(f"{r[key] or 0:.3f}" for key in keys)) for r in results if "error" not in r]
+    ranked = [result for result in results if "error" not in result]
     if as_json:
         print_json(results)
     else:
-        print_table([("recipe", *(key.replace("_", " ") for key in keys)), *rows], right=range(1, 6))
-        for result in results[len(rows) :]:
+        header = ("recipe", "score", "spread", "copied", "fit s", "sample s")
+        print_table([header, *map(_leaderboard_row, ranked)] if ranked else [], right=range(1, 6))
+        for result in results[len(ranked) :]:
             print(printable(f"{result['recipe']} failed: {result['error']}"))
-    raise typer.Exit(0 if rows else 1)
+    raise typer.Exit(0 if ranked else 1)
+
+
+def _leaderboard_row(result: dict[str, Any]) -> list[str]:
+    formats = {"score": ".3f", "spread": ".3f", "copied": ".0%", "fit_seconds": ".2f", "sample_seconds": ".2f"}
+    return [
+        result["recipe"],
+        *("" if result[key] is None else format(result[key], how) for key, how in formats.items()),
+    ]

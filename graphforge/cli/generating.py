@@ -38,6 +38,7 @@ def synth(
     inputs: Inputs = None,
     recipe: options.Recipe = None,
     report: options.Report = None,
+    evaluators: options.Evaluators = None,
     seed: options.Seed = None,
     scale: options.Scale = None,
     size: options.Size = None,
@@ -48,13 +49,15 @@ def synth(
 ) -> None:
     """Fit a recipe, write a look-alike, and say how close it is."""
     from graphforge.engine import connect
+    from graphforge.evaluation import chosen_evaluators
     from graphforge.parallel import settle_seed, using_threads
     from graphforge.sizing import Sizing
 
     sizing = Sizing(scale, size, densification)
+    chosen_evaluators(evaluators)
     _check_graph_output(output, inputs or [])
     if report:
-        check_destination(report)
+        check_destination(report, [*(inputs or []), output])
         if not inputs:
             raise InputError("a report compares a sample with a real graph; give an input")
     reals = _read(inputs, reading, recipe)
@@ -69,7 +72,7 @@ def synth(
         )
         written = _write(samples, count, stand_in, output)
         if reals:
-            show_comparison(gf.compare(reals, samples), model, report)
+            show_comparison(gf.compare(reals, samples, evaluators), model, report)
     note(written)
 
 
@@ -87,7 +90,7 @@ def fit(
     """Fit a recipe and save the model."""
     from graphforge.parallel import using_threads
 
-    _check_output(output, inputs or [])
+    check_destination(output, inputs or [])
     if inputs and size is not None:
         raise InputError("a fitted model samples at any size: give --size to sample, not to fit")
     with using_threads(threads):
@@ -135,15 +138,10 @@ def sample(
     print(printable(written))
 
 
-def _check_output(output: Path, inputs: list[str]) -> None:
-    if check_destination(output).exists() and any(Path(name).exists() and output.samefile(name) for name in inputs):
-        raise InputError(f"{output} is an input; writing there would destroy it")
-
-
 def _check_graph_output(output: Path, inputs: list[str]) -> None:
     from graphforge.files import format_for
 
-    _check_output(output, inputs)
+    check_destination(output, inputs)
     format_for(output, "write")
 
 

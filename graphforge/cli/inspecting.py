@@ -9,7 +9,7 @@ import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs
 from graphforge.cli.terminal import print_json, print_table
-from graphforge.notes import cell
+from graphforge.tabulating import cell
 
 if TYPE_CHECKING:
     from graphforge.model import Model

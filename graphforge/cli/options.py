@@ -13,5 +13,6 @@ Densification = Annotated[float, Option(metavar="G", help="Edges grow as vertice
 Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="By default, one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the samples or shards on this Dask cluster.")]
+Evaluators = Annotated[list[str] | None, Option("-e", "--evaluator", metavar="NAME", help="Repeats; or all.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write the comparison as a page.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]

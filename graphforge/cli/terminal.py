@@ -5,27 +5,20 @@ import math
 import sys
 import threading
 import time
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from graphforge.notes import Advance, cell, note, printable
+from graphforge.notes import Advance, note, printable
+from graphforge.tabulating import table_lines
 
 _SECONDS_BETWEEN_LINES = 5
 
 
-def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-
-
 def print_table(rows: Sequence[Sequence[Any]], right: Sequence[int] = ()) -> None:
-    """Print rows in aligned columns, those numbered in `right` to the right. Nothing is cut or wrapped."""
-    cells = [[cell(value) for value in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padding = [" " * (width - _width(text)) for text, width in zip(row, widths, strict=True)]
-        print("  ".join(padding[i] + t if i in right else t + padding[i] for i, t in enumerate(row)).rstrip())
+    """Print the `table_lines` of `rows`."""
+    for line in table_lines(rows, right):
+        print(line)
 
 
 def print_json(value: Any) -> None:

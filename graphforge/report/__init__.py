@@ -4,10 +4,10 @@ from pathlib import Path
 
 import jinja2
 
-from graphforge.evaluation import Comparison
+from graphforge.comparison import Comparison
 from graphforge.model import Model
-from graphforge.notes import cell
 from graphforge.report.charts import charts
+from graphforge.tabulating import cell
 
 _VERDICTS = ((0.05, "A close look-alike"), (0.15, "A fair look-alike"), (float("inf"), "A loose look-alike"))
 

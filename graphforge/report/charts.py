@@ -11,17 +11,24 @@ import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from graphforge.evaluation import Comparison, Row
+from graphforge.comparison import Comparison, Row
 from graphforge.graph import Graph
 from graphforge.model import Model
-from graphforge.notes import printable
+from graphforge.notes import holding_warnings, printable, warn
 from graphforge.statistics import Distribution, Series, Table
 from graphforge.toolkit import bare_igraph, seeded_globals
 
 _SIDES = (("real", "#1b4f8a"), ("synthetic", "#d95f02"))
-_DRAWN_NODES, _NAMED_VALUES = 400, 12
+_HISTOGRAMS = {
+    "real": {"color": _SIDES[0][1], "fill": True, "alpha": 0.45},
+    "synthetic": {"color": _SIDES[1][1], "linewidth": 1.5},
+    "fitted model": {"color": "#1c2430", "linestyle": "--", "linewidth": 1},
+}
+_DRAWN_NODES, _NAMED_VALUES, _LABEL_LENGTH = 400, 12, 40
+# With this many edges a histogram of weights shows the model itself.
+_SMOOTH_EDGES = 100_000
 _STYLE = {
     "text.parse_math": False, "svg.hashsalt": "graphforge", "svg.fonttype": "none", "font.size": 9,
     "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
@@ -29,35 +36,48 @@ _STYLE = {
 
 
 def charts(comparison: Comparison, model: Model | None) -> Iterator[tuple[str, str]]:
-    """Yield each chart's title, and its SVG in base64."""
-    graphs = comparison.real[0], comparison.synthetic[0]
-    if all(0 < graph.n_nodes <= _DRAWN_NODES for graph in graphs):
-        yield "drawings, without isolated vertices", _svg(partial(_drawings, graphs))
+    """Yield each chart's title, and its SVG in base64. One that cannot be drawn is left out, with a warning."""
+    for title, draw in _subjects(comparison, model):
+        try:
+            yield title, _svg(draw)
+        except (ValueError, TypeError, LookupError) as error:
+            warn(f"the chart of {title} is left out: {error}")
+
+
+def _subjects(comparison: Comparison, model: Model | None) -> Iterator[tuple[str, Callable[[Any], None]]]:
+    real, sample = comparison.real[0], comparison.synthetic[0]
+    if all(graph.n_edges and graph.n_nodes <= _DRAWN_NODES for graph in (real, sample)):
+        yield "drawings, without isolated vertices", partial(_drawings, (real, sample))
     for name, row in comparison._rows.items():
-        for shape, draw in ((Distribution, _ccdf), (Series, _series), (Table, _heat_maps)):
-            if isinstance(row.real[0], shape) and all(
-                np.size(getattr(s, "values", 1)) for s in row.real + row.synthetic
-            ):
-                yield name, _svg(partial(draw, row))
-    fitted = model.fitted("weights") if model else None
-    draws = (
-        [fitted.sample(graphs[1], np.random.default_rng(seed)) for seed in range(_repeats(graphs[1]))] if fitted else []
-    )
-    for name in graphs[0].weights:
-        made = [
-            weights[name] for weights in draws or [graph.weights for graph in comparison.synthetic] if name in weights
-        ]
-        if made and graphs[0].n_edges:
-            label = "fitted model" if draws else "synthetic"
-            yield f"histogram: {name}", _svg(partial(_histogram, graphs[0].weights[name], np.concatenate(made), label))
-    for diagnostics in (model.diagnostics if model else {}, graphs[1].diagnostics):
+        if all(np.size(getattr(statistic, "values", 1)) for statistic in row.real + row.synthetic):
+            for shape, draw in ((Distribution, _distribution), (Series, _series), (Table, _heat_maps)):
+                if isinstance(row.real[0], shape):
+                    yield name, partial(draw, printable(name), row)
+    fitted = _fitted_weights(model, sample)
+    for name in real.weights if real.n_edges else ():
+        sides = {"real": comparison.real, "synthetic": comparison.synthetic}
+        columns: dict[str, list[Any]] = {
+            side: [graph.weights.get(name, []) for graph in graphs] for side, graphs in sides.items()
+        }
+        columns["fitted model"] = [weights[name] for weights in fitted if name in weights]
+        pooled = {side: np.concatenate(parts) for side, parts in columns.items() if sum(map(len, parts))}
+        yield f"histogram: {name}", partial(_histogram, printable(name), pooled)
+    for job, diagnostics in (("fit", model.diagnostics if model else {}), ("first sample", sample.diagnostics)):
         for name, recorded in diagnostics.items():
             if isinstance(recorded, dict) and len(recorded.get("trace", ())) > 1:
-                yield f"convergence: {name}", _svg(partial(_trace, recorded["trace"]))
+                yield f"convergence: {name}, {job}", partial(_trace, recorded["trace"])
 
 
-def _repeats(graph: Graph) -> int:
-    return min(30, 1 + 50_000 // graph.n_edges) if graph.n_edges else 0
+def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
+    """Draw weights afresh on a sample, often enough to show the fitted distribution itself."""
+    if model is None or (fitted := model.fitted("weights")) is None or not 0 < sample.n_edges <= _SMOOTH_EDGES:
+        return []
+    sample = sample.with_labels(model._schema.conform_labels(sample.label_columns))
+    with holding_warnings():
+        return [
+            fitted.sample(sample, np.random.default_rng(seed))
+            for seed in range(min(100, 1 + _SMOOTH_EDGES // sample.n_edges))
+        ]
 
 
 def _svg(draw: Callable[[Any], None]) -> str:
@@ -76,33 +96,45 @@ def _svg(draw: Callable[[Any], None]) -> str:
 def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarray]) -> None:
     for (label, colour), side in zip(_SIDES, (row.real, row.synthetic), strict=True):
         low, median, high = np.percentile([curve(statistic) for statistic in side], [25, 50, 75], axis=0)
-        axes.plot(at, median, color=colour, label=label, marker="." if len(at) < 30 else "")
-        axes.fill_between(at, low, high, low != 0, color=colour, alpha=0.2, linewidth=0)
+        # The real line is the wider, so that it still shows under a perfect match.
+        style = {"linewidth": 2.6 if label == "real" else 1.3, "marker": "." if len(at) < 30 else ""}
+        axes.plot(at, median, color=colour, label=label, **style)
+        shown = (low > 0) | (axes.get_yscale() != "log")
+        axes.fill_between(at, low, high, shown, color=colour, alpha=0.25, linewidth=0)
     axes.legend()
 
 
-def _ccdf(row: Row, figure: Any) -> None:
+def _distribution(name: str, row: Row, figure: Any) -> None:
     values, axes = np.unique(np.concatenate([s.values for s in row.real + row.synthetic])), figure.subplots()
-    heavy = values[0] >= 0 and values[-1] > 30 * max(values[min(1, len(values) - 1)], 1)
-    values = values[values > 0] if heavy else values
-    at = values if len(values) <= 150 else (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
-    _bands(axes, at, row, lambda statistic: statistic.ccdf(at))
-    axes.set(xlabel="x", ylabel="share at least x")
-    if heavy:
+    cumulative, positive = row.real[0].cumulative, values[values > 0]
+    if heavy := not cumulative and values[0] >= 0 and len(positive) > 1 and positive[-1] > 12 * max(positive[0], 1):
+        values = positive
         axes.set_xscale("log")
         axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=values.dtype.kind == "i", steps=[1, 2, 5, 10]))
+    at = values if len(values) <= 150 else (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
+    if cumulative:
+        _bands(axes, at, row, lambda statistic: Distribution(-statistic.values, statistic.counts).ccdf(-at))
+    else:
+        _bands(axes, at, row, lambda statistic: statistic.ccdf(at))
+    axes.set(xlabel=name[:_LABEL_LENGTH], ylabel=f"share at {'most' if cumulative else 'least'} this")
 
 
-def _series(row: Row, figure: Any) -> None:
+def _series(name: str, row: Row, figure: Any) -> None:
     length, axes = min(len(s.values) for s in row.real + row.synthetic), figure.subplots()
     _bands(axes, np.arange(1, length + 1), row, lambda statistic: statistic.values[:length])
-    axes.set_xlabel("rank")
+    axes.set(xlabel="rank", ylabel=name[:_LABEL_LENGTH])
 
 
-def _heat_maps(row: Row, figure: Any) -> None:
-    names = list(dict.fromkeys(name for table in row.real + row.synthetic for name in table.names))
+def _shortened(text: str) -> str:
+    return text if len(text) <= 18 else text[:17] + "…"
+
+
+def _heat_maps(name: str, row: Row, figure: Any) -> None:
+    names = list(dict.fromkeys(value for table in row.real + row.synthetic for value in table.names))
     tables = [np.mean([table.over(names) for table in side], axis=0) for side in (row.real, row.synthetic)]
-    shown = [printable(name)[:14] or "(missing)" for name in names] if len(names) <= _NAMED_VALUES else []
+    shown = [_shortened(printable(value)) or "(missing)" for value in names] if len(names) <= _NAMED_VALUES else []
     for axes, (label, _), table in zip(figure.subplots(1, 2, sharey=True), _SIDES, tables, strict=True):
         image = axes.imshow(table, cmap="Blues", norm=matplotlib.colors.PowerNorm(0.5, 0, np.max(tables) or 1))
         axes.set_title(label)
@@ -111,16 +143,17 @@ def _heat_maps(row: Row, figure: Any) -> None:
     figure.colorbar(image, ax=figure.axes, label="share of edges", shrink=0.6)
 
 
-def _histogram(real: np.ndarray, made: np.ndarray, label: str, figure: Any) -> None:
-    axes, low, high = figure.subplots(), min(real.min(), made.min()), max(real.max(), made.max())
-    heavy = low > 0 and high > 50 * low
-    bins = np.geomspace(low, high * 1.001, 25) if heavy else np.linspace(low - 1e-9, high + 1e-9, 25)
-    if real.dtype.kind == "i":
-        bins = np.unique(np.floor([*bins[1:], low, high + 1])) - 0.5
-    for values, name, (_, colour), fill in zip((real, made), ("real", label), _SIDES, (True, False), strict=True):
-        shares = np.histogram(values, bins)[0] / len(values)
-        axes.stairs(shares, bins, color=colour, label=name, fill=fill, alpha=0.5 if fill else 1, linewidth=1.5)
-    axes.set(xscale="log" if heavy else "linear", xlabel="weight", ylabel="share of edges")
+def _histogram(name: str, sides: dict[str, np.ndarray], figure: Any) -> None:
+    axes, low, high = figure.subplots(), min(map(np.min, sides.values())), max(map(np.max, sides.values()))
+    heavy, margin = low > 0 and high > 50 * low, 1e-9 * (high - low) or 0.5
+    bins = np.geomspace(low, high * 1.001, 25) if heavy else np.linspace(low - margin, high + margin, 25)
+    if (real := sides["real"]).dtype.kind == "i":  # Each bin holds whole cells of the weights' lattice.
+        step = np.gcd.reduce(real - real.min()) or 1
+        bins = (np.unique(np.floor((np.array([*bins[1:], low, high + step]) - low) / step)) - 0.5) * step + low
+        bins[0] = max(bins[0], low / 2) if heavy else bins[0]
+    for side, values in sides.items():
+        axes.stairs(np.histogram(values, bins)[0] / len(values), bins, label=side, **_HISTOGRAMS[side])
+    axes.set(xscale="log" if heavy else "linear", xlabel=name[:_LABEL_LENGTH], ylabel="share of edges")
     axes.legend()
 
 

@@ -9,9 +9,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, skeleton
+from graphforge.toolkit import PathLengths, bare_igraph, local_clustering, path_lengths, skeleton
 
 T = TypeVar("T")
+
+# Paths are searched from every vertex while vertices × (vertices + edges) stays under this.
+_SEARCH_WORK = 5e8
 
 
 def once(compute: Callable[[Graph], T]) -> Callable[[Graph], T]:
@@ -28,22 +31,31 @@ def once(compute: Callable[[Graph], T]) -> Callable[[Graph], T]:
 
 
 plain = once(bare_igraph)
+clustering = once(local_clustering)
 
 
 @once
 def degrees(graph: Graph) -> np.ndarray:
     """Return the degrees of the undirected skeleton."""
-    return np.array(plain(graph).degree(), np.int64)
+    return skeleton(graph).degrees()
 
 
 @once
-def clustering(graph: Graph) -> np.ndarray:
-    return np.array(plain(graph).transitivity_local_undirected(mode="zero"))
+def paths(graph: Graph) -> tuple[PathLengths, bool]:
+    """Return the skeleton's path lengths, and whether they are an estimate."""
+    sources = max(128, int(_SEARCH_WORK / (graph.n_nodes + graph.n_edges + 1)))
+    found = path_lengths(graph, sources)
+    return found, bool(found.sizes.max(initial=0) > sources)
 
 
 def matrix(graph: Graph, weights: np.ndarray | None = None) -> Any:
     """Return the sparse matrix of any numbers on the edges."""
     return graph.to_scipy() if weights is None else graph.with_weights({"w": weights.astype(float)}).to_scipy("w")
+
+
+def weight_columns(graph: Graph) -> dict[str, np.ndarray]:
+    """Return each weight under the ending that its statistics' names take; with no weights, ones."""
+    return {f": {name}": column for name, column in graph.weights.items()} or {"": np.ones(graph.n_edges)}
 
 
 @once

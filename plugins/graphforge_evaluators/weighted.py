@@ -6,7 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge_evaluators.shared import matrix, row_blocks
+from graphforge_evaluators.shared import matrix, row_blocks, weight_columns
+
+# Each kind of triad is a walk of three steps back to its vertex; these steps go against their edge.
+_TURNED = {"cycle": (0, 0, 0), "middleman": (0, 1, 0), "in": (1, 0, 0), "out": (0, 0, 1)}
 
 
 class Weights:
@@ -29,25 +32,37 @@ class Strength:
 
 
 class Triads:
-    """Fagiolo's (2007) clustering and triad participation, on the cube roots of |weight| / max |weight|.
+    """Fagiolo's (2007) weighted clustering, and AGWAN's triad participation.
 
-    A directed graph has four kinds of triad: cycle, middleman, in and out.
+    Clustering multiplies the cube roots of |weight| / max |weight| round each triangle; a directed graph also has it
+    among in-neighbours and among out-neighbours. Participation sums the weights on all the triangles at a vertex; a
+    directed graph has four kinds: cycle, middleman, in and out.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
-        def diagonal(a: Any, b: Any, c: Any) -> np.ndarray:
-            b, back = b.tocsr(), c.T.tocsr()
-            blocks = ((a.tocsr()[rows] @ b).multiply(back[rows]).sum(axis=1) for rows in row_blocks(graph))
+        kinds = _TURNED if graph.directed else {"cycle": _TURNED["cycle"]}
+
+        def closed(kind: str, *factors: Any) -> np.ndarray:
+            """Return the diagonal of a product of three matrices."""
+            a, b, c = ((m.T if turned else m).tocsr() for m, turned in zip(factors, kinds[kind], strict=True))
+            back = c.T.tocsr()
+            blocks = ((a[rows] @ b).multiply(back[rows]).sum(axis=1) for rows in row_blocks(graph))
             return np.concatenate([np.zeros(0), *blocks])
 
         links, found = matrix(graph), {}
-        total = links.sum(axis=0) + links.sum(axis=1)
+        sides = {"in": links.sum(axis=0), "out": links.sum(axis=1)}
+        total = sides["in"] + sides["out"]
         possible = total * (total - 1) - 2 * links.multiply(links.T).sum(axis=1)
-        columns = {f": {name}": np.abs(w) for name, w in graph.weights.items()} or {"": np.ones(graph.n_edges)}
-        for name, weights in columns.items():
-            w = matrix(graph, np.cbrt(weights / (weights.max(initial=0) or 1)))
-            kinds = {"cycle": (w, w, w), "middleman": (w, w.T, w), "in": (w.T, w, w), "out": (w, w, w.T)}
-            triads = {kind: diagonal(*factors) for kind, factors in kinds.items() if graph.directed or kind == "cycle"}
-            found[f"weighted clustering{name}"] = np.mean(list(triads.values()), axis=0) * 4 / possible.clip(min=1)
-            found |= {f"{kind} triads{name}": values for kind, values in triads.items()}
+        for name, weights in weight_columns(graph).items():
+            w, root = (
+                matrix(graph, weights),
+                matrix(graph, np.cbrt(np.abs(weights) / (np.abs(weights).max(initial=0) or 1))),
+            )
+            rounds = {kind: closed(kind, root, root, root) for kind in kinds}
+            found[f"weighted clustering{name}"] = np.mean(list(rounds.values()), axis=0) * 4 / possible.clip(min=1)
+            for side, degree in sides.items() if graph.directed else ():
+                found[f"weighted {side}-clustering{name}"] = rounds[side] / (degree * (degree - 1)).clip(min=1)
+            for kind in kinds:
+                sums = closed(kind, w, links, links) + closed(kind, links, w, links) + closed(kind, links, links, w)
+                found[f"{kind} triads{name}"] = sums if graph.directed else sums / 2
         return found

@@ -1,0 +1,111 @@
+import base64
+import html
+import json
+import re
+
+import numpy as np
+import pytest
+
+import graphforge as gf
+from graphforge.cli import main
+
+AWKWARD = ["<script>", "$x_1$", "[bold]"]
+
+
+def drawn_text(page):
+    return b"".join(map(base64.b64decode, re.findall(r"base64,([^\"]+)", page))).decode()
+
+
+@pytest.fixture
+def awkward(toy):
+    real = toy(n=60)
+    return real.with_labels({name: np.resize(AWKWARD, 60) for name in AWKWARD}).with_weights(
+        {"$w_1$": real.weights["calls"]}
+    )
+
+
+def test_the_report_keeps_text_as_text_and_shows_outside_evaluators(scratch_registry, awkward, tmp_path):
+    gf.register("halves", lambda graph: graph.degrees() / 2, "evaluator")
+    model = gf.fit(awkward, "counts+agm+bmm(components=2)", seed=0)
+    gf.compare(awkward, list(model.sample_many(2, seed=0))).write_report(tmp_path / "r.html", model)
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "<script" not in page
+    assert "http" not in re.sub(r"base64,[^\"]+", "", page)
+    assert all(f"<figcaption>{title}" in page for title in ("halves", "label mixing: &lt;script&gt;", "convergence"))
+    assert all(f">{html.escape(text)}<" in drawn_text(page) for text in [*AWKWARD, "$w_1$", "fitted model"])
+
+
+def test_a_notebook_shows_the_page_in_a_frame(awkward):
+    [page] = re.fullmatch(
+        r'<iframe [^<>]* srcdoc="([^"<>]*)"></iframe>', gf.compare(awkward, awkward)._repr_html_()
+    ).groups()
+    assert "<h1>A copy of the real graph</h1>" in html.unescape(page)
+
+
+def test_the_terminal_shows_text_as_typed(awkward, tmp_path, capsys):
+    gf.write(awkward.with_weights({"\x1b[31m": awkward.weights["$w_1$"]}), path := str(tmp_path / "real.csv"))
+    assert main(["compare", path, path]) == main(["info", path]) == 0
+    shown = capsys.readouterr()
+    assert all(f"label mixing: {name} " in shown.out for name in AWKWARD)
+    assert "$x_1$, <script>, [bold]" in shown.out
+    assert "\x1b" not in shown.out + shown.err
+
+
+def test_many_against_many_as_json(toy, tmp_path, capsys):
+    graphs = [toy(seed=seed) for seed in range(5)]
+    for number, graph in enumerate(graphs):
+        gf.write(graph, tmp_path / f"{number}.csv")
+    line = "compare {0}/0.csv {0}/2.csv {0}/3.csv {0}/4.csv --real {0}/1.csv -e degree -e cores --json"
+    assert main(line.format(tmp_path).split()) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert list(facts["statistics"]) == ["degree", "cores"]
+    assert facts["statistics"]["degree"]["distances"][1][2] == gf.compare(graphs[1], graphs[4], ["degree"]).score
+    assert facts["sample_scores"][0] == pytest.approx(gf.compare(graphs[:2], graphs[2], ["degree", "cores"]).score)
+
+
+def test_a_report_never_replaces_an_input(toy, tmp_path, capsys):
+    gf.write(toy(), path := str(tmp_path / "real.csv"))
+    assert main(["compare", path, "karate", "--report", path]) == 2
+    assert "would destroy it" in capsys.readouterr().err
+
+
+def test_a_scaled_sample_is_not_scored_on_what_size_changes(toy):
+    fake = gf.fit(toy(), "cl", seed=0).sample(1, scale=10)
+    rows = gf.compare(toy(), fake).to_dict()["statistics"]
+    assert [name for name, row in rows.items() if not row["scored"]] == ["vertices", "edges", "hops", "eigenvalues"]
+    assert gf.compare(toy(), fake, ["hops"]).score == rows["hops"]["distance"]
+
+
+@pytest.mark.parametrize(
+    ("function", "reason"),
+    [(lambda: 1 / 0, "ZeroDivisionError"), (lambda: "many", "expected a number"), (lambda: np.nan, "no finite value")],
+)
+def test_a_faulty_evaluator_is_left_out_and_named(scratch_registry, toy, function, reason):
+    gf.register("faulty", function, "evaluator")
+    with pytest.warns(gf.GraphforgeWarning, match=f"faulty is left out: .*{reason}"):
+        facts = gf.compare(toy(), toy()).to_dict()
+    assert (facts["score"], list(facts["left_out"])) == (0, ["faulty"])
+
+
+def test_an_outside_statistic_does_not_replace_one_of_the_same_name(scratch_registry, toy):
+    gf.register("mine", lambda: {"degree": -1}, "evaluator")
+    rows = gf.compare(toy(), toy()).to_dict()["statistics"]
+    assert (rows["degree"]["real"], rows["degree (mine)"]["real"]) == (toy().degrees().mean(), -1)
+
+
+class Broken:
+    def recipe(self, graphs):
+        raise RuntimeError("no recipe")
+
+
+def test_failing_recipes_do_not_sink_a_ranking(scratch_registry, capsys):
+    gf.register("broken", Broken, "preset")
+    assert (
+        main(["rank", "lesmis", "-m", "nonsense", "-m", "broken", "-m", "er", "-m", "tcl", "--seed", "1", "--json"])
+        == 0
+    )
+    results = json.loads(capsys.readouterr().out)
+    assert [result["recipe"] for result in results] == ["tcl", "er", "nonsense", "broken"]
+    assert "unknown plugin" in results[2]["error"]
+    assert results[3]["error"] == "RuntimeError: no recipe"
+    assert main(["rank", "lesmis", "-m", "er", "-e", "degre"]) == 2
