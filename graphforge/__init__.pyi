@@ -5,10 +5,12 @@ from graphforge.columns import Label as Label
 from graphforge.comparison import Comparison as Comparison
 from graphforge.contracts import Acceptance as Acceptance
 from graphforge.contracts import Accepting as Accepting
+from graphforge.contracts import AcceptingByFamily as AcceptingByFamily
 from graphforge.contracts import Candidates as Candidates
 from graphforge.contracts import Correlator as Correlator
 from graphforge.contracts import DrawsSize as DrawsSize
 from graphforge.contracts import EdgePlan as EdgePlan
+from graphforge.contracts import FamilyProposal as FamilyProposal
 from graphforge.contracts import FitsPopulation as FitsPopulation
 from graphforge.contracts import FittedCorrelator as FittedCorrelator
 from graphforge.contracts import FittedProposer as FittedProposer

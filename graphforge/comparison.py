@@ -92,18 +92,18 @@ class Comparison:
             "left_out": dict(self._left_out),
         }
 
-    def write_report(self, path: str | os.PathLike[str], model: Model | None = None) -> None:
+    def write_report(self, path: str | os.PathLike[str], model: Model | None = None, *, title: str = "") -> None:
         """Write one self-contained HTML page. Given the `model`, it also shows the fitted weights and convergence."""
         from graphforge.report import page
 
         with staged(path) as file:
-            file.write_text(page(self, model), encoding="utf-8")
+            file.write_text(page(self, model, title), encoding="utf-8")
 
     def _repr_html_(self) -> str:
         from graphforge.report import page
 
         frame = 'title="real against synthetic" sandbox style="width:100%;height:45em;border:0"'
-        return f'<iframe {frame} srcdoc="{escape(page(self, None))}"></iframe>'
+        return f'<iframe {frame} srcdoc="{escape(page(self))}"></iframe>'
 
     def __str__(self) -> str:
         facts = self.to_dict(details=False)

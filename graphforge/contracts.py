@@ -208,6 +208,27 @@ class Accepting(Protocol):
         """Lay the model out for one sample, or return None if its settings rule out a tilt."""
 
 
+class FamilyProposal(PredictableProposal, Protocol):
+    """A predictable proposal whose vertices come in families that share their labels.
+
+    Vertex v is in family ``v // family_size``. Degrees, an acceptance's classes and expected pairs are all of families;
+    the plan's edges are between vertices.
+    """
+
+    family_size: int
+
+    def degrees(self) -> np.ndarray:
+        """Return each family's expected degree with no tilt."""
+
+
+@runtime_checkable
+class AcceptingByFamily(Protocol):
+    """A fitted proposer that can draw shards under an acceptance table, though its `Proposal` is not predictable."""
+
+    def propose_families(self, request: Request, rng: Generator) -> FamilyProposal:
+        """Lay the model out for one sample of millions of edges."""
+
+
 @attrs.frozen(eq=False)
 class Candidates:
     """The last level of a hierarchical sample: distinct pairs, each to become an edge with its own probability."""

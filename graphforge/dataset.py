@@ -1,4 +1,4 @@
-"""A sharded sample as a folder of Parquet files, which can be resumed and appears only when complete."""
+"""Writing a sharded sample as a folder of Parquet files, which can be resumed and appears only when complete."""
 
 import hashlib
 import io
@@ -19,17 +19,16 @@ import graphforge
 from graphforge.atomic import check_destination, staged
 from graphforge.engine import run_jobs
 from graphforge.errors import GraphforgeError, InputError, PluginError
-from graphforge.graph import Graph
+from graphforge.folders import MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
+from graphforge.graph import Graph, check_column_names
 from graphforge.model import Model
 from graphforge.notes import note, progress
 from graphforge.parallel import settle_seed
 from graphforge.sizing import Sizing, report_edge_count
 from graphforge.storage import write_model
 from graphforge.streaming import Shards
+from graphforge.tabulating import counted
 
-# pyarrow passes over names that start with an underscore, and no "*.parquet" pattern matches these.
-MANIFEST = "_manifest.json"
-NODES = "_nodes.pq"
 _NODE_ROWS = 2**20
 
 # A worker lays a sample out once, and keeps only the latest.
@@ -54,11 +53,12 @@ class _ShardWriter:
             return _laid_out[self.key]
 
     def path(self, index: int) -> Path:
-        return self.folder / f"part-{index:05}.parquet"
+        return self.folder / part_name(index)
 
     def __call__(self, index: int) -> None:
         graph = self.shards().shard(index)
         table = pa.table({"source": graph.edges[:, 0], "target": graph.edges[:, 1], **graph.weights})
+        table = table.replace_schema_metadata({"directed": str(graph.directed)})
         with staged(self.path(index)) as file:
             # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
             pq.write_table(table, file, use_dictionary=[k for k, w in graph.weights.items() if w.dtype.kind == "i"])
@@ -71,8 +71,7 @@ def write_dataset(
     folder = Path(folder).resolve()
     partial = folder.with_name(folder.name + ".partial")
     check_destination(partial.with_suffix(".probe"))
-    if clash := {"source", "target"} & model._schema.weights.keys() | {"id"} & model._schema.labels.keys():
-        raise InputError(f"the column {min(clash)!r} has the name of one of the data set's own; rename it")
+    check_column_names(model._schema.labels, model._schema.weights)
     finished = _manifest_in(folder)
     earlier = finished or _manifest_in(partial)
     seed = settle_seed(earlier["run"].get("seed") if earlier and seed is None else seed)
@@ -85,8 +84,13 @@ def write_dataset(
                 "remove it, or choose another folder"
             )
     if finished:
-        note(f"{folder} is already complete")
-        return finished
+        if not (lacking := lacking_files(folder, finished)):
+            note(f"{folder} was already complete")
+            return finished
+        note(f"{folder} lacks {counted(len(lacking), 'file')}, such as {lacking[0]}; making it whole")
+        if partial.exists():
+            raise InputError(f"{partial} is in the way of mending {folder}; remove one of them")
+        folder.replace(partial)
     try:
         manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
     finally:
@@ -99,13 +103,13 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
     folder = writer.folder
     with progress("laying out the vertices"):
         shards = writer.shards()
-    missing = [index for index in range(len(shards)) if not writer.path(index).exists()]
+    missing = [index for index in range(len(shards)) if not is_whole_file(writer.path(index))]
     _require_disk(shards, len(missing) / len(shards), folder.parent)
     if len(missing) < len(shards):
         note(f"resuming with seed {writer.seed}: {len(shards) - len(missing)} of {len(shards)} shards are done")
     folder.mkdir(exist_ok=True)
     _write_manifest(folder, {"complete": False, "run": run})
-    if not (folder / NODES).exists():
+    if not is_whole_file(folder / NODES):
         _write_nodes(shards.vertices, folder / NODES)
     with progress("writing shards", len(missing)) as advance:
         run_jobs(writer, missing, client, advance)
@@ -134,11 +138,9 @@ def _manifest_in(folder: Path) -> dict[str, Any]:
     """Return the manifest of an earlier run, or nothing for a free place. Anything else there is left alone."""
     if not folder.exists() or (folder.is_dir() and all(f.name.startswith(".graphforge-") for f in folder.iterdir())):
         return {}
-    try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        return manifest | {"run": dict(manifest["run"])}
-    except (OSError, ValueError, LookupError, TypeError):
-        raise InputError(f"{folder} exists and is not a graphforge data set; choose another folder") from None
+    if not (manifest := read_manifest(folder)):
+        raise InputError(f"{folder} exists and is not a graphforge data set; choose another folder")
+    return manifest
 
 
 def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from graphforge.comparison import Comparison, Row
-from graphforge.errors import GraphforgeError, PluginError
+from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.graph import Graph
 from graphforge.interop import as_graph, as_graphs
 from graphforge.notes import note, progress, warn
@@ -48,9 +48,14 @@ def _statistic(item: Any, part: Part) -> Any:
     return Distribution(1 * numbers) if numbers.ndim else Scalar(1 * numbers.item())
 
 
+def _asked(evaluators: Sequence[str] | None) -> list[str]:
+    texts = [evaluators] if isinstance(evaluators, str) else evaluators or ()
+    return [name.strip() for text in texts for name in ([text] if "(" in text else text.split(","))]
+
+
 def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
     """Return the evaluators that a comparison runs. A slip in a name is an error, not a failed evaluator."""
-    asked = [evaluators] if isinstance(evaluators, str) else list(evaluators or ())
+    asked = _asked(evaluators)
     parts = [part for text in asked if text != "all" for part in named_parts(text, ["evaluator"])]
     named = {part.entry for part in parts}
     # Built-ins come first, so that their statistics keep their names against any newcomer.
@@ -72,7 +77,7 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     change with size are shown but not scored, unless they were named.
     """
     reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
-    names = chosen_evaluators(evaluators)
+    names, asked = chosen_evaluators(evaluators), _asked(evaluators)
     rows: dict[str, Row] = {}
     left_out: dict[str, str] = {}
     with progress("comparing", len(names)) as advance:
@@ -80,15 +85,21 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
             short = re.sub(r"^[\w.-]+:", "", evaluator)
             try:
                 found = _rows(evaluator, reals, samples, seed, left_out)
+                if not found and evaluator in asked:
+                    left_out.setdefault(short, "it does not apply to these graphs; describe says what it needs")
                 rows |= {f"{name} ({short})" if name in rows else name: row for name, row in found.items()}
             except Exception as error:
                 left_out[short] = f"the evaluator failed with {type(error).__name__}: {error}"
             advance(1)
     for name, reason in left_out.items():
         warn(f"{name} is left out: {reason}")
+    if asked and all(name in left_out for name in asked):
+        raise InputError(f"nothing was measured by {' or '.join(asked)}: {left_out[asked[0]]}")
     if not rows:
         raise GraphforgeError("no evaluator gave a statistic")
-    if not evaluators or "all" in evaluators:
+    if outside := [name for name in names if name not in asked and not name.startswith(f"{DISTRIBUTION}:")]:
+        note(f"evaluators from other packages joined in: {', '.join(outside)}")
+    if not asked or "all" in asked:
         rows |= _unscored_for_size(rows, reals, samples)
     return Comparison(reals, samples, rows, left_out)
 

@@ -34,6 +34,8 @@ def format_for(path: str | os.PathLike[str], action: str) -> Any:
     formats = {suffix: entry for entry in entries for suffix in entry.plugin.suffixes}
     name = Path(path).name.lower()
     endings = [s for s in formats if name.endswith(s)] or [s for s in formats if "*" in s and fnmatch(name, s)]
+    if not endings and name.endswith(".gfm"):
+        raise InputError(f"{path}: a .gfm file holds a model, not a graph; fit writes one, and sample draws from it")
     if not endings:
         raise InputError(f"{path}: {unknown('file ending', Path(path).suffix, formats)}")
     entry = formats[max(endings, key=len)]
@@ -54,7 +56,7 @@ def read(
     merge: str | None = None,
     bins: Sequence[str] | None = None,
 ) -> Graph:
-    """Read a graph file, or a built-in example (``"karate"``, ``"lesmis"``).
+    """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``).
 
     Parameters
     ----------
@@ -79,6 +81,10 @@ def read(
         import networkx as nx
 
         found = records_of(getattr(nx, EXAMPLES[str(path)])(), str(path))
+    elif Path(path).is_dir():
+        from graphforge.folders import read_folder
+
+        return read_folder(Path(path), options)
     else:
         raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
     return found if isinstance(found, Graph) else assemble(found, options)

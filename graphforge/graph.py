@@ -138,8 +138,7 @@ class Graph:
         """Return Arrow tables of the edges and of the vertices, for ``to_pandas()`` or ``polars.from_arrow``."""
         import pyarrow as pa
 
-        if clash := {"source", "target"} & self.weights.keys() | {"id"} & self.labels.keys():
-            raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
+        check_column_names(self.labels, self.weights)
         ids = pa.array(np.arange(self.n_nodes) if self.names is None else self.names)
         source, target = (ids.take(end) for end in self.edges.T)
         labels = {name: pa.array(label.values).take(label.codes) for name, label in self.label_columns.items()}
@@ -150,6 +149,12 @@ class Graph:
             f"Graph({self.n_nodes:,} vertices, {self.n_edges:,} {'directed' if self.directed else 'undirected'} edges, "
             f"labels={list(self.label_columns)}, weights={list(self.weights)})"
         )
+
+
+def check_column_names(labels: Mapping[str, Any], weights: Mapping[str, Any]) -> None:
+    """Refuse columns that could not stand in the tables of edges and vertices."""
+    if clash := {"source", "target"} & weights.keys() | {"id"} & labels.keys():
+        raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
 
 
 def disjoint_union(graphs: Sequence[Graph]) -> Graph:

@@ -2,6 +2,7 @@
 
 import math
 import time
+import traceback
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from graphforge.evaluation import chosen_evaluators, compare
 from graphforge.fitting import fit
 from graphforge.graph import Graph
 from graphforge.interop import as_graphs
-from graphforge.notes import holding_warnings, progress, warn
+from graphforge.notes import holding_warnings, logger, progress, warn
 from graphforge.parallel import settle_seed, using_threads
 
 
@@ -56,5 +57,7 @@ def _trial(graphs: list[Graph], count: int, evaluators: Sequence[str] | None, se
             facts["sample_seconds"] = (time.perf_counter() - fitted) / count
             facts |= compare(graphs, samples, evaluators).to_dict(details=False)
         except Exception as error:
+            for line in traceback.format_exc().splitlines():
+                logger.debug("%s", line)
             facts = {"error": explain(error)}
     return {"recipe": recipe, **facts, "warnings": list(dict.fromkeys(held))}

@@ -15,6 +15,7 @@ from graphforge.errors import InputError, find_column, unknown
 from graphforge.graph import Graph
 from graphforge.headers import end_columns, id_column
 from graphforge.notes import note
+from graphforge.tabulating import counted
 
 MERGES = ("count", "sum", "mean", "max")
 _DIRECTIONS = ({"directed"}, {"undirected"})
@@ -102,9 +103,12 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     labels = choose_labels(records, options.labels, options.bins or (), len(names))
     weights = choose_weights(records, options.weights)
     if (loops := edges[:, 0] == edges[:, 1]).any():
-        note(f"{records.origin}: dropped {loops.sum():,} loops")
+        note(f"{records.origin}: dropped {counted(loops.sum(), 'loop')}")
         edges, weights = edges[~loops], {name: column[~loops] for name, column in weights.items()}
     directed = records.directed if options.directed is None else options.directed
+    if records.directed not in (None, directed):
+        said, read = ("undirected", "directed") if directed else ("directed", "undirected")
+        note(f"{records.origin}: says that it is {said}, but is read as {read}")
     if not directed and _mirrored(edges, weights):
         note(f"{records.origin}: every edge is listed both ways; read once, as undirected (else give --directed)")
         once, directed = edges[:, 0] < edges[:, 1], False
@@ -193,5 +197,5 @@ def _merged(
         name = "count" if "count" not in weights else "rows"
         how = f", counted in the weight {name!r}" + ", with other weights summed" * bool(weights)
         weights[name] = counts
-    note(f"{origin}: merged {len(keys) - len(starts):,} repeated rows{how} (see --merge)")
+    note(f"{origin}: merged {counted(len(keys) - len(starts), 'repeated row')}{how} (see --merge)")
     return edges[order[starts]], weights

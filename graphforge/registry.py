@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import import_module, metadata
 from importlib.util import find_spec
+from traceback import extract_tb
 from typing import Any
 
 import attrs
@@ -63,7 +64,11 @@ class Entry:
         try:
             return getattr(import_module(module), attribute)
         except Exception as error:
-            raise PluginError(f"plugin {self.name!r} of {self.distribution} failed to load: {error!r}") from error
+            frames = [frame for frame in extract_tb(error.__traceback__)[1:] if "importlib" not in frame.filename]
+            place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in frames[-1:])
+            raise PluginError(
+                f"plugin {self.name!r} of {self.distribution} failed to load: {error!r}{place}"
+            ) from error
 
 
 @attrs.define

@@ -42,6 +42,8 @@ def setting(
         if high is not None and not value <= high:
             raise InputError(f"{field.name} must be at most {high}; got {value}")
 
+    if bounds := [f"{words} {bound:g}" for words, bound in (("at least", low), ("at most", high)) if bound is not None]:
+        help += f" ({', '.join(bounds)})"
     return attrs.field(default=default, validator=check, alias=name, metadata={"help": help})
 
 

@@ -126,10 +126,14 @@ def _decode_part(
 ) -> tuple[Part, list[Any]]:
     name, distribution, version = saved["name"], saved["distribution"], saved["state_version"]
     try:
-        entry = registry().find(f"{distribution}:{name}", [slot])
+        # A part that a script registered may since have been packaged.
+        packaged = distribution == SCRIPT and all(e.qualified != f"{SCRIPT}:{name}" for e in registry().entries)
+        entry = registry().find(name if packaged else f"{distribution}:{name}", [slot])
     except InputError:
         advice = (
-            "register it as the script did" if distribution == SCRIPT else f"install the distribution {distribution}"
+            "register it as the script did, or install it"
+            if distribution == SCRIPT
+            else f"install the distribution {distribution}"
         )
         raise PluginError(f"{path} needs the {slot} plugin {name!r}: {advice}") from None
     cls = entry.load()

@@ -13,17 +13,22 @@ from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.limits import require_memory
 from graphforge.model import EDGES, WEIGHTS, Member, Model
+from graphforge.notes import note
 from graphforge.parallel import chunk_seed, generator, map_threads, using_threads
-from graphforge.registry import registry
+from graphforge.registry import SLOTS
 from graphforge.sizing import Sizing, report_edge_count
 from graphforge.structure import checked_graph, checking, running
 
 _BYTES_PER_VERTEX = 24
+# A shard smaller than a piece draws the whole piece and keeps a slice, so tiny ones would be slow.
+_SMALLEST_SHARD = 10_000
+# Only ever suggested to the user.
+_STAND_INS = {"proposer": "cl", "correlator": "agm", "weights": "empirical"}
 
 
 @attrs.frozen(eq=False)
 class Shards:
-    """A sample laid out: its labelled vertices, and the plan whose pieces are grouped into shards."""
+    """A sample laid out: its labelled vertices, and the plan. Each group of `pieces` makes `slices` shards."""
 
     model: Model
     member: Member
@@ -31,6 +36,7 @@ class Shards:
     vertices: Graph
     plan: EdgePlan
     pieces: list[range]
+    slices: int
     seed: int
     piece_seed: int
 
@@ -39,40 +45,46 @@ class Shards:
         """Label the vertices and plan the edges, or say why this recipe cannot."""
         if shard_edges < 1:
             raise InputError(f"shard_edges must be 1 or more; got {shard_edges}")
+        if shard_edges < _SMALLEST_SHARD:
+            note(f"shards have at least about {_SMALLEST_SHARD:,} edges, so {shard_edges:,} is raised to that")
         parts, diagnostics = model._parts, dict[str, Any](seed=seed)
-        if "weights" in parts and not declares(parts["weights"].settings, "edgewise"):
-            raise _refusal(model, parts["weights"].name)
         member, structure = model._begin(seed, sizing, diagnostics)
-        request, rng = structure.request, generator(seed, EDGES)
+        request, rng, correlator = structure.request, generator(seed, EDGES), member.states.get("correlator")
+        able = {
+            "proposer": isinstance(structure.proposer, Shardable),
+            "correlator": isinstance(correlator, ShardableCorrelator),
+            "weights": "weights" in parts and declares(parts["weights"].settings, "edgewise"),
+        }
+        if unable := [slot for slot in parts if not able[slot]]:
+            raise _refusal(model, unable, " and ".join(str(parts[slot]) for slot in unable))
         require_memory(request.n_nodes * _BYTES_PER_VERTEX, f"laying out {request.n_nodes:,} vertices")
-        if not isinstance(structure.proposer, Shardable):
-            raise _refusal(model, parts["proposer"].name)
-        part, correlator = parts.get("correlator", parts["proposer"]), member.states.get("correlator")
-        laid_out = None
+        part, laid_out = parts.get("correlator", parts["proposer"]), None
         with running(part.name, diagnostics):
-            if isinstance(correlator, ShardableCorrelator):
+            if correlator is not None:
                 laid_out = correlator.plan(structure, rng)
-            elif correlator is None and (plan := structure.proposer.plan(request, rng)) is not None:
+            elif (plan := structure.proposer.plan(request, rng)) is not None:
                 laid_out = getattr(plan, "labels", {}), plan
         if laid_out is None:
-            raise _refusal(model, "+".join(str(parts[slot]) for slot in ("proposer", "correlator") if slot in parts))
+            raise _refusal(model, ["proposer"], "+".join(str(parts[slot]) for slot in parts if slot != "weights"))
         labels, plan = laid_out
         with checking(part.name):
             vertices = Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed, diagnostics=diagnostics)
             vertices = vertices.with_labels(model._schema.conform_labels(vertices.with_labels(labels).label_columns))
-        step = max(1, round(shard_edges * plan.n_pieces / max(request.n_edges, 1)))
+        pieces_in_shard = max(shard_edges, _SMALLEST_SHARD) * max(plan.n_pieces, 1) / max(request.n_edges, 1)
+        step, slices = max(1, round(pieces_in_shard)), max(1, round(1 / pieces_in_shard))
         pieces = [range(plan.n_pieces)[start : start + step] for start in range(0, max(plan.n_pieces, 1), step)]
-        return cls(model, member, request, vertices, plan, pieces, seed, chunk_seed(rng))
+        return cls(model, member, request, vertices, plan, pieces, slices, seed, chunk_seed(rng))
 
     def __len__(self) -> int:
-        return len(self.pieces)
+        return len(self.pieces) * self.slices
 
     def shard(self, index: int) -> Graph:
         """Draw one shard's edges and weights."""
-        proposer = self.model._parts["proposer"]
+        proposer, (group, share) = self.model._parts["proposer"], divmod(index, self.slices)
         with running(proposer.name, {}):
-            drawn = map_threads(lambda i: self.plan.piece(i, generator(self.piece_seed, i)), self.pieces[index])
+            drawn = map_threads(lambda i: self.plan.piece(i, generator(self.piece_seed, i)), self.pieces[group])
             edges = np.concatenate([self.vertices.edges, *(np.reshape(piece, (-1, 2)) for piece in drawn)])
+            edges = np.array_split(edges, self.slices)[share]
         with checking(proposer.name):
             edges = checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
         graph = attrs.evolve(self.vertices, edges=edges, diagnostics={**self.vertices.diagnostics, "shard": index})
@@ -89,6 +101,14 @@ class Shards:
         report_edge_count(total, self.request, self.model.recipe)
 
 
-def _refusal(model: Model, culprit: str) -> InputError:
-    example = "+".join(["cl", *(registry().default(slot).name for slot in model._parts if slot != "proposer")])
-    return InputError(f"{model.recipe} cannot sample in shards, as {culprit} needs the whole graph; {example} can")
+def _refusal(model: Model, slots: list[str], culprit: str) -> InputError:
+    """Name the nearest recipe that can shard: this one, with stand-ins for the parts in `slots`."""
+    parts = {slot: _STAND_INS[slot] if slot in slots else str(part) for slot, part in model._parts.items()}
+    if model._schema.labels and "proposer" in slots:
+        parts.setdefault("correlator", _STAND_INS["correlator"])
+    example = "+".join(parts[slot] for slot in SLOTS if slot in parts)
+    if example == model.recipe and "correlator" not in slots:
+        return _refusal(model, [*slots, "correlator"], culprit)
+    return InputError(
+        f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can"
+    )

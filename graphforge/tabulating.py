@@ -16,6 +16,11 @@ def cell(value: Any) -> str:
     return f"{value:.4g}" if isinstance(value, float) else printable(value)
 
 
+def counted(number: int, thing: str, things: str = "") -> str:
+    """Return a count with its noun, such as ``1 edge`` or ``2,000 edges``."""
+    return f"{number:,} {thing if number == 1 else things or thing + 's'}"
+
+
 def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 

@@ -40,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label must not crash a terminal that lacks its letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     token = notes.display.set(terminal.ProgressLines().show)
+    level = notes.logger.level
+    notes.logger.setLevel("DEBUG" if "--debug" in arguments else level)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", GraphforgeWarning)
@@ -55,6 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     finally:
         notes.display.reset(token)
+        notes.logger.setLevel(level)
     return 0
 
 

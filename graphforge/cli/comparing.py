@@ -1,5 +1,6 @@
 """The commands that score samples: compare and rank."""
 
+import math
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,7 +11,7 @@ import typer
 import graphforge as gf
 from graphforge.atomic import check_destination
 from graphforge.cli import options
-from graphforge.cli.reading import Reading, reads_graphs
+from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.cli.terminal import print_json, print_table
 from graphforge.errors import InputError
 from graphforge.notes import note, printable
@@ -42,11 +43,32 @@ def compare(
 
     chosen_evaluators(evaluators)
     if report:
-        check_destination(report, [real, *synthetic, *(more or [])])
-    first = reading.read(real)
+        check_report(report)
+    first, synthetic = reading.read(real), without_vertex_files([real, *synthetic])[1:] or synthetic
+    if reading.directed is None:
+        note(f"every graph is read as {'un' * (not first.directed)}directed, like {real}")
     reals = [first, *map(attrs.evolve(reading, directed=first.directed).read, more or [])]
     samples = [_read_sample(name, first, reading) for name in synthetic]
-    show_comparison(gf.compare(reals, samples, evaluators, seed=seed), None, report, as_json)
+    comparison = gf.compare(reals, samples, evaluators, seed=seed)
+    show_comparison(comparison, None, report, subject([real, *(more or [])], synthetic), as_json)
+
+
+def check_report(report: Path, output: Path | None = None) -> None:
+    """Refuse a report that would take the place of anything but an earlier page."""
+    if output and report.resolve() == output.resolve():
+        raise InputError(f"{report} cannot be both the sample and the report")
+    if check_destination(report).is_file() and report.suffix.lower() not in (".html", ".htm"):
+        with report.open("rb") as file:
+            if file.read(15) not in (b"<!doctype html>", b""):
+                raise InputError(
+                    f"{report} is not a page, and a report would destroy it; name a file that ends in .html"
+                )
+
+
+def subject(reals: list[str], samples: list[str]) -> str:
+    """Name the files of a comparison, for the report."""
+    sides = ([Path(name).name for name in names] for names in (reals, samples))
+    return " against ".join(", ".join(names) if len(names) <= 3 else f"{names[0]} to {names[-1]}" for names in sides)
 
 
 def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
@@ -61,11 +83,11 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
 
 
 def show_comparison(
-    comparison: "Comparison", model: "Model | None", report: Path | None, as_json: bool = False
+    comparison: "Comparison", model: "Model | None", report: Path | None, title: str, as_json: bool = False
 ) -> None:
     """Print the real-against-synthetic table, and write the report if one is wanted."""
     if report:
-        comparison.write_report(report, model)
+        comparison.write_report(report, model, title=title)
         note(f"wrote {report}")
     print_json(comparison.to_dict()) if as_json else print(comparison)
 
@@ -86,7 +108,7 @@ def rank(
     """Find which recipe suits a graph best."""
     from graphforge.engine import connect
 
-    graphs = [reading.read(name) for name in inputs]
+    graphs = [reading.read(name) for name in without_vertex_files(inputs)]
     with connect(scheduler) as client:
         results = gf.rank(
             graphs, recipes, count=count, evaluators=evaluators, seed=seed, threads=threads, client=client
@@ -104,7 +126,5 @@ def rank(
 
 def _leaderboard_row(result: dict[str, Any]) -> list[str]:
     formats = {"score": ".3f", "spread": ".3f", "copied": ".0%", "fit_seconds": ".2f", "sample_seconds": ".2f"}
-    return [
-        result["recipe"],
-        *("" if result[key] is None else format(result[key], how) for key, how in formats.items()),
-    ]
+    known = {key: math.isfinite(math.nan if result[key] is None else result[key]) for key in formats}
+    return [result["recipe"], *(format(result[key], how) if known[key] else "" for key, how in formats.items())]

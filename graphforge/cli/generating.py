@@ -9,11 +9,12 @@ import typer
 import graphforge as gf
 from graphforge.atomic import check_destination, staged
 from graphforge.cli import options
-from graphforge.cli.comparing import show_comparison
+from graphforge.cli.comparing import check_report, show_comparison, subject
 from graphforge.cli.inspecting import print_model
-from graphforge.cli.reading import Reading, reads_graphs
+from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
 from graphforge.notes import note, printable
+from graphforge.tabulating import counted
 
 if TYPE_CHECKING:
     from graphforge.graph import Graph
@@ -57,7 +58,7 @@ def synth(
     chosen_evaluators(evaluators)
     _check_graph_output(output, inputs or [])
     if report:
-        check_destination(report, [*(inputs or []), output])
+        check_report(report, output)
         if not inputs:
             raise InputError("a report compares a sample with a real graph; give an input")
     reals = _read(inputs, reading, recipe)
@@ -72,7 +73,7 @@ def synth(
         )
         written = _write(samples, count, stand_in, output)
         if reals:
-            show_comparison(gf.compare(reals, samples, evaluators), model, report)
+            show_comparison(gf.compare(reals, samples, evaluators), model, report, subject(inputs or [], [output.name]))
     note(written)
 
 
@@ -112,7 +113,7 @@ def sample(
     densification: options.Densification = 1.0,
     count: options.Count = 1,
     shards: Annotated[bool, typer.Option("--shards", help="Write OUT as a folder of Parquet shards.")] = False,
-    shard_edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="About this many edges a shard.")] = None,
+    shard_edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="Edges a shard; 10,000 or more.")] = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -122,8 +123,10 @@ def sample(
 
     if (model_file is None) == (recipe is None) or (model_file and directed is not None):
         raise InputError("give either a model file, or -m RECIPE with its parameters and direction")
-    if (shards and count > 1) or (shard_edges and not shards):
-        raise InputError("--shards writes one sample: it takes --shard-edges, and no --count")
+    if shards and count > 1:
+        raise InputError("--shards writes one sample, so it takes no --count")
+    if shard_edges and not shards:
+        raise InputError("--shard-edges needs --shards")
     if not shards:
         _check_graph_output(output, [])
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
@@ -131,7 +134,8 @@ def sample(
     with connect(scheduler) as client:
         if shards:
             made = model.write_shards(output, seed, shard_edges=shard_edges or SHARD_EDGES, client=client, **sampling)
-            written = f"wrote {output}: {made['nodes']:,} vertices, {made['edges']:,} edges, {made['shards']:,} shards"
+            files = counted(made["shards"], "Parquet shard")
+            written = f"the folder {output} holds {_size(made['nodes'], made['edges'])}, in {files}"
         else:
             with staged(output) as stand_in:
                 written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
@@ -151,7 +155,7 @@ def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> lis
     if not inputs and not recipe:
         raise InputError("give an input: a graph file, or an example (karate, lesmis)")
     by_kind(recipe)  # A slip in the recipe should not wait for a long read.
-    return [reading.read(source) for source in inputs or []]
+    return [reading.read(source) for source in without_vertex_files(inputs or [])]
 
 
 def _model(
@@ -160,12 +164,16 @@ def _model(
     return gf.fit(reals, recipe, seed=seed) if reals else gf.specify(recipe, size=size, directed=bool(directed))
 
 
+def _size(n_nodes: int, n_edges: int) -> str:
+    return f"{counted(n_nodes, 'vertex', 'vertices')}, {counted(n_edges, 'edge')}"
+
+
 def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path) -> str:
     """Write the samples beside `stand_in`, numbered if there are several, and say what they will be."""
     if count == 1:
         [graph] = samples
         gf.write(graph, stand_in)
-        return f"wrote {output}: {graph.n_nodes:,} vertices, {graph.n_edges:,} edges"
+        return f"wrote {output}: {_size(graph.n_nodes, graph.n_edges)}"
     ending = "".join(output.suffixes[-2:]) if output.suffix in (".gz", ".bz2", ".zip") else output.suffix
     names = [f"{output.name.removesuffix(ending)}-{i + 1:0{len(str(count))}}{ending}" for i in range(count)]
     for graph, name in zip(samples, names, strict=True):

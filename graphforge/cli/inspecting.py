@@ -1,6 +1,7 @@
 """The info command."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -27,11 +28,19 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Show what a graph or a model holds."""
+    from graphforge.files import EXAMPLES
     from graphforge.storage import is_model_file
 
     if is_model_file(name):
         model = gf.load(name)
         print_json(model.summary()) if as_json else print_model(model)
+        return
+    if Path(name).is_dir() and name not in EXAMPLES:  # Shards may not fit in memory, and their manifest says it all.
+        from graphforge.folders import complete_manifest
+
+        manifest = complete_manifest(Path(name))
+        facts = {key: manifest[key] for key in ("nodes", "edges", "directed", "labels", "weights", "shards", "recipe")}
+        print_json(facts) if as_json else print_table([*_rows(facts)])
         return
     graph = reading.read(name)
     facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "directed": graph.directed}

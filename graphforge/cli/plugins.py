@@ -89,8 +89,8 @@ def check(
     try:
         for case in cases(name, kind):
             try:
-                case.run()
-                print(printable(f"ok    {case}"))
+                skipped = case.run()
+                print(printable(f"skip  {case}: {skipped}" if skipped else f"ok    {case}"))
             except AssertionError as error:
                 failed = True
                 print(printable(f"FAIL  {case}: {error}"))

@@ -33,6 +33,12 @@ class Reading:
         return gf.read(name, **attrs.asdict(self))
 
 
+def without_vertex_files(names: list[str]) -> list[str]:
+    """Drop each NAME.nodes.csv whose NAME.csv is named too, as it is after a shell has expanded ``*.csv``."""
+    companions = [name for name in names if ".nodes." in name and ".".join(name.rsplit(".nodes.", 1)) in names]
+    return [name for name in names if name not in companions]
+
+
 def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the reading flags, gathered into its ``reading`` argument."""
     flags = [

@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from graphforge.comparison import Comparison, Row
@@ -26,7 +27,7 @@ _HISTOGRAMS = {
     "synthetic": {"color": _SIDES[1][1], "linewidth": 1.5},
     "fitted model": {"color": "#1c2430", "linestyle": "--", "linewidth": 1},
 }
-_DRAWN_NODES, _NAMED_VALUES, _LABEL_LENGTH = 400, 12, 40
+DRAWN_NODES, _NAMED_VALUES, _LABEL_LENGTH = 400, 12, 40
 # With this many edges a histogram of weights shows the model itself.
 _SMOOTH_EDGES = 100_000
 _STYLE = {
@@ -46,8 +47,9 @@ def charts(comparison: Comparison, model: Model | None) -> Iterator[tuple[str, s
 
 def _subjects(comparison: Comparison, model: Model | None) -> Iterator[tuple[str, Callable[[Any], None]]]:
     real, sample = comparison.real[0], comparison.synthetic[0]
-    if all(graph.n_edges and graph.n_nodes <= _DRAWN_NODES for graph in (real, sample)):
-        yield "drawings, without isolated vertices", partial(_drawings, (real, sample))
+    if all(graph.n_edges and graph.n_nodes <= DRAWN_NODES for graph in (real, sample)):
+        colours = "".join(f", coloured by {name}" for name in list(real.labels)[:1])
+        yield f"drawings{colours}, without isolated vertices", partial(_drawings, (real, sample))
     for name, row in comparison._rows.items():
         if all(np.size(getattr(statistic, "values", 1)) for statistic in row.real + row.synthetic):
             for shape, draw in ((Distribution, _distribution), (Series, _series), (Table, _heat_maps)):
@@ -128,13 +130,14 @@ def _series(name: str, row: Row, figure: Any) -> None:
 
 
 def _shortened(text: str) -> str:
+    text = printable(text) or "(missing)"
     return text if len(text) <= 18 else text[:17] + "…"
 
 
 def _heat_maps(name: str, row: Row, figure: Any) -> None:
     names = list(dict.fromkeys(value for table in row.real + row.synthetic for value in table.names))
     tables = [np.mean([table.over(names) for table in side], axis=0) for side in (row.real, row.synthetic)]
-    shown = [_shortened(printable(value)) or "(missing)" for value in names] if len(names) <= _NAMED_VALUES else []
+    shown = list(map(_shortened, names)) if len(names) <= _NAMED_VALUES else []
     for axes, (label, _), table in zip(figure.subplots(1, 2, sharey=True), _SIDES, tables, strict=True):
         image = axes.imshow(table, cmap="Blues", norm=matplotlib.colors.PowerNorm(0.5, 0, np.max(tables) or 1))
         axes.set_title(label)
@@ -164,13 +167,25 @@ def _trace(trace: list[float], figure: Any) -> None:
 
 
 def _drawings(graphs: tuple[Graph, Graph], figure: Any) -> None:
-    for axes, (label, colour), graph in zip(figure.subplots(1, 2), _SIDES, graphs, strict=True):
+    column = next(iter(graphs[0].labels), "")
+    texts = [graph.labels[column].astype(str) if column in graph.labels else None for graph in graphs]
+    values, palette = (
+        np.unique(np.concatenate([t for t in texts if t is not None] or [np.zeros(0)])),
+        matplotlib.colormaps["tab10"],
+    )
+    for axes, (label, colour), graph, text in zip(figure.subplots(1, 2), _SIDES, graphs, texts, strict=True):
         with seeded_globals(np.random.default_rng(0)):
             places = np.array(bare_igraph(graph).layout_fruchterman_reingold().coords)
         places[graph.degrees() == 0] = np.nan  # They drift far out, and would squeeze the rest.
         axes.add_collection(LineCollection(places[graph.edges], colors="#778", linewidths=0.3, alpha=0.5))
-        first = next(iter(graph.label_columns.values()), None)
-        colours = colour if first is None else matplotlib.colormaps["tab10"](first.codes % 10)
+        colours = colour if text is None else palette(values.searchsorted(text) % palette.N)
         axes.scatter(*places.T, s=12, color=colours, zorder=2)
         axes.set_title(label)
         axes.set_axis_off()
+    if 0 < len(values) <= palette.N:
+        dots = [
+            Line2D([], [], color=palette(index), marker="o", markersize=4, linestyle="") for index in range(len(values))
+        ]
+        figure.legend(
+            dots, [*map(_shortened, values)], loc="outside lower center", ncols=3, fontsize=7, labelspacing=0.2
+        )

@@ -13,7 +13,7 @@ import attrs
 from graphforge.errors import GraphforgeError, GraphforgeWarning
 from graphforge.registry import registry
 from graphforge.testing import models, others
-from graphforge.testing.subject import Subject, example_graph
+from graphforge.testing.subject import NotOffered, Subject, example_graph
 
 __all__ = ["Case", "cases", "example_graph"]
 
@@ -28,16 +28,19 @@ class Case:
     def __str__(self) -> str:
         return f"{self._subject.entry.name}: {self._check.__name__.replace('_', ' ')}"
 
-    def run(self) -> None:
-        """Raise an `AssertionError` that says what is wrong and how to mend it, if anything is."""
+    def run(self) -> str | None:
+        """Raise an `AssertionError` that says what is wrong and how to mend it. Return why, if it does not apply."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", GraphforgeWarning)
                 self._check(self._subject)
+        except NotOffered as reason:
+            return str(reason)
         except (AssertionError, GraphforgeError) as error:
             raise AssertionError(f"{error}. {self._check.__doc__}") from error
         except Exception as error:
             raise AssertionError(f"{type(error).__name__}: {error}. {self._check.__doc__}") from error
+        return None
 
 
 def cases(name: str, kind: str | None = None) -> list[Case]:

@@ -13,7 +13,7 @@ from graphforge.edges import checked_edges
 from graphforge.errors import InputError
 from graphforge.registry import RECIPE_KINDS
 from graphforge.storage import load
-from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
+from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
 
 
 def simple_output(subject: Subject) -> None:
@@ -93,9 +93,9 @@ def shards_are_disjoint(subject: Subject) -> None:
     """Give each pair of vertices to one piece only, and draw a piece from its own rng alone."""
     model = subject.models[0]
     try:
-        runs = [list(model.sample_batches(1, size=120_000, shard_edges=1)) for _ in range(2)]
-    except InputError:  # Sharding is optional.
-        return
+        runs = [list(model.sample_batches(1, size=120_000, shard_edges=250_000)) for _ in range(2)]
+    except InputError:
+        raise NotOffered("it does not shard, which is optional") from None
     first, second = (np.concatenate([shard.edges for shard in run]) for run in runs)
     require(np.array_equal(first, second), "one seed gave two sets of shards")
     checked_edges(first, 120_000, directed=False)

@@ -46,6 +46,10 @@ def content(graph: Graph) -> list[Any]:
     return [graph.n_nodes, graph.directed, *graph.labels, *graph.weights, *(column.tolist() for column in columns)]
 
 
+class NotOffered(Exception):
+    """A check is for a capability that the plugin does not have."""
+
+
 def require(condition: Any, complaint: str) -> None:
     """Fail a check. Unlike ``assert``, this survives ``python -O``."""
     if not condition:

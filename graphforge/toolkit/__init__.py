@@ -8,10 +8,11 @@ from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
 from graphforge.parallel import map_chunks, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
-from graphforge.toolkit.blocks import BlockModel, uniform_plan
+from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
+from graphforge.toolkit.flat import UniformProposal, uniform_plan
 from graphforge.toolkit.measures import PathLengths, local_clustering, neighbourhood_hashes, path_lengths, triangles
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
@@ -24,6 +25,7 @@ __all__ = [
     "Classes",
     "LabelledPlan",
     "PathLengths",
+    "UniformProposal",
     "add_edges",
     "add_key",
     "apportion",

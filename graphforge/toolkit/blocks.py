@@ -137,11 +137,6 @@ class BlockPlan:
                 return edges[: _name_ends(edges[:count], self._source_ids, self._target_ids)]
 
 
-def uniform_plan(n_nodes: int, n_edges: float, directed: bool) -> BlockPlan:
-    """Return the plan of an Erdős-Rényi graph with `n_edges` in expectation."""
-    return BlockModel.filled(np.array([n_nodes]), np.ones((1, 1)), n_edges, directed).plan(np.zeros(n_nodes, np.int32))
-
-
 def _vertices_in_order(runs: _Runs, types: np.ndarray, n_types: int) -> np.ndarray:
     if len(runs.types) == 1:
         return np.arange(len(types), dtype=np.int32)

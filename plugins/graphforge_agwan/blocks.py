@@ -9,7 +9,16 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import BlockModel, Classes, LabelledPlan, pair_counts, record, require_memory, sample_plan
+from graphforge.toolkit import (
+    BlockModel,
+    Classes,
+    LabelledPlan,
+    UniformProposal,
+    pair_counts,
+    record,
+    require_memory,
+    sample_plan,
+)
 
 
 @attrs.frozen
@@ -49,3 +58,7 @@ class FittedBlocks:
         drawn = rng.permutation(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
         model = BlockModel.filled(counts, self.densities, request.n_edges, request.directed)
         return LabelledPlan(model.plan(drawn), self.classes.labels(drawn))
+
+    def propose(self, request: Request, rng: Generator) -> UniformProposal:
+        """A correlator's table for each label pair takes the place of the densities."""
+        return UniformProposal(request)

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Acceptance, EdgePlan, Graph, InputError, Request, setting
-from graphforge.toolkit import BlockModel, possible_edges, record, sample_plan, uniform_plan
+from graphforge import EdgePlan, Graph, InputError, Request, setting
+from graphforge.toolkit import UniformProposal, possible_edges, record, sample_plan, uniform_plan
 
 
 @attrs.frozen
@@ -58,26 +58,5 @@ class FittedErdosRenyi:
     def plan(self, request: Request, rng: Generator) -> EdgePlan:
         return uniform_plan(request.n_nodes, request.n_edges, request.directed)
 
-    def propose(self, request: Request, rng: Generator) -> _Proposal:
-        return _Proposal(request)
-
-
-@attrs.frozen
-class _Proposal:
-    request: Request
-
-    def degrees(self) -> np.ndarray:
-        return np.broadcast_to(2 * self.request.n_edges / self.request.n_nodes, self.request.n_nodes)
-
-    def sample(self, acceptance: Acceptance, rng: Generator) -> np.ndarray:
-        return sample_plan(self.plan(acceptance), rng)
-
-    def plan(self, acceptance: Acceptance) -> EdgePlan:
-        return self._model(acceptance).plan(acceptance.classes)
-
-    def expected_pairs(self, acceptance: Acceptance) -> np.ndarray:
-        return self._model(acceptance).expected()[1]
-
-    def _model(self, acceptance: Acceptance) -> BlockModel:
-        counts = np.bincount(acceptance.classes, minlength=len(acceptance.table))
-        return BlockModel.filled(counts, acceptance.table, self.request.n_edges, self.request.directed)
+    def propose(self, request: Request, rng: Generator) -> UniformProposal:
+        return UniformProposal(request)

@@ -64,6 +64,22 @@ def scaled(initiator: np.ndarray, n_nodes: int, n_edges: float, directed: bool) 
     return initiator
 
 
+def probabilities(initiator: np.ndarray, levels: int, pairs: np.ndarray) -> np.ndarray:
+    """Return the power's entry for each of the (m, 2) `pairs`, several levels at a time."""
+    found, step = np.ones(len(pairs)), levels_for(200, len(initiator))
+    for done in range(0, levels, step):
+        table = power(initiator, min(step, levels - done))
+        pairs, digits = np.divmod(pairs, len(table))
+        found *= table.take(digits[:, 0] * len(table) + digits[:, 1])
+    return found
+
+
+def expected_degrees(initiator: np.ndarray, n_nodes: int, directed: bool) -> np.ndarray:
+    """Return each vertex's expected degree, in plus out."""
+    out = expected_out_degrees(initiator, n_nodes)
+    return out + expected_out_degrees(initiator.T, n_nodes) if directed else out
+
+
 def expected_out_degrees(initiator: np.ndarray, n_nodes: int) -> np.ndarray:
     """Return each vertex's row sum over the first n columns."""
     b, last = len(initiator), n_nodes - 1

@@ -9,17 +9,16 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Acceptance, Candidates, Graph, InputError, Request, setting
+from graphforge import Candidates, Graph, InputError, Request, setting
 from graphforge.toolkit import record, sample_plan
 from graphforge_kronecker.features import FIVE
-from graphforge_kronecker.initiator import expected_edges, expected_out_degrees, levels_for, scaled
+from graphforge_kronecker.initiator import expected_edges, levels_for, scaled
 from graphforge_kronecker.sampling import Tied, Untied, plan_for
 from graphforge_kronecker.smm import Simulation, line_search, tied_for_spread
+from graphforge_kronecker.tilting import ShardProposal, WholeProposal
 
 Fitter = Literal["mle", "moments", "smm"]
 _FIT_HELP = "KronFit, Gleich and Owen's moments, or the simulated method of moments"
-# Under an acceptance table, at most this many edges are proposed for each one kept.
-_MOST_PROPOSALS = 25
 
 
 @attrs.frozen
@@ -47,7 +46,7 @@ class Kronecker:
         tied = self._tied(levels)
         initiator = self._initiator(typical, simulation, tied, rng)
         if len(graphs) > 1 and self._chooses_tying():
-            tied = tied_for_spread(simulation, simulation.fitting(initiator), graphs)
+            tied = tied_for_spread(simulation, simulation.fitting(initiator))
             initiator = self._initiator(typical, simulation, tied, rng) if self.fit_by == "smm" else initiator
         record(initiator=initiator, levels=levels, untied=levels - tied)
         return FittedKronecker(initiator, tied)
@@ -128,8 +127,11 @@ class FittedKronecker:
         plan = self.plan(request, rng) if self.tied else None
         return plan.candidates(rng) if isinstance(plan, Tied) else None
 
-    def propose(self, request: Request, rng: Generator) -> _Proposal:
-        return _Proposal(self._scaled(request), request)
+    def propose(self, request: Request, rng: Generator) -> WholeProposal:
+        return WholeProposal(self._scaled(request), request)
+
+    def propose_families(self, request: Request, rng: Generator) -> ShardProposal:
+        return ShardProposal(self._scaled(request), self.tied, request, rng)
 
     def _scaled(self, request: Request) -> np.ndarray:
         return scaled(self.initiator, request.n_nodes, request.n_edges, request.directed)
@@ -142,28 +144,3 @@ class SpecifiedKronecker(FittedKronecker):
 
     def draw_size(self, rng: Generator) -> tuple[int, float]:
         return self.n_nodes, self.n_edges
-
-
-@attrs.frozen(eq=False)
-class _Proposal:
-    initiator: np.ndarray
-    request: Request
-
-    def degrees(self) -> np.ndarray:
-        out, into = (expected_out_degrees(side, self.request.n_nodes) for side in (self.initiator, self.initiator.T))
-        return out + into if self.request.directed else out
-
-    def sample(self, acceptance: Acceptance, rng: Generator) -> np.ndarray:
-        """Propose enough for the most favoured class pair, and keep the requested number, each by its acceptance."""
-        request, table = self.request, acceptance.table
-        volumes = np.bincount(acceptance.classes, self.degrees(), len(table))
-        mean = volumes @ table @ volumes / max(volumes.sum() ** 2, 1e-300)
-        boost = min(1.2 * table.max() / max(mean, 1e-300), _MOST_PROPOSALS)
-        levels = levels_for(request.n_nodes, len(self.initiator))
-        edges = sample_plan(Untied(self.initiator, levels, request.n_nodes, request.directed, boost=boost), rng)
-        favour = table[tuple(acceptance.classes[edges].T)]
-        edges, favour = edges[favour > 0], favour[favour > 0]
-        # A proposal that the boost made certain stands for more than one draw.
-        digits = (edges // len(self.initiator) ** level % len(self.initiator) for level in range(levels))
-        favour *= np.maximum(1, boost * np.prod([self.initiator[tuple(digit.T)] for digit in digits], axis=0))
-        return edges[np.argsort(rng.random(len(edges)) / favour)[: round(request.n_edges)]]

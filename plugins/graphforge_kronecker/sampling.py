@@ -8,6 +8,7 @@ then gives every edge b² children to toss for.
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Untied:
             np.bincount(types, minlength=len(out)), out, into, np.zeros(len(out), int), np.ones((1, 1)), True
         )
         self._plan, self._shape = model.plan(types), (reach, side, n_nodes, directed, loops)
-        self.n_pieces = self._plan.n_pieces
+        self.n_pieces, self.piece_edges = self._plan.n_pieces, min(boost * initiator.sum() ** levels, PIECE_EDGES)
 
     def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
         cells = self._plan.piece(index, rng)
@@ -85,16 +86,12 @@ def _descend(
 class Tied:
     """The `EdgePlan` of an mKPGM. Loops live until the last level, since their children are real edges."""
 
-    def __init__(
-        self, initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, rng: np.random.Generator
-    ) -> None:
-        b = len(initiator)
+    def __init__(self, top: Any, initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, seed: int) -> None:
+        """`top` is the plan of the untied levels, with loops, and says how many `piece_edges` its pieces have."""
         self._initiator, self._directed = initiator, directed
-        self._sizes = [-(-n_nodes // b**below) for below in range(tied, -1, -1)]
-        untied = levels_for(n_nodes, b) - tied
-        top, seed = Untied(initiator, untied, self._sizes[0], directed, loops=True), int(rng.integers(2**63))
+        self._sizes = [-(-n_nodes // len(initiator) ** below) for below in range(tied, -1, -1)]
         self._top_piece = lru_cache(4)(lambda index: top.piece(index, np.random.default_rng([seed, index])))
-        self._cuts = max(1, round(min(initiator.sum() ** untied / PIECE_EDGES, 1) * initiator.sum() ** tied))
+        self._cuts = max(1, round(top.piece_edges / PIECE_EDGES * initiator.sum() ** tied))
         self.n_pieces = top.n_pieces * self._cuts
 
     def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
@@ -122,5 +119,6 @@ def plan_for(initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, rng
     """Return the plan with up to `tied` tied levels; the first level is never one."""
     levels = levels_for(n_nodes, len(initiator))
     if tied := min(tied, levels - 1):
-        return Tied(initiator, tied, n_nodes, directed, rng)
+        top = Untied(initiator, levels - tied, -(-n_nodes // len(initiator) ** tied), directed, loops=True)
+        return Tied(top, initiator, tied, n_nodes, directed, int(rng.integers(2**63)))
     return Untied(initiator, levels, n_nodes, directed)

@@ -6,6 +6,7 @@ and a round makes at most two passes over the pairs of parameters.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations, cycle, islice
 
 import attrs
@@ -23,20 +24,23 @@ _PASSES, _EDGES_PER_CANDIDATE = 2, 200_000
 _GOOD_ENOUGH = 1e-3
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Simulation:
     """The median moments of real graphs, and samples of their size to hold against them."""
 
+    graphs: Sequence[Graph]
     request: Request
     names: Sequence[str]
-    target: np.ndarray
     seed: int
 
     @classmethod
     def of(cls, graphs: Sequence[Graph], names: Sequence[str], rng: np.random.Generator) -> "Simulation":
         n_nodes, n_edges = np.median([(graph.n_nodes, graph.n_edges) for graph in graphs], axis=0)
-        target = np.median([features(graph, names, 1000) for graph in graphs], axis=0)
-        return cls(Request(round(n_nodes), float(n_edges), graphs[0].directed), names, target, int(rng.integers(2**63)))
+        return cls(graphs, Request(round(n_nodes), float(n_edges), graphs[0].directed), names, int(rng.integers(2**63)))
+
+    @cached_property
+    def target(self) -> np.ndarray:
+        return np.median([features(graph, self.names, 1000) for graph in self.graphs], axis=0)
 
     def fitting(self, initiator: np.ndarray) -> np.ndarray:
         return scaled(initiator, self.request.n_nodes, self.request.n_edges, self.request.directed)
@@ -87,13 +91,13 @@ def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
     return simulation.fitting(initiator)
 
 
-def tied_for_spread(simulation: Simulation, initiator: np.ndarray, graphs: Sequence[Graph]) -> int:
+def tied_for_spread(simulation: Simulation, initiator: np.ndarray) -> int:
     """Return the number of tied levels whose relative spread of edges per vertex is nearest the population's."""
 
     def spread(values: Sequence[float]) -> float:
         return float(np.log(np.std(values) / (np.mean(values) + 1e-9) + 1e-9))
 
-    real = spread([graph.n_edges / graph.n_nodes for graph in graphs])
+    real = spread([graph.n_edges / graph.n_nodes for graph in simulation.graphs])
     options = range(levels_for(simulation.request.n_nodes, len(initiator)))
     made = [spread([simulation.draw(initiator, tied, number).n_edges for number in range(40)]) for tied in options]
     return int(np.abs(np.array(made) - real).argmin())
