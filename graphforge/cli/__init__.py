@@ -5,6 +5,7 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -12,6 +13,7 @@ import typer
 from graphforge import notes
 from graphforge.cli import comparing, generating, inspecting, plugins, terminal
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
+from graphforge.registry import DISTRIBUTION, registry
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (generating, comparing, inspecting, plugins):
@@ -64,6 +66,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> None:
     """Be the command. Libraries load countless long-lived objects, and the garbage collector need not revisit them."""
     gc.set_threshold(200_000)
+    if {"synth", "fit", "sample", "compare", "rank"} & {*sys.argv[1:3]} and "--help" not in sys.argv:
+        _import_igraph_alone()
     code = main()
     gc.freeze()
     raise SystemExit(code)
+
+
+def _import_igraph_alone() -> None:
+    """igraph imports pyplot if it can, for drawings that no built-in asks of it: a quarter of a small job's time."""
+    if "matplotlib" in sys.modules or any(entry.distribution != DISTRIBUTION for entry in registry().entries):
+        return
+    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    try:
+        import_module("igraph")
+    finally:
+        del sys.modules["matplotlib"]

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import apportion, pair_counts, progress, record, stream, stub_lists, triangles
+from graphforge.toolkit import pair_counts, progress, record, stream, stub_lists, triangles
 from graphforge_anneal.layout import Layout
-from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, sweep
+from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, run_rounds
 from graphforge_anneal.targets import Targets
 
 _ROUNDS = 100
@@ -17,7 +17,8 @@ _STRUCTURE_STIFFNESS, _LABEL_STIFFNESS = 0.4, 2.0
 _QUOTA_WEIGHTS = (0.3, 3.0, 0.7, 0.5)
 # A cell with a larger target may miss it by more.
 _CELL_POWER = 0.6
-_GROWTH, _MOST_GROWTH = 1.04, 4.0
+# Progress is shown, and an interrupt heard, between calls of about this size.
+_PROPOSALS_AT_ONCE = 1_000_000
 # A vertex gets a row of bits if that takes no more than 64 bytes for each of its edges.
 _BITS_PER_STUB = 512
 
@@ -31,18 +32,14 @@ def cool(
     """
     wiring, energy = prepare(edges, targets, layout, slack)
     degree, base = np.diff(wiring.starts), energy.weight.copy()
-    state, accepted, each, trace = stream(rng), 0, max(1, round(proposals / _ROUNDS)), []
+    state, accepted, each = stream(rng), 0, max(1, round(proposals / _ROUNDS))
+    temperatures, trace = np.geomspace(_HOT, _COLD, _ROUNDS), np.empty(_ROUNDS)
+    at_once = max(1, _PROPOSALS_AT_ONCE // each)
     with progress("annealing", _ROUNDS) as advance:
-        for temperature in np.geomspace(_HOT, _COLD, _ROUNDS):
-            # Half of the proposals go where the trouble is.
-            trouble = np.minimum(base * np.abs(energy.excess) + _violations(energy) @ energy.quota_weights, degree)
-            trace.append(float(trouble.sum() / degree.sum()))
-            attention = degree / degree.sum() + trouble / max(trouble.sum(), 1)
-            accepted += sweep(wiring, energy, apportion(attention, each, rng), temperature, state)
-            advance(1)
-            # Chance works against triangles, so a vertex that stays short of them is given more say.
-            growth = np.where(base * np.abs(energy.excess) > 0.5, _GROWTH, 1 / _GROWTH)
-            energy.weight[:] = np.clip(energy.weight * growth, base, _MOST_GROWTH * base)
+        for first in range(0, _ROUNDS, at_once):
+            rounds = slice(first, first + at_once)
+            accepted += run_rounds(wiring, energy, base, each, temperatures[rounds], trace[rounds], state)
+            advance(len(trace[rounds]))
     record(
         proposals=each * _ROUNDS,
         acceptance_rate=accepted / (each * _ROUNDS),

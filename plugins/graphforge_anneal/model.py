@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextvars import Context
 from typing import ClassVar
 
 import attrs
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Label, Request, setting
-from graphforge.toolkit import note, possible_edges, record, require_memory, warn
+from graphforge.toolkit import map_chunks, note, possible_edges, record, require_memory, warn
 from graphforge_anneal.cooling import cool
 from graphforge_anneal.copying import copied_share
 from graphforge_anneal.direction import direct
@@ -56,11 +57,16 @@ class Anneal:
         """Return the tightest model whose trial samples repeat few enough of the input's neighbourhoods."""
         request = Request(graph.n_nodes, graph.n_edges, graph.directed)
         probes, shares = int(np.clip(2000 // graph.n_edges, 1, _PROBES)), []
-        for slack in _SLACKS:
+
+        def trials(slack: float, count: int) -> list[Graph]:
+            # In a context of its own, a trial's diagnostics and progress stay out of the fit's.
             trial = attrs.evolve(fitted, slack=slack)
-            samples = [trial.sample(request, rng)]
-            if copied_share(graph, samples) <= 3 * self.copied:  # A blatant copy needs no second opinion.
-                samples += [trial.sample(request, rng) for _ in range(probes - 1)]
+            return map_chunks(lambda _, rng: Context().run(trial.sample, request, rng), count, rng)
+
+        for slack in _SLACKS:
+            samples = trials(slack, min(probes, 2))
+            if copied_share(graph, samples) <= 3 * self.copied:  # A blatant copy needs no further opinion.
+                samples += trials(slack, probes - len(samples))
             shares.append(copied_share(graph, samples))
             if shares[-1] <= self.copied:
                 break

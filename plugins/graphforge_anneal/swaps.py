@@ -14,6 +14,7 @@ from graphforge.toolkit import below, exponential, inline, kernel, uniform
 QUOTAS = 4
 # A proposal that the cheap terms put further than this above the threshold is refused without counting triangles.
 _HOPE = 3.0
+_GROWTH, _MOST_GROWTH = 1.04, 4.0
 
 
 class Wiring(NamedTuple):
@@ -74,6 +75,44 @@ def _quota_cost(quotas: np.ndarray, quota: int, vertex: int, lost: int, gained: 
 def _flip(bits: np.ndarray, row: int, vertex: int) -> None:
     if row >= 0:
         bits[row + (vertex >> 3)] ^= 1 << (vertex & 7)
+
+
+@kernel
+def run_rounds(
+    wiring: Wiring,
+    energy: Energy,
+    base: np.ndarray,
+    proposals: int,
+    temperatures: np.ndarray,
+    trace: np.ndarray,
+    state: np.ndarray,
+) -> int:
+    """Propose swaps at each temperature, and return how many were accepted. `trace` gets each round's first error."""
+    starts, quotas, excess, weight = wiring.starts, energy.quotas, energy.excess, energy.weight
+    n, accepted = len(base), 0
+    trouble, visits = np.empty(n), np.empty(n, np.int64)
+    for index in range(len(temperatures)):
+        total = 0.0
+        for v in range(n):
+            error = base[v] * abs(excess[v])
+            for quota in range(QUOTAS):
+                count, least, most = quotas[v, quota, 1], quotas[v, quota, 2], quotas[v, quota, 3]
+                error += energy.quota_weights[quota] * max(least - count, count - most, 0)
+            trouble[v] = min(error, starts[v + 1] - starts[v])
+            total += trouble[v]
+        trace[index] = total / starts[n]
+        # Half of the proposals go by degree, and half where the trouble is.
+        unit, owed = proposals / (1 + min(total, 1)), uniform(state)
+        for v in range(n):
+            owed += unit * ((starts[v + 1] - starts[v]) / starts[n] + trouble[v] / max(total, 1))
+            visits[v] = int(owed)
+            owed -= visits[v]
+        accepted += sweep(wiring, energy, visits, temperatures[index], state)
+        # Chance works against triangles, so a vertex that stays short of them is given more say.
+        for v in range(n):
+            growth = _GROWTH if base[v] * abs(excess[v]) > 0.5 else 1 / _GROWTH
+            weight[v] = min(max(weight[v] * growth, base[v]), _MOST_GROWTH * base[v])
+    return accepted
 
 
 @kernel
