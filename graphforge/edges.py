@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from graphforge.errors import InputError
+from graphforge.parallel import map_rows
 
 
 def possible_edges(n_nodes: int, directed: bool) -> int:
@@ -52,14 +53,18 @@ def checked_edges(edges: Any, n_nodes: int, directed: bool, *, known_distinct: b
         raise InputError(f"edges must have shape (m, 2); got {array.shape}")
     if array.dtype.kind not in "iu" and not (array.dtype.kind == "f" and np.all(array == np.rint(array))):
         raise InputError(f"edges must hold whole vertex numbers; got {array.dtype}")
-    # Seen as unsigned, a negative number is a large one, so one pass checks both ends of the range.
-    inside = array.view(np.uint32).max() < n_nodes if array.dtype == np.int32 else False
-    if not inside and (array.min() < 0 or array.max() >= n_nodes):
-        stray = array[(array < 0) | (array >= n_nodes)][0]
-        raise InputError(f"an edge names vertex {stray}, outside 0..{n_nodes - 1}")
+
+    def check(rows: np.ndarray) -> bool:
+        if rows.min() < 0 or rows.max() >= n_nodes:
+            raise InputError(
+                f"an edge names vertex {rows[(rows < 0) | (rows >= n_nodes)][0]}, outside 0..{n_nodes - 1}"
+            )
+        return bool((rows[:, 0] == rows[:, 1]).any())
+
+    if any(map_rows(check, array)):
+        loop = np.argmax(array[:, 0] == array[:, 1])
+        raise InputError(f"edge {loop} is a loop on vertex {int(array[loop, 0])}")
     array = np.ascontiguousarray(array, np.int32)
-    if (loops := array[:, 0] == array[:, 1]).any():
-        raise InputError(f"edge {loops.argmax()} is a loop on vertex {array[loops.argmax(), 0]}")
     if not known_distinct:
         keys = edge_keys(array, directed)
         keys.sort()

@@ -80,3 +80,8 @@ def map_chunks(work: Callable[[int, np.random.Generator], R], count: int, rng: n
     """Call ``work(index, rng)`` for `count` chunks on the job's threads, each with a generator of its own."""
     seed = chunk_seed(rng)
     return map_threads(lambda index: work(index, generator(seed, index)), range(count))
+
+
+def map_rows(work: Callable[[np.ndarray], R], array: np.ndarray, step: int = 2**18) -> list[R]:
+    """Call `work` on each run of `step` rows, on the job's threads. Its temporary arrays then stay in the cache."""
+    return map_threads(lambda start: work(array[start : start + step]), range(0, max(len(array), 1), step))

@@ -6,7 +6,7 @@ from graphforge.errors import find_column, unknown
 from graphforge.headers import end_columns, id_column
 from graphforge.limits import require_memory
 from graphforge.notes import note, progress, record, warn
-from graphforge.parallel import map_chunks, map_threads
+from graphforge.parallel import map_chunks, map_rows, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
@@ -45,6 +45,7 @@ __all__ = [
     "kernel",
     "local_clustering",
     "map_chunks",
+    "map_rows",
     "map_threads",
     "neighbourhood_hashes",
     "neighbours",

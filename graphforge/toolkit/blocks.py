@@ -12,6 +12,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from graphforge.parallel import map_threads
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.plans import PIECE_EDGES
 from graphforge.toolkit.randomness import exponential, stream, uniform
@@ -78,8 +79,8 @@ class BlockModel:
         """Return the `EdgePlan` for vertices that have these types, which must agree with `counts`."""
         sources, table = self._runs(self.out_weights), self._table()
         targets = self._runs(self.in_weights) if self.directed else sources
-        source_ids = _vertices_in_order(sources, types, len(self.counts))
-        target_ids = _vertices_in_order(targets, types, len(self.counts)) if self.directed else source_ids
+        sides = [sources, targets][: 1 + bool(self.directed)]
+        ids = map_threads(lambda runs: _vertices_in_order(runs, types, len(self.counts)), sides)
         load = self.expected()[0][sources.types] * np.diff(sources.starts)
         if not self.directed:  # A source is paired only with later positions.
             load *= 1 - (np.cumsum(load) - load) / max(load.sum(), 1e-300)
@@ -91,7 +92,7 @@ class BlockModel:
         strips = np.union1d(pieces, sources.starts[1:-1][changes])
         loads = np.diff(np.interp(pieces, sources.starts, before))
         return BlockPlan(
-            sources, targets, source_ids, target_ids, table, self.directed, strips, strips.searchsorted(pieces), loads
+            sources, targets, ids[0], ids[-1], table, self.directed, strips, strips.searchsorted(pieces), loads
         )
 
     def _table(self) -> np.ndarray:
@@ -138,8 +139,9 @@ class BlockPlan:
 
 
 def _vertices_in_order(runs: _Runs, types: np.ndarray, n_types: int) -> np.ndarray:
+    """Return the vertex at each position; or nothing, if each position is its own vertex."""
     if len(runs.types) == 1:
-        return np.arange(len(types), dtype=np.int32)
+        return np.empty(0, np.int32)
     if runs.starts[-1] != len(types):
         raise ValueError(f"the counts add up to {runs.starts[-1]}, but {len(types)} types were given")
     next_free, ids = np.zeros(n_types, np.int64), np.empty(len(types), np.int32)
@@ -262,7 +264,7 @@ def _name_ends(edges: np.ndarray, source_ids: np.ndarray, target_ids: np.ndarray
 
     In a loop of their own the lookups overlap, which matters once the vertices outgrow the cache.
     """
-    for edge in range(len(edges)):
+    for edge in range(len(edges) if len(source_ids) else 0):
         edges[edge, 0], edges[edge, 1] = source_ids[np.uint32(edges[edge, 0])], target_ids[np.uint32(edges[edge, 1])]
     count = 0
     for edge in range(len(edges)):

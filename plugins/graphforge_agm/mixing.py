@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph, InputError
-from graphforge.toolkit import Classes, apportion, inline, map_chunks, pair_counts, record
+from graphforge.toolkit import PIECE_EDGES, Classes, apportion, inline, map_chunks, map_rows, pair_counts, record
 
 MAX_CLASSES = 2048
 _DEALT_AT_ONCE = 500_000
@@ -49,7 +49,10 @@ class Mixing:
         return dealt
 
     def count(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
-        return pair_counts(classes.take(edges), len(self.classes), directed)
+        size = len(self.classes)
+        narrow = classes.astype(np.min_scalar_type(size))  # The smaller the table, the longer it fits the cache.
+        step = max(PIECE_EDGES, 16 * size**2)
+        return np.sum(map_rows(lambda rows: pair_counts(narrow.take(rows), size, directed), edges, step), axis=0)
 
     def distance(self, counts: np.ndarray) -> float:
         """Return the share of edges that are in the wrong class pair."""

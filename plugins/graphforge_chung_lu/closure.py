@@ -9,6 +9,7 @@ Vertex = int | np.integer
 
 # Attempts at one replacement; the first _WALKS may be walks, and after the last the old edge stays.
 _ATTEMPTS, _WALKS = 60, 40
+_BATCH = 128
 # A vertex's row: where its ring of neighbours starts, the ring's room, its oldest slot, and its size.
 _START, _ROOM, _OLDEST, _SIZE = range(4)
 
@@ -16,30 +17,40 @@ _START, _ROOM, _OLDEST, _SIZE = range(4)
 def close_triangles(
     edges: np.ndarray, degrees: np.ndarray, acceptance: Acceptance, rho: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return `edges` after TCL's replacements, under a symmetric acceptance table."""
+    """Make TCL's replacements in `edges`, and return it, under a symmetric acceptance table."""
     if len(edges) == 0:
         return edges
     classes, table = np.array(acceptance.classes, np.int32), acceptance.table
     order = np.argsort(classes, kind="stable").astype(np.int32)
-    pool = np.repeat(order, apportion(degrees[order], 4 * len(edges), rng))
-    pool_starts = classes[pool].searchsorted(np.arange(len(table) + 1))
+    shares = apportion(degrees[order], 2 * len(edges), rng)
+    pool = np.repeat(order, shares)
+    pool_starts = np.append(0, shares.cumsum())[classes[order].searchsorted(np.arange(len(table) + 1))]
     # Drawing the classes from the tilted distribution gives the paper's accepted proposals, with none rejected.
     volumes = np.diff(pool_starts).astype(float)
     tilted = np.outer(volumes, volumes) * table
     if not tilted.any():
         return edges
-    first_classes = np.repeat(np.arange(len(table)), rng.multinomial(len(edges), tilted.sum(axis=1) / tilted.sum()))
-    sources = pool[pool_starts[first_classes] + (rng.random(len(edges)) * volumes[first_classes]).astype(np.int64)]
-    rng.shuffle(sources)
+    quotas = rng.multinomial(len(edges), tilted.sum(axis=1) / tilted.sum())
+    spans = zip(pool_starts, pool_starts[1:], quotas, strict=False)
+    sources = np.concatenate([pool[rng.integers(low, high, count, np.int32)] for low, high, count in spans if count])
+    _shuffle(sources, state := stream(rng))
     start_degrees = np.maximum(np.bincount(edges.ravel(), minlength=len(degrees)), degrees)
     room = (1.5 * start_degrees + 4 * np.sqrt(start_degrees) + 4).astype(np.int64)
     rows = np.zeros((len(degrees), 4), np.int64)
     rows[:, _START], rows[:, _ROOM] = np.cumsum(room) - room, room
-    edges = edges.view(np.int64).ravel()[rng.permutation(len(edges))].view(np.int32).reshape(-1, 2)
+    _shuffle(edges.view(np.int64).ravel(), state)
     chance = table / table.max(axis=1, keepdims=True).clip(min=1e-300)
     rings = np.empty(room.sum(), np.int32)
-    _replace(edges, sources, rows, rings, pool, pool_starts, classes, tilted.cumsum(axis=1), chance, rho, stream(rng))
+    _replace(edges, sources, rows, rings, pool, pool_starts, classes, tilted.cumsum(axis=1), chance, rho, state)
     return edges
+
+
+@kernel
+def _shuffle(values: np.ndarray, state: np.ndarray) -> None:
+    """Several times as fast as numpy's on arrays that outgrow the cache."""
+    for last in range(len(values) - 1, 0, -1):
+        other = np.uint64(below(state, last + 1))
+        values[last], values[other] = values[other], values[last]
 
 
 @inline
@@ -48,7 +59,7 @@ def _neighbour_slot(rows: np.ndarray, vertex: Vertex, age: int) -> int:
     return rows[vertex, _START] + (slot - rows[vertex, _ROOM] if slot >= rows[vertex, _ROOM] else slot)
 
 
-@kernel
+@inline
 def _join(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> None:
     for vertex, other in ((u, v), (v, u)):
         rings[_neighbour_slot(rows, vertex, rows[vertex, _SIZE])] = other
@@ -59,12 +70,40 @@ def _join(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> None:
 def _collides(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> bool:
     if u == v or rows[u, _SIZE] >= rows[u, _ROOM] - 1 or rows[v, _SIZE] >= rows[v, _ROOM] - 1:
         return True
-    if rows[v, _SIZE] < rows[u, _SIZE] // 4:  # u's ring is already in the cache.
+    if rows[v, _SIZE] < rows[u, _SIZE]:
         u, v = v, u
-    found = False
-    for age in range(rows[u, _SIZE]):
-        found |= rings[_neighbour_slot(rows, u, age)] == v
+    found, start, oldest, size = False, rows[u, _START], rows[u, _OLDEST], rows[u, _SIZE]
+    for slot in range(start + oldest, start + min(oldest + size, rows[u, _ROOM])):
+        found |= rings[np.uint64(slot)] == v
+    for slot in range(start, start + oldest + size - rows[u, _ROOM]):
+        found |= rings[np.uint64(slot)] == v
     return found
+
+
+@inline
+def _step(rows: np.ndarray, vertex: Vertex, state: np.ndarray) -> int:
+    """Return the slot of a random neighbour."""
+    return _neighbour_slot(rows, vertex, below(state, rows[vertex, _SIZE]))
+
+
+@inline
+def _pool_slot(pool_starts: np.ndarray, cumulative: np.ndarray, own: int, state: np.ndarray) -> int:
+    """Return the slot of a vertex drawn by degree, from a class drawn under the tilt."""
+    other, draw = 0, uniform(state) * cumulative[own, -1]
+    while cumulative[own, other] <= draw:
+        other += 1
+    return pool_starts[other] + below(state, pool_starts[other + 1] - pool_starts[other])
+
+
+@kernel
+def _warm(rows: np.ndarray, rings: np.ndarray, vertices: np.ndarray) -> int:
+    """Read what changing these vertices will need. In loops this short the cache misses overlap."""
+    total = 0
+    for vertex in vertices:
+        total += rows[vertex, _START] + rows[vertex, _SIZE]
+    for vertex in vertices:
+        total += rings[_neighbour_slot(rows, vertex, 0)] + rings[_neighbour_slot(rows, vertex, rows[vertex, _SIZE])]
+    return total
 
 
 @kernel
@@ -80,35 +119,58 @@ def _replace(
     chance: np.ndarray,
     rho: float,
     state: np.ndarray,
-) -> None:
-    """Edges leave in the order they came, so each vertex's neighbours are a queue too."""
-    for edge in range(len(edges)):
-        _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
-    tilted = len(chance) > 1
-    for edge in range(len(edges)):
-        source, walking = np.int64(sources[edge]), uniform(state) < rho
-        own = classes[source] if tilted else 0
-        u, v = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
-        for attempt in range(_ATTEMPTS):
-            if walking and attempt < _WALKS and rows[source, _SIZE] > 0:
-                middle = rings[_neighbour_slot(rows, source, below(state, rows[source, _SIZE]))]
-                target = np.int64(rings[_neighbour_slot(rows, middle, below(state, rows[middle, _SIZE]))])
-                if tilted and uniform(state) >= chance[own, classes[target]]:
-                    continue
-            else:
-                other, draw = 0, uniform(state) * cumulative[own, -1]
-                while cumulative[own, other] <= draw:
-                    other += 1
-                target = np.int64(pool[pool_starts[other] + below(state, pool_starts[other + 1] - pool_starts[other])])
-            if not _collides(rows, rings, source, target):
-                edges[edge, 0], edges[edge, 1] = source, target
-                break
-            # As in the paper, the vertex goes again with a fresh toss, so that it keeps its expected degree.
-            walking = uniform(state) < rho
-        for vertex in (u, v):
-            rows[vertex, _OLDEST] = _neighbour_slot(rows, vertex, 1) - rows[vertex, _START]
-            rows[vertex, _SIZE] -= 1
-        _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
+) -> int:
+    """Edges leave in the order they came, so each vertex's neighbours are a queue too.
+
+    A large graph makes the first attempts of a batch together, which hides the wait for memory. The result means
+    nothing: it keeps the compiler from dropping the reads that warm the cache.
+    """
+    batch, ends, tilted, read = min(_BATCH, 1 + len(edges) // 10_000), edges.reshape(-1), len(chance) > 1, 0
+    for first in range(0, len(edges), _BATCH):
+        read += _warm(rows, rings, ends[2 * first : 2 * (first + _BATCH)])
+        for edge in range(first, min(first + _BATCH, len(edges))):
+            _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
+    walks, slots, targets = np.empty(batch, np.bool_), np.empty(batch, np.int64), np.empty(batch, np.int32)
+    for first in range(0, len(edges), batch):
+        count = min(batch, len(edges) - first)
+        read += _warm(rows, rings, sources[first : first + count])
+        for i in range(count):
+            source = sources[first + i]
+            walks[i] = uniform(state) < rho and rows[source, _SIZE] > 0
+            own = classes[source] if tilted else 0
+            slots[i] = _step(rows, source, state) if walks[i] else _pool_slot(pool_starts, cumulative, own, state)
+        for i in range(count):
+            targets[i] = rings[slots[i]] if walks[i] else pool[slots[i]]
+        for i in range(count):
+            read += rows[targets[i], _SIZE]
+        for i in range(count):
+            slots[i] = _step(rows, targets[i], state) if walks[i] else 0
+        for i in range(count):
+            targets[i] = rings[slots[i]] if walks[i] else targets[i]
+        read += _warm(rows, rings, targets[:count])
+        for vertex in ends[2 * first : 2 * (first + count)]:
+            read += rows[vertex, _SIZE]
+
+        for edge in range(first, first + count):
+            source, target, walking = np.int64(sources[edge]), np.int64(targets[edge - first]), walks[edge - first]
+            own, u, v = classes[source] if tilted else 0, np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+            for attempt in range(1, _ATTEMPTS + 1):
+                if not (walking and tilted and uniform(state) >= chance[own, classes[target]]):
+                    if not _collides(rows, rings, source, target):
+                        edges[edge, 0], edges[edge, 1] = source, target
+                        break
+                    # As in the paper, the vertex goes again with a fresh toss, so that it keeps its expected degree.
+                    walking = uniform(state) < rho
+                walking = walking and attempt < _WALKS and rows[source, _SIZE] > 0
+                if walking:
+                    target = np.int64(rings[_step(rows, rings[_step(rows, source, state)], state)])
+                else:
+                    target = np.int64(pool[_pool_slot(pool_starts, cumulative, own, state)])
+            for end in (u, v):
+                rows[end, _OLDEST] = _neighbour_slot(rows, end, 1) - rows[end, _START]
+                rows[end, _SIZE] -= 1
+            _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
+    return read
 
 
 @kernel

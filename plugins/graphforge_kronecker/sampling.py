@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from graphforge import Candidates
-from graphforge.toolkit import PIECE_EDGES, BlockModel, kernel, require_memory, stream, uniform
+from graphforge.toolkit import PIECE_EDGES, BlockModel, kernel, map_rows, require_memory, stream, uniform
 from graphforge_kronecker.initiator import levels_for
 
 
@@ -39,13 +39,18 @@ class Untied:
         require_memory(24.0 * b ** (levels + levels % 2), f"a Kronecker plan of {levels} levels")
         side = b ** (levels // 2)
         reach = -(-n_nodes // side)
-        (high, coarse), (low, fine) = (_coded_power(initiator, depth) for depth in (levels - levels // 2, levels // 2))
-        coarse = coarse[:reach, :reach] if directed else np.triu(coarse[:reach, :reach])
-        types = np.concatenate([coarse.ravel(), fine.ravel() + len(high)])
+        depths = [levels - levels // 2, levels // 2]
+        powers = {depth: _coded_power(initiator, depth) for depth in set(depths)}
+        (high, coarse), (low, fine) = (powers[depth] for depth in depths)
+        types = np.empty(reach**2 + fine.size, np.int32)
+        wanted = True if directed else np.arange(reach)[:, None] <= np.arange(reach)
+        np.multiply(coarse[:reach, :reach], wanted, out=types[: reach**2].reshape(reach, reach))
+        np.add(fine.ravel(), len(high), out=types[reach**2 :])
         out, into = np.append(boost * high, 0 * low), np.append(0 * high, low)
-        model = BlockModel(
-            np.bincount(types, minlength=len(out)), out, into, np.zeros(len(out), int), np.ones((1, 1)), True
+        counts = np.sum(
+            map_rows(lambda rows: np.bincount(rows, minlength=len(out)), types, 2**18 + 8 * len(out)), axis=0
         )
+        model = BlockModel(counts, out, into, np.zeros(len(out), int), np.ones((1, 1)), True)
         self._plan, self._shape = model.plan(types), (reach, side, n_nodes, directed, loops)
         self.n_pieces, self.piece_edges = self._plan.n_pieces, min(boost * initiator.sum() ** levels, PIECE_EDGES)
 

@@ -87,31 +87,36 @@ class FittedMixture:
     keep_overall: bool
 
     def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
-        ends = self.classes.assign(graph, graph.edges)
-        result = np.empty((len(self.scales), graph.n_edges))
+        # A whole sample has few enough vertices to look them all up first, into a table that is kind to the cache.
+        whole = graph.edges.size > graph.n_nodes
+        table = self.classes.assign(graph).astype(np.min_scalar_type(-len(self.classes) - 1)) if whole else None
+
+        def keys(edges: np.ndarray) -> np.ndarray:
+            ends = self.classes.assign(graph, edges) if table is None else table.take(edges)
+            return _pair_keys(ends, len(self.classes), graph.directed)
 
         # A shard's label pairs say nothing about the whole sample's.
         correcting = self.keep_overall and len(self.pairs) > 1 and "shard" not in graph.diagnostics
-        corrections = self._corrections(ends, graph.directed, rng) if correcting else {}
+        corrections = self._corrections(keys(rng.choice(graph.edges, _PILOT)), rng) if correcting else {}
+        result: dict[str, np.ndarray] = {
+            name: np.empty(graph.n_edges, scale.dtype) for name, scale in self.scales.items()
+        }
 
         def fill(chunk: int, rng: np.random.Generator) -> None:
             rows = slice(chunk * PIECE_EDGES, (chunk + 1) * PIECE_EDGES)
-            points = self._draw(_pair_keys(ends[rows], len(self.classes), graph.directed), rng)
-            for column, (scale, values) in enumerate(zip(self.scales.values(), points.T, strict=True)):
+            points = self._draw(keys(graph.edges[rows]), rng)
+            for column, ((name, scale), values) in enumerate(zip(self.scales.items(), points.T, strict=True)):
                 values = np.interp(values, *corrections[column]) if column in corrections else values
-                result[column, rows] = self.components.decode(scale, values)
+                result[name][rows] = self.components.decode(scale, values)
 
         map_chunks(fill, -(-graph.n_edges // PIECE_EDGES), rng)
-        return dict(zip(self.scales, result, strict=True))
+        return result
 
     def _draw(self, keys: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self.components.draw(_choose(keys, self.pairs, self.first, self.cumulative, stream(rng)), rng)
 
-    def _corrections(
-        self, ends: np.ndarray, directed: bool, rng: np.random.Generator
-    ) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-        """Return, for each column that these label pairs would make drift, the quantiles that map it back."""
-        here = _pair_keys(ends[rng.integers(len(ends), size=_PILOT)], len(self.classes), directed)
+    def _corrections(self, here: np.ndarray, rng: np.random.Generator) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """Return, for each column that the label pairs `here` would make drift, the quantiles that map it back."""
         real = rng.choice(self.pairs, _PILOT, p=self.sizes / self.sizes.sum())
         made, wanted = (np.sort(self._draw(keys, rng), axis=0).T for keys in (here, real))
         corrections = {

@@ -32,6 +32,12 @@ class Scale:
         return cls(low, high, step if on_lattice else 0.0)
 
     @property
+    def dtype(self) -> type:
+        """Whole weights are drawn as integers, which spares a large sample a conversion."""
+        whole = self.step and is_whole(np.array([self.low, self.high, self.step]))
+        return np.int64 if whole and self.low != self.high else np.float64
+
+    @property
     def last_cell(self) -> int:
         return round((self.high - self.low) / self.step)
 
