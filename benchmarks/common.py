@@ -1,4 +1,4 @@
-"""What the benchmark scripts share: the data folder, timing and tables."""
+"""What the benchmark scripts share: graphs, measures, timing and tables."""
 
 import csv
 import logging
@@ -9,7 +9,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import graphforge as gf
+from graphforge.toolkit import BlockModel, sample_plan
 
 
 def read_folder(folder: Path, names: Iterable[str] | None = None) -> dict[str, gf.Graph]:
@@ -25,6 +28,35 @@ def read_folder(folder: Path, names: Iterable[str] | None = None) -> dict[str, g
         )
         for name in names or rows
     }
+
+
+def heavy_tailed(n_edges: int) -> gf.Graph:
+    """Make a graph of mean degree 20 with Pareto degrees, five labels that mix, and a whole weight."""
+    rng, n_nodes = np.random.default_rng(0), n_edges // 10
+    degrees = np.rint(7.2 * (1 + rng.pareto(1.5, n_nodes))).clip(max=np.sqrt(2 * n_edges)).astype(int)
+    kinds, types, counts = np.unique(
+        degrees * 5 + rng.integers(5, size=n_nodes), return_inverse=True, return_counts=True
+    )
+    weights = (kinds // 5) * np.sqrt(2 * n_edges) / degrees.sum()
+    edges = sample_plan(BlockModel(counts, weights, weights, kinds % 5, 0.5 + 2.5 * np.eye(5), False).plan(types), rng)
+    calls = np.ceil(rng.lognormal(1, 1, len(edges))).astype(int)
+    return gf.Graph(n_nodes, edges).with_labels({"team": (kinds % 5)[types]}).with_weights({"calls": calls})
+
+
+def value(graph: gf.Graph, evaluator: str) -> float:
+    """Return the value of an evaluator's only statistic."""
+    [statistic] = gf.measure(graph, evaluator).values()
+    return statistic.value
+
+
+def ks(a: np.ndarray, b: np.ndarray) -> float:
+    return round(gf.Distribution(a).distance(gf.Distribution(b)), 3)
+
+
+def beside(ours: float, theirs: float | None, digits: int = 3) -> str:
+    """Give our figure, and a paper's in brackets."""
+    shown = [f"{x:,.{digits * (abs(x) < 100)}f}" for x in (ours, theirs) if x is not None]
+    return shown[0] + "".join(f" ({text})" for text in shown[1:])
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:

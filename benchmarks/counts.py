@@ -1,28 +1,20 @@
-"""The subgraph-count optimiser: error and time by size, a population, and the slides' precision experiment.
+"""The subgraph-count optimiser: error and time by size, and a population.
 
-python -m benchmarks.counts DATA [errors] [population] [precision]
+python -m benchmarks.counts DATA [errors] [population]
 """
 
 from pathlib import Path
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.special import comb
 
 import graphforge as gf
 from benchmarks.common import print_table, read_folder, run_experiments, timed
-from graphforge.toolkit import bare_igraph, simple_edges
 
 
 def recount(graph: gf.Graph) -> np.ndarray:
-    """Count the six by matrix products, sharing no code with the optimiser."""
-    matrix = sp.csr_array((np.ones(graph.n_edges), tuple(graph.edges.T)), (graph.n_nodes,) * 2)
-    matrix, triangles, tours = matrix + matrix.T, 0, 0
-    for start in range(0, graph.n_nodes, 2000):
-        square = (rows := matrix[start : start + 2000]) @ matrix
-        triangles, tours = triangles + square.multiply(rows).sum() / 6, tours + square.data @ square.data
-    stars = [comb(graph.degrees(), k).sum() for k in (2, 3, 4)]
-    return np.array([graph.n_edges, *stars, triangles, (tours - 4 * stars[0] - 2 * graph.n_edges) / 8])
+    """Count the six with the evaluators, which share no code with the optimiser."""
+    found = gf.measure(graph, "size+subgraphs")
+    return np.array([found[name].value for name in ("edges", "wedges", "claws", "crosses", "triangles", "squares")])
 
 
 def errors(data: Path) -> None:
@@ -51,30 +43,5 @@ def population(data: Path) -> None:
     print_table(header, ([name, *(f"{value:.2f}" for value in values)] for name, values in rows.items()))
 
 
-def statistics(graph: gf.Graph) -> np.ndarray:
-    degrees, other = np.sort(graph.degrees()), bare_igraph(graph)
-    gini = 2 * degrees @ np.arange(1, len(degrees) + 1) / len(degrees) / degrees.sum() - 1 - 1 / len(degrees)
-    paths = np.array(other.distances(range(0, graph.n_nodes, graph.n_nodes // 300 + 1)))
-    return np.array([*recount(graph), other.assortativity_degree(), paths[np.isfinite(paths)].max(), gini])
-
-
-def precision(data: Path) -> None:
-    graphs = []
-    for file in sorted((data / "formats" / "konect").glob("*/out.*")):
-        ends = np.loadtxt(file, comments="%", usecols=(0, 1), dtype=int)
-        ends[:, 1] += ends.max() * ("bip" in file.read_text()[:20])
-        graphs.append(gf.Graph.from_edges(simple_edges(np.unique(ends, return_inverse=True)[1], False)))
-    real = np.array([statistics(graph) for graph in graphs])
-    # Assortativity lies near 0, so its error is absolute.
-    scale = np.where((real == 0) | (np.arange(9) == 6), 1, np.abs(real))
-    columns = []
-    for recipe in (recipes := ["counts", "er", "cl", "tcl"]):
-        made = np.array([statistics(gf.fit(graph, recipe, seed=0).sample(1)) for graph in graphs])
-        quantiles = np.nanpercentile(np.abs(made - real) / scale, [50, 10, 90], axis=0).T
-        columns.append(["{:.3f} ({:.3f}-{:.3f})".format(*row) for row in quantiles])
-    names = ["edges", "wedges", "claws", "crosses", "triangles", "squares", "assortativity", "diameter", "Gini"]
-    print_table([f"{len(graphs)} networks", *recipes], zip(names, *columns, strict=True))
-
-
 if __name__ == "__main__":
-    run_experiments(errors, population, precision)
+    run_experiments(errors, population)

@@ -12,8 +12,7 @@ from pathlib import Path
 import pyarrow.csv
 
 import graphforge as gf
-from benchmarks.common import peak_memory, print_table, read_folder, timed
-from benchmarks.speed import heavy_tailed
+from benchmarks.common import heavy_tailed, peak_memory, print_table, read_folder, timed
 
 
 def reading(path: Path) -> list[object]:

@@ -1,6 +1,6 @@
-"""The Kronecker fitters, mKPGM's spread on a population, and the AGM paper's Tables 1 and 2.
+"""The Kronecker fitters, and mKPGM's spread on a population.
 
-python -m benchmarks.kronecker DATA [fitters] [synthetic] [population] [agm]
+python -m benchmarks.kronecker DATA [fitters] [synthetic] [population]
 """
 
 from pathlib import Path
@@ -9,7 +9,6 @@ import numpy as np
 
 import graphforge as gf
 from benchmarks.common import print_table, read_folder, run_experiments, timed
-from benchmarks.labels_and_weights import correlation, ks
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.kronfit import Likelihood
 
@@ -49,21 +48,5 @@ def population(data: Path) -> None:
     print_table(["graphs", "mean degree", "spread"], ([name, np.mean(d), np.std(d)] for name, d in degrees.items()))
 
 
-def agm(data: Path) -> None:
-    [real] = read_folder(data / "graphs", ["cora-ai"]).values()
-
-    def row(proposer: str) -> list[object]:
-        model = gf.fit(real, f"{proposer}+agm", seed=0)
-        request = gf.Request(real.n_nodes, real.n_edges)
-        alone = [gf.Structure(model.fitted("proposer"), request).draw(np.random.default_rng(s)) for s in range(5)]
-        tilted = list(model.sample_many(5, seed=0))
-        degrees = [np.concatenate([graph.degrees() for graph in group]) for group in (alone, tilted)]
-        clustering = [np.mean([features(graph, FIVE[1:2]) for graph in group]) for group in (alone, tilted)]
-        return [proposer, np.mean([correlation(graph) for graph in tilted]), ks(*degrees), *clustering]
-
-    header = ["proposer", f"correlation (real {correlation(real):.3f})", "degree KS", "clustering alone", "with agm"]
-    print_table(header, map(row, ["cl", "tcl", "kpgm", "kpgm(b=3)", "mkpgm"]))
-
-
 if __name__ == "__main__":
-    run_experiments(fitters, synthetic, population, agm)
+    run_experiments(fitters, synthetic, population)

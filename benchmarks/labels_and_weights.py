@@ -1,59 +1,77 @@
-"""How well cl keeps degrees, agm label mixing, and the mixtures weights, on real graphs.
+"""How well cl keeps degrees, agm label mixing, and the weight models weights, on real graphs.
 
-python -m benchmarks.labels_and_weights DATA
+python -m benchmarks.labels_and_weights DATA [labels] [families] [weights] [strength] [many_labels]
 """
 
-import sys
-from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import ks_2samp
+from scipy.stats import spearmanr
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder
-from graphforge.toolkit import pair_counts
+from benchmarks.common import heavy_tailed, ks, print_table, read_folder, run_experiments, timed, value
 
 
-def ks(a: np.ndarray, b: np.ndarray) -> float:
-    return round(float(ks_2samp(a, b, method="asymp").statistic), 3)
+def draw(real: gf.Graph, recipe: str, **size: float) -> gf.Graph:
+    return gf.fit(real, recipe, seed=0).sample(1, **size)
 
 
-def mixing(graph: gf.Graph) -> Iterator[np.ndarray]:
-    for label in graph.label_columns.values():
-        yield pair_counts(label.codes[graph.edges], len(label.values), graph.directed) / graph.n_edges
+def distance(real: gf.Graph, fake: gf.Graph, evaluator: str) -> str:
+    return f"{gf.compare(real, fake, [evaluator]).score:.3f}"
 
 
-def correlation(graph: gf.Graph) -> float:
-    [shares] = mixing(graph)
-    chance = shares.sum(axis=0) @ shares.sum(axis=1)
-    return float((shares.trace() - chance) / (1 - chance))
+def graphs_with(data: Path, columns: str) -> list[tuple[str, gf.Graph]]:
+    return [(name, real) for name, real in read_folder(data / "graphs").items() if getattr(real, columns)]
 
 
-def draw(real: gf.Graph, recipe: str) -> gf.Graph:
-    return gf.fit(real, recipe, seed=0).sample(1)
+def labels(data: Path) -> None:
+    def row(name: str, real: gf.Graph) -> list[object]:
+        plain, tilted = draw(real, "cl"), draw(real, "cl+agm")
+        degrees = [ks(a.degrees(), b.degrees()) for a, b in ((real, plain), (plain, tilted))]
+        return [name, *degrees, distance(real, tilted, "label-mixing")]
 
-
-def label_row(name: str, real: gf.Graph) -> list[object]:
-    plain, tilted = draw(real, "cl"), draw(real, "cl+agm")
-    gaps = [np.abs(a - b).sum() / 2 for a, b in zip(mixing(real), mixing(tilted), strict=True)]
-    degrees = [ks(a.degrees(), b.degrees()) for a, b in ((real, plain), (plain, tilted))]
-    return [name, *degrees, round(float(np.mean(gaps)), 3)]
-
-
-def weight_row(name: str, real: gf.Graph) -> list[object]:
-    fakes = (draw(real, f"cl+{model}") for model in ("bmm", "gmm", "poisson"))
-    return [name, *(round(float(np.mean([ks(w, f.weights[k]) for k, w in real.weights.items()])), 3) for f in fakes)]
-
-
-def main() -> None:
-    graphs = read_folder(Path(sys.argv[1]) / "graphs")
     header = ["graph", "degree KS, cl to real", "degree KS, cl+agm to cl", "label mixing error, cl+agm"]
-    print_table(header, (label_row(name, real) for name, real in graphs.items() if real.labels))
-    print_table(["graph", "bmm", "gmm", "poisson"], (weight_row(n, real) for n, real in graphs.items() if real.weights))
-    real = graphs["cora-ai"]
-    print(f"cora-ai label correlation: real {correlation(real):.3f}, cl+agm {correlation(draw(real, 'cl+agm')):.3f}")
+    print_table(header, (row(*item) for item in graphs_with(data, "labels")))
+
+
+def families(data: Path) -> None:
+    """agm over the Kronecker models in shards, at ten million edges."""
+
+    def cells(real: gf.Graph, proposer: str) -> list[str]:
+        model, scale = gf.fit(real.with_weights({}), f"{proposer}+agm", seed=0), 1e7 / real.n_edges
+        [tilted] = model.sample_batches(1, scale=scale, shard_edges=10**9)
+        request = gf.Request(tilted.n_nodes, 1e7, real.directed)
+        alone = gf.Structure(model.fitted("proposer"), request).draw(np.random.default_rng(1))
+        clustering = [f"{value(tilted, 'clustering') / value(alone, 'clustering'):.2f}"] * (proposer == "mkpgm")
+        return [distance(real, tilted, "label-mixing"), *clustering]
+
+    header = ["graph", "mixing error, kpgm+agm", "mixing error, mkpgm+agm", "clustering, over plain mkpgm's"]
+    print_table(header, ([n, *cells(g, "kpgm"), *cells(g, "mkpgm")] for n, g in graphs_with(data, "labels")))
+
+
+def weights(data: Path) -> None:
+    models = ["bmm", "gmm", "poisson"]
+    rows = ([n, *(distance(g, draw(g, f"cl+{m}"), "weights") for m in models)] for n, g in graphs_with(data, "weights"))
+    print_table(["graph", *models], rows)
+
+
+def strength(data: Path) -> None:
+    def row(name: str, real: gf.Graph, model: str) -> list[object]:
+        fake, columns = draw(real, f"cl(exact_degrees=true)+{model}"), list(real.weights)
+        totals = [[np.bincount(g.edges.ravel(), np.repeat(g.weights[k], 2)) for k in columns] for g in (real, fake)]
+        ranks = [[spearmanr(g.weights[a], g.weights[b])[0] for a, b in combinations(columns, 2)] for g in (real, fake)]
+        return [name, model, np.mean(list(map(ks, *totals))), round(np.abs(np.subtract(*ranks)).max(initial=0), 3)]
+
+    rows = (row(name, real, model) for name, real in graphs_with(data, "weights") for model in ("bmm", "strength"))
+    print_table(["graph", "weights", "strength KS", "rank correlation error"], rows)
+
+
+def many_labels(data: Path) -> None:
+    large = heavy_tailed(1_000_000)
+    large = large.with_labels({"synthetic": np.random.default_rng(0).integers(512, size=large.n_nodes)})
+    print(f"agwan, 512 labels, {large.n_edges:,} edges: {timed(gf.fit, large, 'agwan', seed=0)[1]:.1f} s")
 
 
 if __name__ == "__main__":
-    main()
+    run_experiments(labels, families, weights, strength, many_labels)

@@ -2,7 +2,8 @@
 
 python -m benchmarks.speed [--edges 1e6 1e7 1e8] [--only cl er]
 
-Each case runs in a process of its own, and reports the best of three calls after a small one has loaded its code.
+Each case runs in a process of its own, and reports its best call after a small one has loaded its code. It is
+called for 20 s, or 15 times if that is sooner. A peer that is not installed, or runs out of memory, is passed over.
 """
 
 import argparse
@@ -12,41 +13,30 @@ import resource
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import peak_memory, print_table, timed
+from benchmarks.common import heavy_tailed, peak_memory, print_table, timed
 
 INITIATOR = [[0.93, 0.62], [0.62, 0.155]]
 # Each of ours, and the peers that it is held against.
 CASES = {
     "er": ["networkit er", "kagen er", "igraph er", "two random integers"],
-    "cl": ["networkit cl"],
+    "cl": ["networkit cl", "igraph cl"],
     "cl+agm+bmm": ["networkit cl"],
     "tcl": ["networkit cl"],
-    "kpgm": ["networkit rmat"],
+    "kpgm": ["networkit rmat", "kagen rmat"],
     "mkpgm": ["networkit rmat"],
 }
-
-
-def heavy_tailed(n_edges: int) -> gf.Graph:
-    """Make a graph of mean degree 20 with Pareto degrees, five labels that mix, and a whole weight."""
-    from graphforge.toolkit import BlockModel, sample_plan
-
-    rng, n_nodes = np.random.default_rng(0), n_edges // 10
-    degrees = np.rint(7.2 * (1 + rng.pareto(1.5, n_nodes))).clip(max=np.sqrt(2 * n_edges)).astype(int)
-    kinds, types, counts = np.unique(
-        degrees * 5 + rng.integers(5, size=n_nodes), return_inverse=True, return_counts=True
-    )
-    weights = (kinds // 5) * np.sqrt(2 * n_edges) / degrees.sum()
-    edges = sample_plan(BlockModel(counts, weights, weights, kinds % 5, 0.5 + 2.5 * np.eye(5), False).plan(types), rng)
-    calls = np.ceil(rng.lognormal(1, 1, len(edges))).astype(int)
-    return gf.Graph(n_nodes, edges).with_labels({"team": (kinds % 5)[types]}).with_weights({"calls": calls})
 
 
 def prepare(case: str, n_edges: int, folder: Path) -> Callable[[], int]:
@@ -57,34 +47,45 @@ def prepare(case: str, n_edges: int, folder: Path) -> Callable[[], int]:
         return lambda: model.sample(1, size=n_nodes).n_edges
     if case == "two random integers":
         return lambda: len(np.random.default_rng(1).integers(n_nodes, size=(n_edges, 2), dtype=np.int32))
-    if case == "igraph er":
+    degrees, shares = (
+        np.resize(np.load(folder / "degrees.npy"), n_nodes).tolist(),
+        np.ravel(INITIATOR) / np.sum(INITIATOR),
+    )
+    if case.startswith("igraph"):
         import igraph
 
+        if case == "igraph cl":
+            return lambda: igraph.Graph.Chung_Lu(degrees, loops=False).ecount()
         return lambda: igraph.Graph.Erdos_Renyi(n_nodes, m=n_edges).ecount()
-    if case == "kagen er":
+    if case.startswith("kagen"):
         import kagen
 
+        if case == "kagen rmat":
+            return lambda: kagen.KaGen().generate_rmat(2**levels, n_edges, *shares[:3]).num_edges() // 2
         return lambda: kagen.KaGen().generate_undirected_gnm(n_nodes, n_edges).num_edges() // 2
     from networkit import generators
 
     if case == "networkit cl":
-        generator = generators.ChungLuGenerator(np.resize(np.load(folder / "degrees.npy"), n_nodes).tolist())
+        generator = generators.ChungLuGenerator(degrees)
     elif case == "networkit er":
         generator = generators.ErdosRenyiGenerator(n_nodes, 2 * n_edges / n_nodes**2)
     else:
-        generator = generators.RmatGenerator(levels, 10, *(np.ravel(INITIATOR) / np.sum(INITIATOR)))
+        generator = generators.RmatGenerator(levels, 10, *shares)
     return lambda: generator.generate().numberOfEdges()
 
 
 def measure(case: str, n_edges: int, folder: Path) -> tuple[int, float, float]:
     """Return the edges made, the best time, and the peak bytes for each edge above the idle process."""
+    warnings.simplefilter("ignore")
     prepare(case, 100_000, folder)()
     work = prepare(case, n_edges, folder)
     Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
     idle = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
     made, seconds = timed(work)
-    peak = peak_memory()
-    return made, min([seconds, *(timed(work)[1] for _ in range(2 if seconds < 3 else 0))]), (peak - idle) / made
+    peak, times = peak_memory(), [seconds]
+    while len(times) < 15 and sum(times) < 20:
+        times.append(timed(work)[1])
+    return made, min(times), (peak - idle) / made
 
 
 def fit_models(cases: list[str], folder: Path) -> None:
@@ -101,12 +102,16 @@ def fit_models(cases: list[str], folder: Path) -> None:
         model.save(folder / f"{case}.gfm")
 
 
-def first_run(folder: Path) -> None:
-    """Time the main job with an empty cache of compiled code, and again."""
-    command = [sys.executable, "-m", "graphforge", "synth", "karate", "-o", str(folder / "out.csv")]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
-    times = [timed(subprocess.run, command, env=environment, check=True, capture_output=True)[1] for _ in range(2)]
-    print(f"synth karate: {times[0]:.1f} s the first time, {times[1]:.1f} s once compiled")
+def first_runs(folder: Path) -> None:
+    """Time the main job with an empty cache of compiled code, and then with five seeds."""
+
+    def row(recipe: str) -> list[Any]:
+        command = [sys.executable, "-m", "graphforge", "synth", "karate", "-m", recipe, "-o", str(folder / "out.csv")]
+        options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(folder / recipe)}, "check": True, "capture_output": True}
+        times = [timed(subprocess.run, [*command, "--seed", str(seed)], **options)[1] for seed in range(6)]
+        return [recipe, times[0], float(np.median(times[1:])), max(times[1:])]
+
+    print_table(["synth karate", "first run, s", "later runs, median", "slowest"], map(row, ["auto", "cl+agm+bmm"]))
 
 
 def main() -> None:
@@ -115,25 +120,35 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=[*CASES, "first-run"], default=[*CASES, "first-run"])
     arguments = parser.parse_args()
     cases = [case for case in arguments.only if case in CASES]
-    context, measured = multiprocessing.get_context("spawn"), {}
-    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+    sizes = [int(n_edges) for n_edges in arguments.edges]
 
-        def result(case: str, n_edges: int) -> Any:
-            if (case, n_edges) not in measured:
-                measured[case, n_edges] = pool.submit(measure, case, n_edges, Path(name)).result()
-            return measured[case, n_edges]
+    with tempfile.TemporaryDirectory() as name:
 
-        def row(case: str, peer: str, n_edges: int) -> list[Any]:
-            ours, theirs = result(case, n_edges), result(peer, n_edges)
-            return [case, f"{ours[0]:,}", *ours[1:], peer, f"{theirs[0]:,}", *theirs[1:], theirs[1] / ours[1]]
+        @cache
+        def result(case: str, n_edges: int) -> tuple[int, float, float]:
+            try:
+                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                    return pool.submit(measure, case, n_edges, Path(name)).result()
+            except (ImportError, MemoryError, BrokenProcessPool) as error:
+                print(f"{case} at {n_edges:,} edges is passed over: {error!r}", file=sys.stderr)
+                return 0, np.nan, np.nan
 
-        fit_models(cases, Path(name))
-        print_table(
-            ["recipe", "edges", "s", "B/edge", "peer", "edges", "s", "B/edge", "times as fast"],
-            (row(case, peer, int(n)) for n in arguments.edges for case in cases for peer in CASES[case]),
-        )
+        def own_row(case: str) -> list[Any]:
+            found = [result(case, n_edges) for n_edges in sizes]
+            growth = ", ".join(f"{after[1] / before[1]:.1f}" for before, after in pairwise(found))
+            return [case, *(f"{s:.3g} s, {size:.0f} B" for _, s, size in found), growth, f"{found[-1][0]:,}"]
+
+        def ratio_row(case: str, peer: str) -> list[Any]:
+            return [case, peer, *(result(peer, n_edges)[1] / result(case, n_edges)[1] for n_edges in sizes)]
+
+        if cases:
+            fit_models(cases, Path(name))
+            everyone = dict.fromkeys(generator for case in cases for generator in (case, *CASES[case]))
+            columns = [f"{n_edges / 1e6:g}M edges" for n_edges in sizes]
+            print_table(["generator", *columns, "growth in time", "edges made"], map(own_row, everyone))
+            print_table(["recipe", "times as fast as", *columns], (ratio_row(c, p) for c in cases for p in CASES[c]))
         if "first-run" in arguments.only:
-            first_run(Path(name))
+            first_runs(Path(name))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,113 @@
+"""AGWAN (2015) on enron: Tables B3 and B4, synthetic labels (Table B7), and growth. Its own figures are in brackets.
+
+python -m benchmarks.papers.agwan DATA [baselines] [labels] [growth]
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+import graphforge as gf
+from benchmarks.common import beside, print_table, read_folder, run_experiments
+
+SAMPLES = 10
+BASELINES = ["er+mean", "blocks+mean", "agwan-gmm", "agwan"]
+# KS for the baselines.
+TABLE_B3 = {
+    "in-strength": [2.469, 4.7, 1.609, 2.303],
+    "out-strength": [2.708, 2.659, 1.204, 2.303],
+    "singular values": [40565, 7220, 22751, 11945],
+    "singular vector": [8.927, 9.154, 0.714, 0.619],
+    "weighted in-clustering": [3.444, 2.208, 1.784, 3.355],
+    "weighted out-clustering": [3.728, 0.769, 3.167, 0.814],
+    "weighted clustering": [4.347, 1.651, 0.593, 0.835],
+    "cycle triads": [4.787, 4.248, 3.219, 4.248],
+    "middleman triads": [4.382, 4.5, 2.639, 2.503],
+    "in triads": [4.7, 4.5, 3.401, 4.248],
+    "out triads": [4.382, 4.094, 1.851, 4.248],
+}
+# L2 for the baselines.
+TABLE_B4 = {
+    "in-strength": [5.679, 4.912, 2.244, 1.507],
+    "out-strength": [5.1, 3.534, 2.463, 2.51],
+    "singular values": [262700, 32991, 104553, 60843],
+    "singular vector": [69.775, 74.606, 8.842, 4.884],
+    "weighted in-clustering": [3.528, 1.607, 1.215, 2.231],
+    "weighted out-clustering": [3.145, 1.191, 1.891, 1.399],
+    "weighted clustering": [6.949, 1.438, 0.813, 1.033],
+    "cycle triads": [3.823, 3.0, 3.027, 5.088],
+    "middleman triads": [5.144, 4.178, 4.101, 6.66],
+    "in triads": [4.63, 4.826, 4.38, 7.747],
+    "out triads": [3.727, 3.295, 2.869, 4.984],
+}
+# KS for MAG with 1, 5 and 9 latent attributes, then for AGWAN with as many bits of label.
+TABLE_B7 = {
+    "in-strength": [4.7, 6.142, 5.193, 0.811, 1.455, 0.511],
+    "out-strength": [4.942, 6.234, 3.401, 2.148, 0.693, 2.303],
+    "singular values": [7951, 17978, 12036, 15220, 12481, 1239],
+    "singular vector": [7.485, 2.066, 6.737, 0.775, 0.451, 0.451],
+    "weighted in-clustering": [2.961, 4.578, 4.512, 3.904, 2.861, 3.426],
+    "weighted out-clustering": [3.164, 5.463, 2.865, 4.971, 3.182, 1.535],
+    "weighted clustering": [3.278, 5.839, 4.0, 4.869, 3.3, 2.956],
+    "cycle triads": [3.912, 6.867, 5.704, 6.38, 5.561, 3.912],
+    "middleman triads": [4.248, 6.319, 5.858, 6.62, 5.768, 3.401],
+    "in triads": [3.912, 7.17, 6.153, 6.579, 5.075, 2.526],
+    "out triads": [1.476, 6.768, 4.745, 6.492, 5.394, 2.303],
+}
+
+
+def enron(data: Path) -> gf.Graph:
+    return read_folder(data / "graphs", ["enron"])["enron"]
+
+
+def distances(real: gf.Graph, recipe: str) -> dict[str, tuple[float, float]]:
+    """Return KS and L2 from the real graph to the samples' mean curve: linear for singular values, else in logs."""
+    graphs = [real, *gf.fit(real, recipe, seed=0).sample_many(SAMPLES, seed=0)]
+    measured, found = [gf.measure(graph, "strength+singular+triads") for graph in graphs], {}
+    for name, statistic in measured[0].items():
+        values = [sample[name].values for sample in measured[1:]]
+        mean = gf.Series(np.mean(values, axis=0)) if isinstance(statistic, gf.Series) else gf.Distribution(values)
+        found[name.partition(":")[0]] = tuple(statistic.details(mean).values())
+    return found
+
+
+def print_beside(title: str, columns: dict[str, dict[str, tuple[float, float]]], paper: dict[str, list[float]]) -> None:
+    def row(name: str) -> list[str]:
+        ours = (column[name][title == "L2"] for column in columns.values())
+        return [name, *(beside(a, b, 2) for a, b in zip(ours, paper[name], strict=True))]
+
+    print_table([title, *columns], map(row, paper))
+
+
+def baselines(data: Path) -> None:
+    columns = {recipe: distances(enron(data), recipe) for recipe in BASELINES}
+    print_beside("KS", columns, TABLE_B3)
+    print_beside("L2", columns, TABLE_B4)
+
+
+def labels(data: Path) -> None:
+    real, columns = enron(data), {}
+    for bits in (1, 5, 9):
+        columns[f"mag, {bits}"] = distances(real, f"mag(latent={bits})+mean")
+    for bits in (1, 5, 9):
+        synthetic = np.random.default_rng(0).integers(2**bits, size=real.n_nodes)
+        columns[f"agwan, {bits}"] = distances(real.with_labels({"synthetic": synthetic}), "agwan")
+    print_beside("KS", columns, TABLE_B7)
+
+
+def growth(data: Path) -> None:
+    model, sizes = gf.fit(enron(data), "agwan", seed=0), [10, 20, 50, 100, 300, 1000, 3000]
+
+    def means(size: int) -> np.ndarray:
+        fakes = model.sample_many(SAMPLES, seed=0, size=size, densification=2)
+        return np.mean([[f.n_edges, *(s.value for s in gf.measure(f, "giant+diameter").values())] for f in fakes], 0)
+
+    rows = np.array(list(map(means, sizes)))
+    header = ["vertices", "edges", "giant", "diameter", "diameter by 1/weight"]
+    print_table(header, ([f"{n:,}", f"{row[0]:,.0f}", *row[1:]] for n, row in zip(sizes, rows, strict=True)))
+    slopes = np.polyfit(np.log(sizes), np.log(rows), 1)[0]
+    print(f"exponents: edges {beside(slopes[0], 2, 2)}, diameter by 1/weight {beside(slopes[3], -0.65, 2)}")
+
+
+if __name__ == "__main__":
+    run_experiments(baselines, labels, growth)
