@@ -102,7 +102,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         from graphforge.report import page
 
-        frame = 'title="real against synthetic" sandbox style="width:100%;height:45em;border:0"'
+        frame = 'title="real against synthetic" style="width:100%;height:45em;border:0"'
         return f'<iframe {frame} srcdoc="{escape(page(self))}"></iframe>'
 
     def __str__(self) -> str:

@@ -113,7 +113,7 @@ def _rows(
     for name in dict.fromkeys(name for found in measured[: len(reals)] for name in found):
         column = [found.get(name) for found in measured]
         if faults := [g for g, s in zip(graphs, column, strict=True) if s is None or not np.isfinite(float(s.value))]:
-            left_out[name] = f"it has no finite value on {faults[0]}"
+            left_out[name] = f"{faults[0]} has no finite value for it"
             continue
         real: list[Any] = column[: len(reals)]
         distances = np.array([[a.distance(b) for b in column[len(reals) :]] for a in real], float)

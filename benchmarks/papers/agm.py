@@ -10,7 +10,7 @@ import numpy as np
 import graphforge as gf
 from benchmarks.common import beside, ks, print_table, read_folder, run_experiments, value
 
-SAMPLES = 5
+SAMPLES = 20
 # Degree KS between the proposer with and without AGM; the correlation without it; and with it.
 PAPER = {
     "cl": (0.003, 0.005, 0.835),

@@ -67,7 +67,7 @@ def check_report(report: Path, output: Path | None = None) -> None:
 
 def subject(reals: list[str], samples: list[str]) -> str:
     """Name the files of a comparison, for the report."""
-    sides = ([Path(name).name for name in names] for names in (reals, samples))
+    sides = ([Path(name).name for name in without_vertex_files(names)] for names in (reals, samples))
     return " against ".join(", ".join(names) if len(names) <= 3 else f"{names[0]} to {names[-1]}" for names in sides)
 
 

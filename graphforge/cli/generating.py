@@ -73,7 +73,12 @@ def synth(
         )
         written = _write(samples, count, stand_in, output)
         if reals:
-            show_comparison(gf.compare(reals, samples, evaluators), model, report, subject(inputs or [], [output.name]))
+            show_comparison(
+                gf.compare(reals, samples, evaluators),
+                model,
+                report,
+                subject(inputs or [], [output.name if count == 1 else f"{count} samples"]),
+            )
     note(written)
 
 

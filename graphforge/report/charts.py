@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from graphforge.comparison import Comparison, Row
 from graphforge.graph import Graph
@@ -89,6 +89,8 @@ def _svg(draw: Callable[[Any], None]) -> str:
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
                 if axis.get_scale() == "log":  # The default labels are mathtext, which is off.
+                    low, high = axis.get_view_interval()
+                    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
                     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
                     axis.set_minor_formatter(NullFormatter())
         figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
@@ -107,15 +109,19 @@ def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarra
 
 
 def _distribution(name: str, row: Row, figure: Any) -> None:
-    values, axes = np.unique(np.concatenate([s.values for s in row.real + row.synthetic])), figure.subplots()
-    cumulative, positive = row.real[0].cumulative, values[values > 0]
-    if heavy := not cumulative and values[0] >= 0 and len(positive) > 1 and positive[-1] > 12 * max(positive[0], 1):
-        values = positive
+    pooled, axes = np.concatenate([s.values for s in row.real + row.synthetic]), figure.subplots()
+    cumulative, whole, values = row.real[0].cumulative, pooled.dtype.kind == "i", np.unique(pooled)
+    # A long tail is drawn in logs, from where the positive values begin in earnest.
+    low, middle = np.quantile(pooled[pooled > 0], [0.02, 0.5], method="lower") if values[-1] > 0 else (0, np.inf)
+    if heavy := not cumulative and values[0] >= 0 and values[-1] > max(12 * low, (2.5 if whole else 6) * middle):
+        values = values[values >= low]
         axes.set_xscale("log")
         axes.set_yscale("log", nonpositive="mask")
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=values.dtype.kind == "i", steps=[1, 2, 5, 10]))
-    at = values if len(values) <= 150 else (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]))
+    if len(at := values) > 150:
+        spread = (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
+        at = np.unique(values[values.searchsorted(spread).clip(max=len(values) - 1)])
     if cumulative:
         _bands(axes, at, row, lambda statistic: Distribution(-statistic.values, statistic.counts).ccdf(-at))
     else:

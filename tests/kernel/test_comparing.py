@@ -63,10 +63,29 @@ def test_many_against_many_as_json(toy, tmp_path, capsys):
     assert facts["sample_scores"][0] == pytest.approx(gf.compare(graphs[:2], graphs[2], ["degree", "cores"]).score)
 
 
-def test_a_report_never_replaces_an_input(toy, tmp_path, capsys):
-    gf.write(toy(), path := str(tmp_path / "real.csv"))
-    assert main(["compare", path, "karate", "--report", path]) == 2
-    assert "would destroy it" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("compare real.csv karate --report real.nodes.csv", "would destroy it"),
+        ("synth real.csv -m er -o new.csv --report new.csv", "both the sample and the report"),
+        ("compare real.csv real.csv -e reciprocity", "does not apply"),
+        ("compare real.csv real.csv -e degree,hopps", "did you mean 'hops'"),
+    ],
+)
+def test_a_comparison_that_makes_no_sense_is_refused(toy, tmp_path, monkeypatch, capsys, line, message):
+    monkeypatch.chdir(tmp_path)
+    gf.write(toy(), "real.csv")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert main(line.split()) == 2
+    assert message in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_glob_may_bring_the_vertex_files_along(toy, tmp_path, capsys):
+    for seed in range(3):
+        gf.write(toy(seed=seed), tmp_path / f"{seed}.csv")
+    assert main(["compare", *sorted(map(str, tmp_path.iterdir())), "--json"]) == 0
+    assert len(json.loads(capsys.readouterr().out)["sample_scores"]) == 2
 
 
 def test_a_scaled_sample_is_not_scored_on_what_size_changes(toy):

@@ -44,3 +44,13 @@ def test_conversion_goes_both_ways(toy, directed, convert):
     assert back.labels["team"].tolist() == real.labels["team"].tolist()
     rows = [sorted(zip(g.edges.tolist(), g.weights["calls"].tolist(), strict=True)) for g in (real, back)]
     assert rows[0] == rows[1]
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_data_frame_of_edges_is_a_graph(library):
+    rows = {"from": ["ann", "bo", "ann"], "to": ["bo", "cy", "bo"], "calls": [1, 2, 4]}
+    graph = gf.as_graph(pytest.importorskip(library).DataFrame(rows))
+    assert (graph.names[graph.edges].tolist(), graph.weights["calls"].tolist()) == (
+        [["ann", "bo"], ["bo", "cy"]],
+        [5, 2],
+    )

@@ -1,8 +1,12 @@
+import json
 import os
+import re
+import shutil
 import signal
 import threading
 import time
 
+import attrs
 import duckdb
 import numpy as np
 import pyarrow.parquet as pq
@@ -11,9 +15,9 @@ import pytest
 import graphforge as gf
 from graphforge import dataset
 from graphforge.cli import main
-from graphforge.toolkit import simple_edges
+from graphforge.toolkit import sample_plan, simple_edges
 
-RUN = {"seed": 4, "scale": 2500, "shard_edges": 1}
+RUN = {"seed": 4, "scale": 2500, "shard_edges": 250_000}
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +64,8 @@ def test_an_interrupted_run_resumes(model, reference, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         model.write_shards(tmp_path / "out", threads=1, **RUN)
     assert not (tmp_path / "out").exists()
+    with pytest.raises(gf.InputError, match="lacks a finished"):
+        gf.read(tmp_path / "out.partial")
     with pytest.raises(gf.InputError, match="seed 4, not 5"):
         model.write_shards(tmp_path / "out", **RUN | {"seed": 5})
     model.write_shards(tmp_path / "out", threads=2, **RUN | {"seed": None})
@@ -73,13 +79,91 @@ def test_a_foreign_folder_is_left_alone(model, tmp_path):
         model.write_shards(tmp_path, **RUN)
 
 
-@pytest.mark.parametrize("recipe", ["tcl", "cl(exact_degrees=true)", "cl+arrange"])
+@pytest.mark.parametrize(
+    "recipe", ["tcl", "cl(exact_degrees=true)+bmm", "kpgm+arrange", "anneal+strength", "er+strength"]
+)
 def test_a_recipe_that_cannot_shard_names_one_that_can(toy, recipe):
-    with pytest.raises(gf.InputError, match=r"cannot sample in shards.*cl\+independent\+empirical can"):
+    with pytest.raises(gf.InputError, match="cannot sample in shards") as refusal:
         gf.fit(toy(), recipe, seed=0).sample_batches(1)
+    [advised] = re.findall(r"; (\S+) can$", str(refusal.value))
+    assert next(gf.fit(toy(), advised, seed=0).sample_batches(1)).n_edges
 
 
-def test_dask_gives_the_same_bytes_though_a_worker_dies(model, reference, tmp_path):
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("proposer", ["er", "cl", "blocks", "kpgm", "mkpgm(fit=mle)"])
+def test_shards_keep_the_label_mixing(toy, proposer, directed):
+    real = toy(directed).with_weights({})
+    batches = list(
+        gf.fit(real, f"{proposer}+agm", seed=0).sample_batches(1, scale=2.1e6 / real.n_edges, shard_edges=500_000)
+    )
+    edges = np.concatenate([batch.edges for batch in batches])
+    fake = gf.Graph.from_edges(edges, directed=directed, labels=batches[0].label_columns)  # It refuses repeats.
+    assert len(batches) >= 3
+    assert fake.n_edges == pytest.approx(2.1e6, rel=0.03)
+    assert all(
+        a.distance(gf.measure(fake, "label-mixing")[k]) < 0.02 for k, a in gf.measure(real, "label-mixing").items()
+    )
+
+
+def test_a_small_sample_of_a_tied_model_shards_too(toy):
+    model = gf.fit(toy(), "mkpgm(fit=mle)+agm", seed=0)
+    [shard] = model.sample_batches(1, scale=5)
+    assert np.array_equal(shard.edges, model.sample(1, scale=5).edges)
+
+
+def test_shards_can_be_smaller_than_a_piece(model):
+    batches = list(model.sample_batches(4, scale=200, shard_edges=20_000))
+    assert [batch.n_edges for batch in batches] == pytest.approx([20_000] * len(batches), rel=0.15)
+    assert np.array_equal(np.concatenate([batch.edges for batch in batches]), model.sample(4, scale=200).edges)
+
+
+@attrs.frozen
+class Ring:
+    """An outside proposer whose piece k joins each vertex to the one k + 1 further on."""
+
+    n_nodes: int = 0
+    n_pieces: int = 3
+
+    def fit(self, graph, rng):
+        return self
+
+    def sample(self, request, rng):
+        return sample_plan(self.plan(request, rng), rng)
+
+    def plan(self, request, rng):
+        return Ring(request.n_nodes)
+
+    def piece(self, index, rng):
+        return np.column_stack([vertices := np.arange(self.n_nodes), (vertices + index + 1) % self.n_nodes])
+
+
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+def test_an_outside_proposer_can_shard(toy, tmp_path):
+    model = gf.fit(toy(), Ring(), seed=0)
+    assert model.write_shards(tmp_path / "out", 1, size=600_000, shard_edges=10**6)["shards"] == 3
+    # Its pieces are larger than a plan's should be, and still none of their edges is lost.
+    for fake in (gf.read(tmp_path / "out"), model.sample(1, size=600_000)):
+        assert set(fake.degrees()) == {6}
+
+
+def test_a_folder_reads_back_and_a_lost_shard_is_made_again(model, reference, tmp_path, capsys):
+    back, first = gf.read(reference), next(model.sample_batches(**RUN))
+    assert np.array_equal(back.edges[: first.n_edges], first.edges)
+    assert np.array_equal(back.weights["minutes"][: first.n_edges], first.weights["minutes"])
+    assert np.array_equal(back.labels["team"], first.labels["team"])
+    assert main(["info", str(reference), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["edges"] == back.n_edges
+
+    shutil.copytree(reference, folder := tmp_path / "out")
+    (folder / "part-00001.parquet").unlink()
+    (folder / "part-00002.parquet").write_bytes(b"PAR1")
+    with pytest.raises(gf.InputError, match=r"lacks part-00001\.parquet"):
+        gf.read(folder)
+    model.write_shards(folder, **RUN)
+    assert files(folder) == files(reference)
+
+
+def test_dask_gives_the_same_bytes_though_a_worker_dies(toy, model, reference, tmp_path):
     from distributed import Client, LocalCluster
 
     def kill_after_first_shard(pid):
@@ -99,7 +183,11 @@ def test_dask_gives_the_same_bytes_though_a_worker_dies(model, reference, tmp_pa
         model.save(tmp_path / "m.gfm")
         line = f"sample {tmp_path}/m.gfm --seed 1 --count 2 -o {tmp_path}/"
         assert main(f"{line}far.csv --scheduler {cluster.scheduler_address}".split()) == 0
+        ranked = gf.rank(toy(), ["nonsense", "er", "cl+agm"], seed=1, client=client)
     assert main(f"{line}near.csv".split()) == 0
+    assert [row.get("score") for row in ranked] == [
+        row.get("score") for row in gf.rank(toy(), ["er", "cl+agm", "nonsense"], seed=1)
+    ]
     assert unfinished == [True]
     assert files(tmp_path / "out") == files(reference)
     assert (tmp_path / "far-2.csv").read_bytes() == (tmp_path / "near-2.csv").read_bytes()

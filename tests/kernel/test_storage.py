@@ -68,3 +68,8 @@ def test_a_truncated_file_is_an_input_error(saved, share):
 def test_a_file_that_cannot_be_honoured_says_why(saved, change, message):
     with pytest.raises(gf.GraphforgeError, match=message):
         gf.load(edited(saved, change))
+
+
+def test_a_model_saved_by_a_script_opens_once_its_part_is_packaged(saved):
+    scripted = edited(saved, lambda m: m["parts"]["proposer"].update(distribution="script"))
+    assert gf.load(scripted).sample(1).n_edges

@@ -63,3 +63,26 @@ def test_classes_join_columns_and_flag_unseen_combinations():
     real = gf.Graph.from_edges([(0, 1)], labels={"a": [0, 0, 1], "b": ["x", "y", "y"]})
     other = real.with_labels({"a": [1, 0, 1], "b": ["x", "y", "y"]})
     assert toolkit.Classes.of(real).assign(other).tolist() == [-1, 1, 2]
+
+
+def test_a_failing_piece_stops_a_plan_without_hanging():
+    class Plan:
+        n_pieces = 9
+
+        def piece(self, index, rng):
+            return [[0, 1 // (index - 2)]]
+
+    with pytest.raises(ZeroDivisionError):
+        toolkit.sample_plan(Plan(), np.random.default_rng(0))
+
+
+@given(st.integers(1, 150), st.floats(0, 4), st.booleans())
+def test_triangles_and_paths_agree_with_networkx(n_nodes, degree, directed):
+    full = nx.gnp_random_graph(n_nodes, degree / n_nodes, 0, directed)
+    graph, plain = gf.Graph.from_edges(list(full.edges), n_nodes, directed), full.to_undirected()
+    lengths = [[d for d in nx.shortest_path_length(plain, vertex).values() if d] for vertex in plain]
+    found = toolkit.path_lengths(graph, n_nodes)
+    assert toolkit.triangles(graph).tolist() == [nx.triangles(plain, vertex) for vertex in plain]
+    assert found.pairs.tolist() == np.bincount([d for row in lengths for d in row]).tolist()
+    assert found.means == pytest.approx([np.mean(row or [0]) for row in lengths])
+    assert found.sizes.tolist() == [len(row) + 1 for row in lengths]

@@ -11,6 +11,7 @@ from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.initiator import expected_edges, power
 from graphforge_kronecker.moments import expected_counts
 from graphforge_kronecker.sampling import Untied, plan_for
+from graphforge_kronecker.tilting import ShardProposal
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
 THETA = np.array([[0.9, 0.7], [0.5, 0.1]])
@@ -114,3 +115,18 @@ def test_degenerate_graphs(recipe, graph):
 def test_moments_on_grqc(tidy):
     fitted = gf.fit(tidy("grqc"), "kpgm(fit=moments)", seed=0).fitted("proposer").initiator
     assert fitted == pytest.approx(np.array([[1, 0.467], [0.467, 0.279]]), abs=0.01)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_accepted_shards_have_the_tilted_probabilities(directed):
+    initiator, classes, runs = np.array([[0.9, 0.5], [0.5, 0.2]]), np.array([0, 1, 1, 0, 1, 0, 0], np.int32), 3000
+    plain, rng = np.kron(initiator, np.kron(initiator, initiator))[:7, :7], np.random.default_rng(0)
+    np.fill_diagonal(plain, 0)
+    acceptance = gf.Acceptance(classes, np.array([[1, 0.1], [0.1, 0.6]]))
+    plan = ShardProposal(initiator, 0, gf.Request(7, plain.sum() / (2 - directed), directed), rng).plan(acceptance)
+    seen = np.zeros((7, 7))
+    np.add.at(seen, tuple(np.concatenate([plan.piece(0, rng) for _ in range(runs)]).T), 1)
+    seen = seen if directed else seen + seen.T
+    wanted = np.minimum(1, plain * plan.table[np.ix_(classes, classes)])
+    assert plan.table / plan.table.max() == pytest.approx(acceptance.table)
+    assert np.all(np.abs(seen - runs * wanted) <= 4.5 * np.sqrt(runs * wanted * (1 - wanted)))

@@ -1,0 +1,65 @@
+"""Whatever a release let programs use must still be there. To record a new release: python tests/test_released.py"""
+
+import inspect
+from importlib import import_module
+from pathlib import Path
+
+import typer
+
+from graphforge.cli import app
+from graphforge.registry import DISTRIBUTION, registry
+from graphforge.settings import settings_of
+
+RELEASED = Path(__file__).with_name("released.txt")
+MODULES = ["graphforge", "graphforge.toolkit", "graphforge.testing", "graphforge_counts.extending"]
+
+
+def arguments(name, thing):
+    yield name
+    if inspect.isfunction(thing := getattr(thing, "py_func", thing)) or inspect.ismethod(thing):
+        for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
+            yield f"{name}:{parameter.name}" + f"@{place}" * (parameter.kind is parameter.POSITIONAL_OR_KEYWORD)
+
+
+def flags(name, command):
+    yield from (
+        f"{name}:{flag}"
+        for parameter in command.params
+        for flag in parameter.opts + parameter.secondary_opts
+        if flag.startswith("-")
+    )
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from flags(f"{name}.{word}", inner)
+
+
+def surface():
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            yield from arguments(path := f"{module.__name__}.{name}", thing := getattr(module, name))
+            for member in vars(thing) if inspect.isclass(thing) else ():
+                if not member.startswith("_"):
+                    yield from arguments(f"{path}.{member}", getattr(thing, member))
+    yield from flags("command", typer.main.get_command(app))
+    for entry in registry().entries:
+        if entry.distribution == DISTRIBUTION:
+            yield (name := f"{entry.kind}.{entry.name}")
+            yield from (f"{name}:{setting}" for setting in (() if entry.problem else settings_of(entry.load())))
+
+
+def released():
+    for line in RELEASED.read_text(encoding="utf-8").splitlines():
+        name, *details = line.split()
+        yield from (f"{name}:{detail}" for detail in details) if details else [name]
+
+
+def test_released_names_arguments_flags_and_settings_remain():
+    unusable = tuple(f"{entry.kind}.{entry.name}:" for entry in registry().entries if entry.problem)
+    assert [item for item in sorted({*released()} - {*surface()}) if not item.startswith(unusable)] == []
+
+
+if __name__ == "__main__":
+    lines = {}
+    for item in surface():
+        name, _, detail = item.partition(":")
+        lines[name] = f"{lines.get(name, name)} {detail}".strip()
+    RELEASED.write_text("\n".join(lines.values()) + "\n", encoding="utf-8")
