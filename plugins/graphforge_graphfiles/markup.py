@@ -1,6 +1,7 @@
 """GraphML and GEXF. networkx writes them; it rejects too many real files to read them."""
 
 import re
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
@@ -38,7 +39,8 @@ def _parse(path: Path) -> tuple[Element, Element]:
         raise ValueError("XML entities are not allowed, since they can expand without bound")
     parser = XMLParser(target=_Builder())
     try:
-        parser.feed(content)
+        # An editor that saves as UTF-16 marks the file so, but leaves the declaration as it was.
+        parser.feed(content.decode("utf-16") if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else content)
         root = parser.close()
     except ParseError as error:
         raise ValueError(error) from None

@@ -55,6 +55,8 @@ class Pajek:
                 elif section != "ignored":
                     raise ValueError("expected *Vertices")
                 directions += [not section.startswith("*edges")] * (len(found.edges) - len(directions))
+            if not section:
+                raise ValueError("the file is empty")
             found.settle_direction(directions, False)
             return found.records()
 

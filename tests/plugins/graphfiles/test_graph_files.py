@@ -129,3 +129,17 @@ def test_files_from_real_tools(data):
         for row in csv.DictReader(file, delimiter="\t"):
             graph = skeleton(gf.read(data / "formats" / row["file"]))
             assert (graph.n_nodes, graph.n_edges) == (int(row["vertices"]), int(row["undirected_simple_edges"])), row
+
+
+@pytest.mark.parametrize("ending", ["graphml", "gexf"])
+def test_xml_saved_again_as_utf16_still_reads(tmp_path, ending):
+    gf.write(gf.Graph.from_edges([(0, 1)], labels={"club": ["Zoë", "Zoë"]}), path := tmp_path / f"g.{ending}")
+    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
+    assert gf.read(path).labels["club"].tolist() == ["Zoë", "Zoë"]
+
+
+@pytest.mark.parametrize("ending", ["graphml", "gexf", "gml", "net", "mtx", "graph", "konect"])
+def test_an_empty_file_is_no_graph(tmp_path, ending):
+    (path := tmp_path / f"g.{ending}").touch()
+    with pytest.raises(gf.InputError, match=path.name):
+        gf.read(path)

@@ -52,7 +52,7 @@ def test_an_event_log_is_counted_and_every_change_noted(tmp_path, capsys):
     graph = read(tmp_path, "from,to,time\na,b,1\na,b,2\nb,c,3\nc,c,4\n")
     assert rows(graph) == [("a", "b", 2), ("b", "c", 1)]
     notes = capsys.readouterr().err
-    assert all(text in notes for text in ("dropped 1 loops", "merged 1", "assumed undirected", "not used: time"))
+    assert all(text in notes for text in ("dropped 1 loop", "merged 1", "assumed undirected", "not used: time"))
 
 
 @pytest.mark.parametrize(("merge", "weight"), [("sum", 5), ("mean", 2.5), ("max", 4)])
