@@ -7,8 +7,6 @@ Hagberg 2011), applied to strips of similar sources at once. It costs O(vertices
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import attrs
 import numpy as np
 
@@ -16,20 +14,10 @@ from graphforge.parallel import map_threads
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.plans import PIECE_EDGES
 from graphforge.toolkit.randomness import exponential, stream, uniform
+from graphforge.toolkit.tiles import Runs, Tile, cut_tiles
 
 # The weights within a strip differ by at most this factor, which bounds the share of draws thrown away.
 _STRIP_RATIO = 1.1
-
-
-class _Runs(NamedTuple):
-    """The types in order of class and then falling weight. Run k fills the positions ``starts[k]:starts[k + 1]``."""
-
-    types: np.ndarray
-    weights: np.ndarray
-    classes: np.ndarray
-    starts: np.ndarray
-    first_of_class: np.ndarray
-    tails: np.ndarray
 
 
 @attrs.frozen(eq=False)
@@ -81,64 +69,59 @@ class BlockModel:
         targets = self._runs(self.in_weights) if self.directed else sources
         sides = [sources, targets][: 1 + bool(self.directed)]
         ids = map_threads(lambda runs: _vertices_in_order(runs, types, len(self.counts)), sides)
-        load = self.expected()[0][sources.types] * np.diff(sources.starts)
-        if not self.directed:  # A source is paired only with later positions.
-            load *= 1 - (np.cumsum(load) - load) / max(load.sum(), 1e-300)
-        before = np.concatenate([[0], np.cumsum(load)])
-        cuts = np.interp(np.arange(PIECE_EDGES, before[-1], PIECE_EDGES), before, sources.starts).astype(np.int64)
-        pieces = np.unique(np.concatenate([[0, len(types)], cuts]))
+        degrees, n_nodes = self.expected()[0][sources.types], len(types)
         band = np.floor(np.log(sources.weights.clip(min=1e-300)) / np.log(_STRIP_RATIO))
-        changes = (np.diff(band) != 0) | (np.diff(sources.classes) != 0)
-        strips = np.union1d(pieces, sources.starts[1:-1][changes])
-        loads = np.diff(np.interp(pieces, sources.starts, before))
-        return BlockPlan(
-            sources, targets, ids[0], ids[-1], table, self.directed, strips, strips.searchsorted(pieces), loads
-        )
+        changes = sources.starts[1:-1][(np.diff(band) != 0) | (np.diff(sources.classes) != 0)]
+        if (load := degrees @ np.diff(sources.starts)) <= PIECE_EDGES:
+            tiles = [Tile(0, n_nodes, 0, n_nodes, load)]
+        else:
+            tiles = cut_tiles(sources, targets, degrees, table, self.directed, looked_up=len(ids[0]) > 0)
+        return BlockPlan(sources, targets, ids[0], ids[-1], table, self.directed, changes, tiles)
 
     def _table(self) -> np.ndarray:
         return np.require(self.table, np.float64, ["C", "W"])
 
-    def _runs(self, weights: np.ndarray) -> _Runs:
+    def _runs(self, weights: np.ndarray) -> Runs:
         order = np.lexsort((-weights, self.classes))
         order = order[self.counts[order] > 0]
         weights, counts = np.asarray(weights, float)[order], self.counts[order].astype(np.int64)
         classes = self.classes[order].astype(np.int64)
         first = classes.searchsorted(np.arange(len(self.table) + 1))
-        return _Runs(order, weights, classes, np.append(0, counts.cumsum()), first, _tails(weights * counts, classes))
+        return Runs(order, weights, classes, np.append(0, counts.cumsum()), first, _tails(weights * counts, classes))
 
 
 @attrs.frozen(eq=False)
 class BlockPlan:
-    """The `EdgePlan` of a `BlockModel`. Each piece has sources of its own."""
+    """The `EdgePlan` of a `BlockModel`. Each piece is a tile, cut into strips where the sources change."""
 
-    _sources: _Runs
-    _targets: _Runs
+    _sources: Runs
+    _targets: Runs
     _source_ids: np.ndarray
     _target_ids: np.ndarray
     _table: np.ndarray
     _directed: bool
-    _strips: np.ndarray
-    _first_strip: np.ndarray
-    _loads: np.ndarray
+    _changes: np.ndarray
+    _tiles: list[Tile]
 
     @property
     def n_pieces(self) -> int:
-        return len(self._loads)
+        return len(self._tiles)
 
     def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
-        strips = self._strips[self._first_strip[index] : self._first_strip[index + 1] + 1]
-        state, count = stream(rng), int(1.1 * self._loads[index]) + 100
+        top, bottom, left, right, load = self._tiles[index]
+        inner = self._changes[self._changes.searchsorted(top, "right") : self._changes.searchsorted(bottom)]
+        strips, state, count = np.concatenate([[top], inner, [bottom]]), stream(rng), int(1.1 * load) + 100
         while True:  # A second round, with the same random numbers, has exactly the room that the first one lacked.
             edges = np.empty((count, 2), np.int32)
             count = _sample_strips(
                 self._sources, self._targets, self._table, bool(self._directed),
-                strips, state.copy(), edges,
+                strips, left, right, state.copy(), edges,
             )  # fmt: skip
             if count <= len(edges):
                 return edges[: _name_ends(edges[:count], self._source_ids, self._target_ids)]
 
 
-def _vertices_in_order(runs: _Runs, types: np.ndarray, n_types: int) -> np.ndarray:
+def _vertices_in_order(runs: Runs, types: np.ndarray, n_types: int) -> np.ndarray:
     """Return the vertex at each position; or nothing, if each position is its own vertex."""
     if len(runs.types) == 1:
         return np.empty(0, np.int32)
@@ -179,7 +162,7 @@ def _run_at(starts: np.ndarray, position: int | np.integer, low: int, high: int)
 
 
 @kernel
-def _expect(runs: _Runs, out_weights: np.ndarray, table: np.ndarray, degrees: np.ndarray, pairs: np.ndarray) -> None:
+def _expect(runs: Runs, out_weights: np.ndarray, table: np.ndarray, degrees: np.ndarray, pairs: np.ndarray) -> None:
     types, weights, classes, starts, first_of_class, tails = runs
     for run in range(len(types)):
         own = classes[run]
@@ -205,11 +188,13 @@ def _expect(runs: _Runs, out_weights: np.ndarray, table: np.ndarray, degrees: np
 
 @kernel
 def _sample_strips(
-    sources: _Runs,
-    targets: _Runs,
+    sources: Runs,
+    targets: Runs,
     table: np.ndarray,
     directed: bool,
     strips: np.ndarray,
+    left: int,
+    right: int,
     state: np.ndarray,
     edges: np.ndarray,
 ) -> int:
@@ -224,9 +209,9 @@ def _sample_strips(
         for other in range(0 if directed else classes[heaviest], len(table)):
             factor = table[classes[heaviest], other]
             run, last = first_of_class[other], first_of_class[other + 1]
-            column = starts[run] if directed else max(starts[run], top)
-            cell, end = column * height - 1, starts[last] * height
-            if factor == 0 or run == last:
+            column, stop = max(starts[run], left if directed else max(left, top)), min(starts[last], right)
+            cell, end = column * height - 1, stop * height
+            if factor == 0 or column >= stop:
                 continue
             run = _run_at(starts, column, run, last)
             while cell < end:

@@ -7,6 +7,7 @@ from scipy import stats
 
 import graphforge as gf
 from graphforge import toolkit
+from graphforge.toolkit import blocks, tiles
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -86,3 +87,16 @@ def test_triangles_and_paths_agree_with_networkx(n_nodes, degree, directed):
     assert found.pairs.tolist() == np.bincount([d for row in lengths for d in row]).tolist()
     assert found.means == pytest.approx([np.mean(row or [0]) for row in lengths])
     assert found.sizes.tolist() == [len(row) + 1 for row in lengths]
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_tiles_cover_every_pair_once(monkeypatch, directed):
+    for module in (blocks, tiles):
+        monkeypatch.setattr(module, "PIECE_EDGES", 500)
+    monkeypatch.setattr(tiles, "_WIDEST", 30)
+    rng, counts, weights = np.random.default_rng(0), np.array([50, 1, 70, 0, 79]), np.array([1, 9, 2, 1, 1.5])
+    model = toolkit.BlockModel(counts, weights, weights, np.array([0, 0, 1, 2, 3]), np.ones((4, 4)), directed)
+    plan = model.plan(rng.permutation(np.repeat(np.arange(5), counts)))
+    complete = gf.Graph.from_edges(toolkit.sample_plan(plan, rng), 200, directed)
+    assert plan.n_pieces > 30
+    assert complete.n_edges == toolkit.possible_edges(200, directed)
