@@ -13,7 +13,7 @@ from graphforge import Candidates, Graph, InputError, Request, setting
 from graphforge.toolkit import record, sample_plan
 from graphforge_kronecker.features import FIVE
 from graphforge_kronecker.initiator import expected_edges, levels_for, scaled
-from graphforge_kronecker.sampling import Tied, Untied, plan_for
+from graphforge_kronecker.sampling import Tied, Untied, planner
 from graphforge_kronecker.smm import Simulation, line_search, tied_for_spread
 from graphforge_kronecker.tilting import ShardProposal, WholeProposal
 
@@ -121,7 +121,7 @@ class FittedKronecker:
         return sample_plan(self.plan(request, rng), rng)
 
     def plan(self, request: Request, rng: Generator) -> Tied | Untied:
-        return plan_for(self._scaled(request), self.tied, request.n_nodes, request.directed, rng)
+        return planner(self._scaled(request), self.tied, request.n_nodes, request.directed)(rng)
 
     def candidates(self, request: Request, rng: Generator) -> Candidates | None:
         plan = self.plan(request, rng) if self.tied else None

@@ -7,6 +7,7 @@ then gives every edge b² children to toss for.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -120,10 +121,11 @@ class Tied:
         return edges
 
 
-def plan_for(initiator: np.ndarray, tied: int, n_nodes: int, directed: bool, rng: np.random.Generator) -> Tied | Untied:
-    """Return the plan with up to `tied` tied levels; the first level is never one."""
+def planner(
+    initiator: np.ndarray, tied: int, n_nodes: int, directed: bool
+) -> Callable[[np.random.Generator], Tied | Untied]:
+    """Lay out the untied levels once, and return what plans each sample. The first level is never tied."""
     levels = levels_for(n_nodes, len(initiator))
-    if tied := min(tied, levels - 1):
-        top = Untied(initiator, levels - tied, -(-n_nodes // len(initiator) ** tied), directed, loops=True)
-        return Tied(top, initiator, tied, n_nodes, directed, int(rng.integers(2**63)))
-    return Untied(initiator, levels, n_nodes, directed)
+    tied = min(tied, levels - 1)
+    top = Untied(initiator, levels - tied, -(-n_nodes // len(initiator) ** tied), directed, loops=tied > 0)
+    return lambda rng: Tied(top, initiator, tied, n_nodes, directed, int(rng.integers(2**63))) if tied else top

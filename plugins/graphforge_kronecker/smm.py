@@ -5,7 +5,7 @@ their random numbers; a candidate that is far worse on its first samples gets no
 and a round makes at most two passes over the pairs of parameters.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, cycle, islice
 
@@ -16,12 +16,14 @@ from graphforge import Graph, Request
 from graphforge.toolkit import map_threads, progress, record, sample_plan
 from graphforge_kronecker.features import features
 from graphforge_kronecker.initiator import levels_for, scaled
-from graphforge_kronecker.sampling import plan_for
+from graphforge_kronecker.sampling import planner
 
 _STEP, _ROUNDS, _SAMPLES = 0.15, 9, 10
 # Passes over the pairs of parameters in one round, and edges simulated for one candidate.
 _PASSES, _EDGES_PER_CANDIDATE = 2, 200_000
 _GOOD_ENOUGH = 1e-3
+# On smaller graphs the time goes to Python, and threads only get in each other's way.
+_THREADED_EDGES = 2000
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -45,16 +47,18 @@ class Simulation:
     def fitting(self, initiator: np.ndarray) -> np.ndarray:
         return scaled(initiator, self.request.n_nodes, self.request.n_edges, self.request.directed)
 
-    def draw(self, initiator: np.ndarray, tied: int, number: int) -> Graph:
-        rng, request = np.random.default_rng([self.seed, number]), self.request
-        edges = sample_plan(plan_for(initiator, tied, request.n_nodes, request.directed, rng), rng)
-        return Graph(request.n_nodes, edges, request.directed)
+    def draws(self, initiator: np.ndarray, tied: int, count: int) -> Iterator[Graph]:
+        """Yield samples from the same random numbers, whatever the initiator."""
+        n_nodes, directed = self.request.n_nodes, self.request.directed
+        plan = planner(initiator, tied, n_nodes, directed)
+        for rng in (np.random.default_rng([self.seed, number]) for number in range(count)):
+            yield Graph(n_nodes, sample_plan(plan(rng), rng), directed)
 
     def error(self, initiator: np.ndarray, tied: int, best: float = np.inf) -> float:
         """Return Σ((F* − F) / F*)² over the median moments, or infinity as soon as `best` is clearly better."""
-        initiator, rows, error = self.fitting(initiator), [], np.inf
-        for number in range(int(np.clip(_EDGES_PER_CANDIDATE / self.request.n_edges, 2, _SAMPLES))):
-            rows.append(features(self.draw(initiator, tied, number), self.names))
+        count, rows, error = int(np.clip(_EDGES_PER_CANDIDATE / self.request.n_edges, 2, _SAMPLES)), [], np.inf
+        for graph in self.draws(self.fitting(initiator), tied, count):
+            rows.append(features(graph, self.names))
             gaps = (np.median(rows, axis=0) - self.target) / np.where(self.target == 0, 1, self.target)
             if (error := float(gaps @ gaps)) > best * (1 + 0.5 / len(rows)) + 10 / self.request.n_edges / len(rows):
                 return np.inf
@@ -73,6 +77,7 @@ def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
     moves = [up - down for up, down in combinations(units, 2)]
     initiator = simulation.fitting(np.full((b, b), 0.5))
     trace = [simulation.error(initiator, tied)]
+    each: Callable[..., Iterable[float]] = map_threads if simulation.request.n_edges > _THREADED_EDGES else map
     with progress("simulated method of moments", _ROUNDS) as advance:
         for step in _STEP / 2.0 ** np.arange(_ROUNDS):
             unchanged = 0
@@ -81,7 +86,7 @@ def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
                     break
                 trials = [initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
                 trials = [trial for trial in trials if 0 <= trial.min() <= trial.max() <= 1]
-                errors = map_threads(lambda trial: simulation.error(trial, tied, trace[-1]), trials)
+                errors = list(each(lambda trial: simulation.error(trial, tied, trace[-1]), trials))
                 unchanged += 1
                 if errors and min(errors) < trace[-1]:
                     initiator, unchanged = trials[int(np.argmin(errors))], 0
@@ -99,5 +104,5 @@ def tied_for_spread(simulation: Simulation, initiator: np.ndarray) -> int:
 
     real = spread([graph.n_edges / graph.n_nodes for graph in simulation.graphs])
     options = range(levels_for(simulation.request.n_nodes, len(initiator)))
-    made = [spread([simulation.draw(initiator, tied, number).n_edges for number in range(40)]) for tied in options]
+    made = [spread([graph.n_edges for graph in simulation.draws(initiator, tied, 40)]) for tied in options]
     return int(np.abs(np.array(made) - real).argmin())

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as pv
 
 from graphforge import InputError
-from graphforge.toolkit import note, read_utf8
+from graphforge.toolkit import map_threads, note, read_utf8
 
 _HEAD = 2**16
 
@@ -95,7 +95,7 @@ def _looks_like_header(path: Path, head: list[str], below: list[list[str]]) -> b
 
 
 def _parse(body: bytes, names: list[str], delimiter: str) -> dict[str, Any]:
-    if not body.strip():
+    if not body or body.isspace():
         return {name: pa.array([], pa.string()) for name in names}
     table = pv.read_csv(
         pa.BufferReader(body),
@@ -107,7 +107,8 @@ def _parse(body: bytes, names: list[str], delimiter: str) -> dict[str, Any]:
         ),
         convert_options=pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
-    columns = {name: pc.utf8_trim_whitespace(table[name]).combine_chunks() for name in names}
+    trimmed = map_threads(lambda column: pc.utf8_trim_whitespace(column).combine_chunks(), table.columns)
+    columns = dict(zip(names, trimmed, strict=True))
     if pc.any(blank := pc.equal(columns[names[0]], "")).as_py():
         for column in columns.values():
             blank = pc.and_(blank, pc.equal(column, ""))

@@ -10,7 +10,7 @@ import graphforge as gf
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.initiator import expected_edges, power
 from graphforge_kronecker.moments import expected_counts
-from graphforge_kronecker.sampling import Untied, plan_for
+from graphforge_kronecker.sampling import Untied, planner
 from graphforge_kronecker.tilting import ShardProposal
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
@@ -34,7 +34,7 @@ def test_samplers_match_the_enumerated_distribution(tied):
         wanted = sum(np.where(top, THETA, 1 - THETA).prod() * enumerated(np.kron(top, THETA)) for top in tops)
     for _ in range(runs):
         adjacency = np.zeros((4, 4), int)
-        adjacency[tuple(plan_for(THETA, tied, 4, True, rng).piece(0, rng).T)] = 1
+        adjacency[tuple(planner(THETA, tied, 4, True)(rng).piece(0, rng).T)] = 1
         seen[adjacency[~np.eye(4, dtype=bool)] @ 2 ** np.arange(11, -1, -1)] += 1
     observed, common = np.array([seen[graph] for graph in range(4096)]), wanted * runs >= 5
     cells = [np.append(counts[common], counts[~common].sum()) for counts in (observed, wanted * runs)]
@@ -47,7 +47,7 @@ def test_marginals_at_a_size_that_is_no_power(tied):
     wanted = np.triu(power(np.array(PAPER), 3)[:14, :14], 1)
     assert expected_edges(np.array(PAPER), 14, False) == pytest.approx(wanted.sum())
     for _ in range(runs):
-        seen[tuple(plan_for(np.array(PAPER), tied, 14, False, rng).piece(0, rng).T)] += 1
+        seen[tuple(planner(np.array(PAPER), tied, 14, False)(rng).piece(0, rng).T)] += 1
     assert np.all(np.abs(seen - runs * wanted) <= 5 * np.sqrt(runs * wanted * (1 - wanted)))
 
 
