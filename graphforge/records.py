@@ -15,7 +15,6 @@ from graphforge.errors import InputError, find_column, unknown
 from graphforge.graph import Graph
 from graphforge.headers import end_columns, id_column
 from graphforge.notes import note
-from graphforge.parallel import map_threads
 from graphforge.tabulating import counted
 
 MERGES = ("count", "sum", "mean", "max")
@@ -132,7 +131,7 @@ def _numbered(records: Records) -> tuple[np.ndarray, np.ndarray]:
     """Number the listed vertices first, then the others in order of appearance."""
     listed = pa.array([], records.source.type) if records.ids is None else records.ids
     ids = [listed, records.source, records.target]
-    coded = _encode_numerals(ids) or _encode_text(ids)
+    coded = _encode_numerals(ids) or pa.concat_arrays(ids).dictionary_encode()
     codes, known = coded.indices.to_numpy(), len(listed)
     if (repeated := codes[:known] != np.arange(known)).any():
         raise InputError(f"{records.origin}: the vertex {listed[repeated.argmax()].as_py()!r} is listed twice")
@@ -146,15 +145,6 @@ def _numbered(records: Records) -> tuple[np.ndarray, np.ndarray]:
             raise InputError(f"{records.origin}: no edge names a listed vertex; one has {coded.dictionary[known]}")
         note(f"{records.origin}: {len(coded.dictionary) - known:,} vertices appear only in edges, and have no labels")
     return coded.dictionary.to_numpy(zero_copy_only=False), edges
-
-
-def _encode_text(parts: list[Any]) -> Any:
-    """Encode each part on a thread of its own, and then their far shorter dictionaries together."""
-    coded = map_threads(lambda part: part.dictionary_encode(), parts)
-    joint = pa.concat_arrays([part.dictionary for part in coded]).dictionary_encode()
-    tables = np.split(joint.indices.to_numpy(), np.cumsum([len(part.dictionary) for part in coded[:-1]]))
-    codes = map_threads(lambda i: tables[i][coded[i].indices.to_numpy()], range(len(parts)))
-    return pa.DictionaryArray.from_arrays(np.concatenate(codes), joint.dictionary)
 
 
 def _encode_numerals(parts: list[Any]) -> Any:

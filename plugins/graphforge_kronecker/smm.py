@@ -2,12 +2,13 @@
 
 Departures: every candidate is rescaled to the real edge count on the real number of vertices; all candidates share
 their random numbers; a candidate that is far worse on its first samples gets no more; large graphs get fewer samples;
-and a round makes at most two passes over the pairs of parameters.
+a round makes at most two passes over the pairs of parameters; and a close fit is polished with up to 50 samples.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, cycle, islice
+from typing import Any
 
 import attrs
 import numpy as np
@@ -21,7 +22,7 @@ from graphforge_kronecker.sampling import planner
 _STEP, _ROUNDS, _SAMPLES = 0.15, 9, 10
 # Passes over the pairs of parameters in one round, and edges simulated for one candidate.
 _PASSES, _EDGES_PER_CANDIDATE = 2, 200_000
-_GOOD_ENOUGH = 1e-3
+_GOOD_ENOUGH, _CONVERGED, _POLISHING_SAMPLES = 1e-3, 0.05, 50
 # On smaller graphs the time goes to Python, and threads only get in each other's way.
 _THREADED_EDGES = 2000
 
@@ -54,15 +55,22 @@ class Simulation:
         for rng in (np.random.default_rng([self.seed, number]) for number in range(count)):
             yield Graph(n_nodes, sample_plan(plan(rng), rng), directed)
 
-    def error(self, initiator: np.ndarray, tied: int, best: float = np.inf) -> float:
-        """Return Σ((F* − F) / F*)² over the median moments, or infinity as soon as `best` is clearly better."""
-        count, rows, error = int(np.clip(_EDGES_PER_CANDIDATE / self.request.n_edges, 2, _SAMPLES)), [], np.inf
-        for graph in self.draws(self.fitting(initiator), tied, count):
+    def errors(self, initiator: np.ndarray, tied: int, count: int, best: Sequence[float] = ()) -> list[float]:
+        """Return Σ((F* − F) / F*)² over the median moments of the first 1, 2, ... `count` samples.
+
+        They end early, in infinity, as soon as the `best` candidate's are clearly better.
+        """
+        rows, errors = [], list[float]()
+        for done, graph in enumerate(self.draws(self.fitting(initiator), tied, count), 1):
             rows.append(features(graph, self.names))
             gaps = (np.median(rows, axis=0) - self.target) / np.where(self.target == 0, 1, self.target)
-            if (error := float(gaps @ gaps)) > best * (1 + 0.5 / len(rows)) + 10 / self.request.n_edges / len(rows):
-                return np.inf
-        return error
+            errors.append(float(gaps @ gaps))
+            if (
+                best
+                and errors[-1] > max(best[done - 1], best[-1]) * (1 + 0.5 / done) + 10 / self.request.n_edges / done
+            ):
+                return [np.inf]
+        return errors
 
 
 def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
@@ -75,24 +83,35 @@ def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
             unit[i, j] = 1
             units.append(unit if directed else (unit + unit.T) / 2)
     moves = [up - down for up, down in combinations(units, 2)]
-    initiator = simulation.fitting(np.full((b, b), 0.5))
-    trace = [simulation.error(initiator, tied)]
-    each: Callable[..., Iterable[float]] = map_threads if simulation.request.n_edges > _THREADED_EDGES else map
-    with progress("simulated method of moments", _ROUNDS) as advance:
-        for step in _STEP / 2.0 ** np.arange(_ROUNDS):
-            unchanged = 0
-            for move in islice(cycle(moves), _PASSES * len(moves)):
-                if unchanged == len(moves) or trace[-1] < _GOOD_ENOUGH:
-                    break
-                trials = [initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
-                trials = [trial for trial in trials if 0 <= trial.min() <= trial.max() <= 1]
-                errors = list(each(lambda trial: simulation.error(trial, tied, trace[-1]), trials))
-                unchanged += 1
-                if errors and min(errors) < trace[-1]:
-                    initiator, unchanged = trials[int(np.argmin(errors))], 0
-                    trace.append(min(errors))
-            advance(1)
-    record(converged=trace[-1] < 0.05, error=trace[-1], trace=trace)
+    each: Callable[..., Iterable[Any]] = map_threads if simulation.request.n_edges > _THREADED_EDGES else map
+    affordable, trace = _EDGES_PER_CANDIDATE / simulation.request.n_edges, list[float]()
+
+    def search(initiator: np.ndarray, steps: np.ndarray, count: int) -> np.ndarray:
+        best = simulation.errors(initiator, tied, count)
+        trace.append(best[-1])
+        with progress("simulated method of moments", len(steps)) as advance:
+            for step in steps:
+                unchanged = 0
+                for move in islice(cycle(moves), _PASSES * len(moves)):
+                    if unchanged == len(moves) or best[-1] < _GOOD_ENOUGH:
+                        break
+                    trials = [initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
+                    trials = [trial for trial in trials if 0 <= trial.min() <= trial.max() <= 1]
+                    found = list(each(partial(simulation.errors, tied=tied, count=count, best=best), trials))
+                    unchanged += 1
+                    for trial, errors in zip(trials, found, strict=True):
+                        if errors[-1] < best[-1]:
+                            initiator, best, unchanged = trial, errors, 0
+                            trace.append(best[-1])
+                advance(1)
+        return initiator
+
+    steps = _STEP / 2.0 ** np.arange(_ROUNDS)
+    initiator = search(simulation.fitting(np.full((b, b), 0.5)), steps, int(np.clip(affordable, 2, _SAMPLES)))
+    # Once the fit is this close, what is left is mostly the luck of so few samples.
+    if trace[-1] < _CONVERGED and affordable > _SAMPLES:
+        initiator = search(initiator, steps[2:6], int(min(2 * affordable, _POLISHING_SAMPLES)))
+    record(converged=trace[-1] < _CONVERGED, error=trace[-1], trace=trace)
     return simulation.fitting(initiator)
 
 
