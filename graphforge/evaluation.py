@@ -57,7 +57,7 @@ def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
     """Return the evaluators that a comparison runs. A slip in a name is an error, not a failed evaluator."""
     asked = _asked(evaluators)
     parts = [part for text in asked if text != "all" for part in named_parts(text, ["evaluator"])]
-    named = {part.entry for part in parts}
+    named = [part.entry for part in parts]
     # Built-ins come first, so that their statistics keep their names against any newcomer.
     entries = sorted(registry().of_kind("evaluator"), key=lambda entry: entry.distribution != DISTRIBUTION)
     others = [

@@ -77,16 +77,29 @@ def _to_edges(cells: np.ndarray, reach: int, side: int, n_nodes: int, directed: 
 def _descend(
     parents: np.ndarray, initiator: np.ndarray, n_nodes: int, directed: bool, loops: bool, state: np.ndarray
 ) -> np.ndarray:
-    b, count = len(initiator), 0
-    children = np.empty((len(parents) * b * b + 1, 2), np.int32)
+    """Toss for each parent's children. A pair of vertices is handled as one 64-bit word, whose halves never carry."""
+    b, count, chances = len(initiator), np.uint64(0), initiator.ravel()
+    children, cells = np.empty((len(parents) * b * b + 1, 2), np.int32), np.zeros((b * b + 1, 2), np.int32)
+    limits = np.zeros(b * b + 1, np.int64)
+    for cell in range(b * b):
+        cells[cell, 0], cells[cell, 1], limits[cell] = cell // b, cell % b, round(chances[cell] * 2.0**26)
+    words, parent_words = children.reshape(-1).view(np.int64), parents.reshape(-1).view(np.int64)
+    offsets = cells.reshape(-1).view(np.int64)
     for parent in range(len(parents)):
-        for i in range(b):
-            for j in range(b):
-                u, v = np.int64(parents[parent, 0]) * b + i, np.int64(parents[parent, 1]) * b + j
-                children[count, 0], children[count, 1] = u, v
-                allowed = (u < n_nodes) & (v < n_nodes) & ((u < v) | (directed & (u > v)) | (loops & (u == v)))
-                count += int(allowed & (uniform(state) < initiator[i, j]))
-    return children[:count]
+        first, u, v = parent_words[parent] * b, np.int64(parents[parent, 0]) * b, np.int64(parents[parent, 1]) * b
+        if u != v and max(u, v) + b <= n_nodes:
+            for cell in range(0, b * b, 2):  # One draw makes two tosses, of 26 bits each.
+                draw = np.int64(uniform(state) * 2.0**52)
+                words[count] = first + offsets[cell]
+                count += np.uint64(draw >> 26 < limits[cell])
+                words[count] = first + offsets[cell + 1]
+                count += np.uint64(draw & (2**26 - 1) < limits[cell + 1])
+            continue
+        for cell in range(b * b):  # On the diagonal and at the border, not every child belongs to the graph.
+            words[count], x, y = first + offsets[cell], u + cells[cell, 0], v + cells[cell, 1]
+            allowed = (max(x, y) < n_nodes) & ((x < y) | (directed & (x > y)) | (loops & (x == y)))
+            count += np.uint64(allowed & (uniform(state) < chances[cell]))
+    return children[: np.int64(count)]
 
 
 class Tied:
