@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Fingerprints, Graph
-from graphforge.toolkit import edge_keys, neighbourhood_hashes, skeleton
-from graphforge_evaluators.shared import clustering, degrees
+from graphforge.toolkit import edge_keys, neighbourhood_hashes
+from graphforge_evaluators.shared import clustering, degrees, undirected
 
 _LEAST_DEGREE = 5
 # A neighbourhood tells if a random graph with the same degrees would hold fewer than this many like it.
@@ -28,13 +28,13 @@ class Copying:
         telling = (degrees(graph) >= _LEAST_DEGREE) & (clustering(graph) < 1)
         telling &= _log_expected_twins(graph) < math.log(_BY_CHANCE)
         if np.count_nonzero(telling) >= _FEWEST:
-            return Fingerprints(neighbourhood_hashes(graph)[telling])
-        return Fingerprints(neighbourhood_hashes(graph, _RADIUS).sum(keepdims=True))
+            return Fingerprints(neighbourhood_hashes(undirected(graph))[telling])
+        return Fingerprints(neighbourhood_hashes(undirected(graph), _RADIUS).sum(keepdims=True))
 
 
 def _log_expected_twins(graph: Graph) -> np.ndarray:
     """Return ln(vertices of this degree × the multinomial chance of these neighbours' degrees), for each vertex."""
-    degree, edges = degrees(graph), skeleton(graph).edges
+    degree, edges = degrees(graph), undirected(graph).edges
     alike = np.bincount(degree, minlength=1)
     log_factorial = np.append(0, np.log(np.arange(1, len(alike))).cumsum())
     seen = np.column_stack([edges.ravel(), degree[edges[:, ::-1].ravel()]])

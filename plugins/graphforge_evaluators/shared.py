@@ -30,21 +30,31 @@ def once(compute: Callable[[Graph], T]) -> Callable[[Graph], T]:
     return cached
 
 
-plain = once(bare_igraph)
-clustering = once(local_clustering)
+undirected = once(skeleton)
+
+
+@once
+def plain(graph: Graph) -> Any:
+    """Return the skeleton as an igraph graph."""
+    return bare_igraph(undirected(graph))
+
+
+@once
+def clustering(graph: Graph) -> np.ndarray:
+    return local_clustering(undirected(graph))
 
 
 @once
 def degrees(graph: Graph) -> np.ndarray:
     """Return the degrees of the undirected skeleton."""
-    return skeleton(graph).degrees()
+    return undirected(graph).degrees()
 
 
 @once
 def paths(graph: Graph) -> tuple[PathLengths, bool]:
     """Return the skeleton's path lengths, and whether they are an estimate."""
     sources = max(128, int(_SEARCH_WORK / (graph.n_nodes + graph.n_edges + 1)))
-    found = path_lengths(graph, sources)
+    found = path_lengths(undirected(graph), sources)
     return found, bool(found.sizes.max(initial=0) > sources)
 
 
@@ -61,7 +71,7 @@ def weight_columns(graph: Graph) -> dict[str, np.ndarray]:
 @once
 def adjacency(graph: Graph) -> Any:
     """Return the matrix of the undirected skeleton."""
-    return skeleton(graph).to_scipy()
+    return undirected(graph).to_scipy()
 
 
 def row_blocks(graph: Graph) -> list[slice]:

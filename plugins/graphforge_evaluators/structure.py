@@ -5,8 +5,8 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Distribution, Graph, Scalar
-from graphforge.toolkit import seeded_globals
-from graphforge_evaluators.shared import adjacency, clustering, degrees, paths, plain, row_blocks
+from graphforge.toolkit import path_lengths, seeded_globals
+from graphforge_evaluators.shared import adjacency, clustering, degrees, plain, row_blocks, undirected
 
 _SKEW = 0.99
 
@@ -55,7 +55,8 @@ class Giant:
     """The share of the vertices in the largest component."""
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
-        return Scalar(paths(graph)[0].sizes.max(initial=0) / max(graph.n_nodes, 1), span=1)
+        sizes = path_lengths(undirected(graph), 1).sizes
+        return Scalar(sizes.max(initial=0) / max(graph.n_nodes, 1), span=1)
 
 
 class Modularity:
