@@ -19,17 +19,14 @@ A settings class may also declare:
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge.columns import Label
 from graphforge.graph import Graph
-
-if TYPE_CHECKING:
-    from graphforge.structure import Structure
+from graphforge.graph.columns import Label
 
 
 @attrs.frozen
@@ -70,8 +67,8 @@ class Proposer(Protocol):
 class FittedCorrelator(Protocol):
     """Decides the labels, and how they mix across edges."""
 
-    def sample(self, structure: Structure, rng: Generator) -> Graph:
-        """Return a graph with every label column, its edges obtained from `structure`."""
+    def sample(self, structure: Any, rng: Generator) -> Graph:
+        """Return a graph with every label column, its edges obtained from `structure`, a `Structure`."""
 
 
 class Correlator(Protocol):
@@ -164,7 +161,7 @@ class Shardable(Protocol):
 class ShardableCorrelator(Protocol):
     """A fitted correlator that can label a sample without seeing all of its edges."""
 
-    def plan(self, structure: Structure, rng: Generator) -> tuple[Mapping[str, Label], EdgePlan] | None:
+    def plan(self, structure: Any, rng: Generator) -> tuple[Mapping[str, Label], EdgePlan] | None:
         """Return the labels and the plan of the edges, or None if this proposer does not allow it."""
 
 

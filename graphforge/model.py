@@ -1,4 +1,4 @@
-"""A fitted recipe, and how its parts compose into a sample."""
+"""The public face of a fitted recipe, and the three ways to get one."""
 
 from __future__ import annotations
 
@@ -8,76 +8,50 @@ from functools import partial
 from typing import Any
 
 import attrs
-import numpy as np
 
-from graphforge.contracts import DrawsSize, declares
-from graphforge.engine import run_jobs, worker_count
 from graphforge.errors import InputError
+from graphforge.files.interop import as_graphs
 from graphforge.graph import Graph
-from graphforge.limits import require_memory
-from graphforge.notes import progress
-from graphforge.parallel import generator, settle_seed, using_threads
-from graphforge.recipe import Part
-from graphforge.schema import Schema
-from graphforge.sizing import Sizing, report_edge_count
-from graphforge.structure import Structure, checked_graph, checking, running
-
-# The branches of a sampling seed. Fitting uses others, so one seed can serve both.
-SIZE, EDGES, WEIGHTS = 10, 11, 12
-SHARD_EDGES = 4_000_000
-
-
-@attrs.frozen(eq=False)
-class Member:
-    """The fitted state of each slot, and the (vertices, edges) of the graphs that it was learnt from."""
-
-    states: dict[str, Any]
-    sizes: list[tuple[int, int]]
+from graphforge.models import storage
+from graphforge.models.fitting import fit_pipeline, specify_pipeline
+from graphforge.models.pipeline import Pipeline
+from graphforge.models.sizing import Sizing
+from graphforge.runtime.engine import run_jobs, worker_count
+from graphforge.runtime.parallel import settle_seed, using_threads
+from graphforge.shards.streaming import SHARD_EDGES, Shards
 
 
 @attrs.frozen(eq=False, repr=False)
 class Model:
-    """A fitted recipe. Get one from `fit`, `specify` or `load`.
+    """A fitted recipe. Get one from `fit`, `specify` or `load`."""
 
-    Attributes
-    ----------
-    recipe
-        The recipe in full, with presets expanded and empty slots filled.
-    diagnostics
-        What each part recorded while fitting, by part name.
-    seed
-        The seed of the fit.
-    """
+    _pipeline: Pipeline
 
-    recipe: str
-    diagnostics: dict[str, Any]
-    seed: int | None
-    _schema: Schema
-    _parts: dict[str, Part]
-    _members: list[Member]
+    @property
+    def recipe(self) -> str:
+        """The recipe in full, with presets expanded and empty slots filled."""
+        return self._pipeline.recipe
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """What each part recorded while fitting, by part name."""
+        return self._pipeline.diagnostics
+
+    @property
+    def seed(self) -> int | None:
+        """The seed of the fit."""
+        return self._pipeline.seed
 
     def fitted(self, kind: str) -> Any:
         """Return the fitted ``"proposer"``, ``"correlator"`` or ``"weights"``, or None for a slot not in use.
 
         If the recipe was fitted to each graph of a population in turn, this is the first graph's.
         """
-        return self._members[0].states.get(kind)
+        return self._pipeline.members[0].states.get(kind)
 
     def summary(self) -> dict[str, Any]:
         """Return what ``graphforge info`` shows, ready for JSON."""
-        sizes = [size for member in self._members for size in member.sizes]
-        nodes, edges = np.mean(sizes, axis=0).round().astype(int).tolist() if sizes else (None, None)
-        return {
-            "recipe": self.recipe,
-            "graphs": len(sizes),
-            "nodes": nodes,
-            "edges": edges,
-            "directed": self._schema.directed,
-            "labels": list(self._schema.labels),
-            "weights": list(self._schema.weights),
-            "seed": self.seed,
-            "diagnostics": self.diagnostics,
-        }
+        return self._pipeline.summary()
 
     def sample(
         self,
@@ -102,20 +76,8 @@ class Model:
             The most threads to use; by default, one for each core.
         """
         sizing = Sizing(scale, size, densification)
-        seed = settle_seed(seed)
-        diagnostics: dict[str, Any] = {"seed": seed}
-        member, structure = self._begin(seed, sizing, diagnostics)
-        request = structure.request
-        require_memory(
-            request.n_edges * (20 + 12 * len(self._schema.weights)) + request.n_nodes * 16,
-            f"a sample of {request.n_nodes:,} vertices and {request.n_edges:,.0f} edges",
-            "write it in shards instead (sample --shards, or sample_batches)",
-        )
-        with using_threads(threads), progress(f"sampling {self.recipe}"):
-            graph = self._labelled(member, structure, generator(seed, EDGES), diagnostics)
-            graph = self._weighted(member, graph, generator(seed, WEIGHTS), diagnostics)
-        report_edge_count(graph.n_edges, request, self.recipe)
-        return attrs.evolve(graph, diagnostics=diagnostics)
+        with using_threads(threads):
+            return self._pipeline.sample(settle_seed(seed), sizing)
 
     def sample_many(
         self,
@@ -154,11 +116,9 @@ class Model:
 
         Each shard is a `Graph` with all the vertices and labels, and its own edges and weights. No edge is in two.
         """
-        from graphforge.streaming import Shards
-
         sizing = Sizing(scale, size, densification)
         with using_threads(threads):
-            return Shards.lay_out(self, settle_seed(seed), sizing, shard_edges).batches(threads)
+            return Shards.lay_out(self._pipeline, settle_seed(seed), sizing, shard_edges).batches(threads)
 
     def write_shards(
         self,
@@ -177,58 +137,54 @@ class Model:
         The folder appears only when it is complete. Calling again after an interruption keeps the finished shards.
         With a Dask `client`, the workers write the shards, so they must see the same folder.
         """
-        from graphforge.dataset import write_dataset
+        from graphforge.shards.dataset import write_dataset
 
         with using_threads(threads):
-            return write_dataset(self, folder, seed, Sizing(scale, size, densification), shard_edges, client)
+            return write_dataset(self._pipeline, folder, seed, Sizing(scale, size, densification), shard_edges, client)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as a ``.gfm`` file, which `load` reads."""
-        from graphforge.storage import save
-
-        save(self, path)
-
-    def _begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Structure]:
-        """Choose the member of the population to follow, and the size."""
-        rng = generator(seed, SIZE)
-        member = self._members[rng.integers(len(self._members))]
-        part, proposer = self._parts["proposer"], member.states["proposer"]
-        if isinstance(proposer, DrawsSize):
-            with running(part.name, diagnostics):
-                n_nodes, n_edges = proposer.draw_size(rng)
-        else:
-            n_nodes = member.sizes[rng.integers(len(member.sizes))][0]
-            all_nodes, all_edges = map(sum, zip(*member.sizes, strict=True))
-            n_edges = all_edges * n_nodes / all_nodes
-        request = sizing.request(int(n_nodes), n_edges, self._schema.directed)
-        return member, Structure(proposer, request, part.name, declares(part.settings, "distinct_edges"), diagnostics)
-
-    def _labelled(
-        self, member: Member, structure: Structure, rng: np.random.Generator, diagnostics: dict[str, Any]
-    ) -> Graph:
-        part = self._parts.get("correlator", self._parts["proposer"])
-        if part.kind == "proposer":
-            graph = structure.draw(rng)
-        else:
-            with running(part.name, diagnostics):
-                graph = member.states["correlator"].sample(structure, rng)
-        with checking(part.name):
-            if not isinstance(graph, Graph):
-                raise InputError(f"expected a Graph; got {type(graph).__name__}")
-            if not structure._left_as_drawn(graph):
-                distinct = all(declares(p.settings, "distinct_edges") for p in (part, self._parts["proposer"]))
-                graph = checked_graph(graph, structure.request, distinct)
-            return graph.with_labels(self._schema.conform_labels(graph.label_columns))
-
-    def _weighted(self, member: Member, graph: Graph, rng: np.random.Generator, diagnostics: dict[str, Any]) -> Graph:
-        if (part := self._parts.get("weights")) is None:
-            return graph
-        weights: Any = dict.fromkeys(self._schema.weights, ())
-        if graph.n_edges:
-            with running(part.name, diagnostics):
-                weights = member.states["weights"].sample(graph, rng)
-        with checking(part.name):
-            return graph.with_weights(self._schema.conform_weights(weights))
+        storage.save(self._pipeline, path)
 
     def __repr__(self) -> str:
         return f"Model({self.recipe!r})"
+
+
+def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int | None = None) -> Model:
+    """Fit a recipe to a graph, or to a list of graphs.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, a networkx or igraph graph, or a list of them with the same direction and columns.
+    recipe
+        Text such as ``"mkpgm(b=3)+agm+bmm"``, a part, or a list of parts and names. Without a proposer in it, the
+        default preset chooses one.
+    seed
+        The same seed gives the same model. Without one, one is drawn and printed.
+    threads
+        The most threads to use; by default, one for each core.
+
+    Examples
+    --------
+    >>> model = fit(read("karate"), "cl+agm+bmm", seed=0)
+    >>> model.sample(seed=1, scale=10).n_nodes
+    340
+    """
+    return Model(fit_pipeline(as_graphs(graph), recipe, seed, threads))
+
+
+def specify(recipe: Any, *, size: int | None = None, directed: bool = False) -> Model:
+    """Make a model with no input graph, from a proposer whose settings give its parameters.
+
+    Examples
+    --------
+    >>> specify("er(p=0.1)", size=100).sample(seed=1).n_nodes
+    100
+    """
+    return Model(specify_pipeline(recipe, size, directed))
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model file. It can name only registered plugins, and holds no code."""
+    return Model(storage.load(path))

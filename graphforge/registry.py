@@ -171,6 +171,11 @@ def problem_with(plugin: Plugin) -> str:
     return ""
 
 
+def installed_version() -> str:
+    """Return the version of graphforge itself."""
+    return metadata.version(DISTRIBUTION)
+
+
 @cache
 def registry() -> Registry:
     """Return this process's registry, reading the entry points on first use."""

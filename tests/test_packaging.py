@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from graphforge.scaffold import KINDS
+from graphforge.testing.scaffold import KINDS
 
 ROOT = Path(__file__).parents[1]
 

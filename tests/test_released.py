@@ -7,8 +7,8 @@ from pathlib import Path
 import typer
 
 from graphforge.cli import app
+from graphforge.recipes.settings import settings_of
 from graphforge.registry import DISTRIBUTION, registry
-from graphforge.settings import settings_of
 
 RELEASED = Path(__file__).with_name("released.txt")
 MODULES = ["graphforge", "graphforge.toolkit", "graphforge.testing", "graphforge_counts.extending"]

@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
-from graphforge import notes
 from graphforge.cli import comparing, generating, inspecting, plugins, terminal
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
-from graphforge.registry import DISTRIBUTION, registry
+from graphforge.registry import DISTRIBUTION, installed_version, registry
+from graphforge.runtime import notes
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (generating, comparing, inspecting, plugins):
@@ -22,9 +22,7 @@ for module in (generating, comparing, inspecting, plugins):
 
 def _print_version(asked: bool) -> None:
     if asked:
-        import graphforge
-
-        print(f"graphforge {graphforge.__version__}")
+        print(f"graphforge {installed_version()}")
         raise typer.Exit
 
 

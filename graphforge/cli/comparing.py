@@ -9,15 +9,15 @@ import attrs
 import typer
 
 import graphforge as gf
-from graphforge.atomic import check_destination
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.cli.terminal import print_json, print_table
 from graphforge.errors import InputError
-from graphforge.notes import note, printable
+from graphforge.runtime.atomic import check_destination
+from graphforge.runtime.notes import note, printable
 
 if TYPE_CHECKING:
-    from graphforge.comparison import Comparison
+    from graphforge.evaluation.comparison import Comparison
     from graphforge.graph import Graph
     from graphforge.model import Model
 
@@ -39,7 +39,7 @@ def compare(
     as_json: options.Json = False,
 ) -> None:
     """Say how close synthetic graphs are to real ones."""
-    from graphforge.evaluation import chosen_evaluators
+    from graphforge.evaluation.measuring import chosen_evaluators
 
     chosen_evaluators(evaluators)
     if report:
@@ -106,7 +106,7 @@ def rank(
     as_json: options.Json = False,
 ) -> None:
     """Find which recipe suits a graph best."""
-    from graphforge.engine import connect
+    from graphforge.runtime.engine import connect
 
     graphs = [reading.read(name) for name in without_vertex_files(inputs)]
     with connect(scheduler) as client:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import graphforge as gf
-from graphforge.atomic import check_destination, staged
 from graphforge.cli import options
 from graphforge.cli.comparing import check_report, show_comparison, subject
 from graphforge.cli.inspecting import print_model
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
-from graphforge.notes import note, printable
-from graphforge.tabulating import counted
+from graphforge.runtime.atomic import check_destination, staged
+from graphforge.runtime.notes import note, printable
+from graphforge.runtime.tabulating import counted
 
 if TYPE_CHECKING:
     from graphforge.graph import Graph
@@ -49,10 +49,10 @@ def synth(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Fit a recipe, write a look-alike, and say how close it is."""
-    from graphforge.engine import connect
-    from graphforge.evaluation import chosen_evaluators
-    from graphforge.parallel import settle_seed, using_threads
-    from graphforge.sizing import Sizing
+    from graphforge.evaluation.measuring import chosen_evaluators
+    from graphforge.models.sizing import Sizing
+    from graphforge.runtime.engine import connect
+    from graphforge.runtime.parallel import settle_seed, using_threads
 
     sizing = Sizing(scale, size, densification)
     chosen_evaluators(evaluators)
@@ -94,7 +94,7 @@ def fit(
     threads: options.Threads = None,
 ) -> None:
     """Fit a recipe and save the model."""
-    from graphforge.parallel import using_threads
+    from graphforge.runtime.parallel import using_threads
 
     check_destination(output, inputs or [])
     if inputs and size is not None:
@@ -123,8 +123,8 @@ def sample(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Draw graphs from a saved model, or from a recipe that gives its own parameters."""
-    from graphforge.engine import connect
-    from graphforge.model import SHARD_EDGES
+    from graphforge.runtime.engine import connect
+    from graphforge.shards.streaming import SHARD_EDGES
 
     if (model_file is None) == (recipe is None) or (model_file and directed is not None):
         raise InputError("give either a model file, or -m RECIPE with its parameters and direction")
@@ -148,14 +148,14 @@ def sample(
 
 
 def _check_graph_output(output: Path, inputs: list[str]) -> None:
-    from graphforge.files import format_for
+    from graphforge.files.formats import format_for
 
     check_destination(output, inputs)
     format_for(output, "write")
 
 
 def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> list["Graph"]:
-    from graphforge.recipe import by_kind
+    from graphforge.recipes.recipe import by_kind
 
     if not inputs and not recipe:
         raise InputError("give an input: a graph file, or an example (karate, lesmis)")

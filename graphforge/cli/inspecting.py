@@ -10,7 +10,7 @@ import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs
 from graphforge.cli.terminal import print_json, print_table
-from graphforge.tabulating import cell
+from graphforge.runtime.tabulating import cell
 
 if TYPE_CHECKING:
     from graphforge.model import Model
@@ -28,15 +28,15 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Show what a graph or a model holds."""
-    from graphforge.files import EXAMPLES
-    from graphforge.storage import is_model_file
+    from graphforge.files.formats import EXAMPLES
+    from graphforge.models.storage import is_model_file
 
     if is_model_file(name):
         model = gf.load(name)
         print_json(model.summary()) if as_json else print_model(model)
         return
     if Path(name).is_dir() and name not in EXAMPLES:  # Shards may not fit in memory, and their manifest says it all.
-        from graphforge.folders import complete_manifest
+        from graphforge.files.folders import complete_manifest
 
         manifest = complete_manifest(Path(name))
         facts = {key: manifest[key] for key in ("nodes", "edges", "directed", "labels", "weights", "shards", "recipe")}

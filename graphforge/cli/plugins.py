@@ -7,10 +7,10 @@ import typer
 
 from graphforge.cli import options
 from graphforge.cli.terminal import print_json, print_table
-from graphforge.notes import logger, printable
+from graphforge.recipes.settings import REQUIRED, describe_type, settings_of
+from graphforge.recipes.syntax import spell_value
 from graphforge.registry import DISTRIBUTION, HOOKS, Entry, registry
-from graphforge.settings import REQUIRED, describe_type, settings_of
-from graphforge.syntax import spell_value
+from graphforge.runtime.notes import logger, printable
 
 app = typer.Typer()
 authoring = typer.Typer(no_args_is_help=True, help="Start a plugin, or check one.")
@@ -71,7 +71,7 @@ def new(
     kind: Annotated[str, typer.Option(help="proposer, correlator, weights, evaluator or format.")] = "proposer",
 ) -> None:
     """Write the folder NAME: a small working plugin, with its tests."""
-    from graphforge.scaffold import create
+    from graphforge.testing.scaffold import create
 
     print(f"wrote {create(name, kind)}; next: pip install -e ./{name} && graphforge plugin check {name}")
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from graphforge.notes import Advance, note, printable
-from graphforge.tabulating import table_lines
+from graphforge.runtime.notes import Advance, note, printable
+from graphforge.runtime.tabulating import table_lines
 
 _SECONDS_BETWEEN_LINES = 5
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from graphforge.contracts import FitsPopulation, declares
-from graphforge.edges import checked_edges
 from graphforge.errors import InputError
+from graphforge.graph.edges import checked_edges
+from graphforge.model import load
 from graphforge.registry import RECIPE_KINDS
-from graphforge.storage import load
 from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
 
 

@@ -4,8 +4,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from graphforge.evaluation import measure
-from graphforge.files import read, write
+from graphforge.evaluation.measuring import measure
+from graphforge.files.formats import read, write
 from graphforge.graph import Graph
 from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
 

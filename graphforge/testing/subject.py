@@ -6,10 +6,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from graphforge.edges import simple_edges
-from graphforge.fitting import fit
 from graphforge.graph import Graph
-from graphforge.model import Model
+from graphforge.graph.edges import simple_edges
+from graphforge.model import Model, fit
 from graphforge.registry import Entry
 
 

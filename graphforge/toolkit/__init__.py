@@ -1,12 +1,13 @@
 """Public helpers for plugin authors. Importing this loads numba, so keep it out of a plugin's entry module."""
 
-from graphforge.columns import is_whole
-from graphforge.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
 from graphforge.errors import find_column, unknown
-from graphforge.headers import end_columns, id_column
-from graphforge.limits import require_memory
-from graphforge.notes import note, progress, record, warn
-from graphforge.parallel import map_chunks, map_rows, map_threads
+from graphforge.files.headers import end_columns, id_column
+from graphforge.files.unpacking import read_utf8
+from graphforge.graph.columns import is_whole
+from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
+from graphforge.runtime.limits import require_memory
+from graphforge.runtime.notes import note, progress, record, warn
+from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
 from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
@@ -17,7 +18,6 @@ from graphforge.toolkit.measures import PathLengths, local_clustering, neighbour
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
-from graphforge.unpacking import read_utf8
 
 __all__ = [
     "PIECE_EDGES",

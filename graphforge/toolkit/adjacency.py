@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from graphforge.edges import edge_keys, simple_edges
 from graphforge.graph import Graph
+from graphforge.graph.edges import edge_keys, simple_edges
 from graphforge.toolkit.compiled import kernel
 
 

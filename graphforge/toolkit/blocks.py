@@ -10,7 +10,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge.parallel import map_threads
+from graphforge.runtime.parallel import map_threads
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.plans import PIECE_EDGES
 from graphforge.toolkit.randomness import exponential, stream, uniform

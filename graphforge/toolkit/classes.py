@@ -5,8 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge.columns import Label
 from graphforge.graph import Graph
+from graphforge.graph.columns import Label
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from graphforge.notes import note
+from graphforge.runtime.notes import note
 
 F = TypeVar("F", bound=Callable[..., Any])
 

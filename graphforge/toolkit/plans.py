@@ -5,10 +5,10 @@ from concurrent.futures import Future
 import attrs
 import numpy as np
 
-from graphforge.columns import Label
 from graphforge.contracts import EdgePlan
-from graphforge.limits import memory_limit
-from graphforge.parallel import map_chunks
+from graphforge.graph.columns import Label
+from graphforge.runtime.limits import memory_limit
+from graphforge.runtime.parallel import map_chunks
 
 PIECE_EDGES = 250_000
 

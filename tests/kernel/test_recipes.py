@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphforge as gf
-from graphforge.syntax import Term, parse, spell
+from graphforge.recipes.syntax import Term, parse, spell
 
 values = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False) | st.text(),

@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import graphforge as gf
-from graphforge import dataset
 from graphforge.cli import main
+from graphforge.shards import dataset
 from graphforge.toolkit import sample_plan, simple_edges
 
 RUN = {"seed": 4, "scale": 2500, "shard_edges": 250_000}

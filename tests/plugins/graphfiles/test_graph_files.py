@@ -119,7 +119,7 @@ def test_standard_input_and_an_archive_too_large_to_unpack(tmp_path, monkeypatch
     assert gf.read("-").n_edges == 2
     with zipfile.ZipFile(tmp_path / "g.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("g.csv", "1,2\n" * 10**5)
-    monkeypatch.setattr("graphforge.limits.memory_limit", lambda: 10**6)
+    monkeypatch.setattr("graphforge.runtime.limits.memory_limit", lambda: 10**6)
     with pytest.raises(gf.InputError, match="unpacking"):
         gf.read(tmp_path / "g.zip")
 

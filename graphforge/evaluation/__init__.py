@@ -1,0 +1,1 @@
+"""Statistics, comparing, ranking and the report."""

@@ -1,0 +1,134 @@
+"""Measuring graphs with the evaluator plugins, and comparing samples with the real thing."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import attrs
+import numpy as np
+
+from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.evaluation.comparison import Comparison
+from graphforge.evaluation.rows import Row
+from graphforge.evaluation.statistics import Distribution, Scalar
+from graphforge.files.interop import as_graph, as_graphs
+from graphforge.graph import Graph
+from graphforge.recipes.recipe import Part, named_parts
+from graphforge.registry import DISTRIBUTION, registry
+from graphforge.runtime.notes import note, progress, warn
+from graphforge.runtime.parallel import generator, settle_seed
+
+# Samples count as scaled if they have more than this many times the real vertices, or the reverse.
+_SCALED_BEYOND = 1.5
+
+
+class Evaluator(Protocol):
+    """The settings of a statistic."""
+
+    def measure(self, graph: Graph, rng: np.random.Generator) -> Any:
+        """Return a number, an array, a statistic such as `Scalar` or `Series`, or a dict of these by name."""
+
+
+def measure(graph: Any, evaluator: str, *, seed: int = 0) -> dict[str, Any]:
+    """Return the statistics that one registered evaluator finds, by name. Each has a ``value``."""
+    graph, parts = as_graph(graph), named_parts(evaluator, ["evaluator"])
+    return {name: found for part in parts for name, found in _measure(graph, part, seed).items()}
+
+
+def _measure(graph: Graph, part: Part, seed: int) -> dict[str, Any]:
+    found = part.settings.measure(graph, generator(seed))
+    named = found if isinstance(found, Mapping) else {part.name: found}
+    return {str(name): _statistic(item, part) for name, item in named.items()}
+
+
+def _statistic(item: Any, part: Part) -> Any:
+    if hasattr(item, "distance") and hasattr(item, "value"):
+        return item
+    if (numbers := np.asarray(item)).dtype.kind not in "biuf":
+        raise PluginError(f"{part.name} measured {item!r:.60}; expected a number, an array or a statistic")
+    return Distribution(1 * numbers) if numbers.ndim else Scalar(1 * numbers.item())
+
+
+def _asked(evaluators: Sequence[str] | None) -> list[str]:
+    texts = [evaluators] if isinstance(evaluators, str) else evaluators or ()
+    return [name.strip() for text in texts for name in ([text] if "(" in text else text.split(","))]
+
+
+def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
+    """Return the evaluators that a comparison runs. A slip in a name is an error, not a failed evaluator."""
+    asked = _asked(evaluators)
+    parts = [part for text in asked if text != "all" for part in named_parts(text, ["evaluator"])]
+    named = [part.entry for part in parts]
+    # Built-ins come first, so that their statistics keep their names against any newcomer.
+    entries = sorted(registry().of_kind("evaluator"), key=lambda entry: entry.distribution != DISTRIBUTION)
+    others = [
+        entry.qualified
+        for entry in entries
+        if entry not in named
+        and ("all" in asked or (entry.plugin.default if asked else entry.plugin.default is not False))
+    ]
+    return [*dict.fromkeys(text for text in asked if text != "all"), *others]
+
+
+def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, *, seed: int = 0) -> Comparison:
+    """Compare one or many samples with one or many real graphs.
+
+    `evaluators` names the ones to use, or is ``["all"]``; by default, every one that has not opted out. Copying is
+    always measured. An evaluator that fails is left out, with a warning. If the samples are scaled, statistics that
+    change with size are shown but not scored, unless they were named.
+    """
+    reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
+    names, asked = chosen_evaluators(evaluators), _asked(evaluators)
+    rows: dict[str, Row] = {}
+    left_out: dict[str, str] = {}
+    with progress("comparing", len(names)) as advance:
+        for evaluator in names:
+            short = re.sub(r"^[\w.-]+:", "", evaluator)
+            try:
+                found = _rows(evaluator, reals, samples, seed, left_out)
+                if not found and evaluator in asked:
+                    left_out.setdefault(short, "it does not apply to these graphs; describe says what it needs")
+                rows |= {f"{name} ({short})" if name in rows else name: row for name, row in found.items()}
+            except Exception as error:
+                left_out[short] = f"the evaluator failed with {type(error).__name__}: {error}"
+            advance(1)
+    for name, reason in left_out.items():
+        warn(f"{name} is left out: {reason}")
+    if asked and all(name in left_out for name in asked):
+        raise InputError(f"nothing was measured by {' or '.join(asked)}: {left_out[asked[0]]}")
+    if not rows:
+        raise GraphforgeError("no evaluator gave a statistic")
+    if outside := [name for name in names if name not in asked and not name.startswith(f"{DISTRIBUTION}:")]:
+        note(f"evaluators from other packages joined in: {', '.join(outside)}")
+    if not asked or "all" in asked:
+        rows |= _unscored_for_size(rows, reals, samples)
+    return Comparison(reals, samples, rows, left_out)
+
+
+def _rows(
+    evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]
+) -> dict[str, Row]:
+    measured = [measure(graph, evaluator, seed=seed) for graph in reals + samples]
+    graphs = [f"real graph {i + 1}" for i in range(len(reals))] + [f"sample {i + 1}" for i in range(len(samples))]
+    rows = {}
+    for name in dict.fromkeys(name for found in measured[: len(reals)] for name in found):
+        column = [found.get(name) for found in measured]
+        if faults := [g for g, s in zip(graphs, column, strict=True) if s is None or not np.isfinite(float(s.value))]:
+            left_out[name] = f"{faults[0]} has no finite value for it"
+            continue
+        real: list[Any] = column[: len(reals)]
+        distances = np.array([[a.distance(b) for b in column[len(reals) :]] for a in real], float)
+        if not np.isfinite(distances).all():
+            left_out[name] = "its distance is not a finite number"
+            continue
+        rows[name] = Row(real, column[len(reals) :], distances, bool(getattr(real[0], "scored", True)))
+    return rows
+
+
+def _unscored_for_size(rows: dict[str, Row], reals: list[Graph], samples: list[Graph]) -> dict[str, Row]:
+    real, made = (max(float(np.median([graph.n_nodes for graph in side])), 1) for side in (reals, samples))
+    bound = [name for name, row in rows.items() if row.scored and getattr(row.real[0], "size_bound", False)]
+    if not bound or max(real / made, made / real) <= _SCALED_BEYOND:
+        return {}
+    note(f"at {made / real:.3g} times the real size, these are shown but not scored: {', '.join(bound)}")
+    return {name: attrs.evolve(rows[name], scored=False) for name in bound}

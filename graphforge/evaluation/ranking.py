@@ -1,0 +1,63 @@
+"""A leaderboard of recipes for one input."""
+
+import math
+import time
+import traceback
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from graphforge.errors import InputError, explain
+from graphforge.evaluation.measuring import chosen_evaluators, compare
+from graphforge.files.interop import as_graphs
+from graphforge.graph import Graph
+from graphforge.model import fit
+from graphforge.runtime.engine import run_jobs
+from graphforge.runtime.notes import holding_warnings, logger, progress, warn
+from graphforge.runtime.parallel import settle_seed, using_threads
+
+
+def rank(
+    graph: Any,
+    recipes: Sequence[str],
+    *,
+    count: int = 3,
+    evaluators: Sequence[str] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    client: Any = None,
+) -> list[dict[str, Any]]:
+    """Fit each recipe, compare `count` samples with the input, and return one dict for each, best first.
+
+    Each has ``recipe``, ``fit_seconds``, ``sample_seconds`` (for one sample), ``warnings``, and the facts of
+    `Comparison.to_dict`. A recipe that fails comes last, with its ``error``. Recipes run side by side, on threads or on
+    a Dask `client`, so their times are only a guide.
+    """
+    if count < 1:
+        raise InputError(f"count must be 1 or more; got {count}")
+    chosen_evaluators(evaluators)
+    recipes = [recipes] if isinstance(recipes, str) else recipes
+    trial = partial(_trial, as_graphs(graph), count, evaluators, settle_seed(seed))
+    with using_threads(threads), progress("ranking", len(recipes)) as advance:
+        results = run_jobs(trial, recipes, client, advance)
+    for result in results:
+        for text in result["warnings"]:
+            warn(f"{result['recipe']}: {text}")
+    return sorted(results, key=lambda result: ("error" in result, result.get("score", math.inf)))
+
+
+def _trial(graphs: list[Graph], count: int, evaluators: Sequence[str] | None, seed: int, recipe: str) -> dict[str, Any]:
+    with holding_warnings() as held:
+        try:
+            start = time.perf_counter()
+            model = fit(graphs, recipe, seed=seed)
+            fitted = time.perf_counter()
+            samples = list(model.sample_many(count, seed))
+            facts: dict[str, Any] = {"fit_seconds": fitted - start}
+            facts["sample_seconds"] = (time.perf_counter() - fitted) / count
+            facts |= compare(graphs, samples, evaluators).to_dict(details=False)
+        except Exception as error:
+            for line in traceback.format_exc().splitlines():
+                logger.debug("%s", line)
+            facts = {"error": explain(error)}
+    return {"recipe": recipe, **facts, "warnings": list(dict.fromkeys(held))}

@@ -1,0 +1,201 @@
+"""The report's pictures, each chosen by the shape of its statistic."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from graphforge.evaluation.rows import Row
+from graphforge.evaluation.statistics import Distribution, Series, Table
+from graphforge.graph import Graph
+from graphforge.model import Model
+from graphforge.runtime.notes import holding_warnings, printable, warn
+from graphforge.toolkit import bare_igraph, seeded_globals
+
+_SIDES = (("real", "#1b4f8a"), ("synthetic", "#d95f02"))
+_HISTOGRAMS = {
+    "real": {"color": _SIDES[0][1], "fill": True, "alpha": 0.45},
+    "synthetic": {"color": _SIDES[1][1], "linewidth": 1.5},
+    "fitted model": {"color": "#1c2430", "linestyle": "--", "linewidth": 1},
+}
+DRAWN_NODES, _NAMED_VALUES, _LABEL_LENGTH = 400, 12, 40
+# With this many edges a histogram of weights shows the model itself.
+_SMOOTH_EDGES = 100_000
+_STYLE = {
+    "text.parse_math": False, "svg.hashsalt": "graphforge", "svg.fonttype": "none", "font.size": 9,
+    "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
+}  # fmt: skip
+
+
+def charts(
+    reals: list[Graph], samples: list[Graph], rows: dict[str, Row], model: Model | None
+) -> Iterator[tuple[str, str]]:
+    """Yield each chart's title, and its SVG in base64. One that cannot be drawn is left out, with a warning."""
+    for title, draw in _subjects(reals, samples, rows, model):
+        try:
+            yield title, _svg(draw)
+        except (ValueError, TypeError, LookupError) as error:
+            warn(f"the chart of {title} is left out: {error}")
+
+
+def _subjects(
+    reals: list[Graph], samples: list[Graph], rows: dict[str, Row], model: Model | None
+) -> Iterator[tuple[str, Callable[[Any], None]]]:
+    real, sample = reals[0], samples[0]
+    if all(graph.n_edges and graph.n_nodes <= DRAWN_NODES for graph in (real, sample)):
+        colours = "".join(f", coloured by {name}" for name in list(real.labels)[:1])
+        yield f"drawings{colours}, without isolated vertices", partial(_drawings, (real, sample))
+    for name, row in rows.items():
+        if all(np.size(getattr(statistic, "values", 1)) for statistic in row.real + row.synthetic):
+            for shape, draw in ((Distribution, _distribution), (Series, _series), (Table, _heat_maps)):
+                if isinstance(row.real[0], shape):
+                    yield name, partial(draw, printable(name), row)
+    fitted = _fitted_weights(model, sample)
+    for name in real.weights if real.n_edges else ():
+        sides = {"real": reals, "synthetic": samples}
+        columns: dict[str, list[Any]] = {
+            side: [graph.weights.get(name, []) for graph in graphs] for side, graphs in sides.items()
+        }
+        columns["fitted model"] = [weights[name] for weights in fitted if name in weights]
+        pooled = {side: np.concatenate(parts) for side, parts in columns.items() if sum(map(len, parts))}
+        yield f"histogram: {name}", partial(_histogram, printable(name), pooled)
+    for job, diagnostics in (("fit", model.diagnostics if model else {}), ("first sample", sample.diagnostics)):
+        for name, recorded in diagnostics.items():
+            if isinstance(recorded, dict) and len(recorded.get("trace", ())) > 1:
+                yield f"convergence: {name}, {job}", partial(_trace, recorded["trace"])
+
+
+def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
+    """Draw weights afresh on a sample, often enough to show the fitted distribution itself."""
+    if model is None or (fitted := model.fitted("weights")) is None or not 0 < sample.n_edges <= _SMOOTH_EDGES:
+        return []
+    sample = sample.with_labels(model._pipeline.schema.conform_labels(sample.label_columns))
+    with holding_warnings():
+        return [
+            fitted.sample(sample, np.random.default_rng(seed))
+            for seed in range(min(100, 1 + _SMOOTH_EDGES // sample.n_edges))
+        ]
+
+
+def _svg(draw: Callable[[Any], None]) -> str:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # The browser supplies the fonts.
+        draw(figure := Figure((4.2, 2.8), layout="constrained"))
+        for axes in figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if axis.get_scale() == "log":  # The default labels are mathtext, which is off.
+                    low, high = axis.get_view_interval()
+                    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+                    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+                    axis.set_minor_formatter(NullFormatter())
+        figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarray]) -> None:
+    for (label, colour), side in zip(_SIDES, (row.real, row.synthetic), strict=True):
+        low, median, high = np.percentile([curve(statistic) for statistic in side], [25, 50, 75], axis=0)
+        # The real line is the wider, so that it still shows under a perfect match.
+        style = {"linewidth": 2.6 if label == "real" else 1.3, "marker": "." if len(at) < 30 else ""}
+        axes.plot(at, median, color=colour, label=label, **style)
+        shown = (low > 0) | (axes.get_yscale() != "log")
+        axes.fill_between(at, low, high, shown, color=colour, alpha=0.25, linewidth=0)
+    axes.legend()
+
+
+def _distribution(name: str, row: Row, figure: Any) -> None:
+    pooled, axes = np.concatenate([s.values for s in row.real + row.synthetic]), figure.subplots()
+    cumulative, whole, values = row.real[0].cumulative, pooled.dtype.kind == "i", np.unique(pooled)
+    # A long tail is drawn in logs, from where the positive values begin in earnest.
+    low, middle = np.quantile(pooled[pooled > 0], [0.02, 0.5], method="lower") if values[-1] > 0 else (0, np.inf)
+    if heavy := not cumulative and values[0] >= 0 and values[-1] > max(12 * low, (2.5 if whole else 6) * middle):
+        values = values[values >= low]
+        axes.set_xscale("log")
+        axes.set_yscale("log", nonpositive="mask")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]))
+    if len(at := values) > 150:
+        spread = (np.geomspace if heavy else np.linspace)(values[0], values[-1], 150)
+        at = np.unique(values[values.searchsorted(spread).clip(max=len(values) - 1)])
+    if cumulative:
+        _bands(axes, at, row, lambda statistic: Distribution(-statistic.values, statistic.counts).ccdf(-at))
+    else:
+        _bands(axes, at, row, lambda statistic: statistic.ccdf(at))
+    axes.set(xlabel=name[:_LABEL_LENGTH], ylabel=f"share at {'most' if cumulative else 'least'} this")
+
+
+def _series(name: str, row: Row, figure: Any) -> None:
+    length, axes = min(len(s.values) for s in row.real + row.synthetic), figure.subplots()
+    _bands(axes, np.arange(1, length + 1), row, lambda statistic: statistic.values[:length])
+    axes.set(xlabel="rank", ylabel=name[:_LABEL_LENGTH])
+
+
+def _shortened(text: str) -> str:
+    text = printable(text) or "(missing)"
+    return text if len(text) <= 18 else text[:17] + "…"
+
+
+def _heat_maps(name: str, row: Row, figure: Any) -> None:
+    names = list(dict.fromkeys(value for table in row.real + row.synthetic for value in table.names))
+    tables = [np.mean([table.over(names) for table in side], axis=0) for side in (row.real, row.synthetic)]
+    shown = list(map(_shortened, names)) if len(names) <= _NAMED_VALUES else []
+    for axes, (label, _), table in zip(figure.subplots(1, 2, sharey=True), _SIDES, tables, strict=True):
+        image = axes.imshow(table, cmap="Blues", norm=matplotlib.colors.PowerNorm(0.5, 0, np.max(tables) or 1))
+        axes.set_title(label)
+        axes.set_xticks(range(len(shown)), shown, rotation=90, fontsize=7)
+        axes.set_yticks(range(len(shown)), shown, fontsize=7)
+    figure.colorbar(image, ax=figure.axes, label="share of edges", shrink=0.6)
+
+
+def _histogram(name: str, sides: dict[str, np.ndarray], figure: Any) -> None:
+    axes, low, high = figure.subplots(), min(map(np.min, sides.values())), max(map(np.max, sides.values()))
+    heavy, margin = low > 0 and high > 50 * low, 1e-9 * (high - low) or 0.5
+    bins = np.geomspace(low, high * 1.001, 25) if heavy else np.linspace(low - margin, high + margin, 25)
+    if (real := sides["real"]).dtype.kind == "i":  # Each bin holds whole cells of the weights' lattice.
+        step = np.gcd.reduce(real - real.min()) or 1
+        bins = (np.unique(np.floor((np.array([*bins[1:], low, high + step]) - low) / step)) - 0.5) * step + low
+        bins[0] = max(bins[0], low / 2) if heavy else bins[0]
+    for side, values in sides.items():
+        axes.stairs(np.histogram(values, bins)[0] / len(values), bins, label=side, **_HISTOGRAMS[side])
+    axes.set(xscale="log" if heavy else "linear", xlabel=name[:_LABEL_LENGTH], ylabel="share of edges")
+    axes.legend()
+
+
+def _trace(trace: list[float], figure: Any) -> None:
+    axes = figure.subplots()
+    axes.plot(np.linspace(0, 100, len(trace)), trace, color=_SIDES[1][1])
+    axes.set(yscale="log" if max(trace) > 10 * min(trace) > 0 else "linear", xlabel="% of the search", ylabel="error")
+
+
+def _drawings(graphs: tuple[Graph, Graph], figure: Any) -> None:
+    column = next(iter(graphs[0].labels), "")
+    texts = [graph.labels[column].astype(str) if column in graph.labels else None for graph in graphs]
+    values, palette = (
+        np.unique(np.concatenate([t for t in texts if t is not None] or [np.zeros(0)])),
+        matplotlib.colormaps["tab10"],
+    )
+    for axes, (label, colour), graph, text in zip(figure.subplots(1, 2), _SIDES, graphs, texts, strict=True):
+        with seeded_globals(np.random.default_rng(0)):
+            places = np.array(bare_igraph(graph).layout_fruchterman_reingold().coords)
+        places[graph.degrees() == 0] = np.nan  # They drift far out, and would squeeze the rest.
+        axes.add_collection(LineCollection(places[graph.edges], colors="#778", linewidths=0.3, alpha=0.5))
+        colours = colour if text is None else palette(values.searchsorted(text) % palette.N)
+        axes.scatter(*places.T, s=12, color=colours, zorder=2)
+        axes.set_title(label)
+        axes.set_axis_off()
+    if 0 < len(values) <= palette.N:
+        dots = [
+            Line2D([], [], color=palette(index), marker="o", markersize=4, linestyle="") for index in range(len(values))
+        ]
+        figure.legend(
+            dots, [*map(_shortened, values)], loc="outside lower center", ncols=3, fontsize=7, labelspacing=0.2
+        )

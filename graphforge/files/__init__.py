@@ -1,0 +1,1 @@
+"""Reading and writing: formats, records, the choice of columns, and other libraries' graphs."""

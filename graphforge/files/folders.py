@@ -1,0 +1,72 @@
+"""The folder that holds a sharded sample: its files, and reading it back."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from graphforge.errors import InputError
+from graphforge.files.assembly import assemble
+from graphforge.files.records import ReadOptions, Records
+from graphforge.graph import Graph
+from graphforge.runtime.limits import require_memory
+
+# pyarrow passes over names that start with an underscore, and no "*.parquet" pattern matches these.
+MANIFEST = "_manifest.json"
+NODES = "_nodes.pq"
+
+
+def part_name(index: int) -> str:
+    return f"part-{index:05}.parquet"
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Return the folder's manifest, or nothing if it is not one of ours."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        return manifest | {"run": dict(manifest["run"])}
+    except (OSError, ValueError, LookupError, TypeError):
+        return {}
+
+
+def is_whole_file(path: Path) -> bool:
+    """Say whether a Parquet file is there, up to the footer that is written last."""
+    try:
+        pq.read_metadata(path)
+    except (OSError, pa.ArrowException):
+        return False
+    return True
+
+
+def lacking_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
+    """Return the files of a data set that are missing or cut short. A run that never finished lacks its manifest."""
+    if not manifest.get("complete"):
+        return [f"a finished {MANIFEST}"]
+    return [name for name in (NODES, *map(part_name, range(manifest["shards"]))) if not is_whole_file(folder / name)]
+
+
+def complete_manifest(folder: Path) -> dict[str, Any]:
+    """Return the manifest of a data set that has all its files, or say what is wrong with it."""
+    if not (manifest := read_manifest(folder)):
+        raise InputError(f"{folder} is a folder, and not one of shards; name a graph file")
+    if lacking := lacking_files(folder, manifest):
+        raise InputError(f"{folder} lacks {lacking[0]}; run the command that made it again")
+    return manifest
+
+
+def read_folder(folder: Path, options: ReadOptions) -> Graph:
+    """Read a whole data set into memory."""
+    manifest = complete_manifest(folder)
+    require_memory(manifest["edges"] * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
+    edges = pa.concat_tables(pq.read_table(folder / part_name(index)) for index in range(manifest["shards"]))
+    on_edges, on_nodes = (
+        {name: table[name].combine_chunks() for name in table.column_names}
+        for table in (edges, pq.read_table(folder / NODES))
+    )
+    ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
+    columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
+    records = Records(str(folder), *ends, on_edges, ids, on_nodes, manifest["directed"])
+    return assemble(records, attrs.evolve(options, **columns))

@@ -1,0 +1,83 @@
+"""Getting at a file's content: through gz, bz2, zip or standard input, and in any usual text encoding."""
+
+import bz2
+import codecs
+import gzip
+import sys
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from graphforge.errors import InputError
+from graphforge.runtime.limits import require_memory
+from graphforge.runtime.notes import note
+
+# A parsed file takes several times the room of its text.
+_GROWTH = 12
+_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open}
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """Yield `path`, or a temporary copy of what it packs, with its ``NAME.nodes`` companion. ``-`` is stdin."""
+    if path.suffix.lower() not in (*_OPENERS, ".zip") and str(path) != "-":
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as name:
+        try:
+            file = _unpack(path, Path(name))
+        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+            raise InputError(f"{path} cannot be unpacked: {error}") from None
+        yield file
+
+
+def _unpack(path: Path, folder: Path) -> Path:
+    def copy(stream: Any, name: str) -> Path:
+        with stream, (folder / name).open("wb") as file:
+            while block := stream.read(2**24):
+                require_memory(_GROWTH * (file.tell() + len(block)), f"unpacking {path}")
+                file.write(block)
+        return folder / name
+
+    if str(path) == "-":
+        return copy(sys.stdin.buffer, "stdin.txt")
+    if opener := _OPENERS.get(path.suffix.lower()):
+        nodes = Path(path.stem).with_suffix(".nodes" + Path(path.stem).suffix).name
+        if (companion := path.with_name(nodes + path.suffix)).is_file():
+            copy(opener(companion), nodes)
+        return copy(opener(path), path.stem)
+    with zipfile.ZipFile(path) as archive:
+        members = [m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")]
+        require_memory(_GROWTH * sum(member.file_size for member in members), f"unpacking {path}")
+        graphs = [m.filename for m in members if ".nodes." not in m.filename and "readme" not in m.filename.lower()]
+        graphs = [name for name in graphs if Path(name).name == path.stem] or graphs
+        if len(graphs) != 1:
+            raise InputError(f"{path} holds {len(graphs)} files, not one graph ({', '.join(graphs[:5])}); unpack it")
+        for member in members:
+            copy(archive.open(member), Path(member.filename).name)
+    return folder / Path(graphs[0]).name
+
+
+def read_utf8(path: Path) -> bytes:
+    """Return a text file as UTF-8 with LF line ends, however it was saved."""
+    try:
+        require_memory(_GROWTH * path.stat().st_size, f"reading {path}")
+        content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+        for mark, encoding in _MARKS:
+            if content.startswith(mark):
+                content = content.decode(encoding).encode()
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    if b"\0" in content:
+        raise InputError(f"{path} has NUL bytes: it is not text, or is UTF-16 with no byte-order mark")
+    try:
+        content.isascii() or content.decode()
+    except UnicodeError:
+        note(f"{path} is not UTF-8; assumed Windows-1252 (save it as UTF-8 if names look wrong)")
+        content = content.decode("cp1252", "backslashreplace").encode()
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content

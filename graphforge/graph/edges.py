@@ -1,0 +1,74 @@
+"""Edge arrays: checking them, and treating them as sets."""
+
+from typing import Any
+
+import numpy as np
+
+from graphforge.errors import InputError
+from graphforge.runtime.parallel import map_rows
+
+
+def possible_edges(n_nodes: int, directed: bool) -> int:
+    """Return the most edges that a simple graph of `n_nodes` vertices can have."""
+    return n_nodes * (n_nodes - 1) // (1 if directed else 2)
+
+
+def edge_keys(edges: np.ndarray, directed: bool) -> np.ndarray:
+    """Return one int64 per edge, equal exactly where the edges are: ``source << 32 | target``.
+
+    An undirected edge has its smaller end as the source.
+    """
+    source, target = edges[:, 0], edges[:, 1]
+    if not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    keys = source.astype(np.int64)
+    keys <<= 32
+    keys |= target
+    return keys
+
+
+def edges_from_keys(keys: np.ndarray) -> np.ndarray:
+    """Undo `edge_keys`."""
+    edges = np.empty((len(keys), 2), np.int32)
+    edges[:, 0], edges[:, 1] = keys >> 32, keys & 0xFFFFFFFF
+    return edges
+
+
+def simple_edges(edges: Any, directed: bool) -> np.ndarray:
+    """Return `edges`, sorted, without loops or repeats."""
+    edges = np.asarray(edges, np.int64).reshape(-1, 2)
+    keys = np.sort(edge_keys(edges[edges[:, 0] != edges[:, 1]], directed))
+    return edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])
+
+
+def checked_edges(edges: Any, n_nodes: int, directed: bool, *, known_distinct: bool = False) -> np.ndarray:
+    """Return `edges` as an (m, 2) int32 array, or raise an `InputError` that names the first fault."""
+    try:
+        array = np.asarray(edges if hasattr(edges, "__array__") else list(edges))
+    except (TypeError, ValueError):
+        raise InputError(f"edges must be pairs of vertex numbers; got {type(edges).__name__}") from None
+    if array.size == 0:
+        return np.empty((0, 2), np.int32)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise InputError(f"edges must have shape (m, 2); got {array.shape}")
+    if array.dtype.kind not in "iu" and not (array.dtype.kind == "f" and np.all(array == np.rint(array))):
+        raise InputError(f"edges must hold whole vertex numbers; got {array.dtype}")
+
+    def check(rows: np.ndarray) -> bool:
+        if rows.min() < 0 or rows.max() >= n_nodes:
+            raise InputError(
+                f"an edge names vertex {rows[(rows < 0) | (rows >= n_nodes)][0]}, outside 0..{n_nodes - 1}"
+            )
+        return bool((rows[:, 0] == rows[:, 1]).any())
+
+    if any(map_rows(check, array)):
+        loop = np.argmax(array[:, 0] == array[:, 1])
+        raise InputError(f"edge {loop} is a loop on vertex {int(array[loop, 0])}")
+    array = np.ascontiguousarray(array, np.int32)
+    if not known_distinct:
+        keys = edge_keys(array, directed)
+        keys.sort()
+        if (repeats := keys[1:] == keys[:-1]).any():
+            source, target = edges_from_keys(keys[1:][repeats])[0]
+            raise InputError(f"the edge ({source}, {target}) is repeated")
+    return array

@@ -1,0 +1,166 @@
+"""The graph value that every part reads and writes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from graphforge.errors import InputError
+from graphforge.graph.columns import Label, read_only, weight_column
+from graphforge.graph.edges import checked_edges
+from graphforge.graph.outward import to_igraph, to_networkx
+from graphforge.runtime.limits import MAX_NODES
+
+
+@attrs.frozen(eq=False)
+class _Decoded(Mapping[str, np.ndarray]):
+    columns: Mapping[str, Label]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name].decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Graph:
+    """A simple graph on the vertices ``0..n_nodes-1``, with label columns on vertices and weight columns on edges.
+
+    Build one with `from_edges`, which checks its arguments. The plain constructor checks nothing.
+
+    Attributes
+    ----------
+    edges
+        An (m, 2) int32 array. An undirected edge appears once, either way round.
+    label_columns
+        Each label as codes and a table of values; `labels` gives the values themselves.
+    weights
+        Each weight as m numbers, int64 or float64.
+    names
+        The vertices' ids in the file or object that the graph came from. Samples have none.
+    diagnostics
+        For a sample: its seed, and what each part recorded while making it.
+    """
+
+    n_nodes: int
+    edges: np.ndarray = attrs.field(converter=read_only)
+    directed: bool = False
+    label_columns: Mapping[str, Label] = attrs.field(factory=dict)
+    weights: Mapping[str, np.ndarray] = attrs.field(factory=dict)
+    names: np.ndarray | None = None
+    diagnostics: Mapping[str, Any] = attrs.field(factory=dict)
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        n_nodes: int | None = None,
+        directed: bool = False,
+        labels: Mapping[str, Any] | None = None,
+        weights: Mapping[str, Any] | None = None,
+        names: Any = None,
+    ) -> Graph:
+        """Make a graph from pairs of vertex numbers. Loops and repeated edges are refused.
+
+        Without `n_nodes`, the count is the length of the labels or names, else the largest vertex number plus one.
+        """
+        if n_nodes is not None and not (isinstance(n_nodes, Integral) and 0 <= n_nodes <= MAX_NODES):
+            raise InputError(f"n_nodes must be a whole number from 0 to {MAX_NODES:,}; got {n_nodes!r}")
+        columns = {name: Label.of(column) for name, column in (labels or {}).items()}
+        if n_nodes is None:
+            n_nodes = next((len(label.codes) for label in columns.values()), None if names is None else len(names))
+        array = checked_edges(edges, MAX_NODES if n_nodes is None else n_nodes, directed).copy()
+        n_nodes = int(array.max(initial=-1)) + 1 if n_nodes is None else int(n_nodes)
+        if names is not None and len(names := read_only(names)) != n_nodes:
+            raise InputError(f"there are {len(names)} names for {n_nodes} vertices")
+        copies = {name: np.array(column) for name, column in (weights or {}).items()}
+        return cls(n_nodes, array, bool(directed), names=names).with_labels(columns).with_weights(copies)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges."""
+        return len(self.edges)
+
+    @property
+    def labels(self) -> Mapping[str, np.ndarray]:
+        """Each label as one value per vertex."""
+        return _Decoded(self.label_columns)
+
+    def degrees(self, mode: Literal["all", "out", "in"] = "all") -> np.ndarray:
+        """Return each vertex's degree. `mode` matters only in a directed graph."""
+        ends = self.edges[:, ("out", "in").index(mode)] if self.directed and mode != "all" else self.edges.ravel()
+        return np.bincount(ends, minlength=self.n_nodes)
+
+    def with_labels(self, labels: Mapping[str, Any]) -> Graph:
+        """Return this graph with `labels` (each a `Label`, or one value per vertex) in place of its own."""
+        columns = {name: Label.of(column) for name, column in labels.items()}
+        for name, label in columns.items():
+            if len(label.codes) != self.n_nodes:
+                raise InputError(f"label {name!r} has {len(label.codes)} values for {self.n_nodes} vertices")
+        return attrs.evolve(self, label_columns=columns)
+
+    def with_weights(self, weights: Mapping[str, Any]) -> Graph:
+        """Return this graph with `weights` in place of its own."""
+        columns = {name: weight_column(name, column) for name, column in weights.items()}
+        for name, column in columns.items():
+            if len(column) != self.n_edges:
+                raise InputError(f"weight {name!r} has {len(column)} values for {self.n_edges} edges")
+        return attrs.evolve(self, weights=columns)
+
+    def to_networkx(self) -> Any:
+        """Return a ``networkx.Graph`` or ``DiGraph``, with labels and weights as attributes."""
+        return to_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """Return an ``igraph.Graph``, with labels and weights as attributes."""
+        return to_igraph(self)
+
+    def to_scipy(self, weight: str | None = None) -> Any:
+        """Return the sparse adjacency matrix, of ones or of one weight; symmetric if the graph is undirected."""
+        from scipy.sparse import csr_array
+
+        values = np.ones(self.n_edges) if weight is None else self.weights[weight]
+        matrix = csr_array((values, tuple(self.edges.T)), (self.n_nodes, self.n_nodes))
+        return matrix if self.directed else matrix + matrix.T
+
+    def to_arrow(self) -> tuple[Any, Any]:
+        """Return Arrow tables of the edges and of the vertices, for ``to_pandas()`` or ``polars.from_arrow``."""
+        import pyarrow as pa
+
+        check_column_names(self.labels, self.weights)
+        ids = pa.array(np.arange(self.n_nodes) if self.names is None else self.names)
+        source, target = (ids.take(end) for end in self.edges.T)
+        labels = {name: pa.array(label.values).take(label.codes) for name, label in self.label_columns.items()}
+        return pa.table({"source": source, "target": target, **self.weights}), pa.table({"id": ids, **labels})
+
+    def __repr__(self) -> str:
+        return (
+            f"Graph({self.n_nodes:,} vertices, {self.n_edges:,} {'directed' if self.directed else 'undirected'} edges, "
+            f"labels={list(self.label_columns)}, weights={list(self.weights)})"
+        )
+
+
+def check_column_names(labels: Mapping[str, Any], weights: Mapping[str, Any]) -> None:
+    """Refuse columns that could not stand in the tables of edges and vertices."""
+    if clash := {"source", "target"} & weights.keys() | {"id"} & labels.keys():
+        raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
+
+
+def disjoint_union(graphs: Sequence[Graph]) -> Graph:
+    """Lay graphs side by side as one. They must have the same direction and columns."""
+    if len(graphs) == 1:
+        return graphs[0]
+    first = graphs[0]
+    starts = np.cumsum([0, *(graph.n_nodes for graph in graphs)]).tolist()
+    edges = np.concatenate([graph.edges + start for graph, start in zip(graphs, starts, strict=False)])
+    labels = {name: np.concatenate([graph.labels[name] for graph in graphs]) for name in first.labels}
+    weights = {name: np.concatenate([graph.weights[name] for graph in graphs]) for name in first.weights}
+    return Graph(starts[-1], edges, first.directed).with_labels(labels).with_weights(weights)

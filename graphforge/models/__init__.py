@@ -1,0 +1,1 @@
+"""Fitting a recipe, sampling it through the table of stages, and saving it."""

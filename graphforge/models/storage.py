@@ -1,0 +1,160 @@
+"""The ``.gfm`` model file: a zip of ``model.json`` and numbered ``.npy`` arrays."""
+
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.models.pipeline import Member, Pipeline
+from graphforge.models.schema import Schema, WeightKind
+from graphforge.models.state import decode, encode, state_classes
+from graphforge.recipes.recipe import Part
+from graphforge.recipes.settings import changed_settings, configure
+from graphforge.recipes.syntax import Term, parse, spell
+from graphforge.registry import SCRIPT, registry
+from graphforge.runtime.atomic import staged
+from graphforge.runtime.limits import require_memory
+
+FORMAT_VERSION = 1
+_MANIFEST = "model.json"
+_KERNEL_CLASSES: dict[str, type] = {"Schema": Schema, "WeightKind": WeightKind}
+# Parsed JSON takes many times the room of its text.
+_JSON_GROWTH = 30
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError, RuntimeError, OSError,
+)  # fmt: skip
+
+
+def save(model: Pipeline, path: str | os.PathLike[str]) -> None:
+    """Write `model` to `path`. The same model always gives the same bytes."""
+    with staged(path) as file, file.open("wb") as stream:
+        write_model(model, stream)
+
+
+def write_model(model: Pipeline, stream: IO[bytes]) -> None:
+    """Write `model` to an open binary file."""
+    files: dict[str, bytes] = {}
+
+    def keep(array: np.ndarray) -> str:
+        buffer = io.BytesIO()
+        np.save(buffer, array, allow_pickle=False)
+        files[name := f"{len(files)}.npy"] = buffer.getvalue()
+        return name
+
+    manifest = {
+        "format": "graphforge-model",
+        "format_version": FORMAT_VERSION,
+        "recipe": model.recipe,
+        "seed": model.seed,
+        "schema": encode(model.schema, _KERNEL_CLASSES, keep),
+        "diagnostics": encode(model.diagnostics, {}, keep),
+        "sizes": [member.sizes for member in model.members],
+        "parts": {slot: _encode_part(part, model.members, keep) for slot, part in model.parts.items()},
+    }
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def _encode_part(part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
+    if part.entry is None:
+        raise PluginError(f"cannot save a model that uses {part.name}, until graphforge.register gives it a name")
+    classes = state_classes(type(part.settings))
+    return {
+        "name": part.name,
+        "distribution": part.entry.distribution,
+        "settings": spell(Term(part.name, changed_settings(part.settings))),
+        "state_version": getattr(part.settings, "state_version", 1),
+        "states": [encode(member.states[part.kind], classes, keep) for member in members],
+    }
+
+
+def load(path: str | os.PathLike[str]) -> Pipeline:
+    """Read a model file. It can name only registered plugins, and holds no code."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _read(archive, path)
+    except GraphforgeError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{path} is not a graphforge model file, or is damaged: {error}") from error
+
+
+def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
+    unpacked = sum(i.file_size * (_JSON_GROWTH if i.filename == _MANIFEST else 2) for i in archive.infolist())
+    require_memory(unpacked, f"unpacking {path}")
+    manifest = json.loads(archive.read(_MANIFEST))
+    if (version := manifest["format_version"]) > FORMAT_VERSION:
+        raise InputError(f"{path} has format version {version}; this graphforge reads up to {FORMAT_VERSION}")
+
+    @cache
+    def fetch(name: str) -> np.ndarray:
+        stream = io.BytesIO(content := archive.read(name))
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(stream)
+        if math.prod(shape) * dtype.itemsize > len(content):
+            raise ValueError(f"{name} claims the shape {shape} in {len(content)} bytes")
+        return np.load(io.BytesIO(content), allow_pickle=False)
+
+    parts, states = {}, {}
+    for slot, saved in manifest["parts"].items():
+        parts[slot], states[slot] = _decode_part(slot, saved, fetch, path)
+    members = [
+        Member({slot: states[slot][index] for slot in ("proposer", *parts)}, [(int(n), int(m)) for n, m in sizes])
+        for index, sizes in enumerate(manifest["sizes"])
+    ]
+    schema = decode(manifest["schema"], _KERNEL_CLASSES, fetch)
+    if not members or not isinstance(schema, Schema):
+        raise ValueError("it holds no fitted state")
+    diagnostics = decode(manifest["diagnostics"], {}, fetch)
+    return Pipeline(str(manifest["recipe"]), diagnostics, manifest["seed"], schema, parts, members)
+
+
+def _decode_part(
+    slot: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
+) -> tuple[Part, list[Any]]:
+    name, distribution, version = saved["name"], saved["distribution"], saved["state_version"]
+    try:
+        # A part that a script registered may since have been packaged.
+        packaged = distribution == SCRIPT and all(e.qualified != f"{SCRIPT}:{name}" for e in registry().entries)
+        entry = registry().find(name if packaged else f"{distribution}:{name}", [slot])
+    except InputError:
+        advice = (
+            "register it as the script did, or install it"
+            if distribution == SCRIPT
+            else f"install the distribution {distribution}"
+        )
+        raise PluginError(f"{path} needs the {slot} plugin {name!r}: {advice}") from None
+    cls = entry.load()
+    current = getattr(cls, "state_version", 1)
+    if version > current or (version < current and not hasattr(cls, "migrate")):
+        raise PluginError(f"{path} holds state version {version} of {name}, but {distribution} reads version {current}")
+
+    def migrate(fields: dict[str, Any]) -> dict[str, Any]:
+        return cls.migrate(fields, version) if version < current else fields
+
+    part = Part(slot, configure(cls, name, parse(saved["settings"])[0].settings), entry)
+    classes = state_classes(cls)
+    return part, [decode(state, classes, fetch, migrate) for state in saved["states"]]
+
+
+def is_model_file(path: str | os.PathLike[str]) -> bool:
+    """Say whether `path` is meant as a model, by its ending or by its content."""
+    if Path(path).suffix.lower() == ".gfm":
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _MANIFEST in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False

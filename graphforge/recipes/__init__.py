@@ -1,0 +1,1 @@
+"""From text, objects or functions to configured parts."""

@@ -1,0 +1,89 @@
+"""Parts made in a script: from a plain function, and under a name with no packaging."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.contracts import Request
+from graphforge.errors import InputError, unknown
+from graphforge.files.interop import as_graph
+from graphforge.graph import Graph
+from graphforge.graph.edges import simple_edges
+from graphforge.hookspecs import Plugin
+from graphforge.registry import HOOKS, SCRIPT, Entry, problem_with, registry
+from graphforge.runtime.notes import note
+
+
+def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) -> Any:
+    """Turn a function into a part that learns nothing. `fixed` is passed to it on every call.
+
+    It is also passed whichever of these it has a parameter for: ``rng``; ``seed``; for a proposer ``n`` or ``n_nodes``,
+    ``n_edges`` and ``directed``; otherwise ``graph``. A proposer returns edges, or a networkx or igraph graph; a
+    correlator or weight model, a dict of columns; an evaluator, what `Evaluator.measure` does.
+
+    Examples
+    --------
+    >>> model = fit(read("karate"), [as_part(networkx.barabasi_albert_graph, m=2), "agm+bmm"])
+    """
+    parameters = inspect.signature(function).parameters
+
+    def call(rng: np.random.Generator, **offered: Any) -> Any:
+        from graphforge.toolkit import seeded_globals
+
+        offered |= {"rng": rng, "seed": int(rng.integers(2**31))}
+        with seeded_globals(rng):
+            return function(**{key: value for key, value in offered.items() if key in parameters} | fixed)
+
+    def propose(_: Any, request: Request, rng: np.random.Generator) -> np.ndarray:
+        size = {"n": request.n_nodes, "n_nodes": request.n_nodes, "n_edges": round(request.n_edges)}
+        return _edges_of(call(rng, directed=request.directed, **size), request, rng)
+
+    def label(_: Any, structure: Any, rng: np.random.Generator) -> Graph:
+        graph = structure.draw(rng)
+        return graph.with_labels(call(rng, graph=graph))
+
+    def on_graph(_: Any, graph: Graph, rng: np.random.Generator) -> Any:
+        return call(rng, graph=graph)
+
+    methods = {"proposer": propose, "correlator": label, "weights": on_graph, "evaluator": on_graph}
+    if kind not in methods:
+        raise unknown("kind of function", kind, methods)
+    body = {"measure" if kind == "evaluator" else "sample": methods[kind], "fit": lambda self, graph, rng: self}
+    about = {"kind": kind, "name": getattr(function, "__name__", "function"), "__doc__": function.__doc__}
+    return attrs.frozen(type("FunctionPart", (), body | about))()
+
+
+def _edges_of(made: Any, request: Request, rng: np.random.Generator) -> np.ndarray:
+    """Make a generator's output simple, and point undirected edges at random if direction is wanted."""
+    if hasattr(made, "is_directed") or isinstance(made, Graph):
+        graph = as_graph(made, labels=[], weights=[])
+        if graph.n_nodes != request.n_nodes:
+            raise InputError(f"the generator made {graph.n_nodes:,} vertices, and {request.n_nodes:,} were asked for")
+        made = graph.edges
+        if request.directed and not graph.directed:
+            made = np.where(rng.random((len(made), 1)) < 0.5, made, made[:, ::-1])
+    edges = simple_edges(made, request.directed)
+    if dropped := np.size(made) // 2 - len(edges):
+        note(f"dropped {dropped:,} loops and repeats from the generator's edges")
+    return edges
+
+
+def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> None:
+    """Give a class or function a name in this process, so that recipes can use it and its models can be saved.
+
+    A function goes through `as_part`. Registering a name again replaces it, as re-running a notebook cell should.
+    """
+    if kind not in (kinds := [*filter(None, HOOKS.values())]) and not isinstance(target, type):
+        raise unknown("kind", kind, kinds)
+    cls = target if isinstance(target, type) else type(as_part(target, kind, **fixed))
+    plugin = Plugin(
+        name, cls, (inspect.getdoc(target) or "").partition("\n")[0], suffixes=(f".{name}",) * (kind == "format")
+    )
+    if problem := problem_with(plugin):
+        raise InputError(f"cannot register {name!r}: {problem}")
+    found = registry()
+    found.entries = [e for e in found.entries if (e.name, e.distribution) != (name, SCRIPT)]
+    found.entries.append(Entry(kind, plugin, SCRIPT))

@@ -1,0 +1,1 @@
+"""What every job needs: notes, seeds and threads, Dask, limits, atomic writes and text tables."""

@@ -1,0 +1,166 @@
+"""Writing a sharded sample as a folder of Parquet files, which can be resumed and appears only when complete."""
+
+import hashlib
+import io
+import json
+import os
+import secrets
+import shutil
+import threading
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.files.folders import MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
+from graphforge.graph import Graph, check_column_names
+from graphforge.models.pipeline import Pipeline
+from graphforge.models.sizing import Sizing, report_edge_count
+from graphforge.models.storage import write_model
+from graphforge.registry import installed_version
+from graphforge.runtime.atomic import check_destination, staged
+from graphforge.runtime.engine import run_jobs
+from graphforge.runtime.notes import note, progress
+from graphforge.runtime.parallel import settle_seed
+from graphforge.runtime.tabulating import counted
+from graphforge.shards.streaming import Shards
+
+_NODE_ROWS = 2**20
+
+# A worker lays a sample out once, and keeps only the latest.
+_laid_out: dict[str, Shards] = {}
+_laying_out = threading.Lock()
+
+
+@attrs.frozen
+class _ShardWriter:
+    model: Pipeline
+    seed: int
+    sizing: Sizing
+    shard_edges: int
+    folder: Path
+    key: str = attrs.Factory(lambda: secrets.token_hex(8))
+
+    def shards(self) -> Shards:
+        with _laying_out:
+            if self.key not in _laid_out:
+                _laid_out.clear()
+                _laid_out[self.key] = Shards.lay_out(self.model, self.seed, self.sizing, self.shard_edges)
+            return _laid_out[self.key]
+
+    def path(self, index: int) -> Path:
+        return self.folder / part_name(index)
+
+    def __call__(self, index: int) -> None:
+        graph = self.shards().shard(index)
+        table = pa.table({"source": graph.edges[:, 0], "target": graph.edges[:, 1], **graph.weights})
+        table = table.replace_schema_metadata({"directed": str(graph.directed)})
+        with staged(self.path(index)) as file:
+            # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
+            pq.write_table(table, file, use_dictionary=[k for k, w in graph.weights.items() if w.dtype.kind == "i"])
+
+
+def write_dataset(
+    model: Pipeline, folder: str | os.PathLike[str], seed: int | None, sizing: Sizing, shard_edges: int, client: Any
+) -> dict[str, Any]:
+    """Do the work of `Model.write_shards`."""
+    folder = Path(folder).resolve()
+    partial = folder.with_name(folder.name + ".partial")
+    check_destination(partial.with_suffix(".probe"))
+    check_column_names(model.schema.labels, model.schema.weights)
+    finished = _manifest_in(folder)
+    earlier = finished or _manifest_in(partial)
+    seed = settle_seed(earlier["run"].get("seed") if earlier and seed is None else seed)
+    run = {"graphforge": installed_version(), "model": _fingerprint(model), "seed": seed}
+    run |= {**attrs.asdict(sizing), "shard_edges": shard_edges}
+    for key in run if earlier else ():
+        if earlier["run"].get(key) != run[key]:
+            raise InputError(
+                f"{folder if finished else partial} holds a run with {key} {earlier['run'].get(key)}, not {run[key]}; "
+                "remove it, or choose another folder"
+            )
+    if finished:
+        if not (lacking := lacking_files(folder, finished)):
+            note(f"{folder} was already complete")
+            return finished
+        note(f"{folder} lacks {counted(len(lacking), 'file')}, such as {lacking[0]}; making it whole")
+        if partial.exists():
+            raise InputError(f"{partial} is in the way of mending {folder}; remove one of them")
+        folder.replace(partial)
+    try:
+        manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
+    finally:
+        _laid_out.clear()
+    partial.replace(folder)
+    return manifest
+
+
+def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, Any]:
+    folder = writer.folder
+    with progress("laying out the vertices"):
+        shards = writer.shards()
+    missing = [index for index in range(len(shards)) if not is_whole_file(writer.path(index))]
+    _require_disk(shards, len(missing) / len(shards), folder.parent)
+    if len(missing) < len(shards):
+        note(f"resuming with seed {writer.seed}: {len(shards) - len(missing)} of {len(shards)} shards are done")
+    folder.mkdir(exist_ok=True)
+    _write_manifest(folder, {"complete": False, "run": run})
+    if not is_whole_file(folder / NODES):
+        _write_nodes(shards.vertices, folder / NODES)
+    with progress("writing shards", len(missing)) as advance:
+        run_jobs(writer, missing, client, advance)
+    if lost := [index for index in missing if not writer.path(index).exists()]:
+        raise GraphforgeError(f"{len(lost)} shards did not arrive in {folder}; the workers must share that folder")
+    for leftover in folder.glob(".graphforge-*"):
+        shutil.rmtree(leftover)
+    n_edges = sum(pq.read_metadata(writer.path(index)).num_rows for index in range(len(shards)))
+    report_edge_count(n_edges, shards.request, writer.model.recipe)
+    summary = writer.model.summary()
+    manifest = {"complete": True, "run": run, "nodes": shards.request.n_nodes, "edges": n_edges, "shards": len(shards)}
+    manifest |= {key: summary[key] for key in ("recipe", "directed", "labels", "weights")}
+    _write_manifest(folder, manifest)
+    return manifest
+
+
+def _fingerprint(model: Pipeline) -> str:
+    try:
+        write_model(model, buffer := io.BytesIO())
+    except PluginError:  # A model that cannot be saved cannot be recognised later, so its runs never resume.
+        return secrets.token_hex(8)
+    return hashlib.sha256(buffer.getvalue()).hexdigest()[:16]
+
+
+def _manifest_in(folder: Path) -> dict[str, Any]:
+    """Return the manifest of an earlier run, or nothing for a free place. Anything else there is left alone."""
+    if not folder.exists() or (folder.is_dir() and all(f.name.startswith(".graphforge-") for f in folder.iterdir())):
+        return {}
+    if not (manifest := read_manifest(folder)):
+        raise InputError(f"{folder} exists and is not a graphforge data set; choose another folder")
+    return manifest
+
+
+def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    with staged(folder / MANIFEST) as file:
+        file.write_text(json.dumps(manifest, indent=1, default=lambda number: number.item()), encoding="utf-8")
+
+
+def _write_nodes(vertices: Graph, path: Path) -> None:
+    def rows(start: int) -> Any:
+        stop = min(start + _NODE_ROWS, vertices.n_nodes)
+        labels = {name: pa.array(c.values).take(c.codes[start:stop]) for name, c in vertices.label_columns.items()}
+        return pa.table({"id": np.arange(start, stop, dtype=np.int32), **labels})
+
+    with staged(path) as file, pq.ParquetWriter(file, rows(0).schema, use_dictionary=list(vertices.labels)) as writer:
+        for start in range(0, vertices.n_nodes, _NODE_ROWS):
+            writer.write_table(rows(start))
+
+
+def _require_disk(shards: Shards, share: float, folder: Path) -> None:
+    per_weight = sum(1 if kind.whole else 8 for kind in shards.model.schema.weights.values())
+    needed, free = share * shards.request.n_edges * (6 + per_weight), shutil.disk_usage(folder).free
+    if needed > free:
+        raise InputError(f"the shards need about {needed / 1e9:,.1f} GB, and {folder} has {free / 1e9:,.1f} GB free")

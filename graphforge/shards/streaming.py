@@ -1,0 +1,115 @@
+"""One sample as independent shards, any of which can be drawn alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.contracts import EdgePlan, Request, Shardable, ShardableCorrelator, declares
+from graphforge.errors import InputError
+from graphforge.graph import Graph
+from graphforge.models.pipeline import EDGES, WEIGHTS, Member, Pipeline
+from graphforge.models.sizing import Sizing, report_edge_count
+from graphforge.models.structure import checked_graph, checking, running
+from graphforge.registry import SLOTS
+from graphforge.runtime.limits import require_memory
+from graphforge.runtime.notes import note
+from graphforge.runtime.parallel import chunk_seed, generator, map_threads, using_threads
+
+SHARD_EDGES = 4_000_000
+_BYTES_PER_VERTEX = 24
+# A shard smaller than a piece draws the whole piece and keeps a slice, so tiny ones would be slow.
+_SMALLEST_SHARD = 10_000
+# Only ever suggested to the user.
+_STAND_INS = {"proposer": "cl", "correlator": "agm", "weights": "empirical"}
+
+
+@attrs.frozen(eq=False)
+class Shards:
+    """A sample laid out: its labelled vertices, and the plan. Each group of `pieces` makes `slices` shards."""
+
+    model: Pipeline
+    member: Member
+    request: Request
+    vertices: Graph
+    plan: EdgePlan
+    pieces: list[range]
+    slices: int
+    seed: int
+    piece_seed: int
+
+    @classmethod
+    def lay_out(cls, model: Pipeline, seed: int, sizing: Sizing, shard_edges: int) -> Shards:
+        """Label the vertices and plan the edges, or say why this recipe cannot."""
+        if shard_edges < 1:
+            raise InputError(f"shard_edges must be 1 or more; got {shard_edges}")
+        if shard_edges < _SMALLEST_SHARD:
+            note(f"shards have at least about {_SMALLEST_SHARD:,} edges, so {shard_edges:,} is raised to that")
+        parts, diagnostics = model.parts, dict[str, Any](seed=seed)
+        member, structure = model.begin(seed, sizing, diagnostics)
+        request, rng, correlator = structure.request, generator(seed, EDGES), member.states.get("correlator")
+        able = {
+            "proposer": isinstance(structure.proposer, Shardable),
+            "correlator": isinstance(correlator, ShardableCorrelator),
+            "weights": "weights" in parts and declares(parts["weights"].settings, "edgewise"),
+        }
+        if unable := [slot for slot in parts if not able[slot]]:
+            raise _refusal(model, unable, " and ".join(str(parts[slot]) for slot in unable))
+        require_memory(request.n_nodes * _BYTES_PER_VERTEX, f"laying out {request.n_nodes:,} vertices")
+        part, laid_out = parts.get("correlator", parts["proposer"]), None
+        with running(part.name, diagnostics):
+            if correlator is not None:
+                laid_out = correlator.plan(structure, rng)
+            elif (plan := structure.proposer.plan(request, rng)) is not None:
+                laid_out = getattr(plan, "labels", {}), plan
+        if laid_out is None:
+            raise _refusal(model, ["proposer"], "+".join(str(parts[slot]) for slot in parts if slot != "weights"))
+        labels, plan = laid_out
+        with checking(part.name):
+            vertices = Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed, diagnostics=diagnostics)
+            vertices = vertices.with_labels(model.schema.conform_labels(vertices.with_labels(labels).label_columns))
+        pieces_in_shard = max(shard_edges, _SMALLEST_SHARD) * max(plan.n_pieces, 1) / max(request.n_edges, 1)
+        step, slices = max(1, round(pieces_in_shard)), max(1, round(1 / pieces_in_shard))
+        pieces = [range(plan.n_pieces)[start : start + step] for start in range(0, max(plan.n_pieces, 1), step)]
+        return cls(model, member, request, vertices, plan, pieces, slices, seed, chunk_seed(rng))
+
+    def __len__(self) -> int:
+        return len(self.pieces) * self.slices
+
+    def shard(self, index: int) -> Graph:
+        """Draw one shard's edges and weights."""
+        proposer, (group, share) = self.model.parts["proposer"], divmod(index, self.slices)
+        with running(proposer.name, {}):
+            drawn = map_threads(lambda i: self.plan.piece(i, generator(self.piece_seed, i)), self.pieces[group])
+            edges = np.concatenate([self.vertices.edges, *(np.reshape(piece, (-1, 2)) for piece in drawn)])
+            edges = np.array_split(edges, self.slices)[share]
+        with checking(proposer.name):
+            edges = checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
+        graph = attrs.evolve(self.vertices, edges=edges, diagnostics={**self.vertices.diagnostics, "shard": index})
+        return self.model.weighted(self.member, graph, generator(self.seed, WEIGHTS, index), {})
+
+    def batches(self, threads: int | None) -> Iterator[Graph]:
+        """Yield every shard in order."""
+        total = 0
+        for index in range(len(self)):
+            with using_threads(threads):
+                graph = self.shard(index)
+            total += graph.n_edges
+            yield graph
+        report_edge_count(total, self.request, self.model.recipe)
+
+
+def _refusal(model: Pipeline, slots: list[str], culprit: str) -> InputError:
+    """Name the nearest recipe that can shard: this one, with stand-ins for the parts in `slots`."""
+    parts = {slot: _STAND_INS[slot] if slot in slots else str(part) for slot, part in model.parts.items()}
+    if model.schema.labels and "proposer" in slots:
+        parts.setdefault("correlator", _STAND_INS["correlator"])
+    example = "+".join(parts[slot] for slot in SLOTS if slot in parts)
+    if example == model.recipe and "correlator" not in slots:
+        return _refusal(model, [*slots, "correlator"], culprit)
+    return InputError(
+        f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can"
+    )
