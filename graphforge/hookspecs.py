@@ -12,6 +12,20 @@ import pluggy
 
 API_VERSION = 1
 
+# The kind of part that each hook announces. An extension names its own kind.
+_RECIPE_HOOKS = {
+    "graphforge_proposers": "proposer",
+    "graphforge_correlators": "correlator",
+    "graphforge_weights": "weights",
+    "graphforge_presets": "preset",
+}
+HOOKS = _RECIPE_HOOKS | {
+    "graphforge_evaluators": "evaluator",
+    "graphforge_formats": "format",
+    "graphforge_extensions": "",
+}
+RECIPE_KINDS = tuple(_RECIPE_HOOKS.values())
+
 hookspec = pluggy.HookspecMarker("graphforge")
 hookimpl = pluggy.HookimplMarker("graphforge")
 

@@ -16,24 +16,13 @@ import pluggy
 
 from graphforge import hookspecs
 from graphforge.errors import InputError, PluginError, unknown
-from graphforge.hookspecs import API_VERSION, Plugin
+from graphforge.hookspecs import API_VERSION, HOOKS, RECIPE_KINDS, Plugin
 
 DISTRIBUTION = "graphforge-synth"
 # The distribution of what a script registers.
 SCRIPT = "script"
 _SWITCHED_OFF = "it is switched off by GRAPHFORGE_DISABLE"
 NAME = r"[A-Za-z][A-Za-z0-9_-]*"
-SLOTS = ("proposer", "correlator", "weights")
-RECIPE_KINDS = (*SLOTS, "preset")
-HOOKS = {
-    "graphforge_proposers": "proposer",
-    "graphforge_correlators": "correlator",
-    "graphforge_weights": "weights",
-    "graphforge_presets": "preset",
-    "graphforge_evaluators": "evaluator",
-    "graphforge_formats": "format",
-    "graphforge_extensions": "",
-}
 
 
 @attrs.frozen

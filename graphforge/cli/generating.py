@@ -155,7 +155,7 @@ def _check_graph_output(output: Path, inputs: list[str]) -> None:
 
 
 def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> list["Graph"]:
-    from graphforge.recipes.recipe import by_kind
+    from graphforge.models.slots import by_kind
 
     if not inputs and not recipe:
         raise InputError("give an input: a graph file, or an example (karate, lesmis)")

@@ -7,9 +7,10 @@ import typer
 
 from graphforge.cli import options
 from graphforge.cli.terminal import print_json, print_table
+from graphforge.hookspecs import HOOKS
 from graphforge.recipes.settings import REQUIRED, describe_type, settings_of
 from graphforge.recipes.syntax import spell_value
-from graphforge.registry import DISTRIBUTION, HOOKS, Entry, registry
+from graphforge.registry import DISTRIBUTION, Entry, registry
 from graphforge.runtime.notes import logger, printable
 
 app = typer.Typer()

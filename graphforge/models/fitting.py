@@ -9,9 +9,10 @@ from graphforge.graph import Graph, disjoint_union
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema
 from graphforge.models.sizing import Sizing
+from graphforge.models.slots import by_kind, resolve
+from graphforge.models.stages import STAGES
 from graphforge.models.structure import running
-from graphforge.recipes.recipe import Part, by_kind, resolve
-from graphforge.registry import SLOTS
+from graphforge.recipes.recipe import Part
 from graphforge.runtime.notes import note, progress
 from graphforge.runtime.parallel import generator, settle_seed, using_threads
 
@@ -69,12 +70,15 @@ def _fit_member(
 ) -> Member:
     states = {}
     for slot, part in parts.items():
-        rng = generator(seed, SLOTS.index(slot), index)
+        rng = generator(seed, STAGES[part.kind].fit_branch, index)
         with progress(f"fitting {part.name}"), running(part.name, diagnostics):
             if slot == "proposer" and len(graphs) > 1:
                 states[slot] = part.settings.fit_population(graphs, rng)
             else:
                 states[slot] = part.settings.fit(union, rng)
         if not hasattr(states[slot], "sample"):
-            raise PluginError(f"{part.name}.fit returned {type(states[slot]).__name__}, which has no sample method")
+            raise PluginError(
+                f"{part.name}.fit returned {type(states[slot]).__name__}, which has no sample method; "
+                f"see graphforge.{STAGES[part.kind].contract.__name__}"
+            )
     return Member(states, [(graph.n_nodes, graph.n_edges) for graph in graphs])

@@ -6,18 +6,18 @@ import attrs
 import numpy as np
 
 from graphforge.contracts import DrawsSize, declares
-from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.schema import Schema
 from graphforge.models.sizing import Sizing, report_edge_count
-from graphforge.models.structure import Structure, checked_graph, checking, running
+from graphforge.models.stages import STAGES, Draft
+from graphforge.models.structure import Structure, checking, running
 from graphforge.recipes.recipe import Part
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import progress
 from graphforge.runtime.parallel import generator
 
-# The branches of a sampling seed. Fitting uses others, so one seed can serve both.
-SIZE, EDGES, WEIGHTS = 10, 11, 12
+# The branch of a sampling seed that chooses the size. Each stage has a branch of its own.
+_SIZE_BRANCH = 10
 
 
 @attrs.frozen(eq=False)
@@ -58,22 +58,22 @@ class Pipeline:
     def sample(self, seed: int, sizing: Sizing) -> Graph:
         """Draw one graph."""
         diagnostics: dict[str, Any] = {"seed": seed}
-        member, structure = self.begin(seed, sizing, diagnostics)
-        request = structure.request
+        member, draft = self.begin(seed, sizing, diagnostics)
+        request = draft.structure.request
         require_memory(
             request.n_edges * (20 + 12 * len(self.schema.weights)) + request.n_nodes * 16,
             f"a sample of {request.n_nodes:,} vertices and {request.n_edges:,.0f} edges",
             "write it in shards instead (sample --shards, or sample_batches)",
         )
         with progress(f"sampling {self.recipe}"):
-            graph = self._labelled(member, structure, generator(seed, EDGES), diagnostics)
-            graph = self.weighted(member, graph, generator(seed, WEIGHTS), diagnostics)
-        report_edge_count(graph.n_edges, request, self.recipe)
-        return attrs.evolve(graph, diagnostics=diagnostics)
+            for slot in self.slots_to_run():
+                draft = self.advance(draft, member, slot, self.generator(seed, slot), diagnostics)
+        report_edge_count(draft.graph.n_edges, request, self.recipe)
+        return attrs.evolve(draft.graph, diagnostics=diagnostics)
 
-    def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Structure]:
+    def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
         """Choose the member of the population to follow, and the size."""
-        rng = generator(seed, SIZE)
+        rng = generator(seed, _SIZE_BRANCH)
         member = self.members[rng.integers(len(self.members))]
         part, proposer = self.parts["proposer"], member.states["proposer"]
         if isinstance(proposer, DrawsSize):
@@ -84,31 +84,27 @@ class Pipeline:
             all_nodes, all_edges = map(sum, zip(*member.sizes, strict=True))
             n_edges = all_edges * n_nodes / all_nodes
         request = sizing.request(int(n_nodes), n_edges, self.schema.directed)
-        return member, Structure(proposer, request, part.name, declares(part.settings, "distinct_edges"), diagnostics)
+        structure = Structure(proposer, request, part.name, declares(part.settings, "distinct_edges"), diagnostics)
+        return member, Draft(
+            self.schema, structure, Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed)
+        )
 
-    def _labelled(
-        self, member: Member, structure: Structure, rng: np.random.Generator, diagnostics: dict[str, Any]
-    ) -> Graph:
-        part = self.parts.get("correlator", self.parts["proposer"])
-        if part.kind == "proposer":
-            graph = structure.draw(rng)
-        else:
-            with running(part.name, diagnostics):
-                graph = member.states["correlator"].sample(structure, rng)
-        with checking(part.name):
-            if not isinstance(graph, Graph):
-                raise InputError(f"expected a Graph; got {type(graph).__name__}")
-            if not structure._left_as_drawn(graph):
-                distinct = all(declares(p.settings, "distinct_edges") for p in (part, self.parts["proposer"]))
-                graph = checked_graph(graph, structure.request, distinct)
-            return graph.with_labels(self.schema.conform_labels(graph.label_columns))
+    def slots_to_run(self) -> list[str]:
+        """Return the slots in order, but for those whose part is sampled by a later one."""
+        driven = {STAGES[part.kind].drives for part in self.parts.values()}
+        return [slot for slot, part in self.parts.items() if part.kind not in driven]
 
-    def weighted(self, member: Member, graph: Graph, rng: np.random.Generator, diagnostics: dict[str, Any]) -> Graph:
-        if (part := self.parts.get("weights")) is None:
-            return graph
-        weights: Any = dict.fromkeys(self.schema.weights, ())
-        if graph.n_edges:
-            with running(part.name, diagnostics):
-                weights = member.states["weights"].sample(graph, rng)
+    def generator(self, seed: int, slot: str, *shard: int) -> np.random.Generator:
+        """Return the random generator of one slot, for a whole sample or for one shard."""
+        return generator(seed, STAGES[self.parts[slot].kind].sample_branch, *shard)
+
+    def advance(
+        self, draft: Draft, member: Member, slot: str, rng: np.random.Generator, diagnostics: dict[str, Any]
+    ) -> Draft:
+        """Run one slot's part, and check what it made."""
+        part = self.parts[slot]
+        stage = STAGES[part.kind]
+        with running(part.name, diagnostics):
+            output = stage.run(member.states[slot], draft, rng)
         with checking(part.name):
-            return graph.with_weights(self.schema.conform_weights(weights))
+            return attrs.evolve(draft, graph=stage.accept(output, part.settings, draft))

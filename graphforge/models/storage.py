@@ -58,14 +58,14 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         "schema": encode(model.schema, _KERNEL_CLASSES, keep),
         "diagnostics": encode(model.diagnostics, {}, keep),
         "sizes": [member.sizes for member in model.members],
-        "parts": {slot: _encode_part(part, model.members, keep) for slot, part in model.parts.items()},
+        "parts": {slot: _encode_part(slot, part, model.members, keep) for slot, part in model.parts.items()},
     }
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
 
 
-def _encode_part(part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
+def _encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
     if part.entry is None:
         raise PluginError(f"cannot save a model that uses {part.name}, until graphforge.register gives it a name")
     classes = state_classes(type(part.settings))
@@ -74,7 +74,7 @@ def _encode_part(part: Part, members: list[Member], keep: Callable[[np.ndarray],
         "distribution": part.entry.distribution,
         "settings": spell(Term(part.name, changed_settings(part.settings))),
         "state_version": getattr(part.settings, "state_version", 1),
-        "states": [encode(member.states[part.kind], classes, keep) for member in members],
+        "states": [encode(member.states[slot], classes, keep) for member in members],
     }
 
 

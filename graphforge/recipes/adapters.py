@@ -12,8 +12,8 @@ from graphforge.errors import InputError, unknown
 from graphforge.files.interop import as_graph
 from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
-from graphforge.hookspecs import Plugin
-from graphforge.registry import HOOKS, SCRIPT, Entry, problem_with, registry
+from graphforge.hookspecs import HOOKS, Plugin
+from graphforge.registry import SCRIPT, Entry, problem_with, registry
 from graphforge.runtime.notes import note
 
 

@@ -1,20 +1,17 @@
-"""From a recipe, as text or as objects, to one part for each slot."""
+"""From a recipe, as text or as objects, to configured parts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from graphforge.errors import InputError
+from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.recipes.settings import changed_settings, configure
 from graphforge.recipes.syntax import Term, parse, spell
-from graphforge.registry import RECIPE_KINDS, SLOTS, Entry, registry
-from graphforge.runtime.notes import note
-
-if TYPE_CHECKING:
-    from graphforge.graph import Graph
+from graphforge.registry import Entry, registry
 
 
 @attrs.frozen
@@ -36,13 +33,14 @@ class Part:
         return spell(Term(name, changed_settings(self.settings)))
 
 
-def _configured(entry: Entry, settings: dict[str, Any]) -> Part:
+def configured(entry: Entry, settings: dict[str, Any]) -> Part:
+    """Return a registered part with these settings."""
     return Part(entry.kind, configure(entry.load(), entry.name, settings), entry)
 
 
 def named_parts(text: str, kinds: Sequence[str] = RECIPE_KINDS) -> list[Part]:
     """Return the parts that `text` names, among the registered ones of `kinds`."""
-    return [_configured(registry().find(term.name, kinds), term.settings) for term in parse(text)]
+    return [configured(registry().find(term.name, kinds), term.settings) for term in parse(text)]
 
 
 def part(text: str, kind: str | None = None) -> Any:
@@ -61,7 +59,8 @@ def plugins(kind: str) -> list[str]:
     return sorted({entry.name for entry in registry().of_kind(kind)})
 
 
-def _parts(recipe: Any) -> Iterator[Part]:
+def parts_of(recipe: Any) -> Iterator[Part]:
+    """Yield the parts of a recipe as written. An unregistered object is a proposer unless it has a ``kind``."""
     for item in recipe if isinstance(recipe, list | tuple) else [recipe]:
         if isinstance(item, str):
             yield from named_parts(item)
@@ -76,35 +75,3 @@ def _parts(recipe: Any) -> Iterator[Part]:
         if kind not in RECIPE_KINDS or not hasattr(settings, "recipe" if kind == "preset" else "fit"):
             raise InputError(f"{item!r} cannot be part of a recipe: it needs a fit(graph, rng) method")
         yield Part(kind, settings, entry)
-
-
-def by_kind(recipe: Any) -> dict[str, Part]:
-    """Return what a recipe itself names. An unregistered object is a proposer unless its ``kind`` says otherwise."""
-    chosen: dict[str, Part] = {}
-    for found in _parts([] if recipe is None else recipe):
-        if other := chosen.get(found.kind):
-            advice = "" if found.entry and other.entry else "; give an unregistered class a `kind` attribute"
-            raise InputError(f"a recipe takes one {found.kind} part, not both {other.name} and {found.name}{advice}")
-        chosen[found.kind] = found
-    return chosen
-
-
-def resolve(recipe: Any, graphs: Sequence[Graph]) -> dict[str, Part]:
-    """Return the part for each slot that `graphs` need, expanding a preset and filling empty slots."""
-    chosen = by_kind(recipe)
-    if "proposer" not in chosen and "preset" not in chosen:
-        chosen["preset"] = _configured(registry().default("preset"), {})
-    if preset := chosen.pop("preset", None):
-        chosen = by_kind(preset.settings.recipe(graphs)) | chosen
-        if "proposer" not in chosen:
-            raise InputError(f"the preset {preset.name} names no proposer; add one to the recipe")
-    for slot, columns, what in (("correlator", graphs[0].labels, "labels"), ("weights", graphs[0].weights, "weights")):
-        covered = slot == "correlator" and getattr(chosen["proposer"].settings, "models_labels", False)
-        if not columns and slot in chosen:
-            note(f"the input has no {what}, so {chosen.pop(slot).name} has nothing to do")
-        elif columns and slot not in chosen and not covered:
-            chosen[slot] = _configured(registry().default(slot), {})
-    parts = {slot: chosen[slot] for slot in SLOTS if slot in chosen}
-    if preset:
-        note(f"recipe: {'+'.join(map(str, parts.values()))} (from {preset.name})")
-    return parts

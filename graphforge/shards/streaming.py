@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from graphforge.contracts import EdgePlan, Request, Shardable, ShardableCorrelator, declares
+from graphforge.contracts import EdgePlan, Request, declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
-from graphforge.models.pipeline import EDGES, WEIGHTS, Member, Pipeline
+from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.sizing import Sizing, report_edge_count
+from graphforge.models.stages import STAGES, Draft
 from graphforge.models.structure import checked_graph, checking, running
-from graphforge.registry import SLOTS
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note
 from graphforge.runtime.parallel import chunk_seed, generator, map_threads, using_threads
@@ -23,8 +23,6 @@ SHARD_EDGES = 4_000_000
 _BYTES_PER_VERTEX = 24
 # A shard smaller than a piece draws the whole piece and keeps a slice, so tiny ones would be slow.
 _SMALLEST_SHARD = 10_000
-# Only ever suggested to the user.
-_STAND_INS = {"proposer": "cl", "correlator": "agm", "weights": "empirical"}
 
 
 @attrs.frozen(eq=False)
@@ -33,8 +31,7 @@ class Shards:
 
     model: Pipeline
     member: Member
-    request: Request
-    vertices: Graph
+    draft: Draft
     plan: EdgePlan
     pieces: list[range]
     slices: int
@@ -49,32 +46,39 @@ class Shards:
         if shard_edges < _SMALLEST_SHARD:
             note(f"shards have at least about {_SMALLEST_SHARD:,} edges, so {shard_edges:,} is raised to that")
         parts, diagnostics = model.parts, dict[str, Any](seed=seed)
-        member, structure = model.begin(seed, sizing, diagnostics)
-        request, rng, correlator = structure.request, generator(seed, EDGES), member.states.get("correlator")
-        able = {
-            "proposer": isinstance(structure.proposer, Shardable),
-            "correlator": isinstance(correlator, ShardableCorrelator),
-            "weights": "weights" in parts and declares(parts["weights"].settings, "edgewise"),
-        }
-        if unable := [slot for slot in parts if not able[slot]]:
+        member, draft = model.begin(seed, sizing, diagnostics)
+        request = draft.structure.request
+        unable = [
+            slot for slot, part in parts.items() if not STAGES[part.kind].can_shard(part.settings, member.states[slot])
+        ]
+        if unable:
             raise _refusal(model, unable, " and ".join(str(parts[slot]) for slot in unable))
         require_memory(request.n_nodes * _BYTES_PER_VERTEX, f"laying out {request.n_nodes:,} vertices")
-        part, laid_out = parts.get("correlator", parts["proposer"]), None
+        slot = model.slots_to_run()[0]
+        part, rng = parts[slot], model.generator(seed, slot)
+        lay_out = STAGES[part.kind].lay_out
         with running(part.name, diagnostics):
-            if correlator is not None:
-                laid_out = correlator.plan(structure, rng)
-            elif (plan := structure.proposer.plan(request, rng)) is not None:
-                laid_out = getattr(plan, "labels", {}), plan
-        if laid_out is None:
-            raise _refusal(model, ["proposer"], "+".join(str(parts[slot]) for slot in parts if slot != "weights"))
-        labels, plan = laid_out
+            layout = lay_out(member.states[slot], draft.structure, rng) if lay_out else None
+        if layout is None:
+            raise _refusal(model, ["proposer"], "+".join(str(p) for p in parts.values() if STAGES[p.kind].lay_out))
+        labels, plan = layout
         with checking(part.name):
-            vertices = Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed, diagnostics=diagnostics)
-            vertices = vertices.with_labels(model.schema.conform_labels(vertices.with_labels(labels).label_columns))
+            vertices = attrs.evolve(draft.graph, diagnostics=diagnostics).with_labels(labels)
+            draft = attrs.evolve(draft, graph=vertices.with_labels(model.schema.conform_labels(vertices.label_columns)))
         pieces_in_shard = max(shard_edges, _SMALLEST_SHARD) * max(plan.n_pieces, 1) / max(request.n_edges, 1)
         step, slices = max(1, round(pieces_in_shard)), max(1, round(1 / pieces_in_shard))
         pieces = [range(plan.n_pieces)[start : start + step] for start in range(0, max(plan.n_pieces, 1), step)]
-        return cls(model, member, request, vertices, plan, pieces, slices, seed, chunk_seed(rng))
+        return cls(model, member, draft, plan, pieces, slices, seed, chunk_seed(rng))
+
+    @property
+    def request(self) -> Request:
+        """The size of the whole sample."""
+        return self.draft.structure.request
+
+    @property
+    def vertices(self) -> Graph:
+        """The labelled vertices, with no edges."""
+        return self.draft.graph
 
     def __len__(self) -> int:
         return len(self.pieces) * self.slices
@@ -89,7 +93,10 @@ class Shards:
         with checking(proposer.name):
             edges = checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
         graph = attrs.evolve(self.vertices, edges=edges, diagnostics={**self.vertices.diagnostics, "shard": index})
-        return self.model.weighted(self.member, graph, generator(self.seed, WEIGHTS, index), {})
+        draft = attrs.evolve(self.draft, graph=graph)
+        for slot in self.model.slots_to_run()[1:]:
+            draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
+        return draft.graph
 
     def batches(self, threads: int | None) -> Iterator[Graph]:
         """Yield every shard in order."""
@@ -104,10 +111,10 @@ class Shards:
 
 def _refusal(model: Pipeline, slots: list[str], culprit: str) -> InputError:
     """Name the nearest recipe that can shard: this one, with stand-ins for the parts in `slots`."""
-    parts = {slot: _STAND_INS[slot] if slot in slots else str(part) for slot, part in model.parts.items()}
+    parts = {slot: STAGES[part.kind].stand_in if slot in slots else str(part) for slot, part in model.parts.items()}
     if model.schema.labels and "proposer" in slots:
-        parts.setdefault("correlator", _STAND_INS["correlator"])
-    example = "+".join(parts[slot] for slot in SLOTS if slot in parts)
+        parts.setdefault("correlator", STAGES["correlator"].stand_in)
+    example = "+".join(parts[slot] for slot in STAGES if slot in parts)
     if example == model.recipe and "correlator" not in slots:
         return _refusal(model, [*slots, "correlator"], culprit)
     return InputError(

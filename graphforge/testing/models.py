@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from graphforge.contracts import FitsPopulation, declares
+from graphforge.contracts import FitsPopulation
 from graphforge.errors import InputError
 from graphforge.graph.edges import checked_edges
+from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.model import load
-from graphforge.registry import RECIPE_KINDS
+from graphforge.models.stages import STAGES
 from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
 
 
@@ -78,9 +79,9 @@ def save_and_load(subject: Subject) -> None:
 
 def composes_with_built_ins(subject: Subject) -> None:
     """Rely only on the contract of the other parts, and test for a capability before using it."""
-    others = {"proposer": "tcl", "correlator": "agm", "weights": "bmm(components=2)"}
+    others = [stage.companion for kind, stage in STAGES.items() if kind != subject.entry.kind]
     for directed in (False, True):
-        subject.fit(example_graph(directed), *(v for k, v in others.items() if k != subject.entry.kind)).sample(1)
+        subject.fit(example_graph(directed), *others).sample(1)
 
 
 def populations(subject: Subject) -> None:
@@ -108,8 +109,9 @@ def _suite(subject: Subject) -> list[Callable[[Subject], None]]:
     ]  # fmt: skip
     if issubclass(subject.cls, FitsPopulation):
         checks.append(populations)
-    # Whether a proposer or correlator shards is known only once it is fitted.
-    if subject.entry.kind != "weights" or declares(subject.cls, "edgewise"):
+    # Whether a part that makes edges can shard is known only once it is fitted.
+    stage = STAGES.get(subject.entry.kind)
+    if stage is None or stage.lay_out or stage.can_shard(subject.cls, None):
         checks.append(shards_are_disjoint)
     return checks
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from string import Template
 
 from graphforge.errors import InputError, unknown
-from graphforge.registry import HOOKS, NAME, registry
+from graphforge.hookspecs import HOOKS
+from graphforge.registry import NAME, registry
 
 _TEMPLATES = Path(__file__).parent
 KINDS = ("proposer", "correlator", "weights", "evaluator", "format")

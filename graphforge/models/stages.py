@@ -1,0 +1,143 @@
+"""The table of stages, which drives fitting, sampling, shards, saving and the conformance suite.
+
+A new kind of part is a hook in `hookspecs` and a row here.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+from numpy.random import Generator
+
+from graphforge.contracts import (
+    Correlator,
+    EdgePlan,
+    Proposer,
+    Shardable,
+    ShardableCorrelator,
+    WeightModel,
+    declares,
+)
+from graphforge.errors import InputError
+from graphforge.graph import Graph
+from graphforge.graph.columns import Label
+from graphforge.models.schema import Schema
+from graphforge.models.structure import Structure, checked_graph
+
+Layout = tuple[Mapping[str, Label], EdgePlan]
+
+
+@attrs.frozen(eq=False)
+class Draft:
+    """A sample on its way through the stages. Its `graph` has no edges until a stage has made some."""
+
+    schema: Schema
+    structure: Structure
+    graph: Graph
+
+
+@attrs.frozen(kw_only=True)
+class Stage:
+    """One kind of part.
+
+    Attributes
+    ----------
+    contract
+        The protocol of its settings class.
+    fills
+        The columns that it makes, as named on `Graph` and `Schema`. It runs only if the input has some, and then a
+        default stands in for it, unless the part that it `drives` declares ``models_<fills>``.
+    drives
+        An earlier kind that this one samples by itself, so that the pipeline does not.
+    fit_branch, sample_branch
+        Its branches of a seed. Changing one changes every model or sample.
+    run
+        Calls the fitted part: ``run(state, draft, rng)``.
+    accept
+        Returns the graph with that output in it, or raises an `InputError`: ``accept(output, settings, draft)``.
+    can_shard
+        Says whether a part can work in shards: ``can_shard(settings, state)``.
+    lay_out
+        For a stage that makes edges: plans a sharded sample. Any other stage is run on each shard in turn.
+    stand_in
+        A built-in that can shard, to suggest in place of a part that cannot.
+    companion
+        The built-in with which the conformance suite combines parts of the other kinds.
+    """
+
+    kind: str
+    contract: type
+    fills: str = ""
+    drives: str = ""
+    fit_branch: int
+    sample_branch: int
+    run: Callable[[Any, Draft, Generator], Any]
+    accept: Callable[[Any, Any, Draft], Graph]
+    can_shard: Callable[[Any, Any], bool]
+    lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
+    stand_in: str
+    companion: str
+
+
+def _accept_labelled(graph: Any, settings: Any, draft: Draft) -> Graph:
+    if not isinstance(graph, Graph):
+        raise InputError(f"expected a Graph; got {type(graph).__name__}")
+    structure = draft.structure
+    if not structure._left_as_drawn(graph):
+        graph = checked_graph(graph, structure.request, structure._distinct and declares(settings, "distinct_edges"))
+    return graph.with_labels(draft.schema.conform_labels(graph.label_columns))
+
+
+def _lay_out_proposer(proposer: Any, structure: Structure, rng: Generator) -> Layout | None:
+    plan = proposer.plan(structure.request, rng)
+    return None if plan is None else (getattr(plan, "labels", {}), plan)
+
+
+def _run_weights(weights: Any, draft: Draft, rng: Generator) -> Any:
+    if draft.graph.n_edges == 0:
+        return dict.fromkeys(draft.schema.weights, ())
+    return weights.sample(draft.graph, rng)
+
+
+_ROWS = [
+    Stage(
+        kind="proposer",
+        contract=Proposer,
+        fit_branch=0,
+        sample_branch=11,
+        run=lambda state, draft, rng: draft.structure.draw(rng),
+        accept=_accept_labelled,
+        can_shard=lambda settings, state: isinstance(state, Shardable),
+        lay_out=_lay_out_proposer,
+        stand_in="cl",
+        companion="tcl",
+    ),
+    Stage(
+        kind="correlator",
+        contract=Correlator,
+        fills="labels",
+        drives="proposer",
+        fit_branch=1,
+        sample_branch=11,
+        run=lambda state, draft, rng: state.sample(draft.structure, rng),
+        accept=_accept_labelled,
+        can_shard=lambda settings, state: isinstance(state, ShardableCorrelator),
+        lay_out=lambda state, structure, rng: state.plan(structure, rng),
+        stand_in="agm",
+        companion="agm",
+    ),
+    Stage(
+        kind="weights",
+        contract=WeightModel,
+        fills="weights",
+        fit_branch=2,
+        sample_branch=12,
+        run=_run_weights,
+        accept=lambda columns, settings, draft: draft.graph.with_weights(draft.schema.conform_weights(columns)),
+        can_shard=lambda settings, state: declares(settings, "edgewise"),
+        stand_in="empirical",
+        companion="bmm(components=2)",
+    ),
+]
+# By kind, in the order of running.
+STAGES = {stage.kind: stage for stage in _ROWS}
