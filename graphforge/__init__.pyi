@@ -10,12 +10,14 @@ from .contracts import FamilyProposal as FamilyProposal
 from .contracts import FitsPopulation as FitsPopulation
 from .contracts import FittedCorrelator as FittedCorrelator
 from .contracts import FittedProposer as FittedProposer
+from .contracts import FittedRefiner as FittedRefiner
 from .contracts import FittedWeights as FittedWeights
 from .contracts import Hierarchical as Hierarchical
 from .contracts import PredictableProposal as PredictableProposal
 from .contracts import Preset as Preset
 from .contracts import Proposal as Proposal
 from .contracts import Proposer as Proposer
+from .contracts import Refiner as Refiner
 from .contracts import Request as Request
 from .contracts import Shardable as Shardable
 from .contracts import ShardableCorrelator as ShardableCorrelator

@@ -78,6 +78,20 @@ class Correlator(Protocol):
         """Learn from one graph, or from a population laid side by side."""
 
 
+class FittedRefiner(Protocol):
+    """Changes a finished graph."""
+
+    def sample(self, graph: Graph, rng: Generator) -> Graph:
+        """Return a simple graph with the same vertices, direction and label columns."""
+
+
+class Refiner(Protocol):
+    """The settings of a refiner. A recipe may name any number, which run in the order written."""
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedRefiner:
+        """Learn from one graph, or from a population laid side by side."""
+
+
 class FittedWeights(Protocol):
     """Decides the numbers on the edges."""
 
