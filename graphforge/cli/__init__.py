@@ -14,6 +14,8 @@ from graphforge.cli import comparing, generating, inspecting, plugins, terminal
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
 from graphforge.registry import DISTRIBUTION, installed_version, registry
 from graphforge.runtime import notes
+from graphforge.runtime.atomic import guarding_inputs
+from graphforge.runtime.flags import on_command_line
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (generating, comparing, inspecting, plugins):
@@ -40,10 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label must not crash a terminal that lacks its letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     token = notes.display.set(terminal.ProgressLines().show)
+    wording = on_command_line.set(True)
     level = notes.logger.level
     notes.logger.setLevel("DEBUG" if "--debug" in arguments else level)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), guarding_inputs():
             warnings.simplefilter("always", GraphforgeWarning)
             warnings.showwarning = lambda message, *_, **__: notes.logger.warning("warning: %s", message)
             app([argument for argument in arguments if argument != "--debug"], prog_name="graphforge")
@@ -57,6 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     finally:
         notes.display.reset(token)
+        on_command_line.reset(wording)
         notes.logger.setLevel(level)
     return 0
 

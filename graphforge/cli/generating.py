@@ -12,7 +12,7 @@ from graphforge.cli.comparing import check_report, show_comparison, subject
 from graphforge.cli.inspecting import print_model
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
-from graphforge.runtime.atomic import check_destination, staged
+from graphforge.runtime.atomic import check_destination, mark_as_input, staged
 from graphforge.runtime.notes import note, printable
 from graphforge.runtime.tabulating import counted
 
@@ -56,21 +56,23 @@ def synth(
 
     sizing = Sizing(scale, size, densification)
     chosen_evaluators(evaluators)
-    _check_graph_output(output, inputs or [])
-    if report:
-        check_report(report, output)
-        if not inputs:
-            raise InputError("a report compares a sample with a real graph; give an input")
+    if report and not inputs:
+        raise InputError("a report compares a sample with a real graph; give an input")
+    for name in inputs or []:
+        mark_as_input(name)
+    _check_all_outputs(output, count, report)
     reals = _read(inputs, reading, recipe)
+    _check_all_outputs(output, count, report)  # Reading has found the inputs' companions.
     for real in reals:
         if real.n_edges:  # Refuse an impossible size before a long fit.
             sizing.request(real.n_nodes, real.n_edges, real.directed)
     seed = settle_seed(seed)
-    with using_threads(threads), connect(scheduler) as client, staged(output) as stand_in:
+    with using_threads(threads), connect(scheduler) as client:
         model = _model(reals, recipe, seed, size, reading.directed)
         samples = list(
             model.sample_many(count, seed, scale=scale, size=size, densification=densification, client=client)
         )
+    with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
         written = _write(samples, count, stand_in, output)
         if reals:
             show_comparison(
@@ -100,7 +102,9 @@ def fit(
     if inputs and size is not None:
         raise InputError("a fitted model samples at any size: give --size to sample, not to fit")
     with using_threads(threads):
-        model = _model(_read(inputs, reading, recipe), recipe, seed, size, reading.directed)
+        reals = _read(inputs, reading, recipe)
+        check_destination(output)
+        model = _model(reals, recipe, seed, size, reading.directed)
     model.save(output)
     print_model(model)
     note(f"wrote {output}")
@@ -132,8 +136,10 @@ def sample(
         raise InputError("--shards writes one sample, so it takes no --count")
     if shard_edges and not shards:
         raise InputError("--shard-edges needs --shards")
+    if model_file:
+        mark_as_input(model_file)
     if not shards:
-        _check_graph_output(output, [])
+        _check_all_outputs(output, count)
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
     sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification, "threads": threads}
     with connect(scheduler) as client:
@@ -142,16 +148,31 @@ def sample(
             files = counted(made["shards"], "Parquet shard")
             written = f"the folder {output} holds {_size(made['nodes'], made['edges'])}, in {files}"
         else:
-            with staged(output) as stand_in:
+            with staged(output.with_name(_names(output, count)[0])) as stand_in:
                 written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
     print(printable(written))
 
 
-def _check_graph_output(output: Path, inputs: list[str]) -> None:
+def _check_all_outputs(output: Path, count: int, report: Path | None = None) -> None:
+    """Refuse now, rather than after a long job, to write where that is impossible or where an input lies."""
     from graphforge.files.formats import format_for
 
-    check_destination(output, inputs)
-    format_for(output, "write")
+    if output.is_dir():
+        check_destination(output)
+    companions = getattr(format_for(output, "write"), "companions", lambda path: [])
+    samples = [output.with_name(name) for name in _names(output, count)]
+    for path in (file for sample in samples for file in (sample, *companions(sample))):
+        check_destination(path)
+        if report:
+            check_report(report, path)
+
+
+def _names(output: Path, count: int) -> list[str]:
+    """Return the samples' file names, numbered if there are several."""
+    if count == 1:
+        return [output.name]
+    ending = "".join(output.suffixes[-2:]) if output.suffix in (".gz", ".bz2", ".zip") else output.suffix
+    return [f"{output.name.removesuffix(ending)}-{i + 1:0{len(str(count))}}{ending}" for i in range(count)]
 
 
 def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> list["Graph"]:
@@ -179,8 +200,7 @@ def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path)
         [graph] = samples
         gf.write(graph, stand_in)
         return f"wrote {output}: {_size(graph.n_nodes, graph.n_edges)}"
-    ending = "".join(output.suffixes[-2:]) if output.suffix in (".gz", ".bz2", ".zip") else output.suffix
-    names = [f"{output.name.removesuffix(ending)}-{i + 1:0{len(str(count))}}{ending}" for i in range(count)]
+    names = _names(output, count)
     for graph, name in zip(samples, names, strict=True):
         gf.write(graph, stand_in.with_name(name))
     return f"wrote {output.with_name(names[0])} to {output.with_name(names[-1])}"

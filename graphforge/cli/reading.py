@@ -10,6 +10,7 @@ import attrs
 from typer import Option
 
 import graphforge as gf
+from graphforge.errors import InputError
 
 if TYPE_CHECKING:
     from graphforge.graph import Graph
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Reading:
-    """Each field is a flag, and an argument of `graphforge.read`."""
+    """Each field is a flag, and an argument of `graphforge.read`; there the last two are empty lists."""
 
     nodes: Annotated[Path | None, Option(metavar="FILE", help="The table of vertices.")] = None
     labels: Annotated[list[str] | None, Option("--label", metavar="COL", help="A vertex label; repeats.")] = None
@@ -27,10 +28,23 @@ class Reading:
     target: Annotated[str | None, Option(metavar="COL", help="The column that edges go to.")] = None
     merge: Annotated[str | None, Option(metavar="HOW", help="For repeated rows: count, sum, mean or max.")] = None
     bins: Annotated[list[str] | None, Option("--bin", metavar="COL[=K]", help="A numeric label, in K bins.")] = None
+    layout: Annotated[str | None, Option(metavar="HOW", help="A table's layout: edges, matrix or adjacency.")] = None
+    bipartite: Annotated[bool, Option("--bipartite", help="Sources and targets are different things.")] = False
+    no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
+    no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False
 
     def read(self, name: str) -> "Graph":
         """Read one input."""
-        return gf.read(name, **attrs.asdict(self))
+        arguments = attrs.asdict(self)
+        if arguments.pop("no_labels"):
+            if self.labels or self.bins:
+                raise InputError("--no-labels contradicts --label and --bin; give one or the other")
+            arguments["labels"] = []
+        if arguments.pop("no_weights"):
+            if self.weights:
+                raise InputError("--no-weights contradicts --weight; give one or the other")
+            arguments["weights"] = []
+        return gf.read(name, **arguments)
 
 
 def without_vertex_files(names: list[str]) -> list[str]:

@@ -23,6 +23,8 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
         raise unknown("way to merge", str(options.merge), MERGES)
     names, edges = _numbered(records)
     labels = choose_labels(records, options.labels, options.bins or (), len(names))
+    if options.bipartite and "side" not in labels:
+        names, edges, labels = _two_sides(names, edges, labels)
     weights = choose_weights(records, options.weights)
     if (loops := edges[:, 0] == edges[:, 1]).any():
         note(f"{records.origin}: dropped {counted(loops.sum(), 'loop')}")
@@ -47,6 +49,15 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
         rest = f"; not used: {', '.join(unused)} (choose with --label and --weight)" if unused else ""
         note(f"{records.origin}: labels: {', '.join(labels) or 'none'}; weights: {', '.join(weights) or 'none'}{rest}")
     return Graph(len(names), edges, directed, names=names).with_labels(labels).with_weights(weights)
+
+
+def _two_sides(names: np.ndarray, edges: np.ndarray, labels: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
+    sources, targets = np.unique(edges[:, 0]), np.unique(edges[:, 1])
+    edges = np.column_stack([sources.searchsorted(edges[:, 0]), len(sources) + targets.searchsorted(edges[:, 1])])
+    vertices, sides = np.concatenate([sources, targets]), np.repeat([1, 2], [len(sources), len(targets)])
+    names = np.array([f"{side}:{name}" for side, name in zip(sides, names[vertices], strict=True)], object)
+    kept = {name: label.decode()[vertices] for name, label in labels.items()}
+    return names, edges.astype(np.int32), kept | {"side": sides}
 
 
 def _numbered(records: Records) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from graphforge.files.records import ReadOptions, Records
 from graphforge.files.unpacking import unpacked
 from graphforge.graph import Graph
 from graphforge.registry import DISTRIBUTION, registry
-from graphforge.runtime.atomic import staged
+from graphforge.runtime.atomic import mark_as_input, staged
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 
@@ -56,6 +56,8 @@ def read(
     target: str | None = None,
     merge: str | None = None,
     bins: Sequence[str] | None = None,
+    layout: str | None = None,
+    bipartite: bool = False,
 ) -> Graph:
     """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``).
 
@@ -74,7 +76,10 @@ def read(
     bins
         Numeric vertex columns to use as labels in quantile bins, each as ``"age"`` (five bins) or ``"age=8"``.
     """
-    options = ReadOptions(Path(nodes) if nodes else None, labels, weights, directed, source, target, merge, bins)
+    options = ReadOptions(
+        Path(nodes) if nodes else None, labels, weights, directed, source, target, merge, bins, layout, bipartite
+    )
+    mark_as_input(path)
     if path == "-" or Path(path).is_file():
         with unpacked(Path(path)) as file:
             found = format_for(file, "read").read(file, options)

@@ -27,6 +27,8 @@ class ReadOptions:
     target: str | None = None
     merge: str | None = None
     bins: Sequence[str] | None = None
+    layout: str | None = None
+    bipartite: bool = False
 
 
 @attrs.frozen(eq=False)

@@ -1,19 +1,26 @@
 """Running independent jobs on local threads, or on a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import attrs
 
 from graphforge.errors import GraphforgeError, InputError
 from graphforge.runtime.notes import Advance, holding_warnings, warn
+from graphforge.runtime.notes import logger as notes_logger
 from graphforge.runtime.parallel import map_threads, thread_count, using_threads
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 _CONNECT_SECONDS = 10
+
+
+class SchedulerLostError(GraphforgeError):
+    """The Dask scheduler went away during a job."""
 
 
 @attrs.frozen
@@ -43,23 +50,49 @@ def connect(address: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("a scheduler needs Dask: install the dask extra (pip install '.[dask]' in a clone)") from None
+    # Dask logs a page of tracebacks for a lost connection, which the job's own error says in a line.
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(level if notes_logger.isEnabledFor(logging.DEBUG) else logging.CRITICAL + 1)
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise GraphforgeError(f"cannot reach the Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise GraphforgeError(f"cannot reach the Dask scheduler at {address}: {error}") from error
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close()
+    finally:
+        logger.setLevel(level)
+
+
+@contextmanager
+def _watching_scheduler(client: Any) -> Iterator[None]:
+    """Turn the many ways in which a lost scheduler shows into one error."""
+    from distributed.comm import CommClosedError
+
+    try:
+        yield
+    except GraphforgeError:
+        raise
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise SchedulerLostError("lost the Dask scheduler; once it is back, run the same command again") from error
 
 
 def worker_count(client: Any) -> int:
     """Return how many jobs can run at once."""
     if client is None:
         return thread_count()
-    try:
-        client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-    except TimeoutError:
-        raise GraphforgeError(f"the Dask cluster still has no workers after {6 * _CONNECT_SECONDS} s") from None
-    return max(1, sum(client.nthreads().values()))
+    with _watching_scheduler(client):
+        try:
+            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise GraphforgeError(f"the Dask cluster still has no workers after {6 * _CONNECT_SECONDS} s") from None
+        return max(1, sum(client.nthreads().values()))
 
 
 def run_jobs(
@@ -77,7 +110,11 @@ def run_jobs(
             return result
 
         return map_threads(locally, jobs)
+    with _watching_scheduler(client):
+        return _run_on_cluster(function, jobs, client, advance)
 
+
+def _run_on_cluster(function: Callable[[T], R], jobs: Iterable[T], client: Any, advance: Advance) -> list[R]:
     from distributed import KilledWorker, as_completed
 
     worker_count(client)
@@ -86,13 +123,14 @@ def run_jobs(
     futures = [client.submit(_on_worker, shared, _Sealed(job), pure=False) for job in jobs]
     results = {}
     try:
-        for future, (result, held) in as_completed(futures, with_results=True):
-            results[future.key] = result
+        for future in as_completed(futures):
+            results[future.key], held = future.result()
             for text in held:
                 warn(text)
             advance(1)
     except KilledWorker as error:
         raise GraphforgeError("a job killed every Dask worker that tried it; they may be short of memory") from error
     finally:
-        client.cancel(futures)
+        if client.status == "running":
+            client.cancel(futures)
     return [results[future.key] for future in futures]

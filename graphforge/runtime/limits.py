@@ -1,22 +1,36 @@
 """The sizes past which a request is refused at once."""
 
-import os
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from graphforge.errors import InputError
 
 MAX_NODES = 2**31 - 1
+# The most memory that reading takes, as a multiple of the size of the file's text.
+READING_GROWTH = 15
 
 
 def memory_limit() -> int:
     """Return the bytes of memory that this machine, or its container, has."""
-    limits = []
-    with suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    import psutil
+
+    return min([psutil.virtual_memory().total, *cgroup_limits()])
+
+
+def cgroup_limits(root: Path = Path("/")) -> list[int]:
+    """Return the memory limits of this process's control groups, v1 or v2, and of the groups above them."""
+    groups = {"": "/", "memory": "/"}
     with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=64 * 2**30)
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), group)
+    limits = []
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        own = PurePosixPath(groups[controller].lstrip("/"))
+        for folder in (own, *own.parents):
+            with suppress(OSError, ValueError):  # There is no such file, or it says "max".
+                limits.append(int((root / "sys/fs/cgroup" / controller / folder / name).read_text()))
+    return limits
 
 
 def require_memory(n_bytes: float, what: str, advice: str = "") -> None:

@@ -7,10 +7,13 @@ import os
 import secrets
 import shutil
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import attrs
+import filelock
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -23,7 +26,8 @@ from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.storage import write_model
 from graphforge.registry import installed_version
 from graphforge.runtime.atomic import check_destination, staged
-from graphforge.runtime.engine import run_jobs
+from graphforge.runtime.engine import SchedulerLostError, run_jobs
+from graphforge.runtime.litter import removed_afterwards
 from graphforge.runtime.notes import note, progress
 from graphforge.runtime.parallel import settle_seed
 from graphforge.runtime.tabulating import counted
@@ -69,9 +73,31 @@ def write_dataset(
 ) -> dict[str, Any]:
     """Do the work of `Model.write_shards`."""
     folder = Path(folder).resolve()
-    partial = folder.with_name(folder.name + ".partial")
-    check_destination(partial.with_suffix(".probe"))
     check_column_names(model.schema.labels, model.schema.weights)
+    with _locked(folder):
+        return _write_or_resume(model, folder, seed, sizing, shard_edges, client)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out of `folder`. The system frees the lock of a run that is killed."""
+    path = check_destination(folder.with_name(f".{folder.name}.lock"))
+    lock = filelock.FileLock(path)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"another run is writing {folder}; wait for it, or choose another folder") from None
+    try:
+        with removed_afterwards(path):
+            yield
+    finally:
+        lock.release()
+
+
+def _write_or_resume(
+    model: Pipeline, folder: Path, seed: int | None, sizing: Sizing, shard_edges: int, client: Any
+) -> dict[str, Any]:
+    partial = folder.with_name(folder.name + ".partial")
     finished = _manifest_in(folder)
     earlier = finished or _manifest_in(partial)
     seed = settle_seed(earlier["run"].get("seed") if earlier and seed is None else seed)
@@ -93,6 +119,8 @@ def write_dataset(
         folder.replace(partial)
     try:
         manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
+    except SchedulerLostError as error:
+        raise SchedulerLostError(f"{error} to resume: the finished shards are kept in {partial}") from error
     finally:
         _laid_out.clear()
     partial.replace(folder)
