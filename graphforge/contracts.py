@@ -1,4 +1,4 @@
-"""What a proposer, a correlator, a weight model and a preset must do, and what more they may offer.
+"""What each kind of part must do, and what more they may offer.
 
 A part is a frozen attrs class of settings whose ``fit(graph, rng)`` returns a frozen attrs class of fitted state.
 Nothing needs to inherit from these protocols. A graph handed to ``fit`` has at least one edge. A correlator is fitted
@@ -9,9 +9,11 @@ A settings class may also declare:
 ``models_labels = True``
     The proposer's ``sample`` returns a labelled `Graph`, whose labels stand unless the recipe names a correlator.
 ``distinct_edges = True``
-    The proposer or correlator cannot repeat an edge, so large samples skip that check (a sort).
+    The part cannot repeat an edge, so large samples skip that check (a sort).
 ``edgewise = True``
     The weights of an edge depend on nothing but its ends' labels, so they can be drawn shard by shard.
+``runs_last = True``
+    When a preset names this refiner, it runs after the refiners that are written beside the preset.
 ``state_version = N`` and a static ``migrate(fields, version) -> fields``
     The saved state has changed shape; `migrate` turns an older state's fields into today's.
 """
@@ -54,7 +56,7 @@ class FittedProposer(Protocol):
     """Decides which pairs are joined."""
 
     def sample(self, request: Request, rng: Generator) -> np.ndarray | Graph:
-        """Return (m, 2) vertex numbers with no loop or repeat, or a `Graph`."""
+        """Return (m, 2) vertex numbers with no loop or repeat, or a `Graph`, or a networkx or igraph graph."""
 
 
 class Proposer(Protocol):
@@ -81,8 +83,12 @@ class Correlator(Protocol):
 class FittedRefiner(Protocol):
     """Changes a finished graph."""
 
-    def sample(self, graph: Graph, rng: Generator) -> Graph:
-        """Return a simple graph with the same vertices, direction and label columns."""
+    def sample(self, graph: Graph, rng: Generator) -> Graph | np.ndarray:
+        """Return a simple graph with the same vertices and direction: a `Graph`, networkx's, igraph's, or edges alone.
+
+        `graph` has its labels, at least one edge and no weights yet. ``graph.diagnostics["request"]`` is the sample's
+        `Request`. A label column that is not returned stays as it was.
+        """
 
 
 class Refiner(Protocol):
@@ -113,17 +119,21 @@ class Preset(Protocol):
     """A name for a recipe."""
 
     def recipe(self, graphs: Sequence[Graph]) -> str:
-        """Return the recipe to fit to `graphs`. Parts named beside the preset replace its parts of the same kind."""
+        """Return the recipe to fit to `graphs`.
+
+        Parts named beside the preset replace its parts of the same kind; a refiner replaces only its namesake.
+        """
 
 
 @runtime_checkable
 class FitsPopulation(Protocol):
-    """A proposer that learns one model from several graphs.
+    """A part that learns one model from several graphs.
 
-    Without this, the recipe is fitted to each graph, and each sample follows one of them at random.
+    If the proposer lacks this, the recipe is fitted to each graph, and each sample follows one of them at random. Any
+    other part that lacks it is fitted to the graphs laid side by side.
     """
 
-    def fit_population(self, graphs: Sequence[Graph], rng: Generator) -> FittedProposer:
+    def fit_population(self, graphs: Sequence[Graph], rng: Generator) -> Any:
         """Learn from two or more graphs with the same direction, columns and label codes."""
 
 

@@ -16,6 +16,7 @@ API_VERSION = 1
 _RECIPE_HOOKS = {
     "graphforge_proposers": "proposer",
     "graphforge_correlators": "correlator",
+    "graphforge_refiners": "refiner",
     "graphforge_weights": "weights",
     "graphforge_presets": "preset",
 }
@@ -75,6 +76,11 @@ def graphforge_proposers() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_correlators() -> Iterable[Plugin] | None:
     """Announce label models: see `Correlator`."""
+
+
+@hookspec
+def graphforge_refiners() -> Iterable[Plugin] | None:
+    """Announce steps that change a finished graph: see `Refiner`."""
 
 
 @hookspec

@@ -43,11 +43,16 @@ class Model:
         return self._pipeline.seed
 
     def fitted(self, kind: str) -> Any:
-        """Return the fitted ``"proposer"``, ``"correlator"`` or ``"weights"``, or None for a slot not in use.
+        """Return a part's fitted state, or None if the model has no such part.
 
-        If the recipe was fitted to each graph of a population in turn, this is the first graph's.
+        Parameters
+        ----------
+        kind
+            ``"proposer"``, ``"correlator"``, ``"refiner"`` (then ``"refiner_2"``, ...) or ``"weights"``; or the name of
+            a part. If the recipe was fitted to each graph of a population in turn, the state is the first graph's.
         """
-        return self._pipeline.members[0].states.get(kind)
+        parts, states = self._pipeline.parts, self._pipeline.members[0].states
+        return states.get(kind, next((states[slot] for slot, part in parts.items() if part.name == kind), None))
 
     def summary(self) -> dict[str, Any]:
         """Return what ``graphforge info`` shows, ready for JSON."""

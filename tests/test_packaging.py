@@ -10,7 +10,7 @@ from graphforge.testing.scaffold import KINDS
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_wheel_and_five_new_plugins_work_outside_the_checkout(tmp_path):
+def test_the_wheel_and_new_plugins_work_outside_the_checkout(tmp_path):
     def run(program, *arguments):
         command = [program if program == sys.executable else tmp_path / "env" / "bin" / program, *arguments]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
@@ -27,7 +27,7 @@ def test_the_wheel_and_five_new_plugins_work_outside_the_checkout(tmp_path):
     assert {(f"my-{kind}", kind, "") for kind in KINDS} <= listed
     run("pytest", *(f"my-{kind}" for kind in KINDS))
     assert "my-evaluator" in run("graphforge", "synth", "karate", "-m", "my-proposer+agm+bmm", "-o", "fake.csv")
-    run("graphforge", "fit", "fake.csv", "-m", "my-proposer+my-correlator+my-weights", "-o", "m.gfm")
+    run("graphforge", "fit", "fake.csv", "-m", "my-proposer+my-correlator+my-refiner+my-weights", "-o", "m.gfm")
     run("graphforge", "sample", "m.gfm", "-o", "g.my-format")
     facts = json.loads(run("graphforge", "info", "g.my-format", "--json"))
     assert (facts["nodes"], facts["labels"], facts["weights"]) == (34, ["club"], ["weight"])

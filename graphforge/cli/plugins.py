@@ -69,7 +69,9 @@ def describe(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
 @authoring.command()
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME")],
-    kind: Annotated[str, typer.Option(help="proposer, correlator, weights, evaluator or format.")] = "proposer",
+    kind: Annotated[
+        str, typer.Option(help="proposer, correlator, refiner, weights, evaluator or format.")
+    ] = "proposer",
 ) -> None:
     """Write the folder NAME: a small working plugin, with its tests."""
     from graphforge.testing.scaffold import create

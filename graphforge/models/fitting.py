@@ -9,7 +9,7 @@ from graphforge.graph import Graph, disjoint_union
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema
 from graphforge.models.sizing import Sizing
-from graphforge.models.slots import by_kind, resolve
+from graphforge.models.slots import by_kind, in_slots, resolve, seed_branch, title
 from graphforge.models.stages import STAGES
 from graphforge.models.structure import running
 from graphforge.recipes.recipe import Part
@@ -40,9 +40,10 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
 
 def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:
     """Do the work of `graphforge.specify`."""
-    parts = by_kind(recipe)
-    if parts.keys() != {"proposer"}:
-        raise InputError("with no input graph there are no labels or weights to learn; name one proposer alone")
+    chosen = by_kind(recipe)
+    if chosen.keys() != {"proposer"}:
+        raise InputError("with no input graph the other parts have nothing to learn from; name one proposer alone")
+    parts = in_slots(chosen)
     part = parts["proposer"]
     if not isinstance(part.settings, Specifiable):
         raise InputError(f"{part.name} learns its parameters from a graph; give it an input")
@@ -70,9 +71,9 @@ def _fit_member(
 ) -> Member:
     states = {}
     for slot, part in parts.items():
-        rng = generator(seed, STAGES[part.kind].fit_branch, index)
-        with progress(f"fitting {part.name}"), running(part.name, diagnostics):
-            if slot == "proposer" and len(graphs) > 1:
+        rng = generator(seed, STAGES[part.kind].fit_branch, *seed_branch(slot), index)
+        with progress(f"fitting {part.name}"), running(title(parts, slot), diagnostics):
+            if len(graphs) > 1 and isinstance(part.settings, FitsPopulation):
                 states[slot] = part.settings.fit_population(graphs, rng)
             else:
                 states[slot] = part.settings.fit(union, rng)

@@ -9,6 +9,7 @@ from graphforge.contracts import DrawsSize, declares
 from graphforge.graph import Graph
 from graphforge.models.schema import Schema
 from graphforge.models.sizing import Sizing, report_edge_count
+from graphforge.models.slots import seed_branch, title
 from graphforge.models.stages import STAGES, Draft
 from graphforge.models.structure import Structure, checking, running
 from graphforge.recipes.recipe import Part
@@ -84,7 +85,8 @@ class Pipeline:
             all_nodes, all_edges = map(sum, zip(*member.sizes, strict=True))
             n_edges = all_edges * n_nodes / all_nodes
         request = sizing.request(int(n_nodes), n_edges, self.schema.directed)
-        structure = Structure(proposer, request, part.name, declares(part.settings, "distinct_edges"), diagnostics)
+        distinct = declares(part.settings, "distinct_edges")
+        structure = Structure(proposer, request, part.name, distinct, diagnostics, tuple(self.schema.labels))
         return member, Draft(
             self.schema, structure, Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed)
         )
@@ -96,7 +98,7 @@ class Pipeline:
 
     def generator(self, seed: int, slot: str, *shard: int) -> np.random.Generator:
         """Return the random generator of one slot, for a whole sample or for one shard."""
-        return generator(seed, STAGES[self.parts[slot].kind].sample_branch, *shard)
+        return generator(seed, STAGES[self.parts[slot].kind].sample_branch, *seed_branch(slot), *shard)
 
     def advance(
         self, draft: Draft, member: Member, slot: str, rng: np.random.Generator, diagnostics: dict[str, Any]
@@ -104,7 +106,7 @@ class Pipeline:
         """Run one slot's part, and check what it made."""
         part = self.parts[slot]
         stage = STAGES[part.kind]
-        with running(part.name, diagnostics):
+        with running(title(self.parts, slot), diagnostics):
             output = stage.run(member.states[slot], draft, rng)
         with checking(part.name):
             return attrs.evolve(draft, graph=stage.accept(output, part.settings, draft))

@@ -1,7 +1,11 @@
-"""Giving each part of a recipe its slot in the pipeline, and filling the slots that are left empty."""
+"""Giving each part of a recipe its slot in the pipeline, and filling the slots that are left empty.
 
-from collections.abc import Sequence
-from typing import Any
+A slot has the name of its kind. The later parts of a kind that repeats are numbered: ``refiner``, ``refiner_2``, ...
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from graphforge.contracts import declares
 from graphforge.errors import InputError
@@ -11,37 +15,90 @@ from graphforge.recipes.recipe import Part, configured, parts_of
 from graphforge.registry import registry
 from graphforge.runtime.notes import note
 
+T = TypeVar("T")
 
-def by_kind(recipe: Any) -> dict[str, Part]:
+
+def in_slots(chosen: Mapping[str, Sequence[T]]) -> dict[str, T]:
+    """Turn a list for each kind into an item for each slot, in the order of running."""
+    return {
+        kind if number == 1 else f"{kind}_{number}": item
+        for kind in STAGES
+        for number, item in enumerate(chosen.get(kind, ()), 1)
+    }
+
+
+def kind_of(slot: str) -> str:
+    """Return the kind of part that a slot holds."""
+    return re.sub(r"_\d+$", "", slot)
+
+
+def seed_branch(slot: str) -> tuple[int, ...]:
+    """Return what tells a slot's random numbers from those of the other slots of its kind."""
+    kind = kind_of(slot)
+    return (int(slot[len(kind) + 1 :] or 1),) if STAGES[kind].repeats else ()
+
+
+def title(parts: Mapping[str, Part], slot: str) -> str:
+    """Return the name under which a slot's diagnostics are kept: its part's, numbered if that part ran before."""
+    name = parts[slot].name
+    number = [other for other, part in parts.items() if part.name == name].index(slot) + 1
+    return name if number == 1 else f"{name} {number}"
+
+
+def by_kind(recipe: Any) -> dict[str, list[Part]]:
     """Return what a recipe itself names."""
-    chosen: dict[str, Part] = {}
-    for found in parts_of([] if recipe is None else recipe):
-        if other := chosen.get(found.kind):
-            advice = "" if found.entry and other.entry else "; give an unregistered class a `kind` attribute"
-            raise InputError(f"a recipe takes one {found.kind} part, not both {other.name} and {found.name}{advice}")
-        chosen[found.kind] = found
-    return chosen
+    return _grouped(list(parts_of([] if recipe is None else recipe)))
 
 
 def resolve(recipe: Any, graphs: Sequence[Graph]) -> dict[str, Part]:
     """Return the part for each slot that `graphs` need, expanding a preset and filling empty slots."""
-    chosen = by_kind(recipe)
-    if "proposer" not in chosen and "preset" not in chosen:
-        chosen["preset"] = configured(registry().default("preset"), {})
-    if preset := chosen.pop("preset", None):
-        chosen = by_kind(preset.settings.recipe(graphs)) | chosen
-        if "proposer" not in chosen:
-            raise InputError(f"the preset {preset.name} names no proposer; add one to the recipe")
-    parts: dict[str, Part] = {}
+    written = list(parts_of([] if recipe is None else recipe))
+    if not _grouped(written).keys() & {"proposer", "preset"}:
+        written.append(configured(registry().default("preset"), {}))
+    preset = next((part for part in written if part.kind == "preset"), None)
+    chosen = _grouped(_expanded(written, preset, graphs) if preset else written)
+    if preset and "proposer" not in chosen:
+        raise InputError(f"the preset {preset.name} names no proposer; add one to the recipe")
     for kind, stage in STAGES.items():
-        needed = not stage.fills or bool(getattr(graphs[0], stage.fills))
-        covered = stage.drives and declares(parts[stage.drives].settings, f"models_{stage.fills}")
-        if kind in chosen and needed:
-            parts[kind] = chosen[kind]
-        elif kind in chosen:
-            note(f"the input has no {stage.fills}, so {chosen[kind].name} has nothing to do")
-        elif stage.fills and needed and not covered:
-            parts[kind] = configured(registry().default(kind), {})
+        if not stage.fills:
+            continue
+        if not getattr(graphs[0], stage.fills):
+            for idle in chosen.pop(kind, []):
+                note(f"the input has no {stage.fills}, so {idle.name} has nothing to do")
+        elif kind not in chosen and not (
+            stage.drives and declares(chosen[stage.drives][0].settings, f"models_{stage.fills}")
+        ):
+            chosen[kind] = [configured(registry().default(kind), {})]
+    parts = in_slots(chosen)
     if preset:
         note(f"recipe: {'+'.join(map(str, parts.values()))} (from {preset.name})")
     return parts
+
+
+def _repeats(part: Part) -> bool:
+    return part.kind in STAGES and STAGES[part.kind].repeats
+
+
+def _grouped(parts: Sequence[Part]) -> dict[str, list[Part]]:
+    chosen: dict[str, list[Part]] = {}
+    for found in parts:
+        if found.kind in chosen and not _repeats(found):
+            [other] = chosen[found.kind]
+            advice = "" if found.entry and other.entry else "; give an unregistered class a `kind` attribute"
+            raise InputError(f"a recipe takes one {found.kind} part, not both {other.name} and {found.name}{advice}")
+        chosen.setdefault(found.kind, []).append(found)
+    return chosen
+
+
+def _expanded(written: list[Part], preset: Part, graphs: Sequence[Graph]) -> list[Part]:
+    """Put a preset's parts in its place, but for those that a part written beside it replaces."""
+
+    def role(part: Part) -> tuple[str, str]:
+        return part.kind, part.name if _repeats(part) else ""
+
+    taken = set(map(role, written))
+    added = [part for part in parts_of(preset.settings.recipe(graphs)) if role(part) not in taken]
+    early = [part for part in added if not declares(part.settings, "runs_last")]
+    last = [part for part in added if declares(part.settings, "runs_last")]
+    place = written.index(preset)
+    return [*written[:place], *early, *written[place + 1 :], *last]

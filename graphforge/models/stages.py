@@ -13,6 +13,7 @@ from graphforge.contracts import (
     Correlator,
     EdgePlan,
     Proposer,
+    Refiner,
     Shardable,
     ShardableCorrelator,
     WeightModel,
@@ -23,6 +24,7 @@ from graphforge.graph import Graph
 from graphforge.graph.columns import Label
 from graphforge.models.schema import Schema
 from graphforge.models.structure import Structure, checked_graph
+from graphforge.recipes.adapters import from_library
 
 Layout = tuple[Mapping[str, Label], EdgePlan]
 
@@ -49,6 +51,8 @@ class Stage:
         default stands in for it, unless the part that it `drives` declares ``models_<fills>``.
     drives
         An earlier kind that this one samples by itself, so that the pipeline does not.
+    repeats
+        A recipe may name any number of them, which run in the order written.
     fit_branch, sample_branch
         Its branches of a seed. Changing one changes every model or sample.
     run
@@ -60,23 +64,24 @@ class Stage:
     lay_out
         For a stage that makes edges: plans a sharded sample. Any other stage is run on each shard in turn.
     stand_in
-        A built-in that can shard, to suggest in place of a part that cannot.
+        A built-in that can shard, to suggest in place of a part that cannot. Without one, that part is left out.
     companion
-        The built-in with which the conformance suite combines parts of the other kinds.
+        The built-in, if any, with which the conformance suite combines parts of the other kinds.
     """
 
     kind: str
     contract: type
     fills: str = ""
     drives: str = ""
+    repeats: bool = False
     fit_branch: int
     sample_branch: int
     run: Callable[[Any, Draft, Generator], Any]
     accept: Callable[[Any, Any, Draft], Graph]
     can_shard: Callable[[Any, Any], bool]
     lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
-    stand_in: str
-    companion: str
+    stand_in: str = ""
+    companion: str = ""
 
 
 def _accept_labelled(graph: Any, settings: Any, draft: Draft) -> Graph:
@@ -91,6 +96,19 @@ def _accept_labelled(graph: Any, settings: Any, draft: Draft) -> Graph:
 def _lay_out_proposer(proposer: Any, structure: Structure, rng: Generator) -> Layout | None:
     plan = proposer.plan(structure.request, rng)
     return None if plan is None else (getattr(plan, "labels", {}), plan)
+
+
+def _run_refiner(refiner: Any, draft: Draft, rng: Generator) -> Any:
+    graph, request = draft.graph, draft.structure.request
+    if graph.n_edges == 0:
+        return graph
+    made = refiner.sample(attrs.evolve(graph, diagnostics={"request": request}), rng)
+    return from_library(made, request, graph.label_columns, rng)
+
+
+def _accept_refined(made: Any, settings: Any, draft: Draft) -> Graph:
+    graph = checked_graph(made, draft.structure.request, declares(settings, "distinct_edges"))
+    return graph.with_labels(draft.schema.conform_labels({**draft.graph.label_columns, **graph.label_columns}))
 
 
 def _run_weights(weights: Any, draft: Draft, rng: Generator) -> Any:
@@ -125,6 +143,16 @@ _ROWS = [
         lay_out=lambda state, structure, rng: state.plan(structure, rng),
         stand_in="agm",
         companion="agm",
+    ),
+    Stage(
+        kind="refiner",
+        contract=Refiner,
+        repeats=True,
+        fit_branch=3,
+        sample_branch=13,
+        run=_run_refiner,
+        accept=_accept_refined,
+        can_shard=lambda settings, state: False,
     ),
     Stage(
         kind="weights",

@@ -16,6 +16,7 @@ import numpy as np
 from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema, WeightKind
+from graphforge.models.slots import kind_of
 from graphforge.models.state import decode, encode, state_classes
 from graphforge.recipes.recipe import Part
 from graphforge.recipes.settings import changed_settings, configure
@@ -109,7 +110,7 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
 
     parts, states = {}, {}
     for slot, saved in manifest["parts"].items():
-        parts[slot], states[slot] = _decode_part(slot, saved, fetch, path)
+        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch, path)
     members = [
         Member({slot: states[slot][index] for slot in ("proposer", *parts)}, [(int(n), int(m)) for n, m in sizes])
         for index, sizes in enumerate(manifest["sizes"])
@@ -122,20 +123,20 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
 
 
 def _decode_part(
-    slot: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
+    kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
 ) -> tuple[Part, list[Any]]:
     name, distribution, version = saved["name"], saved["distribution"], saved["state_version"]
     try:
         # A part that a script registered may since have been packaged.
         packaged = distribution == SCRIPT and all(e.qualified != f"{SCRIPT}:{name}" for e in registry().entries)
-        entry = registry().find(name if packaged else f"{distribution}:{name}", [slot])
+        entry = registry().find(name if packaged else f"{distribution}:{name}", [kind])
     except InputError:
         advice = (
             "register it as the script did, or install it"
             if distribution == SCRIPT
             else f"install the distribution {distribution}"
         )
-        raise PluginError(f"{path} needs the {slot} plugin {name!r}: {advice}") from None
+        raise PluginError(f"{path} needs the {kind} plugin {name!r}: {advice}") from None
     cls = entry.load()
     current = getattr(cls, "state_version", 1)
     if version > current or (version < current and not hasattr(cls, "migrate")):
@@ -144,7 +145,7 @@ def _decode_part(
     def migrate(fields: dict[str, Any]) -> dict[str, Any]:
         return cls.migrate(fields, version) if version < current else fields
 
-    part = Part(slot, configure(cls, name, parse(saved["settings"])[0].settings), entry)
+    part = Part(kind, configure(cls, name, parse(saved["settings"])[0].settings), entry)
     classes = state_classes(cls)
     return part, [decode(state, classes, fetch, migrate) for state in saved["states"]]
 

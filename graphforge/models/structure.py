@@ -13,6 +13,7 @@ from graphforge.contracts import Request
 from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.graph import Graph
 from graphforge.graph.edges import checked_edges
+from graphforge.recipes.adapters import from_library
 from graphforge.runtime.notes import recording
 
 # Below this many edges the sort is cheap, so even a part that declares `distinct_edges` is checked.
@@ -64,12 +65,13 @@ class Structure:
     _name: str = "the proposer"
     _distinct: bool = False
     _diagnostics: dict[str, Any] = attrs.Factory(dict)
+    _labels: tuple[str, ...] = ()
     _drawn: Graph | None = attrs.field(default=None, init=False)
 
     def draw(self, rng: np.random.Generator) -> Graph:
         """Sample the proposer. The graph has labels only if the proposer models them."""
         with running(self._name, self._diagnostics):
-            made = self.proposer.sample(self.request, rng)
+            made = from_library(self.proposer.sample(self.request, rng), self.request, self._labels, rng)
         with checking(self._name):
             self._drawn = checked_graph(made, self.request, self._distinct)
         return self._drawn

@@ -1,7 +1,7 @@
 """Parts made in a script: from a plain function, and under a name with no packaging."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import attrs
@@ -21,8 +21,8 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     """Turn a function into a part that learns nothing. `fixed` is passed to it on every call.
 
     It is also passed whichever of these it has a parameter for: ``rng``; ``seed``; for a proposer ``n`` or ``n_nodes``,
-    ``n_edges`` and ``directed``; otherwise ``graph``. A proposer returns edges, or a networkx or igraph graph; a
-    correlator or weight model, a dict of columns; an evaluator, what `Evaluator.measure` does.
+    ``n_edges`` and ``directed``; otherwise ``graph``. A proposer or refiner returns edges, or a graph of ours,
+    networkx's or igraph's; a correlator or weight model, a dict of columns; an evaluator, what its contract says.
 
     Examples
     --------
@@ -48,12 +48,33 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     def on_graph(_: Any, graph: Graph, rng: np.random.Generator) -> Any:
         return call(rng, graph=graph)
 
-    methods = {"proposer": propose, "correlator": label, "weights": on_graph, "evaluator": on_graph}
+    methods = {"proposer": propose, "correlator": label} | dict.fromkeys(("refiner", "weights", "evaluator"), on_graph)
     if kind not in methods:
         raise unknown("kind of function", kind, methods)
     body = {"measure" if kind == "evaluator" else "sample": methods[kind], "fit": lambda self, graph, rng: self}
     about = {"kind": kind, "name": getattr(function, "__name__", "function"), "__doc__": function.__doc__}
     return attrs.frozen(type("FunctionPart", (), body | about))()
+
+
+def from_library(made: Any, request: Request, labels: Collection[str], rng: np.random.Generator) -> Any:
+    """Turn a networkx or igraph graph that a part returned into a `Graph`. Anything else passes through.
+
+    Of `labels`, those that every vertex has as an attribute are kept.
+    """
+    if not hasattr(made, "is_directed"):
+        return made
+    if hasattr(made, "vs"):
+        columns = {name: made.vs[name] for name in labels if name in made.vs.attributes()}
+    else:
+        # networkx keeps vertices in the order of their arrival, but a numbered vertex must stay who it is.
+        if set(made) == set(range(request.n_nodes)):
+            ordered = type(made)()
+            ordered.add_nodes_from((vertex, made.nodes[vertex]) for vertex in range(request.n_nodes))
+            ordered.add_edges_from(made.edges())
+            made = ordered
+        columns = {name: [value for _, value in made.nodes(data=name)] for name in labels}
+    whole = {name: column for name, column in columns.items() if all(value is not None for value in column)}
+    return Graph(request.n_nodes, _edges_of(made, request, rng), request.directed).with_labels(whole)
 
 
 def _edges_of(made: Any, request: Request, rng: np.random.Generator) -> np.ndarray:

@@ -3,17 +3,27 @@
 import logging
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
-from typing import Any
+from contextvars import Context, ContextVar, copy_context
+from typing import Any, NamedTuple
 
 from graphforge.errors import GraphforgeWarning
 
 Advance = Callable[[float], None]
 ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
 
+
+class _Line(NamedTuple):
+    file: str
+    number: int
+    module_globals: dict[str, Any]
+
+
+_OURS = re.compile(r"graphforge(_\w+)?(\.|$)")
+_caller: ContextVar[_Line | None] = ContextVar("caller", default=None)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=None)
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
@@ -42,11 +52,28 @@ def note(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    """Report a shortfall as a `GraphforgeWarning`."""
+    """Report a shortfall as a `GraphforgeWarning`, which points at the line that called graphforge."""
     if (held := _held.get()) is not None:
         held.append(text)
     else:
-        warnings.warn(printable(text), GraphforgeWarning, stacklevel=2)
+        file, line, names = _caller.get() or _find_caller()
+        seen = names.setdefault("__warningregistry__", {})
+        warnings.warn_explicit(printable(text), GraphforgeWarning, file, line, names.get("__name__", "<string>"), seen)
+
+
+def _find_caller() -> _Line:
+    """Return the line that called into graphforge, however many plugins and libraries lie between."""
+    frames = [frame for frame, _ in traceback.walk_stack(sys._getframe())]
+    ours = [depth for depth, frame in enumerate(frames) if _OURS.match(frame.f_globals.get("__name__", ""))]
+    caller = frames[min(ours[-1] + 1, len(frames) - 1)]
+    return _Line(caller.f_code.co_filename, caller.f_lineno, caller.f_globals)
+
+
+def thread_context() -> Context:
+    """Return a copy of the current context for a worker thread, whose own stack does not reach back to the caller."""
+    context = copy_context()
+    context.run(_caller.set, _caller.get() or _find_caller())
+    return context
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.sizing import Sizing, report_edge_count
+from graphforge.models.slots import kind_of
 from graphforge.models.stages import STAGES, Draft
 from graphforge.models.structure import checked_graph, checking, running
 from graphforge.runtime.limits import require_memory
@@ -51,8 +52,10 @@ class Shards:
         unable = [
             slot for slot, part in parts.items() if not STAGES[part.kind].can_shard(part.settings, member.states[slot])
         ]
-        if unable:
-            raise _refusal(model, unable, " and ".join(str(parts[slot]) for slot in unable))
+        culprits = [str(parts[slot]) for slot in unable]
+        planners = [slot for slot, part in parts.items() if STAGES[part.kind].lay_out]
+        if set(unable) & set(planners):
+            raise _refusal(model, unable, culprits)
         require_memory(request.n_nodes * _BYTES_PER_VERTEX, f"laying out {request.n_nodes:,} vertices")
         slot = model.slots_to_run()[0]
         part, rng = parts[slot], model.generator(seed, slot)
@@ -60,7 +63,9 @@ class Shards:
         with running(part.name, diagnostics):
             layout = lay_out(member.states[slot], draft.structure, rng) if lay_out else None
         if layout is None:
-            raise _refusal(model, ["proposer"], "+".join(str(p) for p in parts.values() if STAGES[p.kind].lay_out))
+            raise _refusal(model, ["proposer", *unable], ["+".join(str(parts[slot]) for slot in planners), *culprits])
+        if unable:
+            raise _refusal(model, unable, culprits)
         labels, plan = layout
         with checking(part.name):
             vertices = attrs.evolve(draft.graph, diagnostics=diagnostics).with_labels(labels)
@@ -109,14 +114,15 @@ class Shards:
         report_edge_count(total, self.request, self.model.recipe)
 
 
-def _refusal(model: Pipeline, slots: list[str], culprit: str) -> InputError:
-    """Name the nearest recipe that can shard: this one, with stand-ins for the parts in `slots`."""
+def _refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputError:
+    """Name the nearest recipe that can shard: this one, with the parts in `slots` replaced or left out."""
     parts = {slot: STAGES[part.kind].stand_in if slot in slots else str(part) for slot, part in model.parts.items()}
     if model.schema.labels and "proposer" in slots:
         parts.setdefault("correlator", STAGES["correlator"].stand_in)
-    example = "+".join(parts[slot] for slot in STAGES if slot in parts)
+    example = "+".join(parts[slot] for kind in STAGES for slot in parts if kind_of(slot) == kind and parts[slot])
     if example == model.recipe and "correlator" not in slots:
-        return _refusal(model, [*slots, "correlator"], culprit)
+        return _refusal(model, [*slots, "correlator"], culprits)
+    culprit = " and ".join(dict.fromkeys(culprits))
     return InputError(
         f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can"
     )

@@ -14,6 +14,7 @@ from graphforge.graph.edges import checked_edges
 from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.model import load
 from graphforge.models.stages import STAGES
+from graphforge.recipes.adapters import as_part
 from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
 
 
@@ -54,7 +55,7 @@ def global_random_state_untouched(subject: Subject) -> None:
 
 
 def sizes_honoured(subject: Subject) -> None:
-    """Use request.n_nodes vertices, and about request.n_edges edges on average."""
+    """Leave a sample with request.n_nodes vertices, and about request.n_edges edges on average."""
     for model in subject.models:
         facts = model.summary()
         for size in (31, 100):
@@ -79,13 +80,27 @@ def save_and_load(subject: Subject) -> None:
 
 def composes_with_built_ins(subject: Subject) -> None:
     """Rely only on the contract of the other parts, and test for a capability before using it."""
-    others = [stage.companion for kind, stage in STAGES.items() if kind != subject.entry.kind]
+    others = [stage.companion for kind, stage in STAGES.items() if kind != subject.entry.kind and stage.companion]
     for directed in (False, True):
         subject.fit(example_graph(directed), *others).sample(1)
 
 
+def runs_twice(subject: Subject) -> None:
+    """Accept any graph, including one that this part has already changed."""
+    for directed in (False, True):
+        subject.fit(example_graph(directed), "er", subject.entry.qualified).sample(1)
+
+
+def takes_any_graph(subject: Subject) -> None:
+    """Handle a graph unlike the input: a single edge, a star or a complete graph, among isolated vertices."""
+    for shape in degenerate_graphs().values():
+        for directed in (False, True):
+            proposer = as_part(lambda edges: edges, edges=shape.edges)
+            subject.fit(example_graph(directed), proposer).sample(1)
+
+
 def populations(subject: Subject) -> None:
-    """Make fit_population return a fitted proposer, whatever the sizes of the graphs."""
+    """Make fit_population return a fitted state, whatever the sizes of the graphs."""
     model = subject.fit([example_graph(n_nodes=n_nodes, seed=n_nodes) for n_nodes in (30, 40, 50)])
     require(model.sample(1).n_edges, "the sample has no edges")
 
@@ -109,8 +124,10 @@ def _suite(subject: Subject) -> list[Callable[[Subject], None]]:
     ]  # fmt: skip
     if issubclass(subject.cls, FitsPopulation):
         checks.append(populations)
-    # Whether a part that makes edges can shard is known only once it is fitted.
     stage = STAGES.get(subject.entry.kind)
+    if stage and stage.repeats:
+        checks += [runs_twice, takes_any_graph]
+    # Whether a part that makes edges can shard is known only once it is fitted.
     if stage is None or stage.lay_out or stage.can_shard(subject.cls, None):
         checks.append(shards_are_disjoint)
     return checks

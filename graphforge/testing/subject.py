@@ -62,7 +62,7 @@ class Subject:
     entry: Entry
     cls: Any
 
-    def fit(self, graph: Any, *others: str) -> Model:
+    def fit(self, graph: Any, *others: Any) -> Model:
         """Fit the plugin with `others`, over a plain proposer if it is none itself."""
         base = [] if self.entry.kind in ("proposer", "preset") or others else ["er"]
         return fit(graph, [self.entry.qualified, *base, *others], seed=0)

@@ -11,7 +11,8 @@ from graphforge.testing import cases, example_graph
 from graphforge.toolkit import simple_edges
 
 SLOTS = ("proposer", "correlator", "weights")
-CASES = [case for kind in (*SLOTS, "evaluator", "format") for name in gf.plugins(kind) for case in cases(name, kind)]
+KINDS = (*SLOTS, "refiner", "evaluator", "format")
+CASES = [case for kind in KINDS for name in gf.plugins(kind) for case in cases(name, kind)]
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)

@@ -27,6 +27,10 @@ def other(kind, **methods):
     return kind, type("Faulty", (), methods)
 
 
+def refiner(sample):
+    return other("refiner", fit=lambda self, graph, rng: self, sample=sample)
+
+
 class Opaque:
     n_pieces = 2
 
@@ -49,6 +53,8 @@ FAULTS = {
     "composes with built ins": proposer(propose=lambda self, request, rng: 1 / 0),
     "populations": proposer(fit_population=lambda self, graphs, rng: None),
     "shards are disjoint": proposer(plan=lambda self, request, rng: Opaque()),
+    "runs twice": refiner(lambda self, graph, rng: [(0, 1)] * (2 if graph.n_edges == 1 else 1)),
+    "takes any graph": refiner(lambda self, graph, rng: graph.edges[[0, 20]]),
     "measures repeat": other("evaluator", measure=lambda self, graph, rng: next(CALLS)),
     "measures degenerate graphs": other("evaluator", measure=lambda self, graph, rng: graph.edges[0, 0]),
     "claims an ending": other("format"),

@@ -11,7 +11,7 @@ from graphforge.hookspecs import HOOKS
 from graphforge.registry import NAME, registry
 
 _TEMPLATES = Path(__file__).parent
-KINDS = ("proposer", "correlator", "weights", "evaluator", "format")
+KINDS = [kind for kind in HOOKS.values() if (_TEMPLATES / f"{kind}.template").exists()]
 
 
 def create(name: str, kind: str) -> Path:
