@@ -159,7 +159,7 @@ def _check_all_outputs(output: Path, count: int, report: Path | None = None) -> 
 
     if output.is_dir():
         check_destination(output)
-    companions = getattr(format_for(output, "write"), "companions", lambda path: [])
+    companions: Any = getattr(format_for(output, "write"), "companions", lambda path: [])
     samples = [output.with_name(name) for name in _names(output, count)]
     for path in (file for sample in samples for file in (sample, *companions(sample))):
         check_destination(path)
