@@ -29,11 +29,14 @@ from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .evaluation.comparison import Comparison as Comparison
 from .evaluation.measuring import Evaluator as Evaluator
+from .evaluation.measuring import SetEvaluator as SetEvaluator
 from .evaluation.measuring import compare as compare
 from .evaluation.measuring import measure as measure
 from .evaluation.ranking import rank as rank
+from .evaluation.statistics import Difference as Difference
 from .evaluation.statistics import Distribution as Distribution
 from .evaluation.statistics import Fingerprints as Fingerprints
+from .evaluation.statistics import Overlap as Overlap
 from .evaluation.statistics import Scalar as Scalar
 from .evaluation.statistics import Series as Series
 from .evaluation.statistics import Table as Table

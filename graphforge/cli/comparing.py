@@ -23,6 +23,17 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+# The columns of rank: for each key of a result, its title and its format.
+_LEADERBOARD = {
+    "score": ("score", ".3f"),
+    "spread": ("spread", ".3f"),
+    "copied": ("copied", ".0%"),
+    "overlap": ("overlap", ".0%"),
+    "overlap_by_chance": ("by chance", ".0%"),
+    "fit_seconds": ("fit s", ".2f"),
+    "sample_seconds": ("sample s", ".2f"),
+}
+
 
 @app.command()
 @reads_graphs
@@ -117,14 +128,20 @@ def rank(
     if as_json:
         print_json(results)
     else:
-        header = ("recipe", "score", "spread", "copied", "fit s", "sample s")
-        print_table([header, *map(_leaderboard_row, ranked)] if ranked else [], right=range(1, 6))
+        header = ("recipe", *(title for title, _ in _LEADERBOARD.values()))
+        print_table([header, *map(_leaderboard_row, ranked)] if ranked else [], right=range(1, len(header)))
+        for remark in dict.fromkeys(result["overlap_remark"] for result in ranked if result["overlap_remark"]):
+            note(f"overlap: {remark}")
+        if twins := [result["recipe"] for result in ranked if result["is_near_twin"]]:
+            note(f"near twins, which give back much of the real graph: {', '.join(twins)}")
         for result in results[len(ranked) :]:
             print(printable(f"{result['recipe']} failed: {result['error']}"))
     raise typer.Exit(0 if ranked else 1)
 
 
 def _leaderboard_row(result: dict[str, Any]) -> list[str]:
-    formats = {"score": ".3f", "spread": ".3f", "copied": ".0%", "fit_seconds": ".2f", "sample_seconds": ".2f"}
-    known = {key: math.isfinite(math.nan if result[key] is None else result[key]) for key in formats}
-    return [result["recipe"], *(format(result[key], how) if known[key] else "" for key, how in formats.items())]
+    cells = [result["recipe"]]
+    for key, (_, style) in _LEADERBOARD.items():
+        known = result[key] is not None and math.isfinite(result[key])
+        cells.append(format(result[key], style) if known else "")
+    return cells

@@ -9,17 +9,15 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from graphforge.evaluation.rows import Row
-from graphforge.evaluation.statistics import Fingerprints
+from graphforge.evaluation.rows import Row, Rows
+from graphforge.evaluation.statistics import Fingerprints, Overlap
+from graphforge.evaluation.verdict import COPY_ABOVE, is_near_twin, summary_lines
 from graphforge.graph import Graph
 from graphforge.runtime.atomic import staged
 from graphforge.runtime.tabulating import table_lines
 
 if TYPE_CHECKING:
     from graphforge.model import Model
-
-# A sample that reproduces more than this share of the real neighbourhoods is called a copy.
-COPY_ABOVE = 0.5
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -28,8 +26,9 @@ class Comparison:
 
     real: list[Graph]
     synthetic: list[Graph]
-    _rows: dict[str, Row]
+    _rows: Rows
     _left_out: dict[str, str] = attrs.Factory(dict)
+    _overlap: Overlap | None = None
 
     @property
     def scores(self) -> list[float]:
@@ -39,14 +38,34 @@ class Comparison:
 
     @property
     def score(self) -> float:
-        """The mean distance: 0 is a match."""
-        return float(np.mean(self.scores))
+        """The mean of the scored distances between the two sides: 0 is a match.
+
+        With one graph on a side it is the mean of `scores`. Two sets are compared as distributions.
+        """
+        if not self._of_sets:
+            return float(np.mean(self.scores))
+        scored = [row.distance for row in self._rows.values() if row.scored]
+        return float(np.mean(scored)) if scored else float("nan")
+
+    @property
+    def _of_sets(self) -> bool:
+        return min(len(self.real), len(self.synthetic)) > 1
 
     @property
     def copied(self) -> float | None:
         """The largest share of a sample that reproduces a real graph, or None if no evaluator measures it."""
-        copies = (float(row.distances.max()) for row in self._rows.values() if isinstance(row.real[0], Fingerprints))
+        copies = (float(row.distances.max()) for row in self._rows.values() if _measures_copying(row))
         return max(copies, default=None)
+
+    @property
+    def overlap(self) -> float | None:
+        """The share of the real edges that can be read back out of the worst sample, or None if it was not measured."""
+        return self._overlap.share if self._overlap else None
+
+    @property
+    def overlap_by_chance(self) -> float | None:
+        """The `overlap` of a random graph with the real degrees."""
+        return self._overlap.chance if self._overlap and self.overlap is not None else None
 
     def to_dict(self, details: bool = True) -> dict[str, Any]:
         """Return everything, ready for JSON."""
@@ -57,10 +76,13 @@ class Comparison:
             "sample_scores": by_sample.tolist(),
             "copied": self.copied,
             "is_copy": (self.copied or 0) > COPY_ABOVE,
+            "overlap": self.overlap,
+            "overlap_by_chance": self.overlap_by_chance,
+            "overlap_remark": self._overlap.remark if self._overlap else "",
+            "is_near_twin": is_near_twin(self.overlap, self.overlap_by_chance),
+            "as_sets": self._of_sets,
             "statistics": {
-                name: row.to_dict(details)
-                for name, row in self._rows.items()
-                if not isinstance(row.real[0], Fingerprints)
+                name: row.to_dict(details) for name, row in self._rows.items() if not _measures_copying(row)
             },
             "left_out": dict(self._left_out),
         }
@@ -81,16 +103,18 @@ class Comparison:
 
     def __str__(self) -> str:
         facts = self.to_dict(details=False)
-        rows = [
-            (name + " (estimate)" * r["estimate"], r["real"], r["synthetic"], f"{r['distance']:.3f}" * r["scored"])
-            for name, r in facts["statistics"].items()
-        ]
-        spread = f" ± {facts['spread']:.3f}" if len(self.synthetic) > 1 else ""
-        verdict = "not scored" if np.isnan(self.score) else f"score {self.score:.3f}{spread} (0 is a match)"
-        if self.copied is not None:
-            verdict += f"; copied {self.copied:.0%}" + ": this is a copy" * facts["is_copy"]
-        lines = table_lines([("statistic", "real", "synthetic", "distance"), *rows], right=(1, 2, 3))
-        return "\n".join([*lines, "", verdict])
+        rows = [("statistic", "real", "synthetic", "distance")]
+        for name, row in facts["statistics"].items():
+            values = ["" if row[side] is None else row[side] for side in ("real", "synthetic")]
+            title = f"{name} (estimate)" if row["estimate"] else name
+            rows.append((title, values[0], values[1], self._rows[name].shown_distance()))
+        table = [*table_lines(rows, right=(1, 2, 3)), ""] if facts["statistics"] else []
+        return "\n".join([*table, *summary_lines(facts)])
 
     def __repr__(self) -> str:
-        return f"Comparison(score={self.score:.3f}, copied={self.copied})"
+        overlap = "" if self.overlap is None else f", overlap={self.overlap:.3f}"
+        return f"Comparison(score={self.score:.3f}, copied={self.copied}{overlap})"
+
+
+def _measures_copying(row: object) -> bool:
+    return isinstance(row, Row) and isinstance(row.real[0], Fingerprints)

@@ -9,8 +9,8 @@ import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.evaluation.comparison import Comparison
-from graphforge.evaluation.rows import Row
-from graphforge.evaluation.statistics import Distribution, Scalar
+from graphforge.evaluation.rows import Row, Rows, SetRow
+from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
 from graphforge.files.interop import as_graph, as_graphs
 from graphforge.graph import Graph
 from graphforge.recipes.recipe import Part, named_parts
@@ -20,6 +20,7 @@ from graphforge.runtime.parallel import generator, settle_seed
 
 # Samples count as scaled if they have more than this many times the real vertices, or the reverse.
 _SCALED_BEYOND = 1.5
+_NOT_FINITE = "its distance is not a finite number"
 
 
 class Evaluator(Protocol):
@@ -29,16 +30,55 @@ class Evaluator(Protocol):
         """Return a number, an array, a statistic such as `Scalar` or `Series`, or a dict of these by name."""
 
 
+class SetEvaluator(Protocol):
+    """The settings of a statistic that needs both sides at once. It has ``compare`` in place of ``measure``."""
+
+    def compare(self, real: Sequence[Graph], synthetic: Sequence[Graph], rng: np.random.Generator) -> Any:
+        """Return a distance (0 is a match), a `Difference`, an `Overlap`, or a dict of these by name.
+
+        It is called once for a comparison. Each side has one graph or more, and their sizes may differ.
+        """
+
+
+def sees_both_sides(evaluator: Any) -> bool:
+    """Say whether an evaluator, or its class, is a `SetEvaluator`. Beside ``measure``, ``compare`` is just a helper."""
+    return hasattr(evaluator, "compare") and not hasattr(evaluator, "measure")
+
+
 def measure(graph: Any, evaluator: str, *, seed: int = 0) -> dict[str, Any]:
-    """Return the statistics that one registered evaluator finds, by name. Each has a ``value``."""
-    graph, parts = as_graph(graph), named_parts(evaluator, ["evaluator"])
-    return {name: found for part in parts for name, found in _measure(graph, part, seed).items()}
+    """Return the statistics that one registered evaluator finds, by name. Each has a ``value``.
+
+    A `SetEvaluator` finds none in a single graph: use `compare`.
+    """
+    graph = as_graph(graph)
+    statistics: dict[str, Any] = {}
+    for part in named_parts(evaluator, ["evaluator"]):
+        if not sees_both_sides(part.settings):
+            found = _by_name(part.settings.measure(graph, generator(seed)), part)
+            statistics |= {name: _statistic(item, part) for name, item in found.items()}
+    return statistics
 
 
-def _measure(graph: Graph, part: Part, seed: int) -> dict[str, Any]:
-    found = part.settings.measure(graph, generator(seed))
-    named = found if isinstance(found, Mapping) else {part.name: found}
-    return {str(name): _statistic(item, part) for name, item in named.items()}
+def compare_sets(reals: Sequence[Graph], samples: Sequence[Graph], evaluator: str, *, seed: int = 0) -> dict[str, Any]:
+    """Return each `Difference` and `Overlap` that one registered `SetEvaluator` finds, by name."""
+    differences: dict[str, Any] = {}
+    for part in named_parts(evaluator, ["evaluator"]):
+        if sees_both_sides(part.settings):
+            found = _by_name(part.settings.compare(list(reals), list(samples), generator(seed)), part)
+            differences |= {name: _difference(item, part) for name, item in found.items()}
+    return differences
+
+
+def _by_name(found: Any, part: Part) -> dict[str, Any]:
+    return {str(name): item for name, item in found.items()} if isinstance(found, Mapping) else {part.name: found}
+
+
+def _difference(item: Any, part: Part) -> Difference | Overlap:
+    if isinstance(item, Difference | Overlap):
+        return item
+    if (number := np.asarray(item)).dtype.kind not in "biuf" or number.ndim:
+        raise PluginError(f"{part.name} found {item!r:.60}; expected a number or a Difference")
+    return Difference(number.item())
 
 
 def _statistic(item: Any, part: Part) -> Any:
@@ -75,18 +115,25 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
 
     `evaluators` names the ones to use, or is ``["all"]``; by default, every one that has not opted out. Copying is
     always measured. An evaluator that fails is left out, with a warning. If the samples are scaled, statistics that
-    change with size are shown but not scored, unless they were named.
+    change with size are shown but not scored, unless they were named. Several real graphs and several samples are
+    compared as two distributions, so that a set matches itself.
     """
     reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
     names, asked = chosen_evaluators(evaluators), _asked(evaluators)
-    rows: dict[str, Row] = {}
+    rows: Rows = {}
+    overlaps: list[Overlap] = []
     left_out: dict[str, str] = {}
     with progress("comparing", len(names)) as advance:
         for evaluator in names:
             short = re.sub(r"^[\w.-]+:", "", evaluator)
             try:
                 found = _rows(evaluator, reals, samples, seed, left_out)
-                if not found and evaluator in asked:
+                between = compare_sets(reals, samples, evaluator, seed=seed)
+                overlaps += [item for item in between.values() if isinstance(item, Overlap)]
+                # Such distances have scales of their own, so "all" does not bring them into the score.
+                scored = evaluator in asked or evaluator in chosen_evaluators(None)
+                found |= _set_rows(between, (len(reals), len(samples)), scored, left_out)
+                if not found and not between and evaluator in asked:
                     left_out.setdefault(short, "it does not apply to these graphs; describe says what it needs")
                 rows |= {f"{name} ({short})" if name in rows else name: row for name, row in found.items()}
             except Exception as error:
@@ -102,32 +149,39 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
         note(f"evaluators from other packages joined in: {', '.join(outside)}")
     if not asked or "all" in asked:
         rows |= _unscored_for_size(rows, reals, samples)
-    return Comparison(reals, samples, rows, left_out)
+    return Comparison(reals, samples, rows, left_out, max(overlaps, key=lambda found: found.share or 0, default=None))
 
 
-def _rows(
-    evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]
-) -> dict[str, Row]:
+def _rows(evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]) -> Rows:
     measured = [measure(graph, evaluator, seed=seed) for graph in reals + samples]
     graphs = [f"real graph {i + 1}" for i in range(len(reals))] + [f"sample {i + 1}" for i in range(len(samples))]
-    rows = {}
+    rows: Rows = {}
     for name in dict.fromkeys(name for found in measured[: len(reals)] for name in found):
         column = [found.get(name) for found in measured]
         if faults := [g for g, s in zip(graphs, column, strict=True) if s is None or not np.isfinite(float(s.value))]:
             left_out[name] = f"{faults[0]} has no finite value for it"
             continue
-        real: list[Any] = column[: len(reals)]
-        distances = np.array([[a.distance(b) for b in column[len(reals) :]] for a in real], float)
-        if not np.isfinite(distances).all():
-            left_out[name] = "its distance is not a finite number"
-            continue
-        rows[name] = Row(real, column[len(reals) :], distances, bool(getattr(real[0], "scored", True)))
+        row = Row.of(column[: len(reals)], column[len(reals) :])
+        if np.isfinite(row.distance):
+            rows[name] = row
+        else:
+            left_out[name] = _NOT_FINITE
     return rows
 
 
-def _unscored_for_size(rows: dict[str, Row], reals: list[Graph], samples: list[Graph]) -> dict[str, Row]:
+def _set_rows(found: dict[str, Any], shape: tuple[int, int], scored: bool, left_out: dict[str, str]) -> Rows:
+    differences = {name: item for name, item in found.items() if isinstance(item, Difference)}
+    left_out |= {name: _NOT_FINITE for name, item in differences.items() if not np.isfinite(item.distance)}
+    return {
+        name: SetRow(item, shape, scored and item.scored)
+        for name, item in differences.items()
+        if np.isfinite(item.distance)
+    }
+
+
+def _unscored_for_size(rows: Rows, reals: list[Graph], samples: list[Graph]) -> Rows:
     real, made = (max(float(np.median([graph.n_nodes for graph in side])), 1) for side in (reals, samples))
-    bound = [name for name, row in rows.items() if row.scored and getattr(row.real[0], "size_bound", False)]
+    bound = [name for name, row in rows.items() if row.scored and row.size_bound]
     if not bound or max(real / made, made / real) <= _SCALED_BEYOND:
         return {}
     note(f"at {made / real:.3g} times the real size, these are shown but not scored: {', '.join(bound)}")

@@ -1,6 +1,12 @@
-"""The shapes that a statistic can take. Each has a ``value`` to show and a ``distance`` from 0 (a match) to 1."""
+"""The shapes that a statistic can take.
+
+That of one graph has a ``value`` to show and a ``distance`` from 0 (a match) to 1. `Difference` and `Overlap` are found
+between the two sides.
+"""
 
 from __future__ import annotations
+
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -147,3 +153,32 @@ class Fingerprints(_Statistic):
 
     def distance(self, other: Fingerprints) -> float:
         return float(np.isin(other.hashes, self.hashes).mean()) if len(other.hashes) else 0.0
+
+
+@attrs.frozen(eq=False)
+class Difference(_Statistic):
+    """What a `SetEvaluator` finds: a `distance` between the two sides, 0 for a match, and a value to show for each."""
+
+    distance: float = attrs.field(converter=float)
+    real: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
+    synthetic: float | None = attrs.field(default=None, converter=attrs.converters.optional(float))
+
+
+@attrs.frozen(eq=False)
+class Overlap:
+    """How much of a real graph a sample gives back. It stands beside the score and never in it.
+
+    Attributes
+    ----------
+    share
+        The share of the real edges that can be read back out of the sample, or None if that was not measured.
+    chance
+        The same for a random graph with the real degrees.
+    remark
+        Why it was not measured, or what was passed over.
+    """
+
+    share: float | None = None
+    chance: float = 0.0
+    remark: str = ""
+    scored: ClassVar[bool] = False

@@ -19,6 +19,7 @@ _EVALUATORS = [
     ("label-correlation", "labels:Correlation", "Label agreement across edges", None),
     ("label-mixing", "labels:Mixing", "Each label pair's share of the edges", None),
     ("copying", "copying:Copying", "How much of the real graph a sample reproduces", True),
+    ("overlap", "overlap:EdgeOverlap", "The share of the real edges that can be read back out of a sample", None),
     ("subgraphs", "structure:Subgraphs", "Wedges, claws, crosses, triangles, squares and 4-tours", False),
     ("inequality", "degrees:Inequality", "Power-law exponent, Gini coefficient and entropy of the degrees", False),
     ("modularity", "structure:Modularity", "The modularity of Louvain's communities", False),
@@ -29,6 +30,7 @@ _EVALUATORS = [
     ("singular", "spectra:Singular", "Singular values and first singular vector of the weighted matrix", False),
     ("triads", "weighted:Triads", "Fagiolo's weighted clustering, and triad participation", False),
     ("cross-labels", "labels:CrossLabels", "Association across edges between two different labels", False),
+    ("mmd", "mmd:Discrepancy", "The MMD between two sets of graphs, on degree, clustering and spectrum", False),
 ]
 
 

@@ -3,6 +3,7 @@ import html
 import json
 import re
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -128,3 +129,84 @@ def test_failing_recipes_do_not_sink_a_ranking(scratch_registry, capsys):
     assert "unknown plugin" in results[2]["error"]
     assert results[3]["error"] == "RuntimeError: no recipe"
     assert main(["rank", "lesmis", "-m", "er", "-e", "degre"]) == 2
+
+
+def population(seed):
+    """Graphs that differ from one another in density and in clustering."""
+    return [nx.powerlaw_cluster_graph(150, 2 + kind, 0.25 * kind, seed=10 * seed + kind) for kind in range(4)]
+
+
+def test_sets_are_compared_as_distributions():
+    real = population(0)
+    assert gf.compare(real, real[::-1]).score == 0
+    honest = gf.compare(real, population(1))
+    assert all(gf.compare(real, [member] * 4).score > 3 * honest.score > 0 for member in real)
+    assert f"score {honest.score:.3f} between the sets" in str(honest)
+
+
+def test_the_distance_between_sets_by_hand(scratch_registry):
+    gf.register("order", lambda graph: gf.Scalar(graph.n_nodes, span=10), "evaluator")
+    real, fake = ([nx.path_graph(n) for n in sizes] for sizes in ([2, 4], [3, 7, 8]))
+    across, within_real, within_fake = (1 + 5 + 6 + 1 + 3 + 4) / 6, 2 * 2 / 4, 2 * (4 + 5 + 1) / 9
+    assert gf.compare(real, fake, ["order"]).score == pytest.approx((across - (within_real + within_fake) / 2) / 10)
+    assert gf.compare(real[0], fake, ["order"]).score == pytest.approx((1 + 5 + 6) / 3 / 10)
+
+
+class Coverage:
+    """The share of the real graphs that no sample comes near in its number of edges."""
+
+    def compare(self, real, synthetic, rng):
+        return np.mean([all(abs(fake.n_edges - graph.n_edges) > 20 for fake in synthetic) for graph in real])
+
+
+def test_an_outside_evaluator_sees_both_sets(scratch_registry, tmp_path):
+    gf.register("coverage", Coverage, "evaluator")
+    real = population(0)
+    assert gf.compare(real, population(1), ["coverage"]).score == 0
+    assert gf.compare(real, [real[0]] * 4, ["coverage"]).score == 0.75
+    assert gf.measure(real[0], "coverage") == {}
+    joined = gf.compare(real, real[:2])
+    assert re.search(r"^coverage +0\.500$", str(joined), re.MULTILINE)
+    joined.write_report(tmp_path / "r.html")
+    assert re.search(r"<td>coverage<td><td>\s*<td[^>]*>0\.500", (tmp_path / "r.html").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(("found", "reason"), [([1, 2], "expected a number"), (np.nan, "not a finite number")])
+def test_a_faulty_evaluator_of_sets_is_left_out_and_named(scratch_registry, toy, found, reason):
+    gf.register("faulty", type("Faulty", (), {"compare": lambda *_: found}), "evaluator")
+    with pytest.warns(gf.GraphforgeWarning, match=f"faulty is left out: .*{reason}"):
+        assert gf.compare(toy(), toy()).score == 0
+
+
+def test_a_helper_named_compare_does_not_change_an_evaluator(scratch_registry, toy):
+    gf.register("old", type("Old", (), {"measure": lambda *_: 3, "compare": lambda *_: 1 / 0}), "evaluator")
+    assert gf.compare(toy(), toy(), ["old"]).to_dict()["statistics"]["old"]["real"] == 3
+
+
+@pytest.mark.parametrize(
+    ("share", "chance", "heading", "words"),
+    [
+        (0.3, 0.02, "A near twin", "more than shared degrees and communities"),
+        (0.44, 0.28, "A close look-alike", "same communities"),
+        (0.1, 0.1, "A close look-alike", "little or nothing"),
+        (1, 1, "A close look-alike", "degrees alone give this graph away"),
+    ],
+)
+def test_the_verdict_weighs_overlap_beside_fidelity(scratch_registry, toy, share, chance, heading, words):
+    gf.register("given", type("Given", (), {"compare": lambda *_: gf.Overlap(share, chance, "<b>")}), "evaluator")
+    gf.register("same", lambda: 1, "evaluator")
+    comparison = gf.compare(toy(), toy(seed=1), ["same", "given"])
+    page = html.unescape(comparison._repr_html_())
+    assert f"<h1>{heading}" in page
+    assert words in page
+    assert "sample (&lt;b&gt;)" in page
+    assert all(text in drawn_text(page) for text in (f"this sample: {share:.0%}", f"degrees: {chance:.0%}", "a copy"))
+    assert ("a near twin" in str(comparison)) == (heading == "A near twin")
+
+
+def test_a_ranking_shows_the_overlap(capsys):
+    assert main(["rank", "lesmis", "-m", "er", "--seed", "1"]) == 0
+    header, row = (re.split(" {2,}", line) for line in capsys.readouterr().out.splitlines())
+    [result] = gf.rank(gf.read("lesmis"), ["er"], seed=1)
+    assert row[header.index("overlap")] == f"{result['overlap']:.0%}"
+    assert row[header.index("by chance")] == f"{result['overlap_by_chance']:.0%}"

@@ -12,10 +12,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from graphforge.evaluation.rows import Row
 from graphforge.evaluation.statistics import Distribution, Series, Table
+from graphforge.evaluation.verdict import LIKENESS
 from graphforge.graph import Graph
 from graphforge.model import Model
 from graphforge.runtime.notes import holding_warnings, printable, warn
@@ -45,6 +46,39 @@ def charts(
             yield title, _svg(draw)
         except (ValueError, TypeError, LookupError) as error:
             warn(f"the chart of {title} is left out: {error}")
+
+
+def verdict_picture(facts: dict[str, Any]) -> str:
+    """Return the picture of fidelity against overlap, as SVG in base64."""
+    return _svg(partial(_fidelity_against_overlap, facts), (4.2, 2.1))
+
+
+def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
+    """Place the sample beside a copy, and beside the line at which a random graph's overlap lies."""
+    axes, score, overlap, chance = figure.subplots(), facts["score"], facts["overlap"], facts["overlap_by_chance"]
+    height = 0 if np.isnan(score) else score
+    top = max(0.3, 1.25 * height)
+    axes.set(xlim=(-0.03, 1.04), ylim=(-0.08 * top, top), xlabel="overlap: real edges read back", ylabel="score")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    if np.isnan(score):
+        axes.set(yticks=[], ylabel="not scored")
+    else:
+        axes.set_yticks([0, *(bound for bound in (*LIKENESS, 0.6, 1) if bound <= top)])
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.grid(axis="y", color="#e3e7ec")
+
+    def label(text: str, x: float, y: float, colour: str, rise: float, leftward: bool) -> None:
+        side = {"xytext": (-5 if leftward else 5, rise), "ha": "right" if leftward else "left"}
+        axes.annotate(text, (x, y), textcoords="offset points", va="center", color=colour, **side)
+
+    (_, blue), (_, orange), grey = *_SIDES, "#5a6575"
+    axes.axvline(chance, color=grey, linestyle="--", linewidth=1)
+    label(f"random, same degrees: {chance:.0%}", chance, top, grey, -5, chance > 0.45)
+    axes.plot(1, 0, "s", color=blue, markersize=8)
+    label("a copy", 1, 0, blue, 0, True)
+    axes.plot(overlap, height, "o", color=orange)
+    name = "this sample" if len(facts["sample_scores"]) == 1 else "these samples"
+    label(f"{name}: {overlap:.0%}", overlap, height, orange, 10, overlap > 0.55)
 
 
 def _subjects(
@@ -86,10 +120,10 @@ def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
         ]
 
 
-def _svg(draw: Callable[[Any], None]) -> str:
+def _svg(draw: Callable[[Any], None], inches: tuple[float, float] = (4.2, 2.8)) -> str:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The browser supplies the fonts.
-        draw(figure := Figure((4.2, 2.8), layout="constrained"))
+        draw(figure := Figure(inches, layout="constrained"))
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
                 if axis.get_scale() == "log":  # The default labels are mathtext, which is off.

@@ -1,0 +1,95 @@
+"""How many of the real edges can be read back out of a sample, whatever its numbering."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph, Overlap, setting
+from graphforge.toolkit import edge_keys, map_chunks, wire
+from graphforge_evaluators.isomorphism import is_copy
+from graphforge_evaluators.matching import match, profile
+from graphforge_evaluators.shared import clustering, degrees, undirected
+
+# A sample is scaled if it has more than this many times the real edges, or the reverse.
+_SCALED_BEYOND = 1.5
+# A small graph is split several times, until about this many edges have been held out.
+_HELD_OUT, _MOST_SPLITS = 1000, 6
+
+
+@attrs.frozen
+class EdgeOverlap:
+    """The share of the real edges that can be read back out of a sample, beside that of a random graph.
+
+    Blind to numbering, direction, labels and weights. The vertices are matched by their degrees, their triangles and
+    half of the real edges; the figure is the share of the other half that the sample then has too. A renumbered copy
+    gives 1. The random graph has the real degrees, and is matched in the same way. Any graph that also has the real
+    communities gives more than it does. The figure is a lower bound: a better match may exist.
+
+    Of several samples, those most like a real graph in size, degrees and clustering are matched, and the worst is
+    reported. The vertex counts may differ. A sample with over 1.5 times more or fewer edges is not matched.
+    """
+
+    samples: int = setting(5, "the most samples to match", low=1)
+    max_edges: int = setting(2_000_000, "the most edges to match, over all the samples", low=1)
+
+    def compare(self, real: Sequence[Graph], synthetic: Sequence[Graph], rng: Generator) -> Overlap:
+        pairs = _likeliest_twins(real, synthetic)
+        if not pairs:
+            if not all(any(graph.n_edges for graph in side) for side in (real, synthetic)):
+                return Overlap(remark="there are no edges to match")
+            return Overlap(remark=f"the edge counts differ more than {_SCALED_BEYOND}-fold")
+        sizes = np.array([undirected(original).n_edges for original, _ in pairs])[: self.samples]
+        if sizes[0] > self.max_edges:
+            return Overlap(remark=f"it is slow on this many edges; ask for 'overlap(max_edges={sizes[0]})'")
+        # The random graph's match counts against the limit too, once the first sample has had its turn.
+        pairs = pairs[: max(1, int(np.count_nonzero(sizes[0] + sizes.cumsum() <= self.max_edges)))]
+        originals = list(dict.fromkeys(original for original, _ in pairs))
+
+        def job(index: int, rng: Generator) -> float:
+            if index < len(pairs):
+                original, sample = pairs[index]
+                return shared_edges(undirected(original), undirected(sample), rng)
+            original = undirected(originals[index - len(pairs)])
+            return shared_edges(original, Graph(original.n_nodes, wire(original.degrees(), None, rng)), rng)
+
+        shares = map_chunks(job, len(pairs) + len(originals), rng)
+        chances = [shares[len(pairs) + originals.index(original)] for original, _ in pairs]
+        share, chance = max(zip(shares, chances, strict=False), key=lambda found: found[0] - found[1])
+        if len(pairs) < len(synthetic):
+            return Overlap(share, chance, f"{len(pairs)} of the {len(synthetic)} samples matched")
+        return Overlap(share, chance)
+
+
+def _likeliest_twins(real: Sequence[Graph], synthetic: Sequence[Graph]) -> list[tuple[Graph, Graph]]:
+    """Pair each sample with the real graph of its size that is most like it, and put the closest pairs first."""
+    real = [graph for graph in real if graph.n_edges]
+    outlines, found = [_outline(graph) for graph in real], []
+    for sample in synthetic:
+        ratios = np.array([sample.n_edges / graph.n_edges for graph in real])
+        if (alike := (ratios <= _SCALED_BEYOND) & (ratios * _SCALED_BEYOND >= 1)).any():
+            gaps = np.where(alike, np.abs(_outline(sample) - outlines).sum(axis=1), np.inf)
+            found.append((gaps.min(), real[gaps.argmin()], sample))
+    return [(original, sample) for _, original, sample in sorted(found, key=lambda item: item[0])]
+
+
+def _outline(graph: Graph) -> np.ndarray:
+    """Return a few numbers that near twins share: the size, and quantiles of degree and clustering."""
+    busy, levels = degrees(graph) > 0, np.linspace(0, 1, 21)
+    quantiles = np.quantile([np.log(degrees(graph)[busy]), clustering(graph)[busy]], levels, axis=1)
+    return np.append(np.log([busy.sum(), graph.n_edges]), quantiles / len(levels))
+
+
+def shared_edges(real: Graph, sample: Graph, rng: Generator) -> float:
+    """Return the share of held-out real edges that a match finds in the sample. Both graphs are undirected."""
+    if is_copy(real, sample):
+        return 1.0
+    n_nodes = max(int(np.count_nonzero(graph.degrees())) for graph in (real, sample))
+    mine, theirs = profile(real, n_nodes, rng), profile(sample, n_nodes, rng)
+    present, shares = np.sort(edge_keys(theirs.graph.edges, directed=False)), []
+    for _ in range(min(1 + 2 * _HELD_OUT // real.n_edges, _MOST_SPLITS)):
+        held_out, known = np.array_split(rng.permutation(mine.graph.edges), 2)
+        wanted = edge_keys(match(mine, known, theirs)[held_out], directed=False)
+        shares.append(np.mean(present.take(present.searchsorted(wanted), mode="clip") == wanted))
+    return float(np.mean(shares))

@@ -1,0 +1,110 @@
+"""The overlap against samples whose true share of real edges is known."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import graphforge as gf
+from graphforge.toolkit import edge_keys, simple_edges, wire
+from graphforge_evaluators.isomorphism import is_copy
+
+
+def bare(graph):
+    return gf.Graph.from_edges(list(nx.convert_node_labels_to_integers(graph).edges), len(graph))
+
+
+def renumbered(graph, extra=0):
+    order = np.random.default_rng(0).permutation(graph.n_nodes + extra)
+    return gf.Graph.from_edges(order[graph.edges[::-1]], len(order), graph.directed)
+
+
+def rewired(graph, share):
+    """Wire a share of the edges afresh, keeping the degrees."""
+    rng = np.random.default_rng(1)
+    moved, kept = np.split(rng.permutation(graph.edges), [round(share * graph.n_edges)])
+    fresh = wire(np.bincount(moved.ravel(), minlength=graph.n_nodes), None, rng)
+    return gf.Graph(graph.n_nodes, simple_edges(np.concatenate([kept, fresh]), directed=False))
+
+
+def facts(real, synthetic, evaluator="overlap"):
+    return gf.compare(real, synthetic, [evaluator]).to_dict()
+
+
+@pytest.fixture(scope="module")
+def real():
+    return bare(nx.powerlaw_cluster_graph(600, 6, 0.5, seed=0))
+
+
+COPIES = {
+    "edge": nx.path_graph(2),
+    "star": nx.star_graph(3000),
+    "clique": nx.complete_graph(5),
+    "karate": nx.karate_club_graph(),
+    "grid": nx.grid_2d_graph(50, 50),
+    "torus": nx.grid_2d_graph(9, 11, periodic=True),
+    "regular": nx.random_regular_graph(3, 200, seed=0),
+    "tree": nx.balanced_tree(3, 7),
+    "triangles": nx.disjoint_union_all([nx.complete_graph(3)] * 30),
+}
+
+
+@pytest.mark.parametrize("name", COPIES)
+def test_a_renumbered_copy_gives_everything_back(name):
+    graph = bare(COPIES[name])
+    assert facts(graph, renumbered(graph, extra=3))["overlap"] == 1
+
+
+def test_graphs_that_look_alike_from_every_vertex_are_not_copies():
+    assert not is_copy(bare(nx.grid_2d_graph(6, 8, periodic=True)), bare(nx.grid_2d_graph(4, 12, periodic=True)))
+
+
+@pytest.mark.parametrize("moved", [0.02, 0.1, 0.25])
+def test_a_partly_rewired_copy_gives_back_what_it_kept(real, moved):
+    sample = rewired(real, moved)
+    kept = np.isin(edge_keys(real.edges, False), edge_keys(sample.edges, False)).mean()
+    found = facts(real, renumbered(sample))
+    assert 0.8 * kept < found["overlap"] < kept + 0.03
+    assert found["is_near_twin"]
+
+
+def test_the_numbering_makes_no_difference(real):
+    sample = rewired(real, 0.5)
+    assert facts(real, sample)["overlap"] == pytest.approx(facts(renumbered(real), renumbered(sample))["overlap"])
+
+
+def test_the_match_is_not_fitted_to_the_edges_that_score_it():
+    """Scored on the edges that voted, these unrelated graphs would share over a quarter."""
+    first, second = (bare(nx.gnm_random_graph(500, 2500, seed)) for seed in range(2))
+    found = facts(first, second)
+    assert max(found["overlap"], found["overlap_by_chance"]) < 2.5 * nx.density(first.to_networkx())
+    assert not found["is_near_twin"]
+
+
+def test_a_random_graph_with_the_same_degrees_lies_at_chance(real):
+    found = facts(real, rewired(real, 1))
+    assert found["overlap"] == pytest.approx(found["overlap_by_chance"], abs=0.025)
+
+
+def test_the_vertex_counts_may_differ(real):
+    fewer = gf.Graph(550, real.edges[real.edges.max(axis=1) < 550])
+    assert facts(real, renumbered(fewer))["overlap"] == pytest.approx(fewer.n_edges / real.n_edges, abs=0.08)
+    assert facts(fewer, renumbered(real))["overlap"] > 0.9
+
+
+def test_the_twin_in_a_set_is_found(toy, real):
+    reals = [toy(seed=0), real, toy(seed=1)]
+    found = facts(reals, [*(toy(seed=seed) for seed in range(2, 8)), rewired(real, 0.02)], "overlap(samples=3)")
+    assert found["overlap"] > 0.9
+    assert found["overlap_remark"] == "3 of the 7 samples matched"
+
+
+def test_what_is_not_matched_is_said(real, toy):
+    for sample, evaluator, remark in [
+        (toy(), "overlap", "the edge counts differ"),
+        (gf.Graph.from_edges([], 600), "overlap", "no edges"),
+        (real, "overlap(max_edges=1000)", f"overlap(max_edges={real.n_edges})"),
+    ]:
+        comparison = gf.compare(real, sample, [evaluator])
+        assert comparison.overlap is comparison.overlap_by_chance is None
+        assert remark in str(comparison).partition("overlap not measured")[2]
+    assert facts(real, [real] * 4, "overlap(max_edges=12000)")["overlap_remark"] == "2 of the 4 samples matched"
