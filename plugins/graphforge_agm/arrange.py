@@ -30,6 +30,8 @@ class Arrange:
 
 @attrs.frozen
 class FittedArrange:
+    """The `mixing` of labels to aim for, and the most `sweeps` of swaps to spend on it."""
+
     mixing: Mixing
     sweeps: int
 
@@ -45,7 +47,7 @@ def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, direct
     error = mixing.distance(mixing.count(edges, classes, directed))
     record(mixing_error=error)
     if error > 0.03 + 2 * mixing.noise(len(edges), directed):
-        warn(f"{error:.0%} of the edges join other labels than in the real graph; {advice}")
+        warn(f"{error:.0%} of the edges join other labels than they should; {advice}")
 
 
 def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int = SWEEPS) -> np.ndarray:

@@ -9,12 +9,24 @@ from graphforge import Graph, InputError
 from graphforge.toolkit import PIECE_EDGES, Classes, apportion, inline, map_chunks, map_rows, pair_counts, record
 
 MAX_CLASSES = 2048
+# The share of edges in the wrong class pair that is never worth mending.
+TOLERANCE = 0.003
 _DEALT_AT_ONCE = 500_000
 
 
 @attrs.frozen(eq=False)
 class Mixing:
-    """The label classes, each class pair's share of the edges, and (degree, class, vertices) rows in degree order."""
+    """The labels of a graph, and how they pair across its edges.
+
+    Attributes
+    ----------
+    classes
+        The combinations of label values that occur, and how many vertices have each.
+    shares
+        The share of the edges that go from each class to each class. It sums to 1, and is symmetric if undirected.
+    by_degree
+        Rows of (degree, class, vertices), by rising degree.
+    """
 
     classes: Classes
     shares: np.ndarray
@@ -47,6 +59,11 @@ class Mixing:
 
         map_chunks(deal_hand, hands, rng)
         return dealt
+
+    def independent(self, n_nodes: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw each vertex's class on its own, from the real proportions, as the paper does."""
+        counts = self.classes.counts
+        return rng.choice(len(counts), n_nodes, p=counts / counts.sum()).astype(np.int32)
 
     def count(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
         size = len(self.classes)

@@ -12,7 +12,6 @@ from graphforge.toolkit import (
     has_key,
     kernel,
     pair_key,
-    record,
     remove_key,
     reverse_edges,
     simple_edges,
@@ -29,7 +28,7 @@ _CLOSE_ENOUGH = 0.001
 def rewire(
     edges: np.ndarray, classes: np.ndarray, mixing: Mixing, directed: bool, rng: np.random.Generator
 ) -> np.ndarray:
-    """Return `edges` after degree-preserving swaps toward the real mixing, and record how many moved."""
+    """Return `edges` after degree-preserving swaps toward the real mixing."""
     original, edges = edges, edges.copy()
     ends, present, state = edges.ravel(), edge_set(len(edges)), stream(rng)
     add_edges(present, edges, directed)
@@ -51,9 +50,14 @@ def rewire(
         errors.append(float(np.abs(surplus).sum()))
         if len(errors) > _PATIENCE and errors[-1] > 0.99 * errors[-_PATIENCE]:
             break
-    edges = _keep_sides(edges, classes, mixing.banned(), directed, rng)
-    record(edges_moved=np.count_nonzero(~np.isin(edge_keys(edges, directed), edge_keys(original, directed))))
-    return edges
+    return _keep_sides(edges, classes, mixing.banned(), directed, rng)
+
+
+def count_moved(before: np.ndarray, after: np.ndarray, directed: bool) -> int:
+    """Return the number of edges that are new."""
+    if after is before:
+        return 0
+    return int(np.count_nonzero(~np.isin(edge_keys(after, directed), edge_keys(before, directed))))
 
 
 def _keep_sides(
@@ -113,6 +117,9 @@ def _sweep(
                 source, target = (two, one) if turn else (one, two)
                 growth += bump(surplus, classes[source], classes[target], change, directed)
                 free = free and (change < 0 or not has_key(present, pair_key(source, target, directed)))
+        # Nor may a one-way edge land opposite another.
+        if directed and back < 0:
+            free = free and not (has_key(present, pair_key(y, u, True)) or has_key(present, pair_key(v, x, True)))
         accepted = free and growth < allowed
         for turn in range(turns):
             for one, two, change in arcs:

@@ -5,17 +5,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphforge import Graph, measure
-from graphforge.toolkit import local_clustering, path_lengths, skeleton
+from graphforge.toolkit import path_lengths, skeleton, triangles
 
 FIVE = ("edges", "mean-clustering", "mean-geodesic", "largest-component", "non-isolated")
+# The paper's five cannot tell hubs from even degrees, and are fewer than the parameters of a 3 × 3 initiator.
+SEVEN = (*FIVE, "degree-deviation", "transitivity")
+
+
+def named_features(graph: Graph, names: Sequence[str], sources: int = 64) -> dict[str, float]:
+    """Return the named moments: any of `SEVEN`, taken on the undirected skeleton, or an evaluator's statistics."""
+    plain = skeleton(graph)
+    pairs, _, sizes = path_lengths(plain, sources)
+    degrees, closed = plain.degrees(), triangles(plain)
+    wedges = degrees * (degrees - 1.0) / 2
+    own = {
+        "edges": graph.n_edges,
+        "mean-clustering": np.sum(closed / np.maximum(wedges, 1)) / graph.n_nodes,
+        "mean-geodesic": pairs @ np.arange(len(pairs)) / max(pairs.sum(), 1),
+        "largest-component": sizes.max(),
+        "non-isolated": np.count_nonzero(degrees),
+        "degree-deviation": degrees.std(),
+        "transitivity": closed.sum() / max(wedges.sum(), 1),
+    }
+    found: dict[str, float] = {}
+    for name in names:
+        found |= {name: own[name]} if name in own else {key: s.value for key, s in measure(graph, name).items()}
+    return found
 
 
 def features(graph: Graph, names: Sequence[str], sources: int = 64) -> np.ndarray:
-    """Return the named moments: any of `FIVE`, taken on the undirected skeleton, or an evaluator's statistics."""
-    plain = skeleton(graph)
-    pairs, _, sizes = path_lengths(plain, sources)
-    geodesic = pairs @ np.arange(len(pairs)) / max(pairs.sum(), 1)
-    values = graph.n_edges, local_clustering(plain).mean(), geodesic, sizes.max(), np.count_nonzero(sizes > 1)
-    five = dict(zip(FIVE, values, strict=True))
-    found = ([five[name]] if name in five else [s.value for s in measure(graph, name).values()] for name in names)
-    return np.array([value for values in found for value in values], float)
+    """Return the values of `named_features`."""
+    return np.array(list(named_features(graph, names, sources).values()), float)

@@ -25,12 +25,15 @@ def power(initiator: np.ndarray, levels: int) -> np.ndarray:
 
 
 @kernel
-def _mass(initiator: np.ndarray, levels: int, n_nodes: int) -> float:
-    """Sum the power over the first n rows and columns, digit by digit of n − 1 from the lowest."""
-    b, last = len(initiator), n_nodes - 1
+def _masses(initiator: np.ndarray, levels: int, n_nodes: int) -> np.ndarray:
+    """Sum the power of each depth, digit by digit of n − 1 from the lowest.
+
+    Entry [depth, i, j] has its rows cut off after those digits if i is 1, and its columns if j is.
+    """
+    b, last, masses = len(initiator), n_nodes - 1, np.ones((levels + 1, 2, 2))
     # The sums so far, with neither end, the source, the target, or both held to the digits of n − 1.
     free = source = target = both = 1.0
-    for _ in range(levels):
+    for depth in range(1, levels + 1):
         digit, last = last % b, last // b
         new_free = new_source = new_target = new_both = 0.0
         for i in range(b):
@@ -44,14 +47,24 @@ def _mass(initiator: np.ndarray, levels: int, n_nodes: int) -> float:
                     held = (both if j == digit else source) if i == digit else (target if j == digit else free)
                     new_both += initiator[i, j] * held
         free, source, target, both = new_free, new_source, new_target, new_both
-    return both
+        masses[depth, 0, 0], masses[depth, 0, 1], masses[depth, 1, 0], masses[depth, 1, 1] = free, target, source, both
+    return masses
+
+
+def descendants(initiator: np.ndarray, n_nodes: int, directed: bool) -> np.ndarray:
+    """Return the expected final edges under one edge of an earlier level.
+
+    The indices are: the levels still to come; 1 for a loop; 1 if its source is that level's last vertex, some of whose
+    children are cut off; and the same for its target.
+    """
+    levels = levels_for(n_nodes, len(initiator))
+    pairs, loops = _masses(initiator, levels, n_nodes), _masses(np.diag(initiator.diagonal()), levels, n_nodes)
+    return np.stack([pairs, np.maximum(pairs - loops, 0) / (1 if directed else 2)], axis=1)
 
 
 def expected_edges(initiator: np.ndarray, n_nodes: int, directed: bool) -> float:
     """Return the expected edge count, loops excluded."""
-    levels = levels_for(n_nodes, len(initiator))
-    arcs = _mass(initiator, levels, n_nodes) - _mass(np.diag(initiator.diagonal()), levels, n_nodes)
-    return max(arcs, 0.0) / (1 if directed else 2)
+    return float(descendants(initiator, n_nodes, directed)[-1, 1, 1, 1])
 
 
 def scaled(initiator: np.ndarray, n_nodes: int, n_edges: float, directed: bool) -> np.ndarray:

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from graphforge import Graph
-from graphforge.toolkit import below, exponential, inline, kernel, progress, record, stream, stub_lists
+from graphforge.toolkit import below, exponential, inline, kernel, progress, record, stream, stub_lists, warn
 from graphforge_kronecker.initiator import levels_for, power
 
 _ROUNDS, _SWAPS = 50, 100_000
+_SETTLED = 0.01
 
 
 class Likelihood:
@@ -62,7 +63,13 @@ def fit_likelihood(graph: Graph, b: int, rng: np.random.Generator) -> np.ndarray
             initiator = _maximise(likelihood, pull, initiator)
             initiator = initiator if graph.directed else (initiator + initiator.T) / 2
             advance(1)
-    record(converged=abs(trace[-1] - trace[-10]) < 0.01 * abs(trace[-1]), log_likelihood=trace[-1])
+    drift = abs(trace[-1] / trace[-10] - 1)
+    record(converged=drift < _SETTLED, log_likelihood=trace[-1])
+    if drift >= _SETTLED:
+        warn(
+            f"KronFit did not converge: its log-likelihood moved by {drift:.1%} in the last ten rounds; "
+            "try fit=smm or fit=moments, which need no vertex order"
+        )
     return initiator
 
 

@@ -1,24 +1,27 @@
-"""The settings and fitted state of kpgm and mkpgm."""
+"""The settings of kpgm and mkpgm, and how they choose among the fitters."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Candidates, Graph, InputError, Request, setting
-from graphforge.toolkit import record, sample_plan
-from graphforge_kronecker.features import FIVE
-from graphforge_kronecker.initiator import expected_edges, levels_for, scaled
-from graphforge_kronecker.sampling import Tied, Untied, planner
-from graphforge_kronecker.smm import Simulation, line_search, tied_for_spread
-from graphforge_kronecker.tilting import ShardProposal, WholeProposal
+from graphforge import Graph, InputError, setting
+from graphforge.toolkit import record, skeleton, warn
+from graphforge_kronecker.direction import Direction
+from graphforge_kronecker.features import FIVE, SEVEN
+from graphforge_kronecker.fitted import FittedKronecker, SpecifiedKronecker, checked_initiator
+from graphforge_kronecker.initiator import expected_edges, levels_for
+from graphforge_kronecker.simulation import Candidate, Simulation
+from graphforge_kronecker.smm import fit_simulated, report_error, tied_for_spread
 
 Fitter = Literal["mle", "moments", "smm"]
 _FIT_HELP = "KronFit, Gleich and Owen's moments, or the simulated method of moments"
+_PAPERS_B, _SIZES_TRIED = 3, (2, 3, 4)
+_REFINE = "add refiners, as in +match-degrees+connect"
 
 
 @attrs.frozen
@@ -26,121 +29,149 @@ class Kronecker:
     """Join u and v independently, with the product of one initiator entry for each base-b digit of u and v.
 
     Sampling is exact, not edge dropping. With b^K > n, the first n vertices are kept; and at every size the initiator
-    is multiplied by the constant that gives the requested number of edges.
+    is multiplied by the constant that gives the requested number of edges. A directed graph is modelled by its
+    undirected skeleton, whose pairs are then directed with the real reciprocity, unless keep_reciprocity is false.
     """
 
-    b: int = setting(2, "the initiator's size", low=2, high=8)
+    b: int | None = setting(2, "the initiator's size", low=2, high=8)
     fit_by: Fitter = setting("mle", _FIT_HELP, name="fit")
     moments: tuple[str, ...] = setting(FIVE, "for smm: any of the default five, or evaluators' names")
     initiator: tuple[tuple[float, ...], ...] | None = setting(None, "the initiator, in place of a fitted one")
     levels: int | None = setting(None, "with no input graph: K, for b^K vertices", low=1, high=30)
+    keep_reciprocity: bool = setting(True, "false tosses for (u, v) and (v, u) apart, as the papers do")
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedKronecker:
         return self.fit_population([graph], rng)
 
     def fit_population(self, graphs: Sequence[Graph], rng: Generator) -> FittedKronecker:
-        typical = sorted(graphs, key=lambda graph: graph.n_nodes)[len(graphs) // 2]
-        simulation = Simulation.of(graphs, self.moments, rng)
-        levels = levels_for(simulation.request.n_nodes, len(self.initiator or range(self.b)))
-        tied = self._tied(levels)
-        initiator = self._initiator(typical, simulation, tied, rng)
-        if len(graphs) > 1 and self._chooses_tying():
-            tied = tied_for_spread(simulation, simulation.fitting(initiator))
-            initiator = self._initiator(typical, simulation, tied, rng) if self.fit_by == "smm" else initiator
-        record(initiator=initiator, levels=levels, untied=levels - tied)
-        return FittedKronecker(initiator, tied)
+        self._warn_unused("the input graph sets the size", "levels")
+        direction = self._direction(list(graphs))
+        modelled, steady = [skeleton(graph) for graph in graphs] if direction else graphs, self._steady(len(graphs))
+        simulation = Simulation.of(modelled, self.moments, each_sample=steady)
+        best = self._choose(simulation, rng)
+        if self.initiator is not None:
+            self._warn_unused("the initiator is given", "fit_by", *["b"] * (self.b != len(self.initiator)))
+        elif self.fit_by == "smm":
+            report_error(simulation, best, self._advice(), rng)
+        levels = levels_for(simulation.request.n_nodes, len(best.initiator))
+        record(initiator=best.initiator, levels=levels, untied=levels - best.tied)
+        return FittedKronecker(best.initiator, best.tied, steady=steady, direction=direction)
 
     def specify(self, n_nodes: int | None, directed: bool) -> SpecifiedKronecker:
         if self.initiator is None or not (self.levels or n_nodes):
             raise InputError("with no input graph, give an initiator, and levels or a size")
-        initiator = self._given(directed)
+        initiator = checked_initiator(self.initiator, directed)
+        self._warn_unused("there is no input graph", "fit_by", "moments", *["b"] * (self.b != len(initiator)))
         n_nodes = len(initiator) ** self.levels if self.levels else n_nodes or 1
-        tied = self._tied(levels_for(n_nodes, len(initiator)))
-        return SpecifiedKronecker(initiator, tied, n_nodes, expected_edges(initiator, min(n_nodes, 2**62), directed))
+        tied = self._usual_tying(levels_for(n_nodes, len(initiator)))
+        n_edges = expected_edges(initiator, min(n_nodes, 2**62), directed)
+        return SpecifiedKronecker(initiator, tied, n_nodes, n_edges, steady=self._steady(0))
 
-    def _tied(self, levels: int) -> int:
+    def _choose(self, simulation: Simulation, rng: Generator) -> Candidate:
+        return self._best(simulation, {b: [0] for b in self._sizes()}, rng)
+
+    def _usual_tying(self, levels: int) -> int:
         return 0
 
-    def _chooses_tying(self) -> bool:
+    def _steady(self, n_graphs: int) -> bool:
         return False
 
-    def _given(self, directed: bool) -> np.ndarray:
-        rows = self.initiator if self.initiator is not None else ()
-        if len(rows) < 2 or any(len(row) != len(rows) or not all(0 <= p <= 1 for p in row) for row in rows):
-            raise InputError(f"the initiator must be a square of probabilities, 2 by 2 or larger; got {rows}")
-        initiator = np.array(rows, float)
-        if not directed and not np.array_equal(initiator, initiator.T):
-            raise InputError(f"an undirected graph needs a symmetric initiator; got {rows} (or ask for directed)")
-        return initiator
+    def _advice(self) -> str:
+        return f"try mkpgm, whose tying gives clustering, or {_REFINE}"
 
-    def _initiator(self, graph: Graph, simulation: Simulation, tied: int, rng: Generator) -> np.ndarray:
+    def _sizes(self) -> Sequence[int]:
+        """Return the values of b to choose among."""
         if self.initiator is not None:
-            return self._given(graph.directed)
-        if self.fit_by == "smm":
-            return line_search(simulation, self.b, tied)
-        if self.fit_by == "mle":
-            from graphforge_kronecker.kronfit import fit_likelihood
-
-            return fit_likelihood(graph, self.b, rng)
-        if self.b != 2:
+            return [len(checked_initiator(self.initiator, directed=True))]
+        if self.fit_by == "moments" and self.b not in (None, 2):
             raise InputError(f"fit=moments has formulas only for b=2; got b={self.b}")
+        return [self.b] if self.b else [2] if self.fit_by == "moments" else _SIZES_TRIED
+
+    def _best(self, simulation: Simulation, tyings: Mapping[int, Sequence[int]], rng: Generator) -> Candidate:
+        """Fit each b, with each of its numbers of tied levels, and return what has the nearest moments."""
+        if self.initiator is None and self.fit_by == "smm":
+            return fit_simulated(simulation, tyings, rng)
+        initiators = {b: self._initiator(simulation.graphs, b, rng) for b in tyings}
+        field = [Candidate(initiators[b], tied) for b in tyings for tied in tyings[b]]
+        if len(field) == 1:
+            self._warn_unused("nothing is chosen by simulated moments", "moments")
+            return field[0]
+        return simulation.ranked(field, simulation.affordable(10, least=3), rng)[0]
+
+    def _initiator(self, graphs: Sequence[Graph], b: int, rng: Generator) -> np.ndarray:
+        from graphforge_kronecker.kronfit import fit_likelihood
         from graphforge_kronecker.moments import fit_moments
 
-        return fit_moments(graph)
+        typical = sorted(graphs, key=lambda graph: graph.n_nodes)[len(graphs) // 2]
+        if self.initiator is not None:
+            return checked_initiator(self.initiator, typical.directed)
+        return fit_likelihood(typical, b, rng) if self.fit_by == "mle" else fit_moments(typical)
+
+    def _direction(self, graphs: list[Graph]) -> Direction | None:
+        if not graphs[0].directed:
+            self._warn_unused("the graph is undirected", "keep_reciprocity")
+            return None
+        if not self.keep_reciprocity:
+            return None
+        if self.initiator is not None:
+            given = checked_initiator(self.initiator, directed=True)
+            if not np.array_equal(given, given.T):
+                warn("an asymmetric initiator sets the reciprocity itself; give a symmetric one to keep the real one")
+                return None
+        return Direction.of(graphs)
+
+    def _warn_unused(self, reason: str, *names: str) -> None:
+        for field in attrs.fields(type(self)):
+            if field.name in names and getattr(self, field.name) != field.default:
+                warn(f"the Kronecker setting {field.alias} has no effect, as {reason}")
 
 
 @attrs.frozen
 class MixedKronecker(Kronecker):
     """Sample a KPGM of a few levels; at each later, tied, level every edge tosses for its b² children.
 
-    The marginals are KPGM's, with more clustering and variance. Sizes are handled as in kpgm, keeping the number of
-    tied levels. Several inputs choose that number by their spread. For a single one the paper ties none, which is
-    kpgm(fit=smm); here half are tied.
+    The marginals are KPGM's, with more clustering and variance. Sizes and direction are handled as in kpgm, keeping the
+    number of tied levels. Several inputs choose that number by their spread, as in the paper. One graph shows no
+    spread, so it chooses the tying and b by the error of the fit, and its samples are held to the edges asked for. For
+    one graph the paper ties no level, which is kpgm(b=3, fit=smm).
     """
 
-    b: int = setting(3, "the initiator's size", low=2, high=8)
+    b: int | None = setting(
+        None, "the initiator's size; by default the best of 2 to 4, or 3 for a spread", low=2, high=8
+    )
     fit_by: Fitter = setting("smm", _FIT_HELP, name="fit")
+    moments: tuple[str, ...] = setting(SEVEN, "for smm: the paper's five and two more, or evaluators' names")
     untied: int | None = setting(None, "the paper's ℓ: the levels sampled as a plain KPGM", low=1)
+    variance: bool | None = setting(
+        None, "let the number of edges vary as in the paper; by default true, unless the input is one graph"
+    )
 
-    def _tied(self, levels: int) -> int:
+    def _choose(self, simulation: Simulation, rng: Generator) -> Candidate:
+        sizes, n_graphs = self._sizes(), len(simulation.graphs)
+        by_spread = n_graphs > 1 and not self._steady(n_graphs)
+        if by_spread and len(sizes) > 1:
+            sizes = [_PAPERS_B]
+        levels = {b: levels_for(simulation.request.n_nodes, b) for b in sizes}
+        if self.untied is not None:
+            deep_enough = [b for b in sizes if levels[b] >= self.untied] or sizes[:1]
+            return self._best(simulation, {b: [self._usual_tying(levels[b])] for b in deep_enough}, rng)
+        if not by_spread:
+            return self._best(simulation, {b: range(levels[b]) for b in sizes}, rng)
+        [b] = sizes
+        initiator = self._best(simulation, {b: [self._usual_tying(levels[b])]}, rng).initiator
+        tied = tied_for_spread(simulation, initiator, rng)
+        refit = self.fit_by == "smm" and self.initiator is None
+        return self._best(simulation, {b: [tied]}, rng) if refit else Candidate(initiator, tied)
+
+    def _usual_tying(self, levels: int) -> int:
         if self.untied is not None and self.untied > levels:
             raise InputError(f"untied={self.untied} is more than the {levels} levels that there are")
         return levels // 2 if self.untied is None else levels - self.untied
 
-    def _chooses_tying(self) -> bool:
-        return self.untied is None
+    def _steady(self, n_graphs: int) -> bool:
+        return n_graphs == 1 if self.variance is None else not self.variance
 
-
-@attrs.frozen(eq=False)
-class FittedKronecker:
-    initiator: np.ndarray
-    tied: int
-
-    def sample(self, request: Request, rng: Generator) -> np.ndarray:
-        return sample_plan(self.plan(request, rng), rng)
-
-    def plan(self, request: Request, rng: Generator) -> Tied | Untied:
-        return planner(self._scaled(request), self.tied, request.n_nodes, request.directed)(rng)
-
-    def candidates(self, request: Request, rng: Generator) -> Candidates | None:
-        plan = self.plan(request, rng) if self.tied else None
-        return plan.candidates(rng) if isinstance(plan, Tied) else None
-
-    def propose(self, request: Request, rng: Generator) -> WholeProposal:
-        return WholeProposal(self._scaled(request), request)
-
-    def propose_families(self, request: Request, rng: Generator) -> ShardProposal:
-        return ShardProposal(self._scaled(request), self.tied, request, rng)
-
-    def _scaled(self, request: Request) -> np.ndarray:
-        return scaled(self.initiator, request.n_nodes, request.n_edges, request.directed)
-
-
-@attrs.frozen(eq=False)
-class SpecifiedKronecker(FittedKronecker):
-    n_nodes: int
-    n_edges: float
-
-    def draw_size(self, rng: Generator) -> tuple[int, float]:
-        return self.n_nodes, self.n_edges
+    def _advice(self) -> str:
+        given = [name for name in ("b", "untied") if getattr(self, name) is not None]
+        return f"leave {' and '.join(given)} to the fit, or {_REFINE}" if given else f"try b=5, or {_REFINE}"

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from graphforge import Graph
-from graphforge.toolkit import record, skeleton, triangles
+from graphforge.toolkit import record, skeleton, triangles, warn
 from graphforge_kronecker.initiator import levels_for
 
 
@@ -43,5 +43,7 @@ def fit_moments(graph: Graph) -> np.ndarray:
     starts = product((0.7, 0.95), (0.2, 0.5, 0.7), (0.1, 0.6))
     best = min((least_squares(errors, start, bounds=(1e-4, 1)) for start in starts), key=lambda fit: fit.cost)
     record(converged=best.success, error=2 * best.cost)
+    if not best.success:
+        warn(f"the method of moments did not converge (error {2 * best.cost:.2f}); try fit=smm or fit=mle")
     a, b, c = best.x
     return np.array([[max(a, c), b], [b, min(a, c)]])

@@ -74,7 +74,7 @@ def _to_edges(cells: np.ndarray, reach: int, side: int, n_nodes: int, directed: 
 
 
 @kernel
-def _descend(
+def descend(
     parents: np.ndarray, initiator: np.ndarray, n_nodes: int, directed: bool, loops: bool, state: np.ndarray
 ) -> np.ndarray:
     """Toss for each parent's children. A pair of vertices is handled as one 64-bit word, whose halves never carry."""
@@ -102,6 +102,18 @@ def _descend(
     return children[: np.int64(count)]
 
 
+class Drawn:
+    """The `EdgePlan` of edges that are already drawn."""
+
+    n_pieces = 1
+
+    def __init__(self, edges: np.ndarray) -> None:
+        self._edges, self.piece_edges = edges, len(edges)
+
+    def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        return self._edges
+
+
 class Tied:
     """The `EdgePlan` of an mKPGM. Loops live until the last level, since their children are real edges."""
 
@@ -124,13 +136,13 @@ class Tied:
 
     def _toss(self, parents: np.ndarray, chances: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         # Copied, so that the room for the children that were not born is given back.
-        return _descend(parents, chances, self._sizes[-1], self._directed, False, stream(rng)).copy()
+        return descend(parents, chances, self._sizes[-1], self._directed, False, stream(rng)).copy()
 
     def _last_parents(self, index: int, rng: np.random.Generator) -> np.ndarray:
         edges = np.ascontiguousarray(self._top_piece(index // self._cuts)[index % self._cuts :: self._cuts])
         state = stream(rng)
         for size in self._sizes[1:-1]:
-            edges = _descend(edges, self._initiator, size, self._directed, True, state)
+            edges = descend(edges, self._initiator, size, self._directed, True, state)
         return edges
 
 

@@ -1,127 +1,92 @@
-"""The simulated method of moments (Moreno, Neville and Kirshner 2013, Algorithms 1 and 2).
+"""The simulated method of moments (Moreno, Neville and Kirshner 2013, Algorithm 2), and the choice of b and ℓ.
 
-Departures: every candidate is rescaled to the real edge count on the real number of vertices; all candidates share
-their random numbers; a candidate that is far worse on its first samples gets no more; large graphs get fewer samples;
-a round makes at most two passes over the pairs of parameters; and a close fit is polished with up to 50 samples.
+Departures: the search starts from a bred initiator, not the flat one, so it skips the paper's first and longest step;
+it makes one pass over the pairs of parameters in a round, and three rounds, past which δ is lost in the noise; and
+large graphs get fewer samples.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property, partial
-from itertools import combinations, cycle, islice
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import combinations
 
 import attrs
 import numpy as np
+from numpy.random import Generator
 
-from graphforge import Graph, Request
-from graphforge.toolkit import map_threads, progress, record, sample_plan
-from graphforge_kronecker.features import features
-from graphforge_kronecker.initiator import levels_for, scaled
+from graphforge.toolkit import progress, record, sample_plan, warn
+from graphforge_kronecker.initiator import levels_for
 from graphforge_kronecker.sampling import planner
+from graphforge_kronecker.simulation import Candidate, Simulation
+from graphforge_kronecker.starts import bred_start
 
-_STEP, _ROUNDS, _SAMPLES = 0.15, 9, 10
-# Passes over the pairs of parameters in one round, and edges simulated for one candidate.
-_PASSES, _EDGES_PER_CANDIDATE = 2, 200_000
-_GOOD_ENOUGH, _CONVERGED, _POLISHING_SAMPLES = 1e-3, 0.05, 50
-# On smaller graphs the time goes to Python, and threads only get in each other's way.
-_THREADED_EDGES = 2000
-
-
-@attrs.frozen(eq=False, slots=False)
-class Simulation:
-    """The median moments of real graphs, and samples of their size to hold against them."""
-
-    graphs: Sequence[Graph]
-    request: Request
-    names: Sequence[str]
-    seed: int
-
-    @classmethod
-    def of(cls, graphs: Sequence[Graph], names: Sequence[str], rng: np.random.Generator) -> "Simulation":
-        n_nodes, n_edges = np.median([(graph.n_nodes, graph.n_edges) for graph in graphs], axis=0)
-        return cls(graphs, Request(round(n_nodes), float(n_edges), graphs[0].directed), names, int(rng.integers(2**63)))
-
-    @cached_property
-    def target(self) -> np.ndarray:
-        return np.median([features(graph, self.names, 1000) for graph in self.graphs], axis=0)
-
-    def fitting(self, initiator: np.ndarray) -> np.ndarray:
-        return scaled(initiator, self.request.n_nodes, self.request.n_edges, self.request.directed)
-
-    def draws(self, initiator: np.ndarray, tied: int, count: int) -> Iterator[Graph]:
-        """Yield samples from the same random numbers, whatever the initiator."""
-        n_nodes, directed = self.request.n_nodes, self.request.directed
-        plan = planner(initiator, tied, n_nodes, directed)
-        for rng in (np.random.default_rng([self.seed, number]) for number in range(count)):
-            yield Graph(n_nodes, sample_plan(plan(rng), rng), directed)
-
-    def errors(self, initiator: np.ndarray, tied: int, count: int, best: Sequence[float] = ()) -> list[float]:
-        """Return Σ((F* − F) / F*)² over the median moments of the first 1, 2, ... `count` samples.
-
-        They end early, in infinity, as soon as the `best` candidate's are clearly better.
-        """
-        rows, errors = [], list[float]()
-        for done, graph in enumerate(self.draws(self.fitting(initiator), tied, count), 1):
-            rows.append(features(graph, self.names))
-            gaps = (np.median(rows, axis=0) - self.target) / np.where(self.target == 0, 1, self.target)
-            errors.append(float(gaps @ gaps))
-            if (
-                best
-                and errors[-1] > max(best[done - 1], best[-1]) * (1 + 0.5 / done) + 10 / self.request.n_edges / done
-            ):
-                return [np.inf]
-        return errors
+# Each round's δ, and its most samples for one candidate.
+_ROUNDS = ((0.15 / 2, 5), (0.15 / 4, 10), (0.15 / 8, 10))
+_CHECKING_SAMPLES, _SPREAD_SAMPLES = 30, 40
+_GOOD_ENOUGH, _CONVERGED = 1e-3, 0.05
 
 
-def line_search(simulation: Simulation, b: int, tied: int) -> np.ndarray:
-    """Move one parameter up and another down by −3δ..3δ, keeping ΣΘ; accept improvements; halve δ each round."""
-    directed = simulation.request.directed
+def fit_simulated(simulation: Simulation, tyings: Mapping[int, Sequence[int]], rng: Generator) -> Candidate:
+    """Return the initiator and tying of least error. `tyings` has, for each b to try, the numbers of tied levels."""
+    with progress("simulated method of moments", len(tyings) + len(_ROUNDS)) as advance:
+        starts = []
+        for b, tied in tyings.items():
+            starts.append(bred_start(simulation, b, tied, rng))
+            advance(1)
+        best = simulation.ranked(starts, simulation.affordable(10, least=3), rng)[0]
+        for step, samples in _ROUNDS:
+            best = _line_search(simulation, best, step, simulation.affordable(samples), rng)
+            advance(1)
+    return Candidate(simulation.scaled(best.initiator), best.tied)
+
+
+def report_error(simulation: Simulation, fit: Candidate, advice: str, rng: Generator) -> None:
+    """Record the paper's error on fresh samples, which the search cannot have favoured, and warn if it is large."""
+    by_median = attrs.evolve(simulation, each_sample=False)
+    *_, gaps = by_median.gaps(fit, simulation.affordable(_CHECKING_SAMPLES, least=5), int(rng.integers(2**63)))
+    error = float(gaps @ gaps)
+    record(converged=error < _CONVERGED, error=error)
+    if error >= _CONVERGED:
+        warn(f"the simulated moments did not converge (error {error:.2f}): {simulation.worst_moment(gaps)}; {advice}")
+
+
+def tied_for_spread(simulation: Simulation, initiator: np.ndarray, rng: Generator) -> int:
+    """Return the number of tied levels whose relative spread of edges per vertex is nearest the population's."""
+    request, initiator = simulation.request, simulation.scaled(initiator)
+
+    def log_spread(values: Sequence[float]) -> float:
+        return float(np.log(np.std(values) / (np.mean(values) + 1e-9) + 1e-9))
+
+    def made(tied: int) -> float:
+        plan = planner(initiator, tied, request.n_nodes, request.directed)
+        return log_spread([len(sample_plan(plan(rng), rng)) for _ in range(_SPREAD_SAMPLES)])
+
+    real = log_spread([graph.n_edges / graph.n_nodes for graph in simulation.graphs])
+    return min(range(levels_for(request.n_nodes, len(initiator))), key=lambda tied: abs(made(tied) - real))
+
+
+def _line_search(simulation: Simulation, best: Candidate, step: float, count: int, rng: Generator) -> Candidate:
+    """Make one round: move each pair of parameters apart by −3δ..3δ, keeping ΣΘ, and accept each improvement."""
+    errors = partial(simulation.errors, count=count, seed=int(rng.integers(2**63)))
+    least = errors(best)
+    for move in _moves(len(best.initiator), simulation.request.directed):
+        if least[-1] < _GOOD_ENOUGH:
+            break
+        moved = [best.initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
+        trials = [
+            Candidate(initiator, best.tied) for initiator in moved if 0 <= initiator.min() <= initiator.max() <= 1
+        ]
+        for trial, found in zip(trials, simulation.each(partial(errors, rival=least), trials), strict=True):
+            if found[-1] < least[-1]:
+                best, least = trial, found
+    return best
+
+
+def _moves(b: int, directed: bool) -> list[np.ndarray]:
+    """Return, for each pair of parameters, the change that raises one by 1 and lowers the other."""
     units = []
     for i, j in np.ndindex(b, b):
         if directed or i <= j:
             unit = np.zeros((b, b))
             unit[i, j] = 1
             units.append(unit if directed else (unit + unit.T) / 2)
-    moves = [up - down for up, down in combinations(units, 2)]
-    each: Callable[..., Iterable[Any]] = map_threads if simulation.request.n_edges > _THREADED_EDGES else map
-    affordable, trace = _EDGES_PER_CANDIDATE / simulation.request.n_edges, list[float]()
-
-    def search(initiator: np.ndarray, steps: np.ndarray, count: int) -> np.ndarray:
-        best = simulation.errors(initiator, tied, count)
-        trace.append(best[-1])
-        with progress("simulated method of moments", len(steps)) as advance:
-            for step in steps:
-                unchanged = 0
-                for move in islice(cycle(moves), _PASSES * len(moves)):
-                    if unchanged == len(moves) or best[-1] < _GOOD_ENOUGH:
-                        break
-                    trials = [initiator + k * step * move for k in (-3, -2, -1, 1, 2, 3)]
-                    trials = [trial for trial in trials if 0 <= trial.min() <= trial.max() <= 1]
-                    found = list(each(partial(simulation.errors, tied=tied, count=count, best=best), trials))
-                    unchanged += 1
-                    for trial, errors in zip(trials, found, strict=True):
-                        if errors[-1] < best[-1]:
-                            initiator, best, unchanged = trial, errors, 0
-                            trace.append(best[-1])
-                advance(1)
-        return initiator
-
-    steps = _STEP / 2.0 ** np.arange(_ROUNDS)
-    initiator = search(simulation.fitting(np.full((b, b), 0.5)), steps, int(np.clip(affordable, 2, _SAMPLES)))
-    # Once the fit is this close, what is left is mostly the luck of so few samples.
-    if trace[-1] < _CONVERGED and affordable > _SAMPLES:
-        initiator = search(initiator, steps[2:6], int(min(2 * affordable, _POLISHING_SAMPLES)))
-    record(converged=trace[-1] < _CONVERGED, error=trace[-1], trace=trace)
-    return simulation.fitting(initiator)
-
-
-def tied_for_spread(simulation: Simulation, initiator: np.ndarray) -> int:
-    """Return the number of tied levels whose relative spread of edges per vertex is nearest the population's."""
-
-    def spread(values: Sequence[float]) -> float:
-        return float(np.log(np.std(values) / (np.mean(values) + 1e-9) + 1e-9))
-
-    real = spread([graph.n_edges / graph.n_nodes for graph in simulation.graphs])
-    options = range(levels_for(simulation.request.n_nodes, len(initiator)))
-    made = [spread([graph.n_edges for graph in simulation.draws(initiator, tied, 40)]) for tied in options]
-    return int(np.abs(np.array(made) - real).argmin())
+    return [up - down for up, down in combinations(units, 2)]

@@ -12,6 +12,7 @@ from graphforge import Acceptance, EdgePlan, Request
 from graphforge.toolkit import kernel, pair_counts, sample_plan, stream, uniform
 from graphforge_kronecker.initiator import expected_degrees, expected_edges, levels_for, probabilities
 from graphforge_kronecker.sampling import Tied, Untied
+from graphforge_kronecker.steady import MANY_EDGES, Steady
 
 # The most edges proposed for each one in the sample: all at once, or piece by piece.
 _MOST_PROPOSALS, _MOST_IN_PIECES = 25, 64
@@ -56,7 +57,10 @@ class ShardProposal:
     the same two labels. A family's loop is thinned but never boosted, since more loops would mean more clustering.
     """
 
-    def __init__(self, initiator: np.ndarray, tied: int, request: Request, rng: Generator) -> None:
+    def __init__(
+        self, initiator: np.ndarray, tied: int, request: Request, rng: Generator, steady: bool = False
+    ) -> None:
+        self._steady = steady
         levels = levels_for(request.n_nodes, len(initiator))
         self._initiator, self._request, self._tied = initiator, request, min(tied, levels - 1)
         self._levels, self.family_size = levels - self._tied, len(initiator) ** self._tied
@@ -89,9 +93,12 @@ class ShardProposal:
         boost = max(table.ravel()[order[favoured.searchsorted(_SPARED * favoured[-1])]], 1)
         proposed = Untied(self._initiator, self._levels, self._families, request.directed, self._tied > 0, boost)
         top = _Thinned(proposed, self._initiator, self._levels, acceptance.classes, table, boost)
-        return (
-            Tied(top, self._initiator, self._tied, request.n_nodes, request.directed, self._seed) if self._tied else top
-        )
+        if not self._tied:
+            return top
+        if self._steady and self._edges < MANY_EDGES:
+            rng = np.random.default_rng(self._seed)
+            return Steady(self._initiator, self._tied, request).plan_below(sample_plan(top, rng), rng)
+        return Tied(top, self._initiator, self._tied, request.n_nodes, request.directed, self._seed)
 
     def _scaled(self, acceptance: Acceptance) -> np.ndarray:
         """Return the multiple of the table that keeps the number of edges."""
