@@ -1,25 +1,33 @@
 """AGWAN's structure, and the names for its recipes."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
-from graphforge import Plugin, hookimpl
+import attrs
+
+from graphforge import Plugin, hookimpl, setting
 
 _CITATION = "Davis, Ma, Liu, Miller, Hunter and Kee, Generating realistic labelled, weighted random graphs, 2015"
 
 
+@attrs.frozen
 class Agwan:
     """AGWAN with Beta mixtures."""
 
+    published: bool = setting(False, "as in the paper: a mixture for every label pair, and no rescaling")
+    weights: ClassVar[str] = "bmm"
+
     def recipe(self, graphs: Sequence[Any]) -> str:
-        return "blocks+bmm"
+        if self.published:  # The 2013 paper found three to five components enough.
+            return f"blocks(rescale=false)+{self.weights}(components=5, published=true)"
+        return f"blocks+{self.weights}"
 
 
-class AgwanGaussian:
+@attrs.frozen
+class AgwanGaussian(Agwan):
     """AGWAN with Gaussian mixtures."""
 
-    def recipe(self, graphs: Sequence[Any]) -> str:
-        return "blocks+gmm"
+    weights: ClassVar[str] = "gmm"
 
 
 @hookimpl

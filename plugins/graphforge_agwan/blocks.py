@@ -15,10 +15,14 @@ from graphforge.toolkit import (
     LabelledPlan,
     UniformProposal,
     pair_counts,
+    possible_edges,
     record,
     require_memory,
     sample_plan,
+    warn,
 )
+
+_SMOOTHING = 1.0
 
 
 @attrs.frozen
@@ -26,10 +30,11 @@ class Blocks:
     """Draw labels from their smoothed priors, and join each pair with the real density between its labels.
 
     Several labels act as one, their combination. Linear in the edges. The paper keeps the probabilities at every size,
-    which is a densification of 2; here they are scaled to the requested edge count.
+    which is a densification of 2; here they are scaled to the requested edge count, unless rescale is false.
     """
 
-    smoothing: float = setting(1.0, "Laplace's α, added to the count of every label", low=0)
+    smoothing: float = setting(_SMOOTHING, "Laplace's α, added to the count of every label", low=0)
+    rescale: bool = setting(True, "scale the densities to the edges asked for; false keeps them, as the paper does")
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
 
@@ -40,25 +45,48 @@ class Blocks:
         pairs = (np.outer(classes.counts, classes.counts) - np.diag(classes.counts)) / (1 if graph.directed else 2)
         priors = classes.counts + self.smoothing
         record(classes=len(classes), class_pairs=np.count_nonzero(edges))
-        return FittedBlocks(classes, priors / priors.sum(), edges / pairs.clip(min=1))
+        return FittedBlocks(classes, priors / priors.sum(), edges / pairs.clip(min=1), self.rescale)
 
 
 @attrs.frozen(eq=False)
 class FittedBlocks:
+    """AGWAN's structure.
+
+    Attributes
+    ----------
+    classes, priors
+        The combinations of labels, and the probability that a vertex has each.
+    densities
+        The probability of an edge from a vertex of each class to one of each class.
+    rescale
+        Whether each sample multiplies them by the constant that gives the edges asked for.
+    """
+
     classes: Classes
     priors: np.ndarray
     densities: np.ndarray
+    rescale: bool = True
 
     def sample(self, request: Request, rng: Generator) -> Graph:
+        if not self.rescale:  # The kernel has checked the edges asked for, which may be far fewer.
+            n_edges = self.priors @ self.densities @ self.priors * possible_edges(request.n_nodes, request.directed)
+            require_memory(32 * n_edges, f"a sample of {n_edges:,.0f} edges, at the real densities,")
         plan = self.plan(request, rng)
         return Graph(request.n_nodes, sample_plan(plan, rng), request.directed, plan.labels)
 
     def plan(self, request: Request, rng: Generator) -> LabelledPlan:
         counts = rng.multinomial(request.n_nodes, self.priors)
         drawn = rng.permutation(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
-        model = BlockModel.filled(counts, self.densities, request.n_edges, request.directed)
+        if self.rescale:
+            model = BlockModel.filled(counts, self.densities, request.n_edges, request.directed)
+        else:
+            ones = np.ones(len(counts))
+            model = BlockModel(counts, ones, ones, np.arange(len(counts)), self.densities, request.directed)
         return LabelledPlan(model.plan(drawn), self.classes.labels(drawn))
 
     def propose(self, request: Request, rng: Generator) -> UniformProposal:
         """A correlator's table for each label pair takes the place of the densities."""
+        counts = self.classes.counts + _SMOOTHING
+        if not self.rescale or not np.allclose(self.priors, counts / counts.sum()):
+            warn("the settings of blocks have no effect, as the correlator draws the labels and sets the densities")
         return UniformProposal(request)

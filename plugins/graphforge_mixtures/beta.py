@@ -8,10 +8,12 @@ import attrs
 import numpy as np
 from scipy.special import betaln, digamma, zeta
 
-from graphforge_mixtures.pairs import Mixture
+from graphforge_mixtures.published import PapersMixture
 from graphforge_mixtures.scale import Scale
 
 _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 1e-3
+# The paper's ε₁ and ε₂, whose values it leaves open.
+_ABOVE_ZERO, _BELOW_ONE = 1e-12, 1e-3
 
 
 @attrs.frozen(eq=False)
@@ -60,6 +62,13 @@ class Betas:
     def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return rng.beta((self.mu / self.alpha).take(chosen, axis=0), (self.nu / self.beta).take(chosen, axis=0))
 
+    @staticmethod
+    def within_support(data: np.ndarray) -> np.ndarray:
+        return data.clip(_ABOVE_ZERO, 1 - _BELOW_ONE)
+
+    def draw_as_published(self, proportions: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+        return self.draw(rng.choice(len(proportions), count, p=proportions), rng)
+
     def _means(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Return the means of a and b, and E[ln a] − ln E[a] and likewise for b."""
         shift_a, shift_b = (digamma(shape) - np.log(shape) for shape in (self.mu, self.nu))
@@ -72,12 +81,13 @@ def _digamma_gap(own: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 @attrs.frozen
-class BetaMixture(Mixture):
+class BetaMixture(PapersMixture):
     """Draw an edge's weights from a Beta mixture fitted to the edges between the same labels.
 
     Several weights form one multivariate mixture. Departures from the paper: counts are spread over their lattice
     cell before the fit and floored after it; one scale serves all pairs; pairs with few edges share the pooled
     components; the fit uses a sample of the edges; and the number of components is chosen, not given.
+    published=true makes none of these departures.
     """
 
     family: ClassVar[Any] = Betas

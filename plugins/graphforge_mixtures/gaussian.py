@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import digamma
 
-from graphforge_mixtures.pairs import Mixture
+from graphforge_mixtures.published import PapersMixture
 from graphforge_mixtures.scale import Scale
 
 _REDRAWS = 100
@@ -51,20 +51,38 @@ class Gaussians:
         """Apply the paper's redraw rule to points out of range, keeping each to its component."""
         points, rows = self.means[chosen], np.arange(len(chosen))
         for _ in range(_REDRAWS):
-            noise = rng.standard_normal((len(rows), points.shape[1]))
-            points[rows] = self.means[chosen[rows]] + np.einsum("nij,nj->ni", self.factors[chosen[rows]], noise)
+            points[rows] = self._unbounded(chosen[rows], rng)
             rows = rows[((points[rows] < 0) | (points[rows] >= 1)).any(axis=1)]
             if len(rows) == 0:
                 break
         return points.clip(0, 1)
 
+    @staticmethod
+    def within_support(data: np.ndarray) -> np.ndarray:
+        return data
+
+    def draw_as_published(self, proportions: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw a negative point again from the whole mixture: the paper's tabula rasa rule."""
+        points, rows = np.empty((count, self.means.shape[1])), np.arange(count)
+        for _ in range(_REDRAWS):
+            points[rows] = self._unbounded(rng.choice(len(proportions), len(rows), p=proportions), rng)
+            rows = rows[(points[rows] < 0).any(axis=1)]
+            if len(rows) == 0:
+                break
+        return points.clip(min=0)
+
+    def _unbounded(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        noise = rng.standard_normal((len(chosen), self.means.shape[1]))
+        return self.means[chosen] + np.einsum("nij,nj->ni", self.factors[chosen], noise)
+
 
 @attrs.frozen
-class GaussianMixture(Mixture):
+class GaussianMixture(PapersMixture):
     """Draw an edge's weights from a Gaussian mixture fitted to the edges between the same labels.
 
     Covariances are full, minor components are dropped, and a weight out of range is drawn again. Departures from the
     paper are those of bmm; and the range is the real one at both ends, with each redraw kept to its component.
+    published=true makes none of these departures.
     """
 
     family: ClassVar[Any] = Gaussians

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 from scipy.special import digamma
 
-_ROUNDS = 150
+_ROUNDS = 1000
 _TOLERANCE = 3e-4
 _MINOR = 5e-4
 _TEST_DRAWS = 30_000
@@ -90,6 +90,14 @@ def fit_mixture(family: type[Components], data: np.ndarray, most: int, process: 
         if best.error <= adequate and count > len(best.proportions) + 2:
             break
     return best
+
+
+def fit_given_size(
+    family: type[Components], data: np.ndarray, count: int, process: bool, rng: np.random.Generator
+) -> tuple[Components, np.ndarray, bool]:
+    """Run Algorithm 2 once, from k-means with `count` centres, or one for every eight points if that is fewer."""
+    start = _k_means(data, max(1, min(count, len(data) // 8)), False, rng)
+    return _fit(family, data, start, process)[:3]
 
 
 def _fit(

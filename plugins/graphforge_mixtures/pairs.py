@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -38,7 +39,7 @@ class Mixture:
         data = np.column_stack([self.family.encode(scales[k], w[rows], rng) for k, w in graph.weights.items()])
         classes = Classes.of(graph)
         pairs, pair_of, sizes = np.unique(
-            _pair_keys(classes.assign(graph, graph.edges[rows]), len(classes), graph.directed),
+            pair_keys(classes.assign(graph, graph.edges[rows]), len(classes), graph.directed),
             return_inverse=True,
             return_counts=True,
         )
@@ -57,12 +58,8 @@ class Mixture:
         first = np.zeros(len(shares), np.int32)
         for pair, start, (_, proportions, *_) in zip(own, np.cumsum(counts), fits[1:], strict=False):
             shares[pair], first[pair] = np.pad(proportions, (0, max(counts) - len(proportions))), start
-        record(
-            converged=all(fit.converged for fit in fits),
-            components=counts[0],
-            label_pairs=len(pairs),
-            own_fits=len(own),
-        )
+        record(components=counts[0], label_pairs=len(pairs), own_fits=len(own))
+        report_convergence([fit.converged for fit in fits])
         record(error=(error := fits[0].error))
         if error > max(0.05, 2 / np.sqrt(len(data))):
             warn(f"this mixture fits the weights poorly (KS distance {error:.2f}); try another weight model")
@@ -75,7 +72,22 @@ class Mixture:
 
 @attrs.frozen(eq=False)
 class FittedMixture:
-    """Label pair ``pairs[i]`` draws component ``first[i] + j`` with the chances summed up in ``cumulative[i]``."""
+    """Mixtures of weights, by label pair.
+
+    Attributes
+    ----------
+    scales
+        For each weight column, its map to the range of the components.
+    classes, pairs, sizes
+        The combinations of labels; the keys of the pairs of them that had edges; and how many edges each had.
+    first, cumulative
+        Pair ``pairs[i]`` draws component ``first[i] + j`` with the chances summed up in ``cumulative[i]``. The last row
+        serves any other pair.
+    components
+        The parameters of all the components, one to a row.
+    keep_overall
+        As in the settings.
+    """
 
     scales: dict[str, Scale]
     classes: Classes
@@ -93,7 +105,7 @@ class FittedMixture:
 
         def keys(edges: np.ndarray) -> np.ndarray:
             ends = self.classes.assign(graph, edges) if table is None else table.take(edges)
-            return _pair_keys(ends, len(self.classes), graph.directed)
+            return pair_keys(ends, len(self.classes), graph.directed)
 
         # A shard's label pairs say nothing about the whole sample's.
         correcting = self.keep_overall and len(self.pairs) > 1 and "shard" not in graph.diagnostics
@@ -128,7 +140,18 @@ class FittedMixture:
         return corrections
 
 
-def _pair_keys(ends: np.ndarray, n_classes: int, directed: bool) -> np.ndarray:
+def report_convergence(converged: Sequence[bool]) -> None:
+    """Record whether every mixture converged, and warn if not."""
+    record(converged=all(converged))
+    if not all(converged):
+        warn(
+            f"{len(converged) - sum(converged)} of {len(converged)} weight mixtures did not converge; "
+            "try fewer components, or the weight model empirical"
+        )
+
+
+def pair_keys(ends: np.ndarray, n_classes: int, directed: bool) -> np.ndarray:
+    """Return a number for each edge's pair of classes."""
     source, target = ends.T
     if not directed:
         source, target = np.minimum(source, target), np.maximum(source, target)

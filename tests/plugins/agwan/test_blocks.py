@@ -36,3 +36,24 @@ def test_a_bipartite_graph_stays_bipartite_in_shards():
     [shard] = gf.fit(real, "blocks", seed=0).sample_batches(1, scale=100)
     assert shard.n_edges > 1500
     assert not np.equal(*shard.labels["side"][shard.edges.T]).any()
+
+
+def test_as_published_the_edge_count_follows_the_labels_drawn():
+    real = gf.Graph.from_edges([(u, v) for u in range(20) for v in range(u)], 100, labels={"k": np.arange(100) < 20})
+    model = gf.fit(real, "blocks(smoothing=0, rescale=false)", seed=0)
+    with pytest.warns(gf.GraphforgeWarning, match="were asked for"):
+        fakes = list(model.sample_many(10, seed=0, threads=1))
+    members = np.array([np.count_nonzero(fake.degrees()) for fake in fakes])
+    assert [fake.n_edges for fake in fakes] == list(members * (members - 1) // 2)
+    assert len(set(members)) > 3
+
+
+@pytest.mark.parametrize(("preset", "weights"), [("agwan", "bmm"), ("agwan-gmm", "gmm")])
+def test_the_published_presets(toy, preset, weights):
+    recipe = gf.fit(toy(), f"{preset}(published=true)", seed=0).recipe
+    assert recipe == f"blocks(rescale=false)+{weights}(components=5, published=true)"
+
+
+def test_settings_that_a_correlator_overrides_get_a_warning(toy):
+    with pytest.warns(gf.GraphforgeWarning, match="no effect"):
+        gf.fit(toy(), "blocks(smoothing=9)+agm", seed=0).sample(1)

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
-from scipy.stats import ks_2samp
+from scipy.special import digamma, polygamma
+from scipy.stats import beta, halfnorm, ks_2samp, kstest
 from sklearn.mixture import BayesianGaussianMixture
 
 import graphforge as gf
+from graphforge_mixtures import inference
 from graphforge_mixtures.beta import Betas
 from graphforge_mixtures.gaussian import Gaussians
 from graphforge_mixtures.inference import fit_mixture
@@ -87,3 +89,76 @@ def test_real_weights(tidy, name):
     real = tidy(name)
     fake = gf.fit(real, "cl+bmm", seed=0).sample(1)
     assert max(ks(column, fake.weights[key]) for key, column in real.weights.items()) < 0.05
+
+
+# A wide posterior, so that the terms in E[ln a] − ln E[a] are far from 0.
+MU, ALPHA, NU, BETA = 3.0, 1.5, 5.0, 1.0
+WIDE = Betas(*(np.array([[value]]) for value in (MU, ALPHA, NU, BETA)))
+
+
+def test_the_beta_update_is_equations_a4_to_a7():
+    x, r = np.array([0.1, 0.3, 0.6]), np.array([0.2, 1.0, 0.7])
+    a, b, log_a, log_b = MU / ALPHA, NU / BETA, digamma(MU) - np.log(ALPHA), digamma(NU) - np.log(BETA)
+    mu = 1 + r.sum() * a * (digamma(a + b) - digamma(a) + b * polygamma(1, a + b) * (log_b - np.log(b)))
+    nu = 1 + r.sum() * b * (digamma(a + b) - digamma(b) + a * polygamma(1, a + b) * (log_a - np.log(a)))
+    found = WIDE.updated(x[:, None], r[:, None])
+    assert [found.mu.item(), found.nu.item()] == pytest.approx([mu, nu])
+    assert [found.alpha.item(), found.beta.item()] == pytest.approx([-r @ np.log(x), -r @ np.log(1 - x)], abs=1.1e-3)
+
+
+def test_the_beta_responsibilities_use_ma_and_leijons_bound():
+    a, b = MU / ALPHA, NU / BETA
+    shift_a, shift_b = digamma(MU) - np.log(MU), digamma(NU) - np.log(NU)
+    wanted = beta.logpdf(0.3, a, b) + a * b * polygamma(1, a + b) * shift_a * shift_b
+    for mean, shift, shape in ((a, shift_a, MU), (b, shift_b, NU)):
+        wanted += mean * (digamma(a + b) - digamma(mean)) * shift
+        wanted += mean**2 * (polygamma(1, a + b) - polygamma(1, mean)) * (shift**2 + polygamma(1, shape)) / 2
+    assert WIDE.log_density(np.array([[0.3]])).item() == pytest.approx(wanted)
+
+
+def test_one_beta_ends_at_the_maximum_likelihood_and_not_at_its_start():
+    data = np.random.default_rng(0).lognormal(-4, 1, (4000, 1)).clip(max=0.9)
+    fitted = fit_mixture(Betas, data, 1, False, np.random.default_rng(0)).components
+    shapes = [(fitted.mu / fitted.alpha).item(), (fitted.nu / fitted.beta).item()]
+    assert shapes == pytest.approx(beta.fit(data, floc=0, fscale=1)[:2], rel=0.1)
+
+
+def test_stick_breaking_agrees_with_simulated_sticks():
+    counts, rng = np.array([2.0, 9.0, 4.0]), np.random.default_rng(0)
+    sticks = rng.beta(1 + np.array([9, 4, 2]), 1 / 3 + np.array([6, 2, 0]), (200_000, 3))
+    logs = np.log(sticks) + np.column_stack([np.zeros(len(sticks)), np.log1p(-sticks[:, :2]).cumsum(axis=1)])
+    assert inference._log_proportions(counts, True) == pytest.approx(logs.mean(axis=0)[[2, 0, 1]], abs=0.01)
+
+
+@pytest.mark.parametrize("model", ["bmm", "gmm"])
+def test_as_published_every_label_pair_has_its_own_scale_and_mixture(model, tmp_path):
+    rng, sizes = np.random.default_rng(0), {"a": 1, "b": 1000, "c": 1e6}
+    weights = np.concatenate([*(size * rng.uniform(1, 2, 20) for size in sizes.values()), [7.5]])
+    labels = np.repeat([*sizes, "d"], [40, 40, 40, 2])
+    real = gf.Graph.from_edges(np.arange(122).reshape(-1, 2), labels={"k": labels}, weights={"w": weights})
+    gf.fit(real, f"blocks+{model}(published=true)", seed=0).save(tmp_path / "m.gfm")
+    fake = gf.load(tmp_path / "m.gfm").sample(1, scale=30)
+    kinds, made = fake.labels["k"][fake.edges[:, 0]], fake.weights["w"]
+    assert set(made[kinds == "d"]) == {7.5}
+    for kind, size in sizes.items():
+        assert made[kinds == kind].mean() == pytest.approx(1.5 * size, rel=0.15)
+        assert made[kinds == kind].std() == pytest.approx(0.29 * size, rel=0.4)
+    assert gf.fit(real, f"er+{model}(published=true)", seed=0).sample(1).weights["w"].min() > 0
+
+
+def test_the_published_gaussians_redraw_only_below_zero():
+    one = Gaussians(np.ones(1), np.zeros((1, 1)), np.ones((1, 1, 1)))
+    drawn = one.draw_as_published(np.ones(1), 100_000, np.random.default_rng(0))
+    assert kstest(drawn.ravel(), halfnorm.cdf).pvalue > 0.001
+
+
+def test_the_published_mixtures_refuse_negative_weights():
+    with pytest.raises(gf.InputError, match=r"w has -2"):
+        gf.fit(path_with([-2, 3]), "er+bmm(published=true)", seed=0)
+
+
+@pytest.mark.parametrize("model", ["bmm", "bmm(published=true)"])
+def test_a_mixture_says_when_it_has_not_converged(model, monkeypatch):
+    monkeypatch.setattr(inference, "_ROUNDS", 1)
+    with pytest.warns(gf.GraphforgeWarning, match="did not converge; try"):
+        gf.fit(path_with(np.random.default_rng(0).random(200)), f"er+{model}", seed=0)
