@@ -31,11 +31,15 @@ class ChungLu:
         request = Request(graph.n_nodes, graph.n_edges, graph.directed)
         error = 0.0 if self.exact_degrees else degrees.lay_out(request).untilted()[1]
         record(converged=error < 0.01, degree_error=error)
+        if error >= 0.01:
+            warn(f"cl's weights did not converge: {error:.1%} of the degrees are misplaced; try cl(exact_degrees=true)")
         return FittedChungLu(degrees, self.exact_degrees)
 
 
 @attrs.frozen
 class FittedChungLu:
+    """The real `degrees`, which samples have in expectation, or if `exact` outright."""
+
     degrees: DegreeSequence
     exact: bool
 

@@ -22,7 +22,7 @@ from graphforge.toolkit import (
 from graphforge_chung_lu.closure import close_triangles, two_step_probabilities
 from graphforge_chung_lu.degrees import DegreeSequence, Layout
 
-_EM_EDGES = 20_000
+_EM_EDGES, _EM_ROUNDS = 20_000, 2000
 
 
 @attrs.frozen
@@ -47,13 +47,25 @@ class TransitiveChungLu:
         if self.rho is None:
             rho = _expectation_maximisation(plain, rng) if self.fit_by == "em" else _calibrate(model, plain, rng)
             model = attrs.evolve(model, rho=rho)
+        elif self.fit_by != "em":
+            warn("tcl's setting fit has no effect, as rho is given")
         record(rho=model.rho)
         return model
 
 
 @attrs.frozen
 class FittedTransitive:
-    """`degrees` has the columns of `dyad_degrees`; `pair_share` is the skeleton's edges for each edge."""
+    """A Transitive Chung-Lu model.
+
+    Attributes
+    ----------
+    degrees
+        Each vertex's neighbours by kind, in the columns of `dyad_degrees`.
+    pair_share
+        The joined pairs for each edge: 1 if undirected, and down to 1/2 if every edge is mutual.
+    rho
+        The share of edges that are made by two-step walks, and so close a triangle.
+    """
 
     degrees: DegreeSequence
     pair_share: float
@@ -97,11 +109,13 @@ def _expectation_maximisation(graph: Graph, rng: Generator) -> float:
     walk = two_step_probabilities(*neighbours(graph), arcs)
     chance = graph.degrees()[arcs[:, 1]] / (2 * graph.n_edges)
     rho = 0.5
-    for _ in range(2000):
+    for _ in range(_EM_ROUNDS):
         rho, previous = float(np.mean(rho * walk / (rho * walk + (1 - rho) * chance))), rho
         if abs(rho - previous) < 1e-6:
             break
-    record(converged=abs(rho - previous) < 1e-6)
+    record(converged=(converged := abs(rho - previous) < 1e-6))
+    if not converged:
+        warn(f"tcl's EM did not converge (rho = {rho:.3f} and still moving); try tcl(fit=clustering), or give rho")
     return rho
 
 
@@ -128,5 +142,8 @@ def _calibrate(model: FittedTransitive, graph: Graph, rng: Generator) -> float:
     converged = abs(tried[rho] - target) <= max(0.1 * target, 0.002)
     record(converged=converged, clustering=tried[rho], real_clustering=target)
     if not converged:
-        warn(f"the real mean clustering, {target:.3f}, is out of tcl's reach; rho = {rho:.2f} gives {tried[rho]:.3f}")
+        warn(
+            f"the real mean clustering, {target:.3f}, is out of tcl's reach; rho = {rho:.2f} gives {tried[rho]:.3f}; "
+            "try mkpgm, or the default recipe"
+        )
     return rho

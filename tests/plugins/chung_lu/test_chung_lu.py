@@ -1,9 +1,11 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 import graphforge as gf
 from graphforge.toolkit import neighbours
+from graphforge_chung_lu import degrees, transitive
 from graphforge_chung_lu.closure import two_step_probabilities
 
 
@@ -52,3 +54,27 @@ def test_tcl_fits_follow_the_rho_that_made_the_graph():
 def test_tcl_says_when_clustering_is_out_of_reach():
     with pytest.warns(gf.GraphforgeWarning, match="out of tcl's reach"):
         gf.fit(nx.caveman_graph(100, 6), "tcl(fit=clustering)", seed=0)
+
+
+def test_em_finds_the_rho_of_greatest_likelihood():
+    graph = nx.powerlaw_cluster_graph(150, 3, 0.6, seed=0)
+    adjacency = nx.to_numpy_array(graph)
+    walk, chance = adjacency / adjacency.sum(axis=1, keepdims=True), adjacency.sum(axis=0) / adjacency.sum()
+    best = minimize_scalar(
+        lambda rho: -np.log((rho * walk @ walk + (1 - rho) * chance)[adjacency > 0]).sum(), bounds=(0, 1)
+    )
+    assert 0.1 < best.x < 0.9
+    assert gf.fit(graph, "tcl", seed=0).fitted("proposer").rho == pytest.approx(best.x, abs=1e-3)
+
+
+def test_fits_say_when_they_have_not_converged(monkeypatch):
+    monkeypatch.setattr(transitive, "_EM_ROUNDS", 2)
+    monkeypatch.setattr(degrees, "_step", lambda weights, *_: weights)
+    for recipe in ("cl", "tcl"):
+        with pytest.warns(gf.GraphforgeWarning, match=f"did not converge.*try {recipe}"):
+            assert not gf.fit(gf.read("karate"), recipe, seed=0).diagnostics[recipe]["converged"]
+
+
+def test_a_fitter_beside_a_given_rho_gets_a_warning():
+    with pytest.warns(gf.GraphforgeWarning, match="no effect"):
+        gf.fit(gf.read("karate"), "tcl(rho=0.5, fit=clustering)", seed=0)
