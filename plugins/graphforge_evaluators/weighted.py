@@ -32,11 +32,11 @@ class Strength:
 
 
 class Triads:
-    """Fagiolo's (2007) weighted clustering, and AGWAN's triad participation.
+    """AGWAN's weighted clustering (2015, Eq. 13, after Fagiolo) and triad participation (Eq. 14).
 
-    Clustering multiplies the cube roots of |weight| / max |weight| round each triangle; a directed graph also has it
-    among in-neighbours and among out-neighbours. Participation sums the weights on all the triangles at a vertex; a
-    directed graph has four kinds: cycle, middleman, in and out.
+    Clustering multiplies the cube roots of |weight| round each triangle, so it is in the weights' unit and can pass 1;
+    a directed graph also has it among in-neighbours and among out-neighbours. Participation sums the weights on all the
+    triangles at a vertex; a directed graph has four kinds: cycle, middleman, in and out.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
@@ -54,10 +54,7 @@ class Triads:
         total = sides["in"] + sides["out"]
         possible = total * (total - 1) - 2 * links.multiply(links.T).sum(axis=1)
         for name, weights in weight_columns(graph).items():
-            w, root = (
-                matrix(graph, weights),
-                matrix(graph, np.cbrt(np.abs(weights) / (np.abs(weights).max(initial=0) or 1))),
-            )
+            w, root = matrix(graph, weights), matrix(graph, np.cbrt(np.abs(weights)))
             rounds = {kind: closed(kind, root, root, root) for kind in kinds}
             found[f"weighted clustering{name}"] = np.mean(list(rounds.values()), axis=0) * 4 / possible.clip(min=1)
             for side, degree in sides.items() if graph.directed else ():

@@ -67,7 +67,7 @@ def structural(plain):
 def weighted(full):
     matrix, directed = nx.to_numpy_array(full, weight="w"), full.is_directed()
     wanted = {"weight: w": [w for _, _, w in full.edges(data="w")], "degree": [d for _, d in full.degree()]}
-    wanted["weighted clustering: w"] = list(nx.clustering(full, weight="w").values())
+    wanted["weighted clustering: w"] = [matrix.max() * c for c in nx.clustering(full, weight="w").values()]
     for side, view in {"in-": full.in_degree, "out-": full.out_degree}.items() if directed else [("", full.degree)]:
         wanted |= {f"{side}strength: w": [s for _, s in view(weight="w")], f"{side}degree": [d for _, d in view()]}
     patterns = {"cycle": "uv vz zu", "middleman": "uv zv zu", "in": "vu vz zu", "out": "uv vz uz"}
@@ -77,7 +77,7 @@ def weighted(full):
             at = dict(zip("uvz", triple, strict=True))
             if all(sides := [matrix[at[a], at[b]] for a, b in pattern.split()]):
                 sums[triple[0]] += sum(sides) / (1 if directed else 2)
-                products[triple[0]] += np.cbrt(np.prod(sides)) / matrix.max()
+                products[triple[0]] += np.cbrt(np.prod(sides))
         wanted[f"{kind} triads: w"] = sums
         if kind in ("in", "out"):
             degrees = np.array(wanted[f"{kind}-degree"])
