@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
-import numba
 from numba.core import event
 
+from graphforge.runtime.compiling import cached_njit
 from graphforge.runtime.notes import note
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -14,10 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder for the cache is writable, or the function has no source file.
-        dispatcher = numba.njit(**options)(function)
+    dispatcher = cached_njit(function, **options)
     dispatcher.announces = True
     return cast(F, dispatcher)
 
