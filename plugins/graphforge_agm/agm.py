@@ -85,11 +85,13 @@ class FittedAttributed:
     def sample(self, structure: Structure, rng: Generator) -> Graph:
         request, mixing = structure.request, self.mixing
         proposed, classes = self._propose(structure, rng)
-        edges = self._swapped(proposed, classes, request.directed, rng) if self.swaps else proposed
+        fixed = getattr(structure.proposer, "fixed_edges", False)
+        edges = self._swapped(proposed, classes, request.directed, rng) if self.swaps and not fixed else proposed
+        advice = "this proposer's edges may not move" if fixed else self._advice()
         record(edges_moved=count_moved(proposed, edges, request.directed))
-        report_mixing(mixing, edges, classes, request.directed, self._advice())
+        report_mixing(mixing, edges, classes, request.directed, advice)
         if self.homophily:
-            report_homophily(mixing, mixing.count(edges, classes, request.directed), self.homophily, self._advice())
+            report_homophily(mixing, mixing.count(edges, classes, request.directed), self.homophily, advice)
         return Graph(request.n_nodes, edges, request.directed, mixing.classes.labels(classes))
 
     def plan(self, structure: Structure, rng: Generator) -> tuple[dict[str, Label], EdgePlan] | None:
@@ -129,7 +131,7 @@ class FittedAttributed:
             record(method="acceptance")
             classes = self._classes_of(proposal, rng)
             return accepted_edges(mixing, proposal, classes, request.directed, rng), classes
-        record(method="swaps" if self.swaps else "labels only")
+        record(method="swaps")
         drawn = structure.draw(rng)
         return drawn.edges, self._classes_on(drawn, rng)
 
