@@ -13,11 +13,13 @@ from graphforge.cli.terminal import print_json, print_table
 from graphforge.runtime.tabulating import cell
 
 if TYPE_CHECKING:
+    from graphforge.graph import Graph
     from graphforge.model import Model
 
 app = typer.Typer()
 
 _SHOWN_VALUES = 9
+_SHOWN_EDGES = 5
 
 
 @app.command()
@@ -55,7 +57,15 @@ def info(
     for column, values in graph.weights.items():
         span = f"{cell(values.min().item())} to {cell(values.max().item())}" if len(values) else "no values"
         rows.append((f"weight {column}", span))
+    rows += [("" if edge else "first edges", _edge(graph, edge)) for edge in range(min(graph.n_edges, _SHOWN_EDGES))]
     print_table(rows)
+
+
+def _edge(graph: "Graph", index: int) -> str:
+    """Show one edge as it was understood."""
+    source, target = graph.edges[index] if graph.names is None else graph.names[graph.edges[index]]
+    weights = ", ".join(f"{name} {cell(column[index].item())}" for name, column in graph.weights.items())
+    return f"{source} {'->' if graph.directed else '--'} {target}" + (f"  ({weights})" if weights else "")
 
 
 def print_model(model: "Model") -> None:

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from graphforge.errors import InputError
-from graphforge.files.assembly import assemble
-from graphforge.files.records import ReadOptions, Records
-from graphforge.graph import Graph
+from graphforge.files.options import ReadOptions
+from graphforge.files.records import Records
+from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import require_memory
 
 # pyarrow passes over names that start with an underscore, and no "*.parquet" pattern matches these.
@@ -57,9 +57,11 @@ def complete_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def read_folder(folder: Path, options: ReadOptions) -> Graph:
-    """Read a whole data set into memory."""
+def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOptions]:
+    """Read a whole data set into memory. Return it, and the options with its own columns as the default."""
     manifest = complete_manifest(folder)
+    for name in (MANIFEST, NODES, *map(part_name, range(manifest["shards"]))):
+        mark_as_input(folder / name)
     require_memory(manifest["edges"] * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
     edges = pa.concat_tables(pq.read_table(folder / part_name(index)) for index in range(manifest["shards"]))
     on_edges, on_nodes = (
@@ -68,5 +70,7 @@ def read_folder(folder: Path, options: ReadOptions) -> Graph:
     )
     ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
+    if options.nodes:
+        columns.pop("labels", None)
     records = Records(str(folder), *ends, on_edges, ids, on_nodes, manifest["directed"])
-    return assemble(records, attrs.evolve(options, **columns))
+    return records, attrs.evolve(options, **columns)

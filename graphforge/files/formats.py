@@ -6,20 +6,32 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, Protocol
 
+import attrs
+
 from graphforge.errors import InputError, unknown
 from graphforge.files.assembly import assemble
+from graphforge.files.frames import cells_of, is_table
 from graphforge.files.interop import as_graph, records_of
-from graphforge.files.records import ReadOptions, Records
+from graphforge.files.options import ReadOptions
+from graphforge.files.records import Records
+from graphforge.files.sniffing import ending_by_content
 from graphforge.files.unpacking import unpacked
 from graphforge.graph import Graph
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.atomic import mark_as_input, staged
+from graphforge.runtime.notes import note
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
+# Plugins were free to claim these before any built-in did, so a plugin that does keeps them.
+_YIELDED = (".json", ".sif", ".adjlist", ".dimacs", ".gr", ".col", ".clq", ".npz", ".mat")
 
 
 class Format(Protocol):
-    """A file format. It may have either method alone."""
+    """A file format. It may have either method alone.
+
+    Two more are optional. ``read_table(path)`` returns an Arrow table of vertices, so that its files can be given as
+    `nodes`. ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+    """
 
     def read(self, path: Path, options: ReadOptions) -> Records | Graph:
         """Read a file. Given `Records`, the kernel chooses the columns, drops loops and merges repeats."""
@@ -28,27 +40,50 @@ class Format(Protocol):
         """Write `path`, and any companion files beside it. The kernel moves them into place together."""
 
 
-def format_for(path: str | os.PathLike[str], action: str) -> Any:
-    """Return the format that can ``"read"`` or ``"write"`` files with the ending of `path`."""
-    # Built-ins come last, so they keep their endings against any newcomer.
-    entries = sorted(registry().of_kind("format"), key=lambda entry: entry.distribution == DISTRIBUTION)
-    formats = {suffix: entry for entry in entries for suffix in entry.plugin.suffixes}
-    name = Path(path).name.lower()
+def _by_ending() -> dict[str, Any]:
+    """Return the registry's entry for each ending. A built-in keeps its endings against any newcomer."""
+    formats: dict[str, Any] = {}
+    for entry in sorted(registry().of_kind("format"), key=lambda entry: entry.distribution == DISTRIBUTION):
+        formats |= {s: entry for s in entry.plugin.suffixes if not (s in _YIELDED and s in formats)}
+    return formats
+
+
+def _ending(path: Path, formats: dict[str, Any]) -> str:
+    name = path.name.lower()
     endings = [s for s in formats if name.endswith(s)] or [s for s in formats if "*" in s and fnmatch(name, s)]
     if not endings and name.endswith(".gfm"):
         raise InputError(f"{path}: a .gfm file holds a model, not a graph; fit writes one, and sample draws from it")
-    if not endings:
-        raise InputError(f"{path}: {unknown('file ending', Path(path).suffix, formats)}")
-    entry = formats[max(endings, key=len)]
+    return max(endings, key=len, default="")
+
+
+def _is_plugins(path: Path) -> bool:
+    """Say whether a format that is not built in claims `path`, which is then its own business."""
+    formats = _by_ending()
+    entry = formats.get(_ending(path, formats))
+    return entry is not None and entry.distribution != DISTRIBUTION
+
+
+def format_for(path: str | os.PathLike[str], action: str) -> Any:
+    """Return the format with the method `action` for `path`: by its ending, or for reading by its content too."""
+    path, formats = Path(path), _by_ending()
+    claimed = ending = _ending(path, formats)
+    if action != "write" and not _is_plugins(path):
+        ending = ending_by_content(path, claimed)
+    if ending not in formats:
+        raise InputError(f"{path}: {unknown('file ending', path.suffix, formats)}")
+    entry = formats[ending]
+    if ending != claimed:
+        note(f"{path}: read as {entry.name}, by its content")
     if not hasattr(handler := entry.load()(), action):
-        raise InputError(f"{path}: the {entry.name} format cannot {action} files")
+        what = "hold a table of vertices" if action == "read_table" else f"{action} files"
+        raise InputError(f"{path}: the {entry.name} format cannot {what}")
     return handler
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Any,
     *,
-    nodes: str | os.PathLike[str] | None = None,
+    nodes: Any = None,
     labels: Sequence[str] | None = None,
     weights: Sequence[str] | None = None,
     directed: bool | None = None,
@@ -59,12 +94,14 @@ def read(
     layout: str | None = None,
     bipartite: bool = False,
 ) -> Graph:
-    """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``).
+    """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``), or a data frame.
+
+    Anything else that `as_graph` converts can be read too.
 
     Parameters
     ----------
     nodes
-        The table of vertices; by default ``NAME.nodes.csv``, if it lies beside ``NAME.csv``.
+        The table of vertices, as a file or a data frame; by default ``NAME.nodes.csv``, if it lies beside ``NAME.csv``.
     labels, weights
         The columns to keep; an empty list keeps none. By default they are chosen, and the choice is printed.
     directed
@@ -75,25 +112,62 @@ def read(
         How repeated rows combine: ``"count"``, ``"sum"``, ``"mean"`` or ``"max"``.
     bins
         Numeric vertex columns to use as labels in quantile bins, each as ``"age"`` (five bins) or ``"age=8"``.
+    layout
+        How a table holds the graph: ``"edges"``, ``"matrix"`` or ``"adjacency"``. By default its content decides.
+    bipartite
+        Sources and targets (or rows and columns) are different things, even where their ids are equal. The label
+        ``side`` says which each vertex is.
     """
-    options = ReadOptions(
-        Path(nodes) if nodes else None, labels, weights, directed, source, target, merge, bins, layout, bipartite
-    )
-    mark_as_input(path)
-    if path == "-" or Path(path).is_file():
-        with unpacked(Path(path)) as file:
-            found = format_for(file, "read").read(file, options)
-    elif path in EXAMPLES:
+    nodes_file = Path(nodes) if isinstance(nodes, str | os.PathLike) and nodes else None
+    options = ReadOptions(nodes_file, labels, weights, directed, source, target, merge, bins, layout, bipartite)
+    if isinstance(path, str | os.PathLike):
+        # Told of any table of vertices, a format does not look for one of its own.
+        found, options = _open(path, attrs.evolve(options, nodes=Path("nodes")) if is_table(nodes) else options)
+    else:
+        found = records_of(path, options)
+    if nodes_file or not isinstance(nodes, str | None):
+        try:
+            records = found if isinstance(found, Records) else _records_of_graph(str(path), found)
+            found = records.with_vertices(_vertex_table(nodes_file or nodes))
+        except InputError as error:
+            if not (isinstance(path, str | os.PathLike) and _is_plugins(Path(path))):
+                raise
+            note(f"{error}; it is left to the plugin that reads {path}")
+    return found if isinstance(found, Graph) else assemble(found, options)
+
+
+def _open(name: str | os.PathLike[str], options: ReadOptions) -> tuple[Records | Graph, ReadOptions]:
+    path = Path(name)
+    if name == "-" or path.is_file():
+        mark_as_input(path)
+        if _is_plugins(path):
+            return format_for(path, "read").read(path, options), options
+        with unpacked(path) as file:
+            return format_for(file, "read").read(file, options), options
+    if name in EXAMPLES:
         import networkx as nx
 
-        found = records_of(getattr(nx, EXAMPLES[str(path)])(), str(path))
-    elif Path(path).is_dir():
+        return records_of(getattr(nx, EXAMPLES[str(name)])(), options, str(name)), options
+    if path.is_dir():
         from graphforge.files.folders import read_folder
 
-        return read_folder(Path(path), options)
-    else:
-        raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
-    return found if isinstance(found, Graph) else assemble(found, options)
+        return read_folder(path, options)
+    raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
+
+
+def _vertex_table(nodes: Any) -> Any:
+    if not isinstance(nodes, Path):
+        return cells_of(nodes, "the table of vertices")
+    if not nodes.is_file():
+        raise InputError(f"{nodes}: no such file")
+    mark_as_input(nodes)
+    with unpacked(nodes) as file:
+        return format_for(file, "read_table").read_table(file)
+
+
+def _records_of_graph(origin: str, graph: Graph) -> Records:
+    edges, nodes = ({name: table[name].combine_chunks() for name in table.column_names} for table in graph.to_arrow())
+    return Records(origin, edges.pop("source"), edges.pop("target"), edges, nodes.pop("id"), nodes, graph.directed)
 
 
 def write(graph: Any, path: str | os.PathLike[str]) -> None:

@@ -1,13 +1,28 @@
-"""The names that tables usually give to an edge's ends and to a vertex's id."""
+"""What a column's name says about it: an edge's end, a vertex's id, a weight, or bookkeeping."""
 
 import re
 
 _ENDS = [
-    ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("source", "destination"), ("u", "v"),
-    ("origin", "destination"), ("sender", "receiver"), ("sender", "recipient"), ("node1", "node2"),
-    ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"), ("id1", "id2"),
+    ("source", "target"), ("ego", "alter"), ("from", "to"), ("src", "dst"), ("src", "dest"),
+    ("source", "destination"), ("u", "v"), ("origin", "destination"), ("sender", "receiver"), ("sender", "recipient"),
+    ("node1", "node2"), ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"), ("id1", "id2"),
+    ("egoid", "alterid"), ("origin", "dest"), ("orig", "dest"), ("src", "tgt"), ("src", "trg"), ("startid", "endid"),
+    ("subject", "object"), ("head", "tail"), ("i", "j"),
 ]  # fmt: skip
 _IDS = ("id", "nodeid", "node", "vertex", "name")
+_NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
+_ROW_NUMBER = re.compile(r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|index|level_0|row[ _.]?(n[or]|num|number|names?)?|#|no\.?")
+_BOOKKEEPING = re.compile(
+    r"(?i:(.*[ _.:-])?(id|key|index|timestamp|time|date|datetime|year|name)|ts|timeset|idx)"
+    r"|(?i:(su|osm|uu|gu|u|e|f|o|edge|link|row|object|record|node|user|item)id)|.*[a-z0-9](Id|ID)"
+)
+_WEIGHTY = re.compile(r"w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time).*")
+_THINGS = re.compile(
+    r"(item|movie|film|product|book|isbn|asin|song|track|artist|album|article|page|paper|tag|group|event|business"
+    r"|restaurant|course|project|repo|club|venue|game|post|video|place|location|shop|store|recipe|anime|disease"
+    r"|drug|company|board|team|question|word|doc|document|order|category|topic|skill|job|hotel|joke|plant)s?"
+)
+_ROLES = re.compile(r".*(friend|follow|parent|child|manager|boss|mentor|partner|contact|peer|neighbo|other|cit|ref).*")
 
 
 def _plain(name: str) -> str:
@@ -17,10 +32,74 @@ def _plain(name: str) -> str:
 def end_columns(names: list[str]) -> list[str]:
     """Return the source and target columns among `names`, or nothing."""
     by_plain = {_plain(name): name for name in names}
+    neo4j = {match[1]: name for name in names if (match := _NEO4J_END.fullmatch(name))}
+    if len(neo4j) == 2:
+        return [neo4j["START"], neo4j["END"]]
+    if {"_start", "_end"} <= set(names):
+        return ["_start", "_end"]
     return next(([by_plain[a], by_plain[b]] for a, b in _ENDS if a in by_plain and b in by_plain), [])
+
+
+def are_paired(first: str, second: str) -> bool:
+    """Say whether two names are alike but for a mark of their end: gene1 and gene2, or from_city and to_city."""
+    first, second = _plain(first), _plain(second)
+    if re.search(r"date|time|year|^lat|^lon|^col(umn)?\d", first):
+        return False
+    marks = [("1", "2"), ("a", "b"), *_ENDS]
+    return len(first) > 2 and any(
+        (first.endswith(a) and second == first.removesuffix(a) + b)
+        or (len(a) > 2 and first.startswith(a) and second == b + first.removeprefix(a))
+        for a, b in marks
+    )
+
+
+def id_spaces(source: str, target: str) -> tuple[str, str] | None:
+    """Return the two sets of ids that a Neo4j header declares, if they differ."""
+    start, end = (match[2] if (match := _NEO4J_END.fullmatch(name)) else None for name in (source, target))
+    return (start, end) if start and end and start != end else None
+
+
+def thing_named(name: str) -> str:
+    """Return what a column of ids is named for: ``user`` for ``User-ID``."""
+    return re.sub(r"(id|key|name|number|no|idx|index)$", "", _plain(name))
+
+
+def name_different_things(source: str, target: str) -> bool:
+    """Say whether two columns are named for different things (user, item) and not for two roles (payer, payee)."""
+    first, second = thing_named(source), thing_named(target)
+    if first in second or second in first or first[:3] == second[:3] or first[-4:] == second[-4:]:
+        return False
+    if end_columns([first, second]) or end_columns([source, target]) or are_paired(source, target):
+        return False
+    if _ROLES.fullmatch(first) or _ROLES.fullmatch(second):
+        return False
+    both_ids = _plain(source).endswith("id") and _plain(target).endswith("id")
+    return both_ids or bool(_THINGS.fullmatch(first) or _THINGS.fullmatch(second))
 
 
 def id_column(names: list[str]) -> str:
     """Return the id column among `names`, or the empty string."""
     by_plain = {_plain(name): name for name in reversed(names)}
-    return next((by_plain[name] for name in _IDS if name in by_plain), "")
+    neo4j = next((name for name in names if re.fullmatch(r".*:ID(\(.*\))?", name)), "")
+    return neo4j or next((by_plain[name] for name in _IDS if name in by_plain), "")
+
+
+def names_row_numbers(name: str) -> bool:
+    """Say whether `name` is one that pandas, R or a spreadsheet gives to the rows' numbers."""
+    return bool(_ROW_NUMBER.fullmatch(name.lower()))
+
+
+def names_bookkeeping(name: str) -> bool:
+    """Say whether `name` is that of an id, a row number or a time."""
+    return bool(_BOOKKEEPING.fullmatch(name)) or names_row_numbers(name)
+
+
+def names_a_weight(name: str) -> bool:
+    """Say whether `name` is a usual one for an amount."""
+    return bool(_WEIGHTY.fullmatch(name.lower()))
+
+
+def are_default_names(names: list[str]) -> bool:
+    """Say whether names only count, as those that libraries make up do: 0, 1, 2 or V1, V2, V3."""
+    plain = [re.sub(r"^(V|X|[Cc]olumn[ _]?|_c|f)(?=\d)", "", name) for name in names]
+    return any(plain == [str(i + start) for i in range(len(names))] for start in (0, 1))

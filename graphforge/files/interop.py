@@ -1,7 +1,6 @@
 """Conversion from other libraries' graphs, matrices and tables."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from graphforge.errors import InputError
 from graphforge.graph import Graph
 
 if TYPE_CHECKING:
+    from graphforge.files.options import ReadOptions
     from graphforge.files.records import Records
 
 
@@ -21,63 +21,72 @@ def as_graph(
     directed: bool | None = None,
     merge: str | None = None,
 ) -> Graph:
-    """Return a `Graph` for a networkx or igraph graph, a sparse matrix, or a pandas, polars or Arrow table of edges.
+    """Return a `Graph` for a networkx or igraph graph, a sparse matrix, or a pandas, polars or Arrow table.
 
-    Columns are chosen as `read` does. A `Graph` passes through.
+    Layout and columns are chosen as `read` does, which takes the same objects and has more arguments.
+    A `Graph` passes through.
     """
     if isinstance(source, Graph):
         return source
     from graphforge.files.assembly import assemble
-    from graphforge.files.records import ReadOptions
+    from graphforge.files.options import ReadOptions
 
-    return assemble(records_of(source), ReadOptions(None, labels, weights, directed, merge=merge))
+    options = ReadOptions(None, labels, weights, directed, merge=merge)
+    return assemble(records_of(source, options), options)
 
 
-def records_of(source: Any, origin: str = "the graph") -> "Records":
+def records_of(source: Any, options: "ReadOptions", origin: str = "the graph") -> "Records":
     """Return the `Records` of anything that `as_graph` converts."""
-    import pyarrow as pa
-
+    from graphforge.files.frames import cells_of, is_table, libraries_of
     from graphforge.files.records import Records
+    from graphforge.files.sparse import matrix_records
+    from graphforge.runtime.flags import flag
 
-    libraries = {cls.__module__.split(".")[0] for cls in type(source).__mro__}
+    libraries = libraries_of(source)
     if "scipy" in libraries and hasattr(source, "tocoo"):
-        entries = source.tocoo(copy=True)
-        entries.eliminate_zeros()
-        if entries.shape[0] != entries.shape[-1]:
-            raise InputError(f"an adjacency matrix must be square; got the shape {entries.shape}")
-        u, v, ids = (pa.array(np.asarray(a, np.int64)) for a in (entries.row, entries.col, np.arange(entries.shape[0])))
-        weights = {"weight": pa.array(entries.data)} if (entries.data != 1).any() else {}
-        return Records(origin, u, v, weights, ids, directed=bool((entries != entries.T).nnz))
-    if libraries & {"pandas", "polars", "pyarrow"}:
-        return Records.of_tables(origin, pa.table(source))
+        if source.shape[0] != source.shape[-1] and not options.bipartite:
+            raise InputError(
+                f"an adjacency matrix must be square; got the shape {source.shape} "
+                f"(for a two-mode matrix, give {flag('--bipartite')} to gf.read)"
+            )
+        return matrix_records(origin, source, options.bipartite)
+    if is_table(source):
+        return Records.of_tables("the table", cells_of(source, "the table"), None, options)
     if "networkx" in libraries:
         number = {vertex: index for index, vertex in enumerate(source)}
         edges = [(number[u], number[v]) for u, v in source.edges()]
         on_nodes = [data for _, data in source.nodes(data=True)]
         on_edges = [data for _, _, data in source.edges(data=True)]
-    elif "igraph" in libraries:
-        edges = source.get_edgelist()
+        return _attributed(origin, list(source), edges, on_nodes, on_edges, source.is_directed())
+    if "igraph" in libraries:
         on_nodes, on_edges = ([item.attributes() for item in items] for items in (source.vs, source.es))
-    else:
-        raise InputError(
-            f"expected a Graph, a networkx or igraph graph, a sparse matrix or a table; got {type(source).__name__}"
-        )
+        names = source.vs["name"] if "name" in source.vs.attributes() else list(range(source.vcount()))
+        return _attributed(origin, names, source.get_edgelist(), on_nodes, on_edges, source.is_directed())
+    raise InputError(
+        f"expected a Graph, a networkx or igraph graph, a sparse matrix or a table; got {type(source).__name__}"
+    )
 
-    def column(values: list[Any]) -> Any:
-        with suppress(pa.ArrowException, OverflowError):
-            if not pa.types.is_nested((array := pa.array(values)).type) and array.null_count < len(array):
-                return array
-        return pa.array([None if value is None else str(value) for value in values], pa.string())
+
+def _attributed(
+    origin: str, names: list[Any], edges: Any, on_nodes: list[Any], on_edges: list[Any], directed: bool
+) -> "Records":
+    """Return the `Records` of a graph that has a dict of attributes on each vertex and edge."""
+    import pyarrow as pa
+
+    from graphforge.files.frames import arrow_column, texts_of
+    from graphforge.files.records import Records
 
     def columns(rows: list[dict[Any, Any]]) -> dict[str, Any]:
         keys = dict.fromkeys(key for row in rows for key in row)
-        return {str(key): column([row.get(key) for row in rows]) for key in keys}
+        arrays = {str(key): arrow_column([row.get(key) for row in rows]) for key in keys}
+        return {name: a.cast(pa.string()) if pa.types.is_null(a.type) else a for name, a in arrays.items()}
 
-    ends = np.array(edges, np.int64).reshape(-1, 2).T
-    ids = pa.array(np.arange(len(on_nodes), dtype=np.int64))
-    return Records(
-        origin, pa.array(ends[0]), pa.array(ends[1]), columns(on_edges), ids, columns(on_nodes), source.is_directed()
-    )
+    ids = arrow_column(names)
+    ids = ids if pa.types.is_integer(ids.type) else texts_of(names)
+    if ids.null_count or len(ids.unique()) < len(ids):  # 1 and "1" are two vertices with one name.
+        ids = pa.array(np.arange(len(names)))
+    source, target = map(pa.array, np.array(edges, np.int64).reshape(-1, 2).T)
+    return Records(origin, source, target, columns(on_edges), ids, columns(on_nodes), directed, numbered=True)
 
 
 def as_graphs(source: Any) -> list[Graph]:

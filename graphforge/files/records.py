@@ -1,34 +1,15 @@
-"""What a reader is told and what it returns: the options, and the rows as a file gives them."""
+"""What a reader returns: the rows as a file gives them."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Collection
 from typing import Any
 
 import attrs
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from graphforge.errors import InputError, find_column
-from graphforge.files.headers import end_columns, id_column
-from graphforge.runtime.notes import note
-
-_DIRECTIONS = ({"directed"}, {"undirected"})
-
-
-@attrs.frozen
-class ReadOptions:
-    """What the user said about a file: the arguments of `read`. None leaves the choice to the reader."""
-
-    nodes: Path | None = None
-    labels: Sequence[str] | None = None
-    weights: Sequence[str] | None = None
-    directed: bool | None = None
-    source: str | None = None
-    target: str | None = None
-    merge: str | None = None
-    bins: Sequence[str] | None = None
-    layout: str | None = None
-    bipartite: bool = False
+from graphforge.files.cells import Cells
+from graphforge.files.layouts import find_edges
+from graphforge.files.options import ReadOptions
+from graphforge.files.vertices import SIDE, VertexTable
 
 
 @attrs.frozen(eq=False)
@@ -45,6 +26,14 @@ class Records:
         None if the file does not say.
     place
         Says where the edge row of a given index is, such as ``"line 7"``.
+    numbered
+        Whether `source` and `target` hold positions in `ids`, rather than ids.
+    sides
+        If sources and targets are different things even where their ids are equal: a name for each kind.
+    not_weights
+        Edge columns that are weights only if the user names them.
+    vertices
+        A further table of vertices, to be matched with the graph's by id.
     """
 
     origin: str
@@ -55,37 +44,25 @@ class Records:
     node_columns: dict[str, Any] = attrs.Factory(dict)
     directed: bool | None = None
     place: Callable[[int], str] = lambda row: f"edge {row}"
+    numbered: bool = False
+    sides: tuple[str, str] | None = None
+    not_weights: Collection[str] = ()
+    vertices: VertexTable | None = None
 
     @classmethod
     def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":
-        """Find the ends, ids and direction (Gephi's Type column) in Arrow tables of edges and of vertices."""
-        columns = _columns(edges)
-        given = [name for name in ((options.source, options.target) if options else ()) if name]
-        ends = [find_column(name, columns, "column", origin) for name in given] or end_columns(list(columns))
-        if len(set(ends := ends or list(columns))) != 2:
-            raise InputError(f"{origin}: cannot tell the edges' ends among {list(columns)}; give --source and --target")
-        source, target = (pc.cast(columns.pop(name), pa.string()).fill_null("") for name in ends)
-        directed = None
-        for name in [name for name in columns if name.lower() == "type"]:
-            if (kinds := {str(kind).lower() for kind in pc.unique(columns[name]).to_pylist()}) in _DIRECTIONS:
-                directed = "directed" in kinds
-                del columns[name]
-        if vertices is None:
-            return cls(origin, source, target, columns, directed=directed)
-        labels = _columns(vertices)
-        if (key := id_column(list(labels)) or next(iter(labels))).lower() != "id":
-            note(f"{origin}: took the vertices' column {key!r} as their ids")
-        return cls(
-            origin, source, target, columns, pc.cast(labels.pop(key), pa.string()).fill_null(""), labels, directed
-        )
+        """Find the graph in a table of any layout, with its table of vertices. Each is an Arrow table or `Cells`."""
+        found = find_edges(Cells.of(origin, edges), options or ReadOptions())
+        records = cls(origin, **attrs.asdict(found, recurse=False))
+        return records if vertices is None else records.with_vertices(vertices)
 
-
-def _columns(table: Any) -> dict[str, Any]:
-    """Return each column as one array: of numbers if it has them, else of text."""
-    return {
-        str(name): (
-            c if pa.types.is_integer(c.type) or pa.types.is_floating(c.type) else c.cast(pa.string())
-        ).combine_chunks()
-        for name, c in zip(table.column_names, table.columns, strict=True)
-        if not pa.types.is_nested(c.type) and not name.startswith("__index_level_")
-    }
+    def with_vertices(self, vertices: Any) -> "Records":
+        """Return these records with a table of vertices: an Arrow table or `Cells`."""
+        table = VertexTable.of(Cells.of(self.origin, vertices))
+        if not pa.types.is_string(self.source.type):
+            return attrs.evolve(self, vertices=table)
+        if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():
+            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, sides=None)
+        if self.ids is None and not self.sides:
+            return attrs.evolve(self, ids=table.ids, node_columns=table.columns)
+        return attrs.evolve(self, vertices=table)

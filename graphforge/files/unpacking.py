@@ -3,8 +3,8 @@
 import bz2
 import codecs
 import gzip
+import lzma
 import sys
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,47 +13,56 @@ from pathlib import Path
 from typing import Any
 
 from graphforge.errors import InputError
-from graphforge.runtime.limits import require_memory
+from graphforge.files.sniffing import binary_ending
+from graphforge.runtime.atomic import mark_as_input
+from graphforge.runtime.limits import READING_GROWTH, require_memory
+from graphforge.runtime.litter import scratch_folder
 from graphforge.runtime.notes import note
 
-# A parsed file takes several times the room of its text.
-_GROWTH = 12
-_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open}
+_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_ARCHIVES = (*_OPENERS, ".zip")
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
     """Yield `path`, or a temporary copy of what it packs, with its ``NAME.nodes`` companion. ``-`` is stdin."""
-    if path.suffix.lower() not in (*_OPENERS, ".zip") and str(path) != "-":
+    packing = "-" if str(path) == "-" else binary_ending(path)
+    if packing not in ("-", *_ARCHIVES):
         yield path
         return
-    with tempfile.TemporaryDirectory() as name:
+    with scratch_folder() as folder:
         try:
-            file = _unpack(path, Path(name))
-        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+            file = _unpack(path, packing, folder)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
             raise InputError(f"{path} cannot be unpacked: {error}") from None
-        yield file
+        if packing != "-":
+            yield file
+            return
+        with unpacked(file) as inner:
+            yield inner
 
 
-def _unpack(path: Path, folder: Path) -> Path:
+def _unpack(path: Path, packing: str, folder: Path) -> Path:
     def copy(stream: Any, name: str) -> Path:
         with stream, (folder / name).open("wb") as file:
             while block := stream.read(2**24):
-                require_memory(_GROWTH * (file.tell() + len(block)), f"unpacking {path}")
+                require_memory(READING_GROWTH * (file.tell() + len(block)), f"unpacking {path}")
                 file.write(block)
         return folder / name
 
-    if str(path) == "-":
+    if packing == "-":
         return copy(sys.stdin.buffer, "stdin.txt")
-    if opener := _OPENERS.get(path.suffix.lower()):
-        nodes = Path(path.stem).with_suffix(".nodes" + Path(path.stem).suffix).name
-        if (companion := path.with_name(nodes + path.suffix)).is_file():
-            copy(opener(companion), nodes)
-        return copy(opener(path), path.stem)
+    if opener := _OPENERS.get(packing):
+        inner = Path(path.stem if path.suffix.lower() in _ARCHIVES else path.name)
+        nodes = inner.with_suffix(".nodes" + inner.suffix).name
+        mark_as_input(companion := path.with_name(nodes + path.name.removeprefix(inner.name)))
+        if companion.is_file():
+            copy(_OPENERS.get(binary_ending(companion), open)(companion, "rb"), nodes)
+        return copy(opener(path), inner.name)
     with zipfile.ZipFile(path) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")]
-        require_memory(_GROWTH * sum(member.file_size for member in members), f"unpacking {path}")
+        require_memory(READING_GROWTH * sum(member.file_size for member in members), f"unpacking {path}")
         graphs = [m.filename for m in members if ".nodes." not in m.filename and "readme" not in m.filename.lower()]
         graphs = [name for name in graphs if Path(name).name == path.stem] or graphs
         if len(graphs) != 1:
@@ -65,8 +74,9 @@ def _unpack(path: Path, folder: Path) -> Path:
 
 def read_utf8(path: Path) -> bytes:
     """Return a text file as UTF-8 with LF line ends, however it was saved."""
+    mark_as_input(path)
     try:
-        require_memory(_GROWTH * path.stat().st_size, f"reading {path}")
+        require_memory(READING_GROWTH * path.stat().st_size, f"reading {path}")
         content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
         for mark, encoding in _MARKS:
             if content.startswith(mark):

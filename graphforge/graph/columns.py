@@ -66,6 +66,28 @@ def _as_text(value: Any) -> str:
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
+def is_series(column: Any) -> bool:
+    """Say whether `column` is a pandas Series, without importing pandas."""
+    return hasattr(column, "iloc") and column.ndim == 1
+
+
+def aligned(name: str, series: Any, names: np.ndarray | None, n_nodes: int) -> Any:
+    """Return a Series in the vertices' order. Its index holds their names, or else their numbers."""
+    row_of = {_as_text(key): row for row, key in enumerate(series.index)}
+    if len(row_of) < len(series):
+        raise InputError(f"the index of label {name!r} has repeats; give .to_numpy() to take its values in order")
+    keys = list(map(_as_text, range(n_nodes) if names is None else names.tolist()))
+    lacking = [key for key in keys if key not in row_of]
+    if lacking and row_of.keys() == set(map(str, range(n_nodes))):
+        keys, lacking = list(map(str, range(n_nodes))), []
+    if lacking:
+        raise InputError(
+            f"the index of label {name!r} lacks the vertex {lacking[0]!r}; index it by the vertices' names, "
+            "or give .to_numpy() to take its values in order"
+        )
+    return series.iloc[[row_of[key] for key in keys]]
+
+
 def weight_column(name: str, column: Any) -> np.ndarray:
     """Return `column` as finite numbers: int64 if it was given as integers, else float64."""
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
 from numbers import Integral
 from typing import Any, Literal
 
@@ -10,7 +11,7 @@ import attrs
 import numpy as np
 
 from graphforge.errors import InputError
-from graphforge.graph.columns import Label, read_only, weight_column
+from graphforge.graph.columns import Label, aligned, is_series, read_only, weight_column
 from graphforge.graph.edges import checked_edges
 from graphforge.graph.outward import to_igraph, to_networkx
 from graphforge.runtime.limits import MAX_NODES
@@ -74,9 +75,11 @@ class Graph:
         """
         if n_nodes is not None and not (isinstance(n_nodes, Integral) and 0 <= n_nodes <= MAX_NODES):
             raise InputError(f"n_nodes must be a whole number from 0 to {MAX_NODES:,}; got {n_nodes!r}")
-        columns = {name: Label.of(column) for name, column in (labels or {}).items()}
+        given = {} if labels is None else labels
+        columns = {name: column if is_series(column) else Label.of(column) for name, column in given.items()}
         if n_nodes is None:
-            n_nodes = next((len(label.codes) for label in columns.values()), None if names is None else len(names))
+            lengths = [len(column.codes if isinstance(column, Label) else column) for column in columns.values()]
+            n_nodes = next(iter(lengths), None) if names is None else len(names)
         array = checked_edges(edges, MAX_NODES if n_nodes is None else n_nodes, directed).copy()
         n_nodes = int(array.max(initial=-1)) + 1 if n_nodes is None else int(n_nodes)
         if names is not None and len(names := read_only(names)) != n_nodes:
@@ -100,8 +103,14 @@ class Graph:
         return np.bincount(ends, minlength=self.n_nodes)
 
     def with_labels(self, labels: Mapping[str, Any]) -> Graph:
-        """Return this graph with `labels` (each a `Label`, or one value per vertex) in place of its own."""
-        columns = {name: Label.of(column) for name, column in labels.items()}
+        """Return this graph with `labels` (each a `Label`, or one value per vertex) in place of its own.
+
+        A pandas Series is aligned by its index, which holds the vertices' names, or else their numbers.
+        """
+        columns = {
+            name: Label.of(aligned(name, column, self.names, self.n_nodes) if is_series(column) else column)
+            for name, column in labels.items()
+        }
         for name, label in columns.items():
             if len(label.codes) != self.n_nodes:
                 raise InputError(f"label {name!r} has {len(label.codes)} values for {self.n_nodes} vertices")
@@ -132,7 +141,7 @@ class Graph:
         return matrix if self.directed else matrix + matrix.T
 
     def to_arrow(self) -> tuple[Any, Any]:
-        """Return Arrow tables of the edges and of the vertices, for ``to_pandas()`` or ``polars.from_arrow``."""
+        """Return Arrow tables of the edges and of the vertices, as `write` writes them; see ``polars.from_arrow``."""
         import pyarrow as pa
 
         check_column_names(self.labels, self.weights)
@@ -140,6 +149,14 @@ class Graph:
         source, target = (ids.take(end) for end in self.edges.T)
         labels = {name: pa.array(label.values).take(label.codes) for name, label in self.label_columns.items()}
         return pa.table({"source": source, "target": target, **self.weights}), pa.table({"id": ids, **labels})
+
+    def to_pandas(self) -> tuple[Any, Any]:
+        """Return data frames of the edges and of the vertices, which ``read(edges, nodes=nodes)`` takes back."""
+        if find_spec("pandas") is None:
+            raise InputError("to_pandas needs pandas: pip install pandas")
+        edges, nodes = (table.to_pandas() for table in self.to_arrow())
+        edges.attrs["graphforge"] = {"directed": bool(self.directed)}
+        return edges, nodes
 
     def __repr__(self) -> str:
         return (

@@ -1,10 +1,14 @@
 """Public helpers for plugin authors. Importing this loads numba, so keep it out of a plugin's entry module."""
 
 from graphforge.errors import find_column, unknown
-from graphforge.files.headers import end_columns, id_column
+from graphforge.files.cells import Cells
+from graphforge.files.headers import end_columns, id_column, names_a_weight
+from graphforge.files.sparse import matrix_records
 from graphforge.files.unpacking import read_utf8
 from graphforge.graph.columns import is_whole
 from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
+from graphforge.runtime.atomic import mark_as_input
+from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note, progress, record, warn
 from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
@@ -22,6 +26,7 @@ from graphforge.toolkit.wiring import dyad_degrees, orient, wire
 __all__ = [
     "PIECE_EDGES",
     "BlockModel",
+    "Cells",
     "Classes",
     "LabelledPlan",
     "PathLengths",
@@ -36,8 +41,10 @@ __all__ = [
     "edge_set",
     "edges_from_keys",
     "end_columns",
+    "end_flags",
     "exponential",
     "find_column",
+    "flag",
     "has_key",
     "id_column",
     "inline",
@@ -47,6 +54,9 @@ __all__ = [
     "map_chunks",
     "map_rows",
     "map_threads",
+    "mark_as_input",
+    "matrix_records",
+    "names_a_weight",
     "neighbourhood_hashes",
     "neighbours",
     "note",

@@ -3,13 +3,19 @@
 from graphforge import Plugin, hookimpl
 
 _FORMATS = [
-    ("graphml", "markup:GraphMl", "GraphML", (".graphml",)),
-    ("gexf", "markup:Gexf", "Gephi's GEXF", (".gexf",)),
+    ("graphml", "graphml:GraphMl", "GraphML", (".graphml",)),
+    ("gexf", "gexf:Gexf", "Gephi's GEXF", (".gexf",)),
     ("gml", "gml:Gml", "The Graph Modelling Language", (".gml",)),
+    ("node-link", "node_link:NodeLink", "Node-link JSON, as in networkx and D3", (".json",)),
     ("pajek", "pajek:Pajek", "Pajek networks", (".net", ".paj")),
-    ("mtx", "numeric:MatrixMarket", "Matrix Market coordinates", (".mtx",)),
+    ("mtx", "matrices:MatrixMarket", "Matrix Market", (".mtx",)),
+    ("scipy-npz", "matrices:Npz", "Reads a sparse matrix that scipy saved", (".npz",)),
+    ("matlab", "matrices:Matlab", "Reads a matrix that MATLAB saved", (".mat",)),
     ("metis", "numeric:Metis", "Reads METIS adjacency lists", (".graph", ".metis")),
-    ("konect", "numeric:Konect", "Reads KONECT's out.NAME, with its ent.* labels", (".konect", "out.*")),
+    ("dimacs", "numeric:Dimacs", "Reads DIMACS graphs", (".dimacs", ".gr", ".col", ".clq")),
+    ("konect", "konect:Konect", "Reads KONECT's out.NAME, with its ent.* labels", (".konect", "out.*")),
+    ("sif", "lists:Sif", "Reads Cytoscape's SIF", (".sif",)),
+    ("adjlist", "lists:AdjacencyList", "Reads networkx's adjacency lists", (".adjlist",)),
 ]
 
 

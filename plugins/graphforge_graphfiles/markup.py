@@ -1,128 +1,117 @@
-"""GraphML and GEXF. networkx writes them; it rejects too many real files to read them."""
+"""What GraphML and GEXF share: XML read a piece at a time, and columns with declared types."""
 
 import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 import attrs
+import pyarrow.compute as pc
 
-from graphforge import Graph, InputError, ReadOptions, Records
-from graphforge.toolkit import require_memory
-from graphforge_graphfiles.common import collecting
+from graphforge import Graph, InputError, Records
+from graphforge.toolkit import names_a_weight, read_utf8, require_memory
+
+Visit = Callable[[Element, list[Element]], None]
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_BOOLEANS = [("false", "true"), ("False", "True"), ("0", "1")]
 _MAX_DEPTH = 200
+_PIECE = 2**20
 
 
 class _Builder(TreeBuilder):
-    """Drops namespaces, and refuses endless nesting."""
+    """Drops namespaces, refuses endless nesting, and forgets each vertex and edge once it has been visited."""
 
-    depth = 0
+    def __init__(self, visit: Visit) -> None:
+        super().__init__()
+        self.visit = visit
+        self.open: list[Element] = []
 
     def start(self, tag: Any, attributes: Any) -> Element:
-        self.depth += 1
-        if self.depth > _MAX_DEPTH:
+        if len(self.open) >= _MAX_DEPTH:
             raise ValueError(f"elements are nested more than {_MAX_DEPTH} deep")
-        return super().start(tag.rpartition("}")[2], attributes)
+        self.open.append(super().start(tag.rpartition("}")[2], attributes))
+        return self.open[-1]
 
     def end(self, tag: str) -> Element:
-        self.depth -= 1
-        return super().end(tag.rpartition("}")[2])
+        element = super().end(tag.rpartition("}")[2])
+        self.open.pop()
+        self.visit(element, self.open)
+        if element.tag in ("node", "edge") and self.open:
+            del self.open[-1][-1]
+        return element
 
 
-def _parse(path: Path) -> tuple[Element, Element]:
-    """Return the document and its one graph."""
-    require_memory(20 * path.stat().st_size, f"reading {path}")
-    if b"<!ENTITY" in (content := path.read_bytes()).replace(b"\0", b""):
+def parse(path: Path, visit: Visit) -> Element:
+    """Call ``visit(element, ancestors)`` as each element ends. Return the one graph, less its vertices and edges."""
+    require_memory(15 * path.stat().st_size, f"reading {path}")
+    content: Any = path.read_bytes()
+    if b"<!ENTITY" in content.replace(b"\0", b""):
         raise ValueError("XML entities are not allowed, since they can expand without bound")
-    parser = XMLParser(target=_Builder())
+    # An editor that saves as UTF-16 or Windows-1252 leaves the declaration as it was.
+    declared = re.match(rb"[^>]*encoding=[\"'](?!(?i:utf))", content)
+    if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) or not (declared or b"\0" in content or content.isascii()):
+        content = read_utf8(path).decode()
+    content = content.lstrip()
+    parser = XMLParser(target=_Builder(visit))
     try:
-        # An editor that saves as UTF-16 marks the file so, but leaves the declaration as it was.
-        parser.feed(content.decode("utf-16") if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else content)
+        for start in range(0, len(content), _PIECE):
+            parser.feed(content[start : start + _PIECE])
         root = parser.close()
     except ParseError as error:
         raise ValueError(error) from None
     if len(graphs := root.findall("graph")) != 1:
         raise ValueError(f"expected one graph, found {len(graphs)}")
-    return root, graphs[0]
+    return graphs[0]
 
 
-def _networkx(graph: Graph) -> Any:
-    for name, label in graph.label_columns.items():
-        if any(_NOT_XML.search(str(text)) for text in (name, *label.values)):
-            raise InputError(f"the label {name!r} has control characters, which XML cannot hold; write CSV")
-    return graph.to_networkx()
+def is_true(text: str) -> bool:
+    """Read an XML boolean."""
+    return text.strip().lower() in ("true", "1")
 
 
-@attrs.frozen
-class GraphMl:
-    """Labels are node attributes, and weights edge attributes. Vertices are written as their numbers."""
+@attrs.define
+class Attribute:
+    """A declared column."""
 
-    def read(self, path: Path, options: ReadOptions) -> Records:
-        with collecting(path) as found:
-            root, graph = _parse(path)
-            if graph.find(".//hyperedge") is not None:
-                raise ValueError("hyperedges are not supported")
-            keys = {
-                kind: [k for k in root.iter("key") if k.get("for", "all") in (kind, "all")] for kind in ("node", "edge")
-            }
+    name: str
+    kind: str
+    default: str | None
+    _spelling: tuple[str, str] | None = None
 
-            def values(item: Element) -> dict[str, str]:
-                names = {key.attrib["id"]: key.get("attr.name", key.attrib["id"]) for key in keys[item.tag]}
-                given = {k.attrib["id"]: text for k in keys[item.tag] if (text := k.findtext("default"))}
-                given |= {data.attrib["key"]: data.text or "" for data in item.findall("data") if not len(data)}
-                return {names.get(key, key): text.strip() for key, text in given.items()}
-
-            found.nodes = [(node.attrib["id"], values(node)) for node in graph.iter("node")]
-            for edge in graph.iter("edge"):
-                found.edge(edge.attrib["source"], edge.attrib["target"], values(edge))
-            default = graph.get("edgedefault") == "directed"
-            found.settle_direction(
-                [e.get("directed", str(default)).lower() == "true" for e in graph.iter("edge")], default
-            )
-            return found.records()
-
-    def write(self, graph: Graph, path: Path) -> None:
-        import networkx as nx
-
-        nx.write_graphml(_networkx(graph), path)
+    def read(self, text: str) -> str:
+        """Return a value. Booleans are all spelt as the first one was."""
+        if self.kind != "boolean" or text.strip().lower() not in ("true", "false", "1", "0"):
+            return text
+        self._spelling = self._spelling or next((pair for pair in _BOOLEANS if text in pair), _BOOLEANS[0])
+        return self._spelling[is_true(text)]
 
 
-@attrs.frozen
-class Gexf:
-    """A graph that changes over time is read as all that it ever has, with each attribute's last value."""
+def defaults(attributes: dict[str, Attribute]) -> dict[str, str]:
+    """Return the default of each column that has one."""
+    return {a.name: a.read(a.default.strip()) for a in attributes.values() if a.default}
 
-    def read(self, path: Path, options: ReadOptions) -> Records:
-        with collecting(path) as found:
-            graph = _parse(path)[1]
-            declared = [(group.get("class"), item) for group in graph.iter("attributes") for item in group]
 
-            def values(item: Element) -> dict[str, str]:
-                own = [attribute for kind, attribute in declared if kind == item.tag]
-                titles = {a.attrib["id"]: a.get("title", a.attrib["id"]) for a in own}
-                given = {a.attrib["id"]: text for a in own if (text := a.findtext("default"))}
-                given |= {v.get("for") or v.attrib["id"]: v.attrib["value"] for v in item.findall("attvalues/attvalue")}
-                inline = {
-                    key: item.attrib[key]
-                    for key in ("weight" if item.tag == "edge" else "label",)
-                    if key in item.attrib
-                }
-                return inline | {titles.get(key, key): text for key, text in given.items()}
+def with_text_kept(records: Records, attributes: dict[str, Attribute]) -> Records:
+    """Digits that are declared as text are a code. But OSMnx declares everything so, even lengths with fractions."""
+    declared = {a.name for a in attributes.values() if a.kind == "string" and not names_a_weight(a.name)}
+    codes = [
+        name
+        for name, column in records.edge_columns.items()
+        if name in declared and not pc.any(pc.match_substring_regex(column, r"^-?\d+\.\d+$")).as_py()
+    ]
+    return attrs.evolve(records, not_weights=codes)
 
-            found.nodes = [(node.attrib["id"], values(node)) for node in graph.iter("node")]
-            for edge in graph.iter("edge"):
-                found.edge(edge.attrib["source"], edge.attrib["target"], values(edge))
-            default = graph.get("defaultedgetype", "undirected")
-            found.settle_direction(
-                [e.get("type", default) == "directed" for e in graph.iter("edge")], default == "directed"
-            )
-            return found.records()
 
-    def write(self, graph: Graph, path: Path) -> None:
-        import networkx as nx
-
-        nx.write_gexf(_networkx(graph), path)
-        # networkx stamps the day, and the same seed must give the same bytes.
-        path.write_bytes(re.sub(rb' lastmodifieddate="[^"]*"', b"", path.read_bytes(), count=1))
+def check_writable(graph: Graph) -> None:
+    """Refuse text that XML cannot hold."""
+    columns = {f"the label {name!r}": [name, *label.values] for name, label in graph.label_columns.items()}
+    columns |= {
+        "a weight's name": list(graph.weights),
+        "a vertex's name": [] if graph.names is None else [*graph.names],
+    }
+    for what, texts in columns.items():
+        if any(_NOT_XML.search(str(text)) for text in texts):
+            raise InputError(f"{what} has control characters, which XML cannot hold; write CSV")

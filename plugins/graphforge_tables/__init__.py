@@ -10,16 +10,16 @@ def graphforge_formats() -> list[Plugin]:
     return [
         Plugin("csv", f"{module}:Csv", "NAME.csv with NAME.nodes.csv", suffixes=(".csv",)),
         Plugin("tsv", f"{module}:Tsv", "NAME.tsv with NAME.nodes.tsv", suffixes=(".tsv",)),
-        Plugin("edgelist", f"{module}:EdgeList", "Reads other edge lists", suffixes=plain),
+        Plugin("edgelist", f"{module}:EdgeList", "Reads other tables of edges", suffixes=plain),
         Plugin(
             "parquet",
-            "graphforge_tables.binary:Parquet",
+            "graphforge_tables.parquet:Parquet",
             "NAME.parquet with NAME.nodes.parquet",
             suffixes=(".parquet",),
         ),
         Plugin(
             "xlsx",
-            "graphforge_tables.binary:Workbook",
+            "graphforge_tables.workbook:Workbook",
             "Reads a sheet of edges, and one of vertices",
             suffixes=(".xlsx",),
         ),

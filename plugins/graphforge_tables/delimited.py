@@ -1,6 +1,7 @@
-"""Edge lists, with the vertices in a second file beside them."""
+"""Tables as text, with the vertices in a second file beside them."""
 
 import csv
+import re
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,39 +10,49 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as pv
 
-from graphforge import Graph, InputError, ReadOptions, Records
-from graphforge.toolkit import end_columns, id_column
-from graphforge_tables.text import read_table
+from graphforge import Graph, ReadOptions, Records
+from graphforge.toolkit import Cells, end_columns, id_column, mark_as_input, read_utf8
+from graphforge_tables.text import read_cells
 
 
 def nodes_beside(path: Path) -> Path:
     return path.with_suffix(".nodes" + path.suffix)
 
 
+def vertex_file(path: Path, options: ReadOptions) -> Path | None:
+    """Return the table of vertices that lies beside `path`, if there is one and the user has named no other."""
+    mark_as_input(nodes := nodes_beside(path))
+    return nodes if nodes.is_file() and not options.nodes else None
+
+
+def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: bool = False) -> Cells:
+    """Read a table that holds edges in any layout."""
+    given = {str(name).lower() for name in (options.source, options.target) if name}
+
+    def is_header(row: list[str]) -> bool:
+        return given <= set(map(str.lower, row)) if given else bool(end_columns(row))
+
+    by_position = bool(given) and all(re.fullmatch(r"column\d+", name) for name in given)
+    adjacency = options.layout == "adjacency"
+    return read_cells(path, content, is_header, headless=by_position, adjacency=adjacency, sheet=sheet)
+
+
+def vertex_cells(path: Path, content: bytes, sheet: bool = False) -> Cells:
+    """Read a table of vertices."""
+    return read_cells(path, content, lambda row: bool(id_column(row)), sheet=sheet)
+
+
 @attrs.frozen
 class EdgeList:
-    """One edge a row. The delimiter, header and encoding are detected."""
+    """A table in any layout. The delimiter, header and encoding are detected."""
 
     def read(self, path: Path, options: ReadOptions) -> Records:
-        given = {name.lower() for name in (options.source, options.target) if name}
-        table = read_table(path, lambda row: given <= set(map(str.lower, row)) if given else bool(end_columns(row)))
-        columns = table.columns
-        if not table.named:
-            names = {"column1": "source", "column2": "target", "column3": "weight"}
-            columns = {name if given else names.get(name, name): column for name, column in columns.items()}
-        nodes = vertex_file(path, options)
-        vertices = pa.table(read_table(nodes, lambda row: bool(id_column(row))).columns) if nodes else None
-        return attrs.evolve(Records.of_tables(str(path), pa.table(columns), vertices, options), place=table.place)
+        cells, nodes = edge_cells(path, read_utf8(path), options), vertex_file(path, options)
+        ours = nodes_beside(path).is_file() and (cells.header or [])[:2] == ["source", "target"]
+        return Records.of_tables(str(path), attrs.evolve(cells, ours=ours), nodes and self.read_table(nodes), options)
 
-
-def vertex_file(path: Path, options: ReadOptions) -> Path | None:
-    """Return the table of vertices that goes with `path`, if there is one."""
-    nodes = options.nodes or nodes_beside(path)
-    if options.nodes or nodes.is_file():
-        return nodes
-    if options.labels:
-        raise InputError(f"labels come from a table of vertices, and there is no {nodes}; give --nodes")
-    return None
+    def read_table(self, path: Path) -> Cells:
+        return vertex_cells(path, read_utf8(path))
 
 
 @attrs.frozen
@@ -53,13 +64,21 @@ class Csv(EdgeList):
 
     delimiter: ClassVar[str] = ","
 
+    def companions(self, path: Path) -> list[Path]:
+        return [nodes_beside(path)]
+
     def write(self, graph: Graph, path: Path) -> None:
         for table, file in zip(graph.to_arrow(), (path, nodes_beside(path)), strict=True):
-            self._write(pa.table(list(map(_guarded, table.columns)), table.column_names), file)
+            names = _guarded(pa.array(table.column_names)).to_pylist()
+            self._write(pa.table(list(map(_guarded, table.columns)), names), file)
 
     def _write(self, table: Any, path: Path) -> None:
         texts = (column for column in table.columns if pa.types.is_string(column.type))
         awkward = any(pc.any(pc.match_substring_regex(text, '[,\t"\r\n]')).as_py() for text in texts)
+        first = table.columns[0]  # Unquoted, a row that starts with # or % could be taken for a comment.
+        awkward = awkward or (
+            pa.types.is_string(first.type) and pc.any(pc.match_substring_regex(first, "^[#%]")).as_py()
+        )
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, delimiter=self.delimiter, lineterminator="\n").writerow(table.column_names)
         with path.open("ab") as file:

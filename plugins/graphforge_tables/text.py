@@ -1,121 +1,199 @@
 """A table from text as people save it: any usual encoding, line end and delimiter."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as pv
 
 from graphforge import InputError
-from graphforge.toolkit import map_threads, note, read_utf8
+from graphforge.toolkit import Cells, map_threads
+from graphforge_tables.comments import without_comments
+from graphforge_tables.first_row import is_a_header
+from graphforge_tables.lines import first_lines, is_number
+from graphforge_tables.networkx_lists import as_csv, is_from_networkx
+from graphforge_tables.opening import IsHeader, Opening, find_opening
 
-_HEAD = 2**16
+_DELIMITERS = ",\t;| "
+_GUARDED = r"^'('*[=+@-])"
+_BATCH = 2**16
 
 
 @attrs.frozen(eq=False)
-class Table:
-    """Text columns, and the line of each row. `named` says whether there was a header."""
+class _Body:
+    """The text of a table's rows, with `skipped` lines above it."""
 
-    columns: dict[str, Any]
-    named: bool
-    place: Callable[[int], str]
+    path: Path
+    text: bytes
+    delimiter: str
+    skipped: int
+    unit: str
 
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row that is not blank, with its line."""
+        stream = io.TextIOWrapper(io.BytesIO(self.text), "utf-8", newline="")
+        reader = csv.reader(stream, delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            yield from ((self.skipped + reader.line_num, row) for row in reader if any(map(str.strip, row)))
+        except csv.Error as error:
+            where = f"{self.path}, {self.unit} {self.skipped + reader.line_num}"
+            raise InputError(f"{where}: a quotation mark is opened and never closed ({error})") from None
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return (
-        line.split()
-        if delimiter == " "
-        else [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
-    )
-
-
-def _layout(lines: list[str], is_header: Callable[[list[str]], bool]) -> tuple[int, str, bool]:
-    """Return the table's first line, its delimiter, and whether that line is a known header."""
-    rows = [(i, line) for i, line in enumerate(lines) if line.strip(" \t,;") and line[0] not in "#%"]
-    for index, line in rows[:20]:
-        for delimiter in ",\t;| ":
-            if is_header(_cells(line, delimiter)) and (delimiter != " " or not set(line) & set(",\t;|")):
-                return index, delimiter, True
-    for delimiter in "\t;,| ":
-        if rows and len(_cells(rows[0][1], delimiter)) > 1:
-            return rows[0][0], delimiter, False
-    return rows[0][0] if rows else len(lines), ",", False
+    def place(self, row: int) -> str:
+        return f"{self.unit} {next(islice(self.rows(), row, None))[0]}"
 
 
-def read_table(path: Path, is_header: Callable[[list[str]], bool]) -> Table:
-    """Read every cell as text. `is_header` recognises a header, which may stand below a title."""
-    content = read_utf8(path)
-    lines = content[:_HEAD].decode(errors="ignore").split("\n")
-    first, delimiter, named = _layout(lines, is_header)
-    if first == len(lines):
-        raise InputError(f"{path} is empty")
-    head, below = _cells(lines[first], delimiter), [_cells(line, delimiter) for line in lines[first + 1 : first + 50]]
-    named = named or _looks_like_header(path, head, [row for row in below if any(row)])
-    if title := [line for line in lines[:first] if line.strip(" \t,;") and line[0] not in "#%"]:
-        note(f"{path}: skipped {len(title)} lines above the header, from {title[0][:40]!r}")
-    names = [(cell if named else "") or f"column{i + 1}" for i, cell in enumerate(head)]
-    if len(set(names)) < len(names):
-        raise InputError(f"{path}, line {first + 1}: two columns are called {max(names, key=names.count)!r}")
-    skipped = first + named
-    body = b"".join(content.split(b"\n", skipped)[skipped:])
-    if delimiter == " ":
-        body = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]{2,}|\t", b" ", body))
+def read_cells(
+    path: Path,
+    content: bytes,
+    is_header: IsHeader,
+    *,
+    headless: bool = False,
+    adjacency: bool = False,
+    sheet: bool = False,
+) -> Cells:
+    """Read every cell as text. `is_header` recognises a header, which may stand below a title.
 
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(io.StringIO(body.decode()), delimiter=delimiter)
-        return ((skipped + reader.line_num, row) for row in reader if any(cell.strip() for cell in row))
-
+    A `headless` table has no other header. The rows of an `adjacency` list may differ in length. A `sheet` has been
+    turned into text with commas.
+    """
+    lines, unit = first_lines(content), "row" if sheet else "line"
+    if not sheet and is_from_networkx(lines):
+        text, names = as_csv(path, content)
+        body = _Body(path, text, ",", 0, unit)
+        return Cells(str(path), _columns(body, len(names)), names, body.place)
+    opening = find_opening(path, lines, is_header, "," if sheet else _DELIMITERS, adjacency)
+    body = _body(path, content, opening, unit)
+    header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
+    cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
+    if opening.counts:
+        fault = f"{path}, {unit} {opening.skipped}: expected {opening.width} cells, found {len(opening.counts)}"
+        cells = attrs.evolve(cells, fault=fault)
     try:
-        columns = _parse(body, names, delimiter)
+        cells = attrs.evolve(cells, columns=_columns(body, opening.width))
     except pa.ArrowInvalid as error:
-        line, row = next(((line, row) for line, row in rows() if len(row) != len(names)), (0, []))
-        problem = f", line {line}: expected {len(names)} cells, found {len(row)}" if line else f": {error}"
-        raise InputError(f"{path}{problem}") from None
-    if body.count(b'"') % 2 and len(last := columns[names[-1]]) and "\n" in last[-1].as_py():
-        raise InputError(f"{path}: a quotation mark is opened and never closed")
-    return Table(columns, named, lambda row: f"line {next(islice(rows(), row, None))[0]}")
+        return _ragged(cells, body, opening, adjacency, str(error))
+    if header is None and not (headless or opening.counts) and _has_header(path, opening, cells.columns, adjacency):
+        cells = attrs.evolve(cells.rows(1), header=[re.sub(_GUARDED, r"\1", name) for name in opening.rows[0]])
+    return _without_empty_columns(cells)
 
 
-def _looks_like_header(path: Path, head: list[str], below: list[list[str]]) -> bool:
-    """A first row with no number in it is a header, unless its cells turn up again as data."""
-    if any(re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell) for cell in head):
+def _has_header(path: Path, opening: Opening, columns: list[Any], adjacency: bool) -> bool:
+    if adjacency and (not all(opening.rows[0][1:]) or opening.delimiter == " "):
         return False
-    if named := not set(head[:2]) & {cell for row in below for cell in row[:2]}:
-        note(f"{path}: took the first row ({', '.join(head[:4])}) as a header; if it is data, put a header above it")
-    return named
+    return is_a_header(path, opening.rows, columns)
 
 
-def _parse(body: bytes, names: list[str], delimiter: str) -> dict[str, Any]:
-    if not body or body.isspace():
-        return {name: pa.array([], pa.string()) for name in names}
+def _body(path: Path, content: bytes, opening: Opening, unit: str) -> _Body:
+    stream = io.BytesIO(content)
+    for _ in range(opening.skipped):
+        stream.readline()
+    text, delimiter = stream.read(), opening.delimiter
+    numeric = bool(opening.rows) and all(is_number(cell) for row in opening.rows for cell in row[:2])
+    text = without_comments(path, text, opening.skipped + 1, delimiter, opening.width, numeric)
+    if delimiter == " ":
+        text = text.replace(b"\t", b" ")
+        while b"  " in text:
+            text = text.replace(b"  ", b" ")
+        text = text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+    return _Body(path, text, delimiter, opening.skipped, unit)
+
+
+def _columns(body: _Body, width: int) -> list[Any]:
+    text, delimiter = body.text, body.delimiter
+    if not text or text.isspace():
+        return [pa.array([], pa.string())] * width
+    names, quoted = list(map(str, range(width))), b'"' in text
+    if quoted and delimiter != " " and f'{delimiter} "'.encode() in text:
+        text = _without_blanks_before_quotes(body)
     table = pv.read_csv(
-        pa.BufferReader(body),
-        read_options=pv.ReadOptions(column_names=names),
+        pa.BufferReader(text),
+        read_options=pv.ReadOptions(column_names=names, block_size=max(2**20, 2000 * width)),
         parse_options=pv.ParseOptions(
             delimiter=delimiter,
-            newlines_in_values=b'"' in body,
-            invalid_row_handler=lambda row: "error" if row.text.strip(" \t" + delimiter) else "skip",
+            newlines_in_values=quoted,
+            invalid_row_handler=lambda row: "error" if row.text.strip(' \t"' + delimiter) else "skip",
         ),
-        convert_options=pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        convert_options=pv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
     )
-    trimmed = map_threads(lambda column: pc.utf8_trim_whitespace(column).combine_chunks(), table.columns)
-    columns = dict(zip(names, trimmed, strict=True))
-    if pc.any(blank := pc.equal(columns[names[0]], "")).as_py():
-        for column in columns.values():
+    columns = table.columns
+    del table
+
+    def trim(index: int) -> None:  # In place, so that the untrimmed column is freed at once.
+        columns[index] = pc.utf8_trim_whitespace(columns[index]).combine_chunks()
+
+    map_threads(trim, range(width))
+    if quoted and text.count(b'"') % 2 and len(columns[-1]) and "\n" in columns[-1][-1].as_py():
+        raise InputError(f"{body.path}: a quotation mark is opened and never closed")
+    if pc.any(blank := pc.equal(columns[0], "")).as_py():
+        for column in columns:
             blank = pc.and_(blank, pc.equal(column, ""))
-        columns = {name: column.filter(pc.invert(blank)) for name, column in columns.items()}
-    for name, column in columns.items():
-        if delimiter == ";" and pc.all(pc.match_substring_regex(column, r"^(-?\d+(,\d+)?([eE][-+]?\d+)?)?$")).as_py():
-            columns[name] = pc.replace_substring(column, ",", ".")
-        elif b"'" in body:  # Undo the guard that keeps a spreadsheet from running text as a formula.
-            columns[name] = pc.replace_substring_regex(column, r"^'('*[=+@-])", r"\1")
+        columns = [column.filter(pc.invert(blank)) for column in columns]
+    if delimiter in ";\t" and b"," in text:
+        columns = [_with_decimal_points(column, delimiter) for column in columns]
+    if b"'" in text:  # Undo the guard that keeps a spreadsheet from running text as a formula.
+        columns = [pc.replace_substring_regex(column, _GUARDED, r"\1") for column in columns]
     return columns
+
+
+def _without_blanks_before_quotes(body: _Body) -> bytes:
+    """Arrow takes a quotation mark for one only at the very start of a cell."""
+    text = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="")
+    csv.writer(text, delimiter=body.delimiter, lineterminator="\n").writerows(row for _, row in body.rows())
+    text.seek(0)
+    return text.buffer.read()
+
+
+def _with_decimal_points(column: Any, delimiter: str) -> Any:
+    """Between semicolons, a comma in a number is a decimal comma. Between tabs too, unless it may mark thousands."""
+
+    def matches(pattern: str) -> bool:
+        return bool(pc.all(pc.match_substring_regex(column, f"^({pattern})?$")).as_py())
+
+    if delimiter == ";" and matches(r"-?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?([eE][-+]?\d+)?"):
+        has_comma = pc.any(pc.match_substring(column, ",")).as_py()
+        return pc.replace_substring(pc.replace_substring(column, ".", ""), ",", ".") if has_comma else column
+    if matches(r"-?\d+(,\d+)?") and pc.any(pc.match_substring_regex(column, r"^-?0,|,(\d\d?|\d{4,})$")).as_py():
+        return pc.replace_substring(column, ",", ".")
+    return column
+
+
+def _without_empty_columns(cells: Cells) -> Cells:
+    """Drop the columns with neither name nor content, which a margin or a delimiter at each line's end makes."""
+    names = cells.header or [""] * len(cells.columns)
+    kept = [i for i, name in enumerate(names) if name or pc.any(pc.not_equal(cells.columns[i], "")).as_py()]
+    if len(kept) < 2:
+        return cells
+    return attrs.evolve(
+        cells, columns=[cells.columns[i] for i in kept], header=cells.header and [names[i] for i in kept]
+    )
+
+
+def _ragged(cells: Cells, body: _Body, opening: Opening, adjacency: bool, error: str) -> Cells:
+    """Return a table whose rows differ in length, as lists of cells."""
+    chunks, lengths, batch, fault = [], [0], list[str](), ""
+    for line, row in body.rows():
+        if not fault and len(row) != opening.width:
+            fault = f"{body.path}, {body.unit} {line}: expected {opening.width} cells, found {len(row)}"
+            if cells.header and not adjacency:
+                return attrs.evolve(cells, ragged=pa.array([], pa.list_(pa.string())), fault=fault)
+        lengths.append(len(row))
+        batch += row
+        if len(batch) > _BATCH:
+            chunks.append(pa.array(batch, pa.string()))
+            batch = []
+    values = pc.utf8_trim_whitespace(pa.concat_arrays([*chunks, pa.array(batch, pa.string())]))
+    lists = pa.ListArray.from_arrays(np.cumsum(lengths, dtype=np.int32), values)
+    cells = attrs.evolve(cells, ragged=lists, fault=fault or f"{body.path}: {error}")
+    head, below = opening.rows[0], opening.rows[1:]
+    if adjacency and cells.header is None and below and not any(map(is_number, head)) and is_number(below[0][0]):
+        return attrs.evolve(cells, header=head, ragged=lists[1:], place=lambda row: body.place(row + 1))
+    return cells

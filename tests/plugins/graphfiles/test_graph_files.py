@@ -110,7 +110,7 @@ def test_a_workbook_with_binned_ages(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "g.xlsx")
     assert set(gf.read(tmp_path / "g.xlsx", bins=["age=2"]).labels["age"]) == {"21 to 35", "36 to 50"}
-    with pytest.raises(gf.InputError, match="--bin age"):
+    with pytest.raises(gf.InputError, match=r"bins=\['age'\]"):
         gf.read(tmp_path / "g.xlsx", labels=["age"])
 
 

@@ -74,13 +74,13 @@ def test_vertices_in_only_one_file_are_kept(tmp_path):
     ("content", "options", "message"),
     [
         ("", {}, "is empty"),
-        ("source,target,w\na,b,1\n\nb,c,NaN\n", {}, "line 4: the weight 'w' is 'NaN'"),
-        ("source,target,w\na,b,1\nb,c,\n", {}, "line 3: the weight 'w' is missing"),
+        ("source,target,w\na,b,1\n\nb,c,NaN\n", {"weights": ["w"]}, "line 4: the weight 'w' is 'NaN'"),
+        ("source,target,w\na,b,1\nb,c,\n", {"weights": ["w"]}, "line 3: the weight 'w' is missing"),
         ("source,target,w\na,b,1\nb,c\n", {}, "line 3: expected 3 cells, found 2"),
         ("source,target\na,b\nb,\n", {}, "line 3: an id is empty"),
         ('source,target\na,"b\nb,c\nc,d\n', {}, "never closed"),
         ("source,target,emails\na,b,1\n", {"weights": ["email"]}, "did you mean 'emails'"),
-        ("when,who,whom\n1,2,3\n", {}, "give --source and --target"),
+        ("when,who,whom\n1,2,3\n", {}, "source='when', target='who' to gf.read"),
     ],
 )
 def test_faults_name_their_place(tmp_path, content, options, message):

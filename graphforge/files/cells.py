@@ -1,0 +1,142 @@
+"""A table whose layout is not yet known, whatever it was read from."""
+
+from __future__ import annotations
+
+import json
+import re
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import attrs
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphforge.errors import InputError
+
+_LONGEST_BINARY_ID = 64
+
+
+@attrs.frozen(eq=False)
+class Cells:
+    """Columns of text or numbers, each an Arrow array.
+
+    Attributes
+    ----------
+    header
+        The columns' names, with "" for a blank one; None if the table has no header.
+    place
+        Says where the row of a given index is, such as ``"line 7"``.
+    ends_first
+        Whether the first two columns are the ends unless the names say otherwise, as for a header in a comment.
+    counts
+        The whole numbers on a first line that is narrower or wider than the table.
+    ragged
+        In place of columns, if the rows differ in length: an Arrow array of each row's cells.
+    fault
+        With `counts` or `ragged`: what is wrong with the table if it is no more than an edge list.
+    ours
+        Whether the table comes as graphforge writes one, so that every row is an edge.
+    """
+
+    origin: str
+    columns: list[Any]
+    header: list[str] | None = None
+    place: Callable[[int], str] = lambda row: f"row {row + 1}"
+    ends_first: bool = False
+    counts: tuple[int, ...] = ()
+    ragged: Any = None
+    fault: str = ""
+    directed: bool | None = None
+    ours: bool = False
+
+    @classmethod
+    def of(cls, origin: str, table: Any) -> Cells:
+        """Take the columns of an Arrow table, but for those that hold lists or blobs. `Cells` pass through."""
+        if isinstance(table, Cells):
+            return table
+        metadata = table.schema.metadata or {}
+        index = _pandas_index(metadata)
+        named = [(name, _plain(column)) for name, column in zip(table.column_names, table.columns, strict=True)]
+        named = sorted((pair for pair in named if pair[1] is not None), key=lambda pair: pair[0] not in index)
+        header = ["" if name.startswith("__index_level_") else name for name, _ in named]
+        directed = {b"True": True, b"False": False}.get(metadata.get(b"directed", b""))
+        return cls(origin, [column for _, column in named], header, directed=directed, ours=directed is not None)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    @property
+    def names(self) -> list[str]:
+        """Each column's name; ``column3`` for a third that has none."""
+        return [name or f"column{i + 1}" for i, name in enumerate(self.header or [""] * len(self.columns))]
+
+    def by_name(self) -> dict[str, Any]:
+        """Return the columns by their names, which must differ."""
+        if len(set(names := self.names)) < len(names):
+            raise InputError(f"{self.origin}: two columns are called {max(names, key=names.count)!r}")
+        return dict(zip(names, self.columns, strict=True))
+
+    def row(self, index: int) -> list[str]:
+        """Return one row as text."""
+        return [texts(column[index : index + 1])[0] for column in self.columns]
+
+    def rows(self, start: int, stop: int | None = None) -> Cells:
+        """Return the table of a run of rows."""
+        columns = [column[start:stop] for column in self.columns]
+        return attrs.evolve(self, columns=columns, place=lambda row: self.place(row + start))
+
+
+def as_text(column: Any) -> Any:
+    """Return a column as text, in which a missing value is empty."""
+    text = pc.cast(column, pa.string())
+    return text.fill_null("") if text.null_count else text
+
+
+def texts(column: Any) -> list[str]:
+    """Return a column as a list of text."""
+    return as_text(column).to_pylist()
+
+
+def is_number(text: str) -> bool:
+    """Say whether `text` is a number in digits."""
+    return bool(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text))
+
+
+def all_match(column: Any, pattern: str) -> bool:
+    """Say whether every cell matches a regular expression. The first few usually settle it."""
+    parts = (column[:200], column)
+    return all(pc.all(pc.match_substring_regex(as_text(part), f"^({pattern})$")).as_py() for part in parts)
+
+
+def _pandas_index(metadata: dict[bytes, bytes]) -> list[Any]:
+    """Return the columns in which pandas stored a frame's index, at the end of the table."""
+    with suppress(ValueError, LookupError, TypeError):
+        return list(json.loads(metadata[b"pandas"])["index_columns"])
+    return []
+
+
+def _plain(column: Any) -> Any:
+    """Return a column as one array, of numbers if it has them and else of text; or None if it can be neither."""
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return _plain(pa.chunked_array([c.dictionary.take(c.indices) for c in column.chunks], kind.value_type))
+    if isinstance(kind, pa.BaseExtensionType):
+        return _plain(pa.chunked_array([chunk.storage for chunk in column.chunks], kind.storage_type))
+    if pa.types.is_nested(kind):
+        return None
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        return (column.cast(pa.float32()) if kind == pa.float16() else column).combine_chunks()
+    if kind != pa.binary(16):
+        with suppress(pa.ArrowException):
+            return column.cast(pa.string()).combine_chunks()
+    if "binary" in str(kind) and any(len(v or b"") > _LONGEST_BINARY_ID for v in column[:100].to_pylist()):
+        return None
+    return pa.array(map(_spelt, column.to_pylist()), pa.string())
+
+
+def _spelt(value: Any) -> str | None:
+    if isinstance(value, bytes):
+        return str(uuid.UUID(bytes=value)) if len(value) == 16 else value.hex()
+    return None if value is None else str(value)

@@ -1,0 +1,129 @@
+"""Edge lists: a row for each edge."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphforge.files.cells import Cells, as_text
+from graphforge.files.headers import (
+    are_default_names,
+    id_column,
+    id_spaces,
+    name_different_things,
+    names_a_weight,
+    names_row_numbers,
+)
+from graphforge.files.ids import id_text
+from graphforge.files.layouts.all_pairs import without_absent_pairs
+from graphforge.files.layouts.ends import find_ends
+from graphforge.files.layouts.evidence import Glimpse
+from graphforge.files.layouts.found import Found, taken
+from graphforge.files.layouts.margins import without_totals
+from graphforge.files.options import ReadOptions
+from graphforge.runtime.flags import flag
+from graphforge.runtime.notes import note, warn
+from graphforge.runtime.tabulating import counted
+
+_DIRECTIONS = {"directed", "undirected", "mutual"}
+# A column after the ends that counts this many rows is their numbers, and not weights that happen to be 1, 2, 3.
+_MANY_ROWS = 20
+
+
+def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
+    """Return each row's edge. `ids` are the vertices, if the table has said what they are."""
+    cells.by_name()
+    if cells.header and are_default_names(cells.header[names_row_numbers(cells.header[0]) :]):
+        cells = attrs.evolve(cells, ends_first=True)
+    ends = find_ends(cells, options)
+    cells = without_totals(cells, ends)
+    names = _column_names(cells, ends, options)
+    source, target = (id_text(cells.columns[end], cells.origin) for end in ends)
+    columns = {name: column for i, (name, column) in enumerate(zip(names, cells.columns, strict=True)) if i not in ends}
+    kinds = (names[ends[0]], names[ends[1]])
+    found = Found(
+        source,
+        target,
+        columns,
+        ids,
+        directed=cells.directed,
+        place=cells.place,
+        sides=id_spaces(*kinds) or (kinds if options.bipartite else None),
+        not_weights=[name for i, name in enumerate(names) if i not in ends and _is_no_weight(cells, i, ends)],
+    )
+    if not found.sides and name_different_things(*kinds):
+        _warn_of_shared_ids(cells.origin, found, kinds)
+    found = _with_directions(cells.origin, _with_vertex_rows(cells.origin, found))
+    return without_absent_pairs(cells, found, options)
+
+
+def _column_names(cells: Cells, ends: list[int], options: ReadOptions) -> list[str]:
+    """With no header, the column after the ends is the weight. Chosen by number, columns keep their numbers."""
+    names = cells.names
+    if cells.header is None and not options.source:
+        after = ends[1] + 1
+        names[ends[0]], names[ends[1]] = "source", "target"
+        names[after : after + 1] = ["weight"][: len(names) - after]
+    return names
+
+
+def _is_no_weight(cells: Cells, index: int, ends: list[int]) -> bool:
+    """Say whether a column is the rows' numbers, or an unnamed one that stands where no weight does."""
+    name, leading = cells.header[index] if cells.header else "", index < max(ends)
+    if not name:
+        return leading
+    if cells.ours or names_a_weight(name) or not (leading or len(cells) >= _MANY_ROWS):
+        return False
+    glimpse = Glimpse.of(cells.columns[index])
+    return len(cells) > 1 and (glimpse.counts_rows or (index == 0 and len(cells) > 3 and glimpse.is_rising))
+
+
+def _warn_of_shared_ids(origin: str, found: Found, kinds: tuple[str, str]) -> None:
+    sources = pc.unique(found.source)
+    if len(shared := sources.filter(pc.is_in(sources, found.target))):
+        warn(
+            f"{origin}: {kinds[0]} and {kinds[1]} share {counted(len(shared), 'id')}, such as {shared[0]}, each read "
+            f"as one vertex; if they are different things, give {flag('--bipartite')}"
+        )
+
+
+def _with_vertex_rows(origin: str, found: Found) -> Found:
+    """Neo4j exports vertices and edges in one table, in which a vertex's row has an id and no ends."""
+    key = id_column(list(found.edge_columns))
+    if not key or pc.index(found.source, "").as_py() < 0:
+        return found
+    is_vertex = np.asarray(pc.and_(pc.equal(found.source, ""), pc.equal(found.target, "")))
+    ids = id_text(found.edge_columns[key].filter(is_vertex), origin)
+    edges = taken(found, np.flatnonzero(~is_vertex))
+    if not pc.any(pc.is_in(edges.source, ids)).as_py():
+        return found
+    note(f"{origin}: holds both vertices and edges; the {len(ids):,} rows with no ends are vertices")
+
+    def filled(columns: dict[str, Any]) -> dict[str, Any]:
+        return {name: c for name, c in columns.items() if name != key and pc.any(pc.not_equal(as_text(c), "")).as_py()}
+
+    on_nodes = filled({name: column.filter(is_vertex) for name, column in found.edge_columns.items()})
+    return attrs.evolve(edges, edge_columns=filled(edges.edge_columns), ids=ids, node_columns=on_nodes)
+
+
+def _with_directions(origin: str, found: Found) -> Found:
+    """Follow Gephi's Type column. Among directed edges, an undirected one goes both ways."""
+    for name, column in found.edge_columns.items():
+        if name.lower() != "type" or not pa.types.is_string(column.type):
+            continue
+        kinds = {str(kind).lower() for kind in pc.unique(column).to_pylist()}
+        if not kinds or not kinds <= _DIRECTIONS:
+            continue
+        others = {key: other for key, other in found.edge_columns.items() if key != name}
+        found = attrs.evolve(found, edge_columns=others, directed="directed" in kinds)
+        if found.directed and len(kinds) > 1:
+            note(f"{origin}: its undirected edges are read as a directed edge each way")
+            back = np.flatnonzero(pc.not_equal(pc.utf8_lower(column), "directed"))
+            return attrs.evolve(
+                taken(found, np.concatenate([np.arange(len(column)), back])),
+                source=pa.concat_arrays([found.source, found.target.take(back)]),
+                target=pa.concat_arrays([found.target, found.source.take(back)]),
+            )
+    return found

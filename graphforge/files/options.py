@@ -1,0 +1,43 @@
+"""What a reader is told about a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+
+from graphforge.errors import InputError, unknown
+from graphforge.runtime.flags import end_flags, flag
+
+LAYOUTS = ("edges", "matrix", "adjacency")
+MERGES = ("count", "sum", "mean", "max")
+
+
+@attrs.frozen
+class ReadOptions:
+    """What the user said about a file: the arguments of `read`. None leaves the choice to the reader."""
+
+    nodes: Path | None = None
+    labels: Sequence[str] | None = None
+    weights: Sequence[str] | None = None
+    directed: bool | None = None
+    source: str | None = None
+    target: str | None = None
+    merge: str | None = None
+    bins: Sequence[str] | None = None
+    layout: str | None = None
+    bipartite: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.merge not in (None, *MERGES):
+            raise unknown("way to merge", str(self.merge), MERGES)
+        if self.layout not in (None, *LAYOUTS):
+            raise unknown("layout", str(self.layout), LAYOUTS)
+        if self.layout == "adjacency" and (self.source or self.target):
+            raise InputError(
+                f"an adjacency list has no columns of ends; give {flag('--layout', 'adjacency')} or {end_flags()}"
+            )
+
+
+def listed(columns: Sequence[str]) -> Sequence[str]:
+    """Return the columns that an option names, though it was given one name and not a list."""
+    return [columns] if isinstance(columns, str) else columns

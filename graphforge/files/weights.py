@@ -1,0 +1,100 @@
+"""Which edge columns become weights, and what numbers their text holds."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphforge.errors import InputError, find_column
+from graphforge.files.cells import all_match
+from graphforge.files.headers import names_a_weight, names_bookkeeping
+from graphforge.files.layouts.evidence import is_unix_time
+from graphforge.files.options import listed
+from graphforge.files.records import Records
+from graphforge.runtime.flags import flag
+from graphforge.runtime.notes import warn
+
+
+def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
+    """Return the named weight columns; or, if none is named, the numeric ones that are not ids or times."""
+    columns = records.edge_columns
+    if wanted is not None:
+        return {name: _weight(records, find_column(name, columns, "weight", records.origin)) for name in listed(wanted)}
+    chosen = {}
+    for name, column in columns.items():
+        if name not in records.not_weights and not names_bookkeeping(name) and _holds_amounts(name, column):
+            try:
+                chosen[name] = _weight(records, name)
+            except InputError as error:  # The user did not ask for this column, so it must not stop the job.
+                warn(f"{error}; the column is not used (mend it, or give {flag('--weight')} or {flag('--no-weights')})")
+    return chosen
+
+
+def _holds_amounts(name: str, column: Any) -> bool:
+    """Say whether a column is mostly numbers, and these are neither times nor codes such as 02139."""
+    filled = [value for value in column[:1000].to_pylist() if value not in (None, "")]
+    numbers = [number for value in filled if (number := loose_number(value)) is not None]
+    if not names_a_weight(name) and any(re.fullmatch(r"0\d+", str(value)) for value in filled):
+        return False
+    times = all(number % 1 == 0 and is_unix_time(number) for number in numbers)
+    return 2 * len(numbers) > len(filled) and not times
+
+
+def loose_number(value: Any) -> float | None:
+    """Return the number that a cell seems to be meant as, if any."""
+    try:
+        return float(value.replace(",", "") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        return None
+
+
+def _numbers(column: Any) -> np.ndarray | None:
+    # Whole numbers are tried first, since floats would round the large ones.
+    exact = not pa.types.is_floating(column.type)
+    for kind in (pa.int64(), pa.float64()) if exact else (pa.float64(),):
+        with suppress(pa.ArrowException):
+            pc.cast(column[:100], kind)  # Failing on the whole column is slow.
+            return pc.cast(column, kind).to_numpy(zero_copy_only=False)
+    return None
+
+
+def _weight(records: Records, name: str) -> np.ndarray:
+    column = records.edge_columns[name]
+    numbers = _numbers(column)
+    if numbers is not None and np.isfinite(numbers).all():
+        if numbers.dtype.kind == "f" and pa.types.is_string(column.type):
+            _warn_of_thousands(records, name)
+        return numbers
+    low, high = 0, len(column)
+    while high - low > 1:  # Halve down to the first bad row.
+        middle = (low + high) // 2
+        numbers = _numbers(column[low:middle])
+        low, high = (middle, high) if numbers is not None and np.isfinite(numbers).all() else (low, middle)
+    value = column[low].as_py()
+    shown = "missing" if value in (None, "") else repr(value)
+    if isinstance(value, float) and math.isnan(value):
+        shown = "NaN"
+    problem = f"the weight {name!r} is {shown}, not a finite number"
+    if re.fullmatch(r"-?\d{1,3}([.,' \u00a0\u202f]\d{3})+([.,]\d+)?", str(value)):
+        problem += " (write it with no thousands separator, and with a decimal point)"
+    raise InputError(f"{records.origin}, {records.place(low)}: {problem}")
+
+
+def _warn_of_thousands(records: Records, name: str) -> None:
+    """In 1.200 beside 950, the point may mark thousands."""
+    column = records.edge_columns[name]
+    if not all_match(column, r"-?(0|[1-9]\d{0,2}(\.\d{3})?)"):
+        return
+    pointed = pc.match_substring(column, ".")
+    if not pc.all(pointed).as_py():
+        row = pc.index(pointed, True).as_py()
+        warn(
+            f"{records.origin}, {records.place(row)}: the weight {name!r} is {column[row]} beside "
+            f"{column[pc.index(pointed, False).as_py()]}, which is ambiguous; it is read as a fraction, so remove the "
+            "separators if they mark thousands"
+        )

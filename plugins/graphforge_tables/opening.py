@@ -1,0 +1,174 @@
+"""How a text table opens: its delimiter, and the title, comments, counts or header above its rows."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import attrs
+
+from graphforge import InputError
+from graphforge.toolkit import note
+from graphforge_tables.comments import looks_like_data, marks_ids, note_skipped
+from graphforge_tables.lines import Line, cells_in, is_number
+
+IsHeader = Callable[[list[str]], bool]
+_TITLE_LINES = 20
+
+
+@attrs.frozen
+class Opening:
+    """What the first lines show.
+
+    Attributes
+    ----------
+    rows
+        The first rows' cells. With no `header`, the very first may yet prove to be one.
+    skipped
+        The number of lines above those rows.
+    commented
+        Whether the header stood in a comment.
+    """
+
+    delimiter: str
+    rows: list[list[str]]
+    skipped: int
+    header: list[str] | None = None
+    commented: bool = False
+    counts: tuple[int, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return len(self.header or self.rows[0])
+
+
+def find_opening(path: Path, lines: list[Line], is_header: IsHeader, delimiters: str, adjacency: bool) -> Opening:
+    """Find where the rows start. `is_header` knows a header by its names; an `adjacency` list may be ragged."""
+    if lines and (hint := re.fullmatch(r"sep=(.)", lines[0].text)):  # Excel's own way to name the delimiter.
+        lines, delimiters = lines[1:], hint[1]
+    plain = [line for line in lines if not line.is_comment]
+    for index, line in enumerate(plain[:_TITLE_LINES]):
+        for delimiter in delimiters:
+            header = cells_in(line.text, delimiter)
+            if is_header(header) and (delimiter != " " or not set(line.text) & set(",\t;|")):
+                if len(header) == 1 and (index or set(line.text) & set(delimiters.strip(" "))):
+                    continue
+                if _is_an_edge(header, plain[:index] + plain[index + 1 :], index, delimiter):
+                    continue
+                _note_title(path, plain[:index])
+                return _below(line, header, plain[index + 1 :], delimiter)
+    delimiter = _delimiter(plain or lines, delimiters)
+    if marks_ids(lines, delimiter):
+        plain = [line for line in lines if not re.match(r"[#%]+(\s|$)", line.text)]
+    if not plain:
+        raise InputError(f"{path} is empty" + (", but for comments" if lines else ""))
+    plain = plain if adjacency else _below_title(path, plain, delimiter)
+    rows = [cells_in(line.text, delimiter) for line in plain]
+    comments = [line for line in lines if line.is_comment and line.number < plain[0].number]
+    header_line, named = _commented_header(comments, rows, delimiter, is_header)
+    shaped = [line for line in comments if line != header_line and looks_like_data(line.text, delimiter, len(rows[0]))]
+    note_skipped(path, shaped)
+    if named and not adjacency:
+        return Opening(delimiter, rows, plain[0].number - 1, named, commented=True)
+    if not adjacency and (_lacks_corner(plain[0], rows) or not rows[0][0]):
+        return _below(plain[0], rows[0], plain[1:], delimiter)
+    if not adjacency and _could_be_counts(plain[0], rows):
+        counts = tuple(map(int, re.findall(r"\d+", plain[0].text)))
+        return Opening(delimiter, rows[1:], plain[0].end, counts=counts)
+    return Opening(delimiter, rows, plain[0].number - 1)
+
+
+def _is_an_edge(header: list[str], others: list[Line], index: int, delimiter: str) -> bool:
+    """Vertices may be called u and v. They then turn up again, or have edges of such letters above them."""
+    if len(header) < 2 or len(header[0]) > 1 or len(header[1]) > 1:
+        return False
+    ends = [cells_in(line.text, delimiter)[:2] for line in others]
+    after_edges = index > 0 and all(len(pair) == 2 and len(pair[0]) == len(pair[1]) for pair in ends[:index])
+    over_numbers = len(header) > 2 and not is_number(header[2]) and index == 0
+    return after_edges or (not over_numbers and any(set(pair) & set(header[:2]) for pair in ends))
+
+
+def _delimiter(lines: list[Line], delimiters: str) -> str:
+    """Take the delimiter that splits the most lines. Commas inside cells do not count against a semicolon."""
+
+    def lines_split(delimiter: str) -> int:
+        return sum(len(cells_in(line.text, delimiter)) > 1 for line in lines[:30])
+
+    marks = [delimiter for delimiter in "\t;,|" if delimiter in delimiters] or list(delimiters)
+    best = max(marks, key=lines_split)
+    if " " in delimiters and lines_split(" ") > 2 * lines_split(best):
+        return " "
+    return best if lines_split(best) or "," not in delimiters else ","
+
+
+def _note_title(path: Path, title: list[Line]) -> None:
+    if title:
+        note(f"{path}: skipped what stands above line {title[-1].end + 1} as a title, from {title[0].text[:40]!r}")
+
+
+def _below_title(path: Path, lines: list[Line], delimiter: str) -> list[Line]:
+    """Skip lines of one cell of words above a table whose rows all have several."""
+    rows = [cells_in(line.text, delimiter) for line in lines]
+    alone = [len(list(filter(None, row))) == 1 and not is_number("".join(row)) for row in rows]
+    count = alone.index(False) if False in alone else 0
+    below = {cell for row in rows[count:] for cell in row}
+    if (
+        len({len(row) for row in rows[count:]}) > 1
+        or any(alone[count:])
+        or any(row[0] in below - {""} for row in rows[:count])
+    ):
+        return lines
+    if count and any(len(rows[0]) > 1 and " " not in "".join(row) for row in rows[:count]) and len(rows[0]) == 2:
+        return lines  # An edge that lacks an end.
+    _note_title(path, lines[:count])
+    return lines[count:]
+
+
+def _commented_header(
+    comments: list[Line], rows: list[list[str]], delimiter: str, is_header: IsHeader
+) -> tuple[Line | None, list[str]]:
+    """Return the comment that names the columns, and the names. Prose can have the right number of words by chance."""
+    for line in reversed(comments):
+        text = re.sub(r"^[#%]+ *", "", line.text)
+        for mark in dict.fromkeys(delimiter + ",\t "):
+            names = cells_in(text, mark)
+            if len(names) != len(rows[0]) or any(map(is_number, names)):
+                continue
+            short = all(re.fullmatch(r"[^\s:]+( [^\s:]+)?", name) for name in names)
+            recurs = set(names) & {cell for row in rows for cell in row}
+            over_numbers = any(map(is_number, rows[0])) and line == comments[-1]
+            if is_header(names) or (mark != " " and short and over_numbers and not recurs):
+                return line, names
+    return None, []
+
+
+def _lacks_corner(first: Line, rows: list[list[str]]) -> bool:
+    """R writes no name above the column of row names, so its header is one cell short."""
+    head, below = rows[0], rows[1:]
+    if not below or any(len(row) != len(head) + 1 for row in below):
+        return False
+    over_numbers = not any(map(is_number, head)) and all(is_number(row[-1]) for row in below)
+    return first.text.startswith('"') or over_numbers or (len(head) > 1 and head[:20] == [r[0] for r in below[:20]])
+
+
+def _could_be_counts(first: Line, rows: list[list[str]]) -> bool:
+    if len(rows) < 2 or not re.fullmatch(r"\s*\d{1,12}([ \t,;]+\d{1,12}){0,2}[\s,;]*", first.text):
+        return False
+    return len({len(row) for row in rows[1:]}) == 1 and len(re.findall(r"\d+", first.text)) != len(rows[1]) > 1
+
+
+def _below(line: Line, header: list[str], lines: list[Line], delimiter: str) -> Opening:
+    """Return the opening whose header is `line`, with a blank name for a column of row names that has none."""
+    rows = [cells_in(row.text, delimiter) for row in lines]
+    if rows and all(len(row) == len(header) + 1 for row in rows):
+        firsts = [row[0] for row in rows]
+        counting = firsts == [str(i + 1) for i in range(len(rows))]
+        # As against an edge list in order of its sources, with a last column that has no name.
+        ends_follow = len(header) > 1 and {row[1] for row in rows} & {row[2] for row in rows}
+        is_matrix = len(header) > 2 and all(is_number(cell) for row in rows for cell in row[1:])
+        if not any(row[-1] for row in rows):
+            header = [*header, ""]
+        elif len(set(firsts)) == len(rows) and (
+            line.text.startswith('"') or (counting and ends_follow) or is_matrix or firsts[:20] == header[:20]
+        ):
+            header = ["", *header]
+    return Opening(delimiter, rows, line.end, [" ".join(name.split("\n")) for name in header])

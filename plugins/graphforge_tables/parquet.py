@@ -1,0 +1,36 @@
+"""Parquet."""
+
+from pathlib import Path
+
+import attrs
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from graphforge import Graph, InputError, ReadOptions, Records
+from graphforge.toolkit import Cells, require_memory
+from graphforge_tables.delimited import nodes_beside, vertex_file
+
+
+@attrs.frozen
+class Parquet:
+    """As csv, with the direction kept in the edge file's metadata."""
+
+    def read(self, path: Path, options: ReadOptions) -> Records:
+        nodes = vertex_file(path, options)
+        return Records.of_tables(str(path), self.read_table(path), nodes and self.read_table(nodes), options)
+
+    def read_table(self, path: Path) -> Cells:
+        try:
+            file = pq.ParquetFile(path)
+            require_memory(60.0 * file.metadata.num_rows * file.metadata.num_columns, f"reading {path}")
+            return Cells.of(str(path), file.read())
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{path} cannot be read as Parquet: {error}") from None
+
+    def companions(self, path: Path) -> list[Path]:
+        return [nodes_beside(path)]
+
+    def write(self, graph: Graph, path: Path) -> None:
+        edges, nodes = graph.to_arrow()
+        pq.write_table(edges.replace_schema_metadata({"directed": str(graph.directed)}), path)
+        pq.write_table(nodes, nodes_beside(path))

@@ -1,0 +1,118 @@
+"""Excel workbooks. Each sheet is turned into text, so that it is understood just as a CSV file is."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from graphforge import InputError, ReadOptions, Records
+from graphforge.toolkit import Cells, end_columns, id_column, note, require_memory, warn
+from graphforge_tables.delimited import edge_cells, vertex_cells
+
+_HEADER_ROWS = 20
+
+
+@attrs.frozen(eq=False)
+class _Sheet:
+    title: str
+    text: bytes
+    head: list[list[str]]
+
+    def has_edges(self, options: ReadOptions) -> bool:
+        given = str(options.source).lower()
+        return any(given in map(str.lower, row) if options.source else end_columns(row) for row in self.head)
+
+    def has_vertices(self) -> bool:
+        return any(map(id_column, self.head))
+
+
+@attrs.frozen
+class Workbook:
+    """The first sheet with a header of edges, or else the first sheet; and the first other one with an id column."""
+
+    def read(self, path: Path, options: ReadOptions) -> Records:
+        sheets = _sheets(path)
+        named = [sheet for sheet in sheets if sheet.has_edges(options)]
+        edges = (named or [sheet for sheet in sheets if not sheet.has_vertices()] or sheets)[0]
+        others = [sheet for sheet in sheets if sheet is not edges]
+        listing = [sheet for sheet in others if sheet not in named and sheet.has_vertices() and not options.nodes]
+        for sheet in (sheet for sheet in others if sheet not in listing[:1]):
+            if sheet in named:
+                warn(f"{path}: the sheet {sheet.title!r} holds edges too, and only {edges.title!r} is read")
+            else:
+                note(f"{path}: the sheet {sheet.title!r} is not read")
+        vertices = vertex_cells(path, listing[0].text, sheet=True) if listing else None
+        return Records.of_tables(str(path), edge_cells(path, edges.text, options, sheet=True), vertices, options)
+
+    def read_table(self, path: Path) -> Cells:
+        sheets = _sheets(path)
+        listing = [sheet for sheet in sheets if sheet.has_vertices() and not sheet.has_edges(ReadOptions())]
+        return vertex_cells(path, (listing or sheets)[0].text, sheet=True)
+
+
+def _sheets(path: Path) -> list[_Sheet]:
+    """Return the sheets that are not empty."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            require_memory(5.0 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}")
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheets = [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, LookupError, SyntaxError, ValueError, OSError) as error:
+        raise InputError(f"{path} cannot be read as a workbook: {error}") from None
+    if not sheets:
+        raise InputError(f"{path} is empty")
+    return sheets
+
+
+def _as_text(sheet: Any) -> _Sheet:
+    lines, head, left, right = [], list[list[str]](), 2**20, 0
+    for row in _rows(sheet):
+        filled = [index for index, cell in enumerate(row) if cell]
+        if filled:
+            left, right = min(left, filled[0]), max(right, filled[-1] + 1)
+            head += [row] * (len(head) < _HEADER_ROWS)
+        lines.append("\0".join(row[: filled[-1] + 1]) if filled else "")
+    text = io.StringIO()
+    # Quoted, a cell that starts with # is not taken for a comment.
+    plain, quoted = (csv.writer(text, lineterminator="\n", quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+    for line in lines:
+        row = (line.split("\0") + [""] * right)[left:right] if line else []
+        (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
+    return _Sheet(sheet.title, text.getvalue().encode(), head)
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    """Yield each row as text. A merged cell's value stands in every cell that it covers, unless it is a title."""
+    from openpyxl.utils import range_boundaries
+
+    starting: dict[int, list[tuple[int, int, int]]] = {}
+    with sheet._get_source() as source:  # openpyxl gives merged cells only if it holds every cell in memory.
+        for reference in re.findall(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z0-9:]+)"', source.read()):
+            left, top, right, bottom = range_boundaries(reference.decode())
+            starting.setdefault(top, []).append((left - 1, right, bottom))
+    sheet.reset_dimensions()
+    spans: list[tuple[int, int, int, str]] = []
+    for number, values in enumerate(sheet.values, 1):
+        row = ["" if value is None else str(value).strip() for value in values]
+        spans = [span for span in spans if span[2] >= number]
+        for left, right, bottom in starting.get(number, []):
+            if row[left : left + 1] and (right - left == 1 or sum(map(bool, row)) > 1):
+                spans.append((left, right, bottom, row[left]))
+        is_blank = not any(row)
+        for left, right, _, value in [] if is_blank else spans:
+            row += [""] * (right - len(row))
+            row[left:right] = [value] * (right - left)
+        yield row
