@@ -5,14 +5,14 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
+from contextvars import ContextVar
 from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
 
 from graphforge.errors import InputError
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import note, thread_context
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -70,7 +70,7 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
 
     pool = ThreadPoolExecutor(workers)
     try:
-        futures = [pool.submit(copy_context().run, alone, item) for item in items]
+        futures = [pool.submit(thread_context().run, alone, item) for item in items]
         return [future.result() for future in futures]
     finally:
         pool.shutdown(cancel_futures=True)
