@@ -15,6 +15,7 @@ from graphforge.graph import Graph
 from graphforge.models import storage
 from graphforge.models.fitting import fit_pipeline, specify_pipeline
 from graphforge.models.pipeline import Pipeline
+from graphforge.models.replacing import replace_parts
 from graphforge.models.sizing import Sizing
 from graphforge.runtime.engine import run_jobs, worker_count
 from graphforge.runtime.parallel import settle_seed, using_threads
@@ -53,6 +54,26 @@ class Model:
         """
         parts, states = self._pipeline.parts, self._pipeline.members[0].states
         return states.get(kind, next((states[slot] for slot, part in parts.items() if part.name == kind), None))
+
+    def replace(self, **parts: Any) -> Model:
+        """Return a model with some parts replaced, and this one's others.
+
+        Parameters
+        ----------
+        **parts
+            ``proposer``, ``correlator``, ``refiner`` or ``weights``. A `Model` gives its parts of that kind, with
+            their columns; the proposer brings the size. A fitted state, such as an edited copy of what `fitted`
+            returns, takes one slot (``refiner``, ``refiner_2``, ...). None removes the kind.
+
+        Examples
+        --------
+        >>> model = fit(read("karate"), "kpgm+agm+bmm", seed=0)
+        >>> edited = attrs.evolve(model.fitted("proposer"), initiator=numpy.array([[0.9, 0.2], [0.2, 0.9]]))
+        >>> model.replace(proposer=edited, weights=None).recipe
+        'kpgm+agm'
+        """
+        given = {slot: value._pipeline if isinstance(value, Model) else value for slot, value in parts.items()}
+        return Model(replace_parts(self._pipeline, given))
 
     def summary(self) -> dict[str, Any]:
         """Return what ``graphforge info`` shows, ready for JSON."""

@@ -12,6 +12,7 @@ from graphforge.recipes.settings import REQUIRED, describe_type, settings_of
 from graphforge.recipes.syntax import spell_value
 from graphforge.registry import DISTRIBUTION, Entry, registry
 from graphforge.runtime.notes import logger, printable
+from graphforge.runtime.tabulating import counted
 
 app = typer.Typer()
 authoring = typer.Typer(no_args_is_help=True, help="Start a plugin, or check one.")
@@ -52,7 +53,9 @@ def describe(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
     for entry in entries or [registry().find(name, [entry.kind for entry in registry().entries])]:
         cls = entry.load()
         heading = f"{entry.name} ({entry.kind}, from {entry.distribution}): {entry.plugin.summary}"
-        for paragraph in filter(None, (heading, inspect.getdoc(cls), entry.plugin.citation)):
+        held = getattr(cls, "discloses", "")
+        disclosure = f"Its model holds {held}." if held and isinstance(held, str) else ""
+        for paragraph in filter(None, (heading, inspect.getdoc(cls), disclosure, entry.plugin.citation)):
             print("\n".join(map(printable, paragraph.splitlines())), end="\n\n")
         print_table(
             [
@@ -85,18 +88,22 @@ def check(
     kind: Annotated[str | None, typer.Option(help="Needed only if two kinds have this name.")] = None,
 ) -> None:
     """Run the conformance suite on an installed plugin."""
-    from graphforge.testing import cases
+    from graphforge.testing import SameFault, cases
 
-    failed, level = False, logger.level
+    failed, repeats, level = False, 0, logger.level
     logger.setLevel("WARNING")
     try:
         for case in cases(name, kind):
             try:
                 skipped = case.run()
                 print(printable(f"skip  {case}: {skipped}" if skipped else f"ok    {case}"))
+            except SameFault:
+                repeats += 1
             except AssertionError as error:
                 failed = True
                 print(printable(f"FAIL  {case}: {error}"))
     finally:
         logger.setLevel(level)
+    if repeats:
+        print(f"skip  {counted(repeats, 'more check')}, stopped by the same fault")
     raise typer.Exit(failed)

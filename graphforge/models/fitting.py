@@ -6,8 +6,10 @@ from typing import Any
 from graphforge.contracts import FitsPopulation, Specifiable
 from graphforge.errors import InputError, PluginError
 from graphforge.graph import Graph, disjoint_union
+from graphforge.models.nesting import frozen, report_contents, report_hidden
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema
+from graphforge.models.sides import find_sides
 from graphforge.models.sizing import Sizing
 from graphforge.models.slots import by_kind, in_slots, resolve, seed_branch, title
 from graphforge.models.stages import STAGES
@@ -35,7 +37,10 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
                 _fit_member(parts, [one], one, seed, index, diagnostics.setdefault(f"graph {index + 1}", {}))
                 for index, one in enumerate(graphs)
             ]
-    return Pipeline("+".join(map(str, parts.values())), diagnostics, seed, schema, parts, members)
+    for slot, part in parts.items():
+        report_contents(part, members[0].states[slot])
+    report_hidden(parts, members[0].states)
+    return Pipeline("+".join(map(str, parts.values())), diagnostics, seed, schema, parts, members, find_sides(union))
 
 
 def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:
@@ -49,7 +54,7 @@ def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:
         raise InputError(f"{part.name} learns its parameters from a graph; give it an input")
     diagnostics: dict[str, Any] = {}
     with running(part.name, diagnostics):
-        state = part.settings.specify(Sizing(size=size).size, directed)
+        state = frozen(part.settings.specify(Sizing(size=size).size, directed), part)
     return Pipeline(str(part), diagnostics, None, Schema(directed), parts, [Member({"proposer": state}, [])])
 
 
@@ -82,4 +87,5 @@ def _fit_member(
                 f"{part.name}.fit returned {type(states[slot]).__name__}, which has no sample method; "
                 f"see graphforge.{STAGES[part.kind].contract.__name__}"
             )
+        frozen(states[slot], part)
     return Member(states, [(graph.n_nodes, graph.n_edges) for graph in graphs])

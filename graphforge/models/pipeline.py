@@ -7,7 +7,9 @@ import numpy as np
 
 from graphforge.contracts import DrawsSize, declares
 from graphforge.graph import Graph
-from graphforge.models.schema import Schema
+from graphforge.models.nesting import is_default, report_lost_labels
+from graphforge.models.schema import OwnLabels, Schema
+from graphforge.models.sides import report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import seed_branch, title
 from graphforge.models.stages import STAGES, Draft
@@ -31,7 +33,11 @@ class Member:
 
 @attrs.frozen(eq=False)
 class Pipeline:
-    """What a `Model` holds: the part in each slot, in the order of running, and their fitted states."""
+    """What a `Model` holds: the part in each slot, in the order of running, and their fitted states.
+
+    `sides` is what `find_sides` said of the input. `own_labels` has the slots that were fitted to other labels than
+    the schema's.
+    """
 
     recipe: str
     diagnostics: dict[str, Any]
@@ -39,6 +45,8 @@ class Pipeline:
     schema: Schema
     parts: dict[str, Part]
     members: list[Member]
+    sides: str | None = None
+    own_labels: dict[str, OwnLabels] = attrs.Factory(dict)
 
     def summary(self) -> dict[str, Any]:
         """Return the outline of the model and of its input."""
@@ -70,6 +78,9 @@ class Pipeline:
             for slot in self.slots_to_run():
                 draft = self.advance(draft, member, slot, self.generator(seed, slot), diagnostics)
         report_edge_count(draft.graph.n_edges, request, self.recipe)
+        report_sides(draft.graph, self.sides, self.recipe)
+        if draft.structure._drew_labels() and (correlator := self.parts.get("correlator")) and is_default(correlator):
+            report_lost_labels(self.parts["proposer"], correlator, "returned labels")
         return attrs.evolve(draft.graph, diagnostics=diagnostics)
 
     def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
@@ -105,8 +116,9 @@ class Pipeline:
     ) -> Draft:
         """Run one slot's part, and check what it made."""
         part = self.parts[slot]
-        stage = STAGES[part.kind]
+        stage, own = STAGES[part.kind], self.own_labels.get(slot)
+        shown = attrs.evolve(draft, graph=own.shown(draft.graph, rng)) if own else draft
         with running(title(self.parts, slot), diagnostics):
-            output = stage.run(member.states[slot], draft, rng)
+            output = stage.run(member.states[slot], shown, rng)
         with checking(part.name):
             return attrs.evolve(draft, graph=stage.accept(output, part.settings, draft))

@@ -66,6 +66,36 @@ class Schema:
         return {name: kind.conform(name, weights[name]) for name, kind in self.weights.items()}
 
 
+@attrs.frozen(eq=False)
+class OwnLabels:
+    """The labels that one part was fitted to, in a model that `Model.replace` has given others.
+
+    Attributes
+    ----------
+    values
+        Each label's table of values.
+    recode
+        The model's labels are among these, so the part is shown them under its own codes.
+    ends
+        Otherwise, for a part that draws each edge alone: each label's codes at the two ends of typical edges.
+    """
+
+    values: dict[str, np.ndarray]
+    recode: bool = False
+    ends: dict[str, np.ndarray] = attrs.Factory(dict)
+
+    def shown(self, graph: Graph, rng: np.random.Generator) -> Graph:
+        """Return what the part is given in place of `graph`."""
+        if self.ends:
+            rows = rng.integers(min(map(len, self.ends.values())), size=graph.n_edges)
+            labels = {name: Label(codes[rows].ravel(), self.values[name]) for name, codes in self.ends.items()}
+            apart = np.arange(2 * graph.n_edges, dtype=np.int32).reshape(-1, 2)
+            return Graph(apart.size, apart, graph.directed, labels)
+        if self.recode:
+            return graph.with_labels({name: graph.label_columns[name].recoded(v) for name, v in self.values.items()})
+        return graph
+
+
 def _same_columns(what: str, made: Any, wanted: Mapping[str, Any]) -> None:
     if not isinstance(made, Mapping):
         raise InputError(f"expected a dict of {what} columns; got {type(made).__name__}")

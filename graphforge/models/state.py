@@ -9,7 +9,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from graphforge.errors import PluginError
+from graphforge.errors import InputError, PluginError
+from graphforge.graph import Graph
+from graphforge.graph.columns import Label
+from graphforge.models.nesting import owner_of
+from graphforge.registry import SCRIPT, Entry, registry
+
+Fields = dict[str, Any]
+_COMPRESSED = ("csr", "csc")
+_SPARSE_FORMATS = (*_COMPRESSED, "coo", "bsr", "dia", "dok", "lil")
+
+
+class MissingPlugin(PluginError):
+    """A saved state needs a plugin that is absent, or of another version. The message follows the file's name."""
 
 
 def _field_names(cls: type) -> dict[str, str] | None:
@@ -28,7 +40,6 @@ def state_classes(owner: type) -> dict[str, type]:
     any listed in the part's ``state_types``. A file chooses among these, and can cause no import.
     """
     from graphforge import toolkit
-    from graphforge.graph.columns import Label
 
     package = owner.__module__.split(".")[0]
     modules = [module for name, module in list(sys.modules.items()) if name.split(".")[0] == package]
@@ -38,8 +49,29 @@ def state_classes(owner: type) -> dict[str, type]:
         for value in list(vars(module).values())
         if isinstance(value, type) and value.__module__.split(".")[0] == package
     ]
-    found = [Label, *vars(toolkit).values(), *own, owner, *getattr(owner, "state_types", ())]
+    found = [Graph, Label, *vars(toolkit).values(), *own, owner, *getattr(owner, "state_types", ())]
     return {cls.__name__: cls for cls in found if isinstance(cls, type) and _field_names(cls) is not None}
+
+
+def find_plugin(kind: str, saved: Fields) -> tuple[Entry, Callable[[Fields], Fields]]:
+    """Return the registered plugin that a file names, and what brings the fields of its state up to date."""
+    name, distribution, version = saved["name"], saved["distribution"], saved["state_version"]
+    try:
+        # A part that a script registered may since have been packaged.
+        packaged = distribution == SCRIPT and all(e.qualified != f"{SCRIPT}:{name}" for e in registry().entries)
+        entry = registry().find(name if packaged else f"{distribution}:{name}", [kind])
+    except InputError:
+        advice = (
+            "register it as the script did, or install it"
+            if distribution == SCRIPT
+            else f"install the distribution {distribution}"
+        )
+        raise MissingPlugin(f"needs the {kind} plugin {name!r}: {advice}") from None
+    cls = entry.load()
+    current = getattr(cls, "state_version", 1)
+    if version > current or (version < current and not hasattr(cls, "migrate")):
+        raise MissingPlugin(f"holds state version {version} of {name}, but {distribution} reads version {current}")
+    return entry, lambda fields: cls.migrate(fields, version) if version < current else fields
 
 
 def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray], str]) -> Any:
@@ -56,6 +88,8 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
         return value
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return {"array": keep(value)}
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value):
+        return _encode_sparse(value, keep)
     if isinstance(value, list):
         return each(value)
     if type(value) is tuple:
@@ -66,21 +100,58 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
     if (names := _field_names(cls)) is None:
         raise PluginError(
             f"cannot save a {cls.__name__}: fitted state must be made of attrs classes, numbers, text, lists, tuples, "
-            "dicts and numpy arrays of numbers or text"
+            "dicts, numpy arrays of numbers or text, sparse matrices and other parts' fitted states"
         )
     if classes.get(cls.__name__) is not cls:
-        raise PluginError(
-            f"cannot save a {cls.__name__}: define it at the top level of the plugin's package under a name of its "
-            "own, or list it in the part's state_types"
-        )
+        return _encode_foreign(value, keep)
     return {"class": cls.__name__, "fields": {k: encode(getattr(value, a), classes, keep) for k, a in names.items()}}
+
+
+def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
+    """Encode an object of another plugin's, under that plugin's name."""
+    cls = type(value)
+    owner = owner_of(cls)
+    if owner is None or (classes := state_classes(owner.load())).get(cls.__name__) is not cls:
+        advice = (
+            "define it at the top level of the plugin's package under a name of its own, or list it in the part's "
+            "state_types"
+        )
+        if cls.__module__ == "graphforge.model":
+            advice = "hold one of its states instead, such as model.fitted('proposer')"
+        raise PluginError(f"cannot save a {cls.__name__}: {advice}")
+    version = getattr(owner.load(), "state_version", 1)
+    part = {"name": owner.name, "distribution": owner.distribution, "state_version": version}
+    return {"kind": owner.kind, "part": part, "state": encode(value, classes, keep)}
+
+
+def _encode_sparse(matrix: Any, keep: Callable[[np.ndarray], str]) -> Fields:
+    if matrix.format in _COMPRESSED:
+        arrays = [matrix.data, matrix.indices, matrix.indptr]
+    else:
+        entries = matrix.tocoo()
+        arrays = [entries.data, *entries.coords]
+    flavour = "matrix" if type(matrix).__name__.endswith("matrix") else "array"
+    shape = [int(length) for length in matrix.shape]
+    return {"sparse": matrix.format, "flavour": flavour, "shape": shape, "arrays": [keep(array) for array in arrays]}
+
+
+def _decode_sparse(layout: str, flavour: str, shape: list[int], arrays: list[np.ndarray]) -> Any:
+    from scipy import sparse
+
+    if layout not in _SPARSE_FORMATS or flavour not in ("array", "matrix"):
+        raise ValueError(f"unknown kind of sparse matrix {layout}_{flavour}")
+    if layout not in _COMPRESSED:
+        return getattr(sparse, f"coo_{flavour}")((arrays[0], tuple(arrays[1:])), tuple(shape)).asformat(layout)
+    matrix = getattr(sparse, f"{layout}_{flavour}")(tuple(arrays), tuple(shape))
+    matrix.check_format(full_check=True)
+    return matrix
 
 
 def decode(
     node: Any,
     classes: Mapping[str, type],
     fetch: Callable[[str], np.ndarray],
-    migrate: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+    migrate: Callable[[Fields], Fields] = dict,
 ) -> Any:
     """Undo `encode`. `migrate` may rewrite the fields of the outermost object."""
     match node:
@@ -96,6 +167,14 @@ def decode(
             return dict(decode(pairs, classes, fetch))
         case {"class": name, "fields": fields}:
             return classes[name](**migrate({key: decode(item, classes, fetch) for key, item in fields.items()}))
+        case {"kind": kind, "part": saved, "state": state}:
+            entry, update = find_plugin(kind, saved)
+            theirs = state_classes(entry.load())
+            # `migrate` is written for a whole fitted state, not for settings or for a piece of a state.
+            is_state = hasattr(theirs[state["class"]], "sample")
+            return decode(state, theirs, fetch, update if is_state else dict)
+        case {"sparse": layout, "flavour": flavour, "shape": shape, "arrays": names}:
+            return _decode_sparse(layout, flavour, shape, [fetch(name) for name in names])
         case dict():
             raise ValueError(f"unknown kind of value {list(node)}")
     return node

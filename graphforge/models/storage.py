@@ -14,20 +14,20 @@ from typing import IO, Any
 import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.models.nesting import frozen
 from graphforge.models.pipeline import Member, Pipeline
-from graphforge.models.schema import Schema, WeightKind
+from graphforge.models.schema import OwnLabels, Schema, WeightKind
 from graphforge.models.slots import kind_of
-from graphforge.models.state import decode, encode, state_classes
+from graphforge.models.state import MissingPlugin, decode, encode, find_plugin, state_classes
 from graphforge.recipes.recipe import Part
 from graphforge.recipes.settings import changed_settings, configure
 from graphforge.recipes.syntax import Term, parse, spell
-from graphforge.registry import SCRIPT, registry
 from graphforge.runtime.atomic import staged
 from graphforge.runtime.limits import require_memory
 
 FORMAT_VERSION = 1
 _MANIFEST = "model.json"
-_KERNEL_CLASSES: dict[str, type] = {"Schema": Schema, "WeightKind": WeightKind}
+_KERNEL_CLASSES: dict[str, type] = {cls.__name__: cls for cls in (Schema, WeightKind, OwnLabels)}
 # Parsed JSON takes many times the room of its text.
 _JSON_GROWTH = 30
 _DAMAGE = (
@@ -61,6 +61,10 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         "sizes": [member.sizes for member in model.members],
         "parts": {slot: _encode_part(slot, part, model.members, keep) for slot, part in model.parts.items()},
     }
+    if model.sides is not None:
+        manifest["sides"] = model.sides
+    if model.own_labels:
+        manifest["own_labels"] = encode(model.own_labels, _KERNEL_CLASSES, keep)
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
@@ -86,6 +90,8 @@ def load(path: str | os.PathLike[str]) -> Pipeline:
     try:
         with zipfile.ZipFile(path) as archive:
             return _read(archive, path)
+    except MissingPlugin as error:
+        raise PluginError(f"{path} {error}") from None
     except GraphforgeError:
         raise
     except _DAMAGE as error:
@@ -110,7 +116,7 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
 
     parts, states = {}, {}
     for slot, saved in manifest["parts"].items():
-        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch, path)
+        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch)
     members = [
         Member({slot: states[slot][index] for slot in ("proposer", *parts)}, [(int(n), int(m)) for n, m in sizes])
         for index, sizes in enumerate(manifest["sizes"])
@@ -119,35 +125,18 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
     if not members or not isinstance(schema, Schema):
         raise ValueError("it holds no fitted state")
     diagnostics = decode(manifest["diagnostics"], {}, fetch)
-    return Pipeline(str(manifest["recipe"]), diagnostics, manifest["seed"], schema, parts, members)
+    own_labels = decode(manifest["own_labels"], _KERNEL_CLASSES, fetch) if "own_labels" in manifest else {}
+    if (sides := manifest.get("sides")) and sides not in schema.labels:
+        raise ValueError(f"its sides are named by {sides!r}, which is not one of its labels")
+    return Pipeline(str(manifest["recipe"]), diagnostics, manifest["seed"], schema, parts, members, sides, own_labels)
 
 
-def _decode_part(
-    kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
-) -> tuple[Part, list[Any]]:
-    name, distribution, version = saved["name"], saved["distribution"], saved["state_version"]
-    try:
-        # A part that a script registered may since have been packaged.
-        packaged = distribution == SCRIPT and all(e.qualified != f"{SCRIPT}:{name}" for e in registry().entries)
-        entry = registry().find(name if packaged else f"{distribution}:{name}", [kind])
-    except InputError:
-        advice = (
-            "register it as the script did, or install it"
-            if distribution == SCRIPT
-            else f"install the distribution {distribution}"
-        )
-        raise PluginError(f"{path} needs the {kind} plugin {name!r}: {advice}") from None
+def _decode_part(kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray]) -> tuple[Part, list[Any]]:
+    entry, migrate = find_plugin(kind, saved)
     cls = entry.load()
-    current = getattr(cls, "state_version", 1)
-    if version > current or (version < current and not hasattr(cls, "migrate")):
-        raise PluginError(f"{path} holds state version {version} of {name}, but {distribution} reads version {current}")
-
-    def migrate(fields: dict[str, Any]) -> dict[str, Any]:
-        return cls.migrate(fields, version) if version < current else fields
-
-    part = Part(kind, configure(cls, name, parse(saved["settings"])[0].settings), entry)
+    part = Part(kind, configure(cls, saved["name"], parse(saved["settings"])[0].settings), entry)
     classes = state_classes(cls)
-    return part, [decode(state, classes, fetch, migrate) for state in saved["states"]]
+    return part, [frozen(decode(state, classes, fetch, migrate), part) for state in saved["states"]]
 
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:

@@ -76,6 +76,9 @@ class Structure:
             self._drawn = checked_graph(made, self.request, self._distinct)
         return self._drawn
 
+    def _drew_labels(self) -> bool:
+        return self._drawn is not None and bool(self._drawn.label_columns)
+
     def _left_as_drawn(self, graph: Graph) -> bool:
         """Say whether `graph` has the very edges that `draw` has already checked."""
         drawn = self._drawn

@@ -21,8 +21,10 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     """Turn a function into a part that learns nothing. `fixed` is passed to it on every call.
 
     It is also passed whichever of these it has a parameter for: ``rng``; ``seed``; for a proposer ``n`` or ``n_nodes``,
-    ``n_edges`` and ``directed``; otherwise ``graph``. A proposer or refiner returns edges, or a graph of ours,
-    networkx's or igraph's; a correlator or weight model, a dict of columns; an evaluator, what its contract says.
+    ``n_edges`` and ``directed``; for an evaluator of two sets ``real`` and ``synthetic``; otherwise ``graph``.
+
+    A proposer or refiner returns edges, or a graph of ours, networkx's or igraph's; a correlator or weight model, a
+    dict of columns; an evaluator, what its contract says.
 
     Examples
     --------
@@ -48,10 +50,17 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     def on_graph(_: Any, graph: Graph, rng: np.random.Generator) -> Any:
         return call(rng, graph=graph)
 
+    def on_sets(_: Any, real: list[Graph], synthetic: list[Graph], rng: np.random.Generator) -> Any:
+        return call(rng, real=real, synthetic=synthetic)
+
     methods = {"proposer": propose, "correlator": label} | dict.fromkeys(("refiner", "weights", "evaluator"), on_graph)
     if kind not in methods:
         raise unknown("kind of function", kind, methods)
-    body = {"measure" if kind == "evaluator" else "sample": methods[kind], "fit": lambda self, graph, rng: self}
+    body: dict[str, Any] = {"fit": lambda self, graph, rng: self}
+    if kind == "evaluator" and {"real", "synthetic"} <= parameters.keys() - fixed.keys():
+        body["compare"] = on_sets
+    else:
+        body["measure" if kind == "evaluator" else "sample"] = methods[kind]
     about = {"kind": kind, "name": getattr(function, "__name__", "function"), "__doc__": function.__doc__}
     return attrs.frozen(type("FunctionPart", (), body | about))()
 

@@ -12,6 +12,7 @@ from graphforge.contracts import EdgePlan, Request, declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.pipeline import Member, Pipeline
+from graphforge.models.sides import report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import kind_of
 from graphforge.models.stages import STAGES, Draft
@@ -101,6 +102,8 @@ class Shards:
         draft = attrs.evolve(self.draft, graph=graph)
         for slot in self.model.slots_to_run()[1:]:
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
+        if index == 0:
+            report_sides(draft.graph, self.model.sides, self.model.recipe)
         return draft.graph
 
     def batches(self, threads: int | None) -> Iterator[Graph]:

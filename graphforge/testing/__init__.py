@@ -10,12 +10,17 @@ from collections.abc import Callable
 
 import attrs
 
-from graphforge.errors import GraphforgeError, GraphforgeWarning
+from graphforge.errors import GraphforgeWarning
 from graphforge.registry import registry
 from graphforge.testing import models, others
-from graphforge.testing.subject import NotOffered, Subject, example_graph
+from graphforge.testing.crashes import crash_report
+from graphforge.testing.subject import NotOffered, Subject, Unmet, example_graph
 
 __all__ = ["Case", "cases", "example_graph"]
+
+
+class SameFault(AssertionError):
+    """A check was stopped by a fault that an earlier one has shown."""
 
 
 @attrs.frozen
@@ -24,6 +29,7 @@ class Case:
 
     _subject: Subject
     _check: Callable[[Subject], None]
+    _is_first: bool = False
 
     def __str__(self) -> str:
         return f"{self._subject.entry.name}: {self._check.__name__.replace('_', ' ')}"
@@ -36,11 +42,19 @@ class Case:
                 self._check(self._subject)
         except NotOffered as reason:
             return str(reason)
-        except (AssertionError, GraphforgeError) as error:
-            raise AssertionError(f"{error}. {self._check.__doc__}") from error
         except Exception as error:
-            raise AssertionError(f"{type(error).__name__}: {error}. {self._check.__doc__}") from error
+            raise self._failure(error) from error
         return None
+
+    def _failure(self, error: Exception) -> AssertionError:
+        fault = crash_report(error, self._subject.cls)
+        # The first check only fits and samples, or measures, so its advice would not explain a crash.
+        advice = "" if fault and self._is_first else f". {self._check.__doc__}"
+        fault = fault or str(error)
+        first = self._subject.faults.setdefault(fault, str(self))
+        if first != str(self) and not isinstance(error, Unmet):
+            return SameFault(f"{fault} (the same fault as in {first!r})")
+        return AssertionError(fault + advice)
 
 
 def cases(name: str, kind: str | None = None) -> list[Case]:
@@ -50,4 +64,4 @@ def cases(name: str, kind: str | None = None) -> list[Case]:
     named = [k for k in suites if any(name in (e.name, e.qualified) for e in registry().of_kind(k))]
     entry = registry().find(name, [kind] if kind else named[:1] or list(suites))
     subject = Subject(entry, entry.load())
-    return [Case(subject, check) for check in suites[entry.kind](subject)]
+    return [Case(subject, check, place == 0) for place, check in enumerate(suites[entry.kind](subject))]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from graphforge.contracts import FitsPopulation
+from graphforge.contracts import FitsPopulation, declares
 from graphforge.errors import InputError
 from graphforge.graph.edges import checked_edges
 from graphforge.hookspecs import RECIPE_KINDS
@@ -32,6 +32,8 @@ def seeds_repeat(subject: Subject) -> None:
 
 def seeds_differ(subject: Subject) -> None:
     """Use the rng argument, not a generator with a fixed seed."""
+    if declares(subject.cls, "fixed_edges"):
+        raise NotOffered("its edges are fixed")
     first, second = (subject.models[0].sample(seed) for seed in (1, 2))
     # A proposer answers for the edges alone; other parts may rightly be fixed, given the edges.
     require(not np.array_equal(first.edges, second.edges), "two seeds gave the same edges")
@@ -58,7 +60,7 @@ def sizes_honoured(subject: Subject) -> None:
     """Leave a sample with request.n_nodes vertices, and about request.n_edges edges on average."""
     for model in subject.models:
         facts = model.summary()
-        for size in (31, 100):
+        for size in (facts["nodes"],) if declares(subject.cls, "fixed_edges") else (31, 100):
             made = np.mean([graph.n_edges for graph in model.sample_many(8, seed=0, size=size, threads=1)])
             wanted = size * facts["edges"] / facts["nodes"]
             require(0.6 < made / wanted < 1.6, f"{size} vertices got {made:.0f} edges on average, not {wanted:.0f}")

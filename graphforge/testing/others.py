@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from graphforge.evaluation.measuring import measure
+from graphforge.evaluation.measuring import compare_sets, measure, sees_both_sides
 from graphforge.files.formats import read, write
 from graphforge.graph import Graph
 from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
@@ -25,6 +25,37 @@ def measures_degenerate_graphs(subject: Subject) -> None:
     """Give an empty graph, a single edge, a star and a complete graph a value each."""
     for graph in (Graph.from_edges([], 3), *degenerate_graphs().values()):
         measure(graph, subject.entry.qualified)
+
+
+def comparisons_repeat(subject: Subject) -> None:
+    """Return a distance, a Difference or a dict of them, and draw any random numbers from the rng argument."""
+    for directed in (False, True):
+        graphs = [example_graph(directed, seed=seed) for seed in range(5)]
+        before = [content(graph) for graph in graphs]
+        first, second = (compare_sets(graphs[:2], graphs[2:], subject.entry.qualified) for _ in range(2))
+        require([content(graph) for graph in graphs] == before, "comparing changed a graph")
+        require(repr(first) == repr(second), f"one comparison gave {first}, and then {second}")
+
+
+def a_set_matches_itself(subject: Subject) -> None:
+    """A scored distance is 0 between a set and itself. Mark any other figure Difference(..., scored=False)."""
+    graphs = [example_graph(False, seed=seed) for seed in range(3)]
+    for name, found in compare_sets(graphs, graphs, subject.entry.qualified).items():
+        if found.scored:
+            require(abs(found.distance) < 1e-6, f"{name} is {found.distance} between a set and itself")
+
+
+def compares_degenerate_graphs(subject: Subject) -> None:
+    """Cope with one graph on a side, and with an empty graph, a single edge, a star and a complete graph."""
+    for graph in (Graph.from_edges([], 3), *degenerate_graphs().values()):
+        compare_sets([graph], [graph], subject.entry.qualified)
+        compare_sets([example_graph(graph.directed)], [graph], subject.entry.qualified)
+
+
+def _evaluator_suite(subject: Subject) -> list[Callable[[Subject], None]]:
+    if sees_both_sides(subject.cls):
+        return [comparisons_repeat, a_set_matches_itself, compares_degenerate_graphs]
+    return [measures_repeat, measures_degenerate_graphs]
 
 
 def claims_an_ending(subject: Subject) -> None:
@@ -48,6 +79,6 @@ def _format_suite(subject: Subject) -> list[Callable[[Subject], None]]:
 
 
 SUITES: dict[str, Callable[[Subject], list[Callable[[Subject], None]]]] = {
-    "evaluator": lambda subject: [measures_repeat, measures_degenerate_graphs],
+    "evaluator": _evaluator_suite,
     "format": _format_suite,
 }

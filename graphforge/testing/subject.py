@@ -49,18 +49,23 @@ class NotOffered(Exception):
     """A check is for a capability that the plugin does not have."""
 
 
+class Unmet(AssertionError):
+    """A check ran to its end, and the plugin fell short."""
+
+
 def require(condition: Any, complaint: str) -> None:
     """Fail a check. Unlike ``assert``, this survives ``python -O``."""
     if not condition:
-        raise AssertionError(complaint)
+        raise Unmet(complaint)
 
 
 @attrs.frozen(slots=False)
 class Subject:
-    """A plugin with its default settings."""
+    """A plugin with its default settings. `faults` has the first check that met each fault."""
 
     entry: Entry
     cls: Any
+    faults: dict[str, str] = attrs.field(factory=dict, eq=False)
 
     def fit(self, graph: Any, *others: Any) -> Model:
         """Fit the plugin with `others`, over a plain proposer if it is none itself."""

@@ -21,6 +21,8 @@ class Empirical:
 
     rows: int = setting(100_000, "the most rows of weights to keep; more are thinned evenly", low=1)
     edgewise: ClassVar[bool] = True
+    any_labels: ClassVar[bool] = True
+    discloses: ClassVar[str] = "real rows of weights, though not which edge had which"
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedEmpirical:
         order = np.lexsort(list(graph.weights.values()))
@@ -32,6 +34,8 @@ class Empirical:
 
 @attrs.frozen(eq=False)
 class FittedEmpirical:
+    """Real rows of weights, sorted: each of `columns` has one entry for each row."""
+
     columns: dict[str, np.ndarray]
 
     def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:

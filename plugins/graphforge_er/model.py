@@ -46,6 +46,8 @@ class ErdosRenyi:
 
 @attrs.frozen
 class FittedErdosRenyi:
+    """The vertices, and the expected edges, of a sample before scaling."""
+
     n_nodes: int
     n_edges: float
 

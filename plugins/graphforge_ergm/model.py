@@ -68,7 +68,10 @@ class Ergm:
 
 @attrs.frozen
 class FittedErgm:
-    """`observed` holds the input's larger terms, for each edge."""
+    """A formula, and the coefficient of each of its terms.
+
+    `observed` holds the input's larger terms, for each edge, by which a degenerate sample is recognised.
+    """
 
     formula: str
     coefficients: dict[str, float]

@@ -24,6 +24,8 @@ class Independent:
 
 @attrs.frozen
 class FittedIndependent:
+    """The real combinations of label values. Samples follow the proportions of ``classes.counts``."""
+
     classes: Classes
 
     def sample(self, structure: Structure, rng: Generator) -> Graph:

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from scipy.special import softmax
 
 from graphforge import Graph
-from graphforge.toolkit import progress, record
+from graphforge.toolkit import progress, record, warn
 
 _ROUNDS, _DAMPING = 100, 0.5
 
@@ -45,6 +45,8 @@ def fit_latent(graph: Graph, count: int, rng: np.random.Generator) -> tuple[list
             if (change := np.abs(beliefs - previous).mean()) < 1e-3:
                 break
     record(converged=change < 1e-3, last_change=change)
+    if change >= 1e-3:
+        warn(f"MagFit did not converge (last change {change:.2g}); try fewer latent attributes, or another seed")
     return list(priors / priors.sum(axis=1, keepdims=True)), list(tables)
 
 

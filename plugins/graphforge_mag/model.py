@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Label, Request, setting
-from graphforge.toolkit import BlockModel, Classes, LabelledPlan, pair_counts, record, require_memory, sample_plan
+from graphforge.toolkit import BlockModel, Classes, LabelledPlan, pair_counts, record, require_memory, sample_plan, warn
 from graphforge_mag.magfit import fit_latent
 
 _LATENT, _ROUNDS = 5, 200
@@ -59,12 +59,24 @@ def _fit_observed(graph: Graph) -> list[np.ndarray]:
         if error < 1e-6:
             break
     record(converged=error < 1e-6, error=error)
+    if error >= 1e-6:
+        warn(f"mag's affinities did not converge (error {error:.2g}); try fewer labels, or blocks")
     return tables
 
 
 @attrs.frozen(eq=False)
 class FittedMag:
-    """`values` holds each label's values, and is empty if the attributes are latent."""
+    """The model's parameters, with one item in each list for each attribute.
+
+    Attributes
+    ----------
+    priors
+        The probability of each value.
+    affinities
+        The factor for each pair of values, the source's in rows. Only ratios matter.
+    values
+        Each label's values, by name. It is empty if the attributes are latent.
+    """
 
     priors: list[np.ndarray]
     affinities: list[np.ndarray]

@@ -19,6 +19,7 @@ class Mean:
     """
 
     edgewise: ClassVar[bool] = True
+    any_labels: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedMean:
         means = {name: float(column.mean()) for name, column in graph.weights.items()}
@@ -28,6 +29,8 @@ class Mean:
 
 @attrs.frozen
 class FittedMean:
+    """The mean of each weight, by name."""
+
     means: dict[str, float]
 
     def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:

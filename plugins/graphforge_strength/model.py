@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
@@ -38,6 +40,8 @@ class Strength:
     """
 
     sweeps: int = setting(200, "the most swaps tried for each edge; large graphs get fewer", low=0)
+    any_labels: ClassVar[bool] = True
+    discloses: ClassVar[str] = "real rows of weights and each vertex's mean weight, though not which edge had which row"
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedStrength:
         rows = np.column_stack(list(graph.weights.values())).astype(float)
@@ -57,6 +61,18 @@ class Strength:
 
 @attrs.frozen(eq=False)
 class FittedStrength:
+    """Real rows of weights, and what vertices aim at. The last axis of each array runs over the weights in `names`.
+
+    Attributes
+    ----------
+    pairs
+        The two rows of each mutual pair, sorted.
+    singles
+        The rows of the other edges, sorted.
+    means
+        Each vertex's mean weight, in rising order of degree.
+    """
+
     names: list[str]
     pairs: np.ndarray
     singles: np.ndarray

@@ -40,10 +40,10 @@ class Prefitted:
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("proposer", gf.plugins("proposer"))
 def test_every_combination(proposer, directed):
-    real = example_graph(directed)
+    real, size = example_graph(directed), 80 if getattr(gf.part(proposer), "fixed_edges", False) else 53
     for names in product([proposer], gf.plugins("correlator"), gf.plugins("weights")):
-        fake = gf.fit(real, list(map(Prefitted, names, SLOTS)), seed=0).sample(1, size=53)
-        assert (fake.n_nodes, fake.directed, list(fake.labels)) == (53, directed, list(real.labels)), names
+        fake = gf.fit(real, list(map(Prefitted, names, SLOTS)), seed=0).sample(1, size=size)
+        assert (fake.n_nodes, fake.directed, list(fake.labels)) == (size, directed, list(real.labels)), names
         assert 0 < fake.n_edges == len(simple_edges(fake.edges, directed)), names
         assert fake.weights["calls"].dtype.kind == "i", names
         assert fake.weights["minutes"].min() > 0, names

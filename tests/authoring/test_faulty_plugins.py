@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.cli import main
 from graphforge.testing import cases
 from graphforge.toolkit import simple_edges
 
@@ -57,6 +58,9 @@ FAULTS = {
     "takes any graph": refiner(lambda self, graph, rng: graph.edges[[0, 20]]),
     "measures repeat": other("evaluator", measure=lambda self, graph, rng: next(CALLS)),
     "measures degenerate graphs": other("evaluator", measure=lambda self, graph, rng: graph.edges[0, 0]),
+    "comparisons repeat": other("evaluator", compare=lambda self, real, synthetic, rng: next(CALLS)),
+    "a set matches itself": other("evaluator", compare=lambda self, real, synthetic, rng: 0.5),
+    "compares degenerate graphs": other("evaluator", compare=lambda self, real, synthetic, rng: real[0].edges[0, 0]),
     "claims an ending": other("format"),
     "write then read": other(
         "format", write=lambda self, graph, path: path.touch(), read=lambda self, path, options: gf.read("karate")
@@ -76,3 +80,25 @@ def test_the_check_fails_with_advice(scratch_registry, check):
 def test_the_plugin_that_they_are_made_from_is_sound(scratch_registry):
     gf.register("sound", proposer()[1])
     assert len([case.run() for case in cases("sound")]) >= 9
+
+
+def crash(*_):
+    return np.zeros(3).reshape(2, 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "target"),
+    [proposer(fit=crash), proposer(sample=crash), ("refiner", crash), ("weights", crash), ("evaluator", crash)],
+)
+def test_a_crash_is_shown_once_with_its_file_and_line(scratch_registry, capsys, kind, target):
+    gf.register("faulty", target, kind)
+    assert main(["plugin", "check", "faulty"]) == 1
+    [failure] = [line for line in capsys.readouterr().out.splitlines() if line.startswith("FAIL")]
+    assert "ValueError: cannot reshape" in failure
+    assert failure.endswith(f"({__file__}, line {crash.__code__.co_firstlineno + 1}, in crash)")
+
+
+def test_a_faulty_output_is_shown_once(scratch_registry, capsys):
+    gf.register("faulty", FAULTS["simple output"][1])
+    assert main(["plugin", "check", "faulty"]) == 1
+    assert capsys.readouterr().out.count("is repeated") == 1

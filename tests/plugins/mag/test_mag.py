@@ -23,3 +23,10 @@ def test_affinities_are_recovered(planted, recipe):
 def test_latent_attributes_leave_labels_to_the_correlator(planted):
     assert gf.fit(planted, "mag(latent=2)", seed=0).recipe == "mag(latent=2)+independent"
     assert gf.fit(planted.with_labels({}), "mag", seed=0).sample(1).n_edges == pytest.approx(30_000, rel=0.05)
+
+
+@pytest.mark.parametrize(("module", "recipe"), [("model", "mag"), ("magfit", "mag(latent=2)")])
+def test_a_fit_that_does_not_converge_warns(toy, monkeypatch, module, recipe):
+    monkeypatch.setattr(f"graphforge_mag.{module}._ROUNDS", 1)
+    with pytest.warns(gf.GraphforgeWarning, match="did not converge"):
+        gf.fit(toy(), recipe, seed=0)

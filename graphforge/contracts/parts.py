@@ -1,0 +1,111 @@
+"""The least that each kind of part must do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge.graph import Graph
+
+
+@attrs.frozen
+class Request:
+    """The size of one sample.
+
+    Attributes
+    ----------
+    n_nodes
+        Exactly this many vertices.
+    n_edges
+        About this many edges: an expectation, never more than a simple graph can hold.
+    base_nodes, base_edges
+        The size before scaling: the input's, or the one that `DrawsSize.draw_size` gave.
+    """
+
+    n_nodes: int
+    n_edges: float
+    directed: bool = False
+    base_nodes: int = attrs.Factory(lambda self: self.n_nodes, takes_self=True)
+    base_edges: float = attrs.Factory(lambda self: self.n_edges, takes_self=True)
+
+
+class FittedProposer(Protocol):
+    """Decides which pairs are joined."""
+
+    def sample(self, request: Request, rng: Generator) -> np.ndarray | Graph:
+        """Return (m, 2) vertex numbers with no loop or repeat, or a `Graph`, or a networkx or igraph graph."""
+
+
+class Proposer(Protocol):
+    """The settings of a structural model."""
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedProposer:
+        """Learn from one graph."""
+
+
+class FittedCorrelator(Protocol):
+    """Decides the labels, and how they mix across edges."""
+
+    def sample(self, structure: Any, rng: Generator) -> Graph:
+        """Return a graph with every label column, its edges obtained from `structure`, a `Structure`."""
+
+
+class Correlator(Protocol):
+    """The settings of a label model."""
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedCorrelator:
+        """Learn from one graph, or from a population laid side by side."""
+
+
+class FittedRefiner(Protocol):
+    """Changes a finished graph."""
+
+    def sample(self, graph: Graph, rng: Generator) -> Graph | np.ndarray:
+        """Return a simple graph with the same vertices and direction: a `Graph`, networkx's, igraph's, or edges alone.
+
+        `graph` has its labels, at least one edge and no weights yet. ``graph.diagnostics["request"]`` is the sample's
+        `Request`. A label column that is not returned stays as it was.
+        """
+
+
+class Refiner(Protocol):
+    """The settings of a refiner. A recipe may name any number, which run in the order written."""
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedRefiner:
+        """Learn from one graph, or from a population laid side by side."""
+
+
+class FittedWeights(Protocol):
+    """Decides the numbers on the edges."""
+
+    def sample(self, graph: Graph, rng: Generator) -> Mapping[str, np.ndarray]:
+        """Return every weight column for a labelled graph, whose label codes mean what they did in ``fit``.
+
+        The kernel rounds the columns that were whole, and keeps positive the ones that were positive.
+        """
+
+
+class WeightModel(Protocol):
+    """The settings of a weight model."""
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedWeights:
+        """Learn from one graph, or from a population laid side by side."""
+
+
+class Preset(Protocol):
+    """A name for a recipe."""
+
+    def recipe(self, graphs: Sequence[Graph]) -> str:
+        """Return the recipe to fit to `graphs`.
+
+        Parts named beside the preset replace its parts of the same kind; a refiner replaces only its namesake.
+        """
+
+
+def declares(part: Any, flag: str) -> bool:
+    """Say whether a settings object sets one of the flags that `graphforge.contracts` lists."""
+    return bool(getattr(part, flag, False))
