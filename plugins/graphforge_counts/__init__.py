@@ -2,8 +2,15 @@
 
 from graphforge import Plugin, hookimpl
 
+_SLIDES = "Kunegis, Generating networks with realistic properties based on a given (set of) network(s), 2016"
+
 
 @hookimpl
 def graphforge_proposers() -> list[Plugin]:
-    citation = "Kunegis, Generating networks with realistic properties based on a given (set of) network(s), 2016"
-    return [Plugin("counts", "graphforge_counts.model:Counts", "Flips edges toward the real subgraph counts", citation)]
+    return [Plugin("counts", "graphforge_counts.model:Counts", "Flips edges toward the real subgraph counts", _SLIDES)]
+
+
+@hookimpl
+def graphforge_refiners() -> list[Plugin]:
+    summary = "Flips a sample's edges toward the real subgraph counts"
+    return [Plugin("match-counts", "graphforge_counts.refiner:MatchCounts", summary, _SLIDES)]

@@ -21,6 +21,7 @@ from graphforge.toolkit import (
     warn,
 )
 from graphforge_counts.lists import SIX, Lists, star_counts
+from graphforge_counts.mixing import Drift
 from graphforge_counts.search import optimise
 
 _WARN_ABOVE = 0.05
@@ -88,7 +89,19 @@ class Counts:
 
 @attrs.frozen(eq=False)
 class FittedCounts:
-    """`mean` and `covariance` are those of ln(1 + x), for the vertex count and then each of `names`."""
+    """The target counts.
+
+    Attributes
+    ----------
+    names, weights
+        The counts, and each one's weight in the error.
+    mean, covariance
+        Those of ln(1 + x) over the input graphs, for the vertex count and then each of `names`.
+    degree_histogram
+        The vertices of each degree, by which the counts of stars are scaled.
+    arcs_per_pair
+        The edges for each joined pair: above 1 if a directed input has mutual pairs.
+    """
 
     names: list[str]
     weights: np.ndarray
@@ -105,17 +118,24 @@ class FittedCounts:
         return n_nodes, float(pairs * self.arcs_per_pair)
 
     def sample(self, request: Request, rng: Generator) -> np.ndarray:
-        n_nodes, targets = request.n_nodes, self._targets(request, rng)
+        n_nodes, targets = request.n_nodes, self.targets(request, rng)
         start = Graph(n_nodes, sample_plan(uniform_plan(n_nodes, targets[0], False), rng))
-        extras = [part(name, "count") for name in self.names[len(SIX) :]]
-        graph, error = optimise(start, targets, self.weights, extras, self.tolerance, rng)
-        if error > max(_WARN_ABOVE, self.tolerance):
-            warn(f"the target counts were not reached; the nearest graph found has error E = {error:.3f}")
+        graph = self.search(start, targets, rng)
         if not request.directed or not graph.n_edges:
             return graph.edges
         return orient(graph.edges, np.ones((n_nodes, 3)), round(graph.n_edges * self.arcs_per_pair), rng)
 
-    def _targets(self, request: Request, rng: Generator) -> np.ndarray:
+    def search(
+        self, start: Graph, targets: np.ndarray, rng: Generator, drift: Drift | None = None, sparing: bool = False
+    ) -> Graph:
+        """Flip undirected edges toward `targets`, and warn if they stay out of reach. See `optimise`."""
+        extras = [part(name, "count") for name in self.names[len(SIX) :]]
+        graph, error = optimise(start, targets, self.weights, extras, self.tolerance, rng, drift, sparing)
+        if error > max(_WARN_ABOVE, self.tolerance):
+            warn(f"the target counts were not reached; the nearest graph found has error E = {error:.3f}")
+        return graph
+
+    def targets(self, request: Request, rng: Generator) -> np.ndarray:
         """Draw the counts given the size that was drawn, then scale them."""
         size, cross = np.log1p([request.base_nodes, request.base_edges / self.arcs_per_pair]), self.covariance[2:, :2]
         slope = cross @ np.linalg.pinv(self.covariance[:2, :2])

@@ -45,7 +45,7 @@ def test_models_saved_by_earlier_releases_open(path):
 
 def test_every_built_in_has_a_saved_model():
     covered = {name for path in SAVED for name in path.stem.split("+")}
-    assert {name for kind in ("proposer", "correlator", "weights") for name in gf.plugins(kind)} <= covered
+    assert {name for kind in ("proposer", "correlator", "refiner", "weights") for name in gf.plugins(kind)} <= covered
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.99])

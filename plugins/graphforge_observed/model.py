@@ -1,0 +1,45 @@
+"""A proposer that proposes what it saw."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph, InputError, Request
+
+
+@attrs.frozen
+class Observed:
+    """Keep the real edges, with the vertices in their real order, so that only the later parts are random.
+
+    observed+independent shuffles the labels, and observed+arrange places them to mix as the real ones do. agm and
+    refiners may move edges. A whole scale lays copies side by side; any other size is refused.
+    """
+
+    discloses: ClassVar[str] = "the real edges, and so does every sample"
+    fixed_edges: ClassVar[bool] = True
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedObserved:
+        return FittedObserved(graph.n_nodes, graph.edges.copy())
+
+
+@attrs.frozen(eq=False)
+class FittedObserved:
+    """The input's vertex count, and its (m, 2) edges."""
+
+    n_nodes: int
+    edges: np.ndarray
+    fixed_edges: ClassVar[bool] = True
+
+    def sample(self, request: Request, rng: Generator) -> np.ndarray:
+        copies, rest = divmod(request.n_nodes, self.n_nodes)
+        if rest:
+            raise InputError(
+                f"observed keeps the real edges, so it makes {self.n_nodes:,} vertices or a whole multiple of that, "
+                f"not {request.n_nodes:,}; for other sizes use a model of the edges, such as cl"
+            )
+        return np.concatenate([self.edges + copy * self.n_nodes for copy in range(copies)])
