@@ -60,6 +60,8 @@ def compare(
         note(f"every graph is read as {'un' * (not first.directed)}directed, like {real}")
     reals = [first, *map(attrs.evolve(reading, directed=first.directed).read, more or [])]
     samples = [_read_sample(name, first, reading) for name in synthetic]
+    if report:
+        check_report(report)  # Now also against every file that was read.
     comparison = gf.compare(reals, samples, evaluators, seed=seed)
     show_comparison(comparison, None, report, subject([real, *(more or [])], synthetic), as_json)
 
@@ -87,10 +89,17 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     columns = Reading(directed=real.directed, labels=[*real.labels], weights=[*real.weights])
     # The flags for the real file's layout may apply too, but not to a sample that graphforge wrote.
     alike = attrs.evolve(columns, source=reading.source, target=reading.target)
+    if not _written_by_graphforge(name):
+        alike = attrs.evolve(alike, layout=reading.layout, bipartite=reading.bipartite)
     for attempt in [alike, columns][: 1 + (alike != columns)]:
         with suppress(InputError):
             return attempt.read(name)
-    return Reading(directed=real.directed).read(name)
+    return Reading(directed=real.directed, no_labels=reading.no_labels, no_weights=reading.no_weights).read(name)
+
+
+def _written_by_graphforge(name: str) -> bool:
+    path = Path(name)
+    return path.is_dir() or path.with_suffix(".nodes" + path.suffix).is_file()
 
 
 def show_comparison(

@@ -14,7 +14,7 @@ COPY_ABOVE = 0.5
 LIKENESS = {0.05: "A close look-alike", 0.15: "A fair look-alike", 0.3: "A loose look-alike"}
 # Bounds on `_excess`. Graphs that share only degrees and communities with a real one can come near to the second, but
 # then have less than about twice the overlap of a random graph.
-_LIKE_CHANCE, _TWIN, _TWIN_AT_ANY_RATIO = 0.03, 0.17, 0.5
+_LIKE_CHANCE, _TWIN, _TWIN_AT_ANY_RATIO = 0.05, 0.17, 0.5
 _TWIN_RATIO = 1.9
 
 
@@ -56,7 +56,7 @@ def overlap_in_words(facts: dict[str, Any]) -> str:
         return "That is more than shared degrees and communities usually explain: share it only as you would the input."
     if _excess(overlap, chance) < _LIKE_CHANCE:
         return "So the match finds little or nothing that the degrees alone do not give."
-    return "Any graph with the same communities as well lies above the random one, often by this much."
+    return "Any graph that also has the same communities lies above the random one, so they may explain the gap."
 
 
 def summary_lines(facts: dict[str, Any]) -> list[str]:

@@ -9,10 +9,9 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Graph, Label, Request, setting
-from graphforge.toolkit import map_chunks, note, possible_edges, record, require_memory, warn
+from graphforge import Graph, Label, Request, measure, setting
+from graphforge.toolkit import map_chunks, note, possible_edges, record, require_memory, triangles, warn
 from graphforge_anneal.cooling import cool
-from graphforge_anneal.copying import copied_share
 from graphforge_anneal.direction import direct
 from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
@@ -34,15 +33,19 @@ class Anneal:
     Learns each vertex's degree, triangles, community, core, depth, labels and ties in each direction, and the edge
     counts between groups of vertices. A sample starts from random wiring and swaps edges until those targets are
     nearly met. In a larger sample the communities grow; they are not repeated. The time is about linear in the edges.
+
+    A sample is a near twin: it is close partly because it rebuilds the input, whatever `copied` is set to. Its overlap,
+    which `compare` shows, is often a fifth to over half of the real edges.
     """
 
     effort: float = setting(1.0, "scales the swaps proposed: more is slower and closer", low=0.01, high=1000)
     copied: float = setting(0.15, "the share of neighbourhoods that a small graph's samples may repeat", low=0, high=1)
+    discloses: ClassVar[str] = "a row for each real vertex, from which its samples rebuild many of the real edges"
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedAnneal:
-        targets = learn(graph, rng)
+        targets = learn(_shuffled(graph, rng), rng)
         record(
             communities=len(np.unique(targets.community)),
             subcommunities=len(np.unique(targets.subcommunity)),
@@ -65,9 +68,9 @@ class Anneal:
 
         for slack in _SLACKS:
             samples = trials(slack, min(probes, 2))
-            if copied_share(graph, samples) <= 3 * self.copied:  # A blatant copy needs no further opinion.
+            if _copied(graph, samples) <= 3 * self.copied:  # A blatant copy needs no further opinion.
                 samples += trials(slack, probes - len(samples))
-            shares.append(copied_share(graph, samples))
+            shares.append(_copied(graph, samples))
             if shares[-1] <= self.copied:
                 break
         # If no slack is enough, give up no more fidelity than it takes to come near the fewest copies.
@@ -79,8 +82,35 @@ class Anneal:
         return attrs.evolve(fitted, slack=slack)
 
 
+def _shuffled(graph: Graph, rng: Generator) -> Graph:
+    """Renumber the vertices at random. They are sorted first, so that the seed alone does not undo it."""
+    order = rng.permutation(np.lexsort([rng.random(graph.n_nodes), triangles(graph), graph.degrees()]))
+    labels = {name: Label(label.codes[order], label.values) for name, label in graph.label_columns.items()}
+    return Graph(graph.n_nodes, np.argsort(order).astype(np.int32)[graph.edges], graph.directed, labels)
+
+
+def _copied(real: Graph, samples: list[Graph]) -> float:
+    """Return the samples' mean `Comparison.copied`, which passes over neighbourhoods that chance would repeat."""
+    original, *made = (measure(graph, "copying")["copying"] for graph in (real, *samples))
+    return float(np.mean([original.distance(fingerprints) for fingerprints in made]))
+
+
 @attrs.frozen(eq=False)
 class FittedAnneal:
+    """What `anneal` learns from a graph.
+
+    Attributes
+    ----------
+    targets
+        A row of statistics and labels for each real vertex, in random order, and edge counts between groups of them.
+    n_edges
+        The input's edges; in a directed graph, a mutual pair counts as two.
+    effort
+        Scales the swaps proposed for a sample.
+    slack
+        How far the structural targets are loosened so that samples do not copy the input. At 1 they are not.
+    """
+
     targets: Targets
     n_edges: int
     effort: float

@@ -48,6 +48,10 @@ class Targets:
 
     Attributes
     ----------
+    degree, triangles, core
+        The vertex's neighbours, the triangles that it is in, and its core number.
+    component, community, subcommunity
+        The numbers of its connected component, and of its Leiden communities at two resolutions.
     inside
         The neighbours in the vertex's own community.
     depth
@@ -58,6 +62,8 @@ class Targets:
         0 or 1 in a bipartite graph, and 0 throughout any other.
     dyads
         Its outgoing, mutual and incoming ties; no rows if the graph is undirected.
+    labels
+        Its value in each label column.
     structure, label_mixing, label_arcs
         Edge counts between structural groups, between label values, and (if directed) from value to value.
     """

@@ -210,3 +210,13 @@ def test_a_ranking_shows_the_overlap(capsys):
     [result] = gf.rank(gf.read("lesmis"), ["er"], seed=1)
     assert row[header.index("overlap")] == f"{result['overlap']:.0%}"
     assert row[header.index("by chance")] == f"{result['overlap_by_chance']:.0%}"
+
+
+def test_a_sample_is_read_in_the_real_layout_unless_graphforge_wrote_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    graph = nx.gnm_random_graph(30, 90, seed=0)
+    for name in ("real.txt", "alike.txt"):
+        (tmp_path / name).write_text("\n".join(nx.generate_adjlist(graph)), encoding="utf-8")
+    gf.write(gf.as_graph(graph).with_weights({"w": np.arange(90) + 1}), "ours.csv")
+    assert main(["compare", "real.txt", "alike.txt", "ours.csv", "--layout", "adjacency", "-e", "size", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["statistics"]["edges"]["distances"] == [[0, 0]]

@@ -68,7 +68,7 @@ def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
         axes.grid(axis="y", color="#e3e7ec")
 
     def label(text: str, x: float, y: float, colour: str, rise: float, leftward: bool) -> None:
-        side = {"xytext": (-5 if leftward else 5, rise), "ha": "right" if leftward else "left"}
+        side = {"xytext": (-7 if leftward else 7, rise), "ha": "right" if leftward else "left"}
         axes.annotate(text, (x, y), textcoords="offset points", va="center", color=colour, **side)
 
     (_, blue), (_, orange), grey = *_SIDES, "#5a6575"
@@ -77,7 +77,7 @@ def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
     axes.plot(1, 0, "s", color=blue, markersize=8)
     label("a copy", 1, 0, blue, 0, True)
     axes.plot(overlap, height, "o", color=orange)
-    name = "this sample" if len(facts["sample_scores"]) == 1 else "these samples"
+    name = "this sample" if len(facts["sample_scores"]) == 1 else "worst sample"
     label(f"{name}: {overlap:.0%}", overlap, height, orange, 10, overlap > 0.55)
 
 

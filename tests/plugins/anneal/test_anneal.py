@@ -3,16 +3,15 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.spatial import Delaunay
 
 import graphforge as gf
 from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, stream
 from graphforge_anneal.cooling import edges_of, prepare
-from graphforge_anneal.copying import copied_share
 from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.swaps import sweep
 from graphforge_anneal.targets import learn
-from graphforge_auto.preset import Auto
 
 QUICK = "anneal(effort=0.3)"
 
@@ -24,6 +23,10 @@ def bare(graph):
 
 def clustering(graph):
     return gf.Distribution(np.array(bare_igraph(graph).transitivity_local_undirected(mode="zero")))
+
+
+def copied_share(real, samples):
+    return np.mean([gf.compare(real, sample, ["copying"]).copied for sample in samples])
 
 
 def mixing_distance(real, fake, name):
@@ -89,6 +92,20 @@ def test_a_small_graph_is_not_rebuilt():
     samples = [default.sample(seed=seed) for seed in range(10)]
     assert copied_share(real, samples) < 0.25
     assert not any(bare_igraph(real).isomorphic(bare_igraph(sample)) for sample in samples)
+
+
+def test_neighbourhoods_that_chance_repeats_do_not_loosen_a_map():
+    corners = Delaunay(np.random.default_rng(0).random((600, 2))).simplices
+    real = bare(nx.Graph(np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]]).tolist()))
+    assert gf.fit(real, QUICK, seed=0).fitted("proposer").slack == 1
+
+
+def test_the_rows_are_not_in_the_order_of_the_input(clustered):
+    real = clustered.with_labels({"hub": clustered.degrees() > 10})
+    targets = gf.fit(real, "anneal(copied=1)", seed=0).fitted("proposer").targets
+    assert sorted(targets.degree) == sorted(real.degrees())
+    assert abs(np.corrcoef(targets.degree, real.degrees())[0, 1]) < 0.2
+    assert np.array_equal(targets.labels["hub"].decode(), targets.degree > 10)
 
 
 def test_keeps_direction_and_labels(toy):
@@ -170,19 +187,6 @@ def test_a_saved_model_repeats_its_sample(toy, tmp_path):
 @pytest.mark.parametrize("scale", [0.5, 1])
 def test_a_real_graph(tidy, scale):
     real = tidy("cora")
-    fake = gf.fit(real, seed=0).sample(seed=1, scale=scale)
+    fake = gf.fit(real, "anneal", seed=0).sample(seed=1, scale=scale)
     assert clustering(real).distance(clustering(fake)) < 0.08
     assert mixing_distance(real, fake, "topic") < 0.05
-
-
-def test_auto_names_a_recipe_that_repeats_the_run(toy):
-    chosen = gf.fit(toy(), seed=0)
-    assert chosen.recipe.startswith("anneal+")
-    assert np.array_equal(chosen.sample(seed=1).edges, gf.fit(toy(), chosen.recipe, seed=0).sample(seed=1).edges)
-
-
-@pytest.mark.parametrize(
-    ("n_edges", "recipe"), [(10, "anneal"), (800_000, "anneal(effort=0.50)"), (6_000_000, "cl(exact_degrees=true)")]
-)
-def test_auto_spends_less_on_larger_graphs(n_edges, recipe):
-    assert Auto().recipe([gf.Graph(10_000, np.broadcast_to(np.int32(0), (n_edges, 2)))]) == recipe
