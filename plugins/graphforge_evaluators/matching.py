@@ -16,17 +16,20 @@ from graphforge.toolkit import inline, kernel, neighbours, triangles
 
 # What a gap of one standard deviation costs, in log degree and in log triangles: a vertex's own, then their means
 # one, two and three steps away.
-_TRAIT_COSTS = np.array([10, 5, 3, 2, 3, 2, 2, 2], np.float32)
+_TRAIT_COSTS = np.array([20, 10, 8, 4, 6, 4, 4, 3], np.float32)
 _TRAITS = len(_TRAIT_COSTS)
+# Keeps the costs finite where a trait does not vary.
+_LEAST_DEVIATION = 0.1
 # What a vote is worth in each round, in the same units. Early votes come from vague beliefs, so they count for less.
-_VOTE_WORTH = (0.0, *np.linspace(1.5, 5, 8))
+_VOTE_WORTH = (0.0, *np.linspace(1.5, 6, 8))
 _SHORTLIST = 12
 # Only this many places at the head of each shortlist vote, and only if they are at least this likely.
 _VOTERS, _FAINTEST_VOTE = 3, 0.02
 # Vertices are numbered in order of their traits. Votes for u's partner go only to the neighbours of x that are
 # nearest to u in that order, this many on either side, so that a hub costs no more than any other vertex.
 _REACH = 8
-_BALANCING_STEPS, _LEAST_DEMAND = 6, 0.5
+# A vertex that nobody claims gets cheaper only step by step.
+_BALANCING_STEPS, _LEAST_DEMAND = 4, 0.5
 
 
 class Profile(NamedTuple):
@@ -78,21 +81,36 @@ def profile(graph: Graph, n_nodes: int, rng: Generator) -> Profile:
 
 def match(real: Profile, known_edges: np.ndarray, sample: Profile) -> np.ndarray:
     """Return a distinct sample vertex for each real one. Of the real edges, only `known_edges` carry votes."""
-    from scipy.spatial import KDTree
-
     n_nodes = real.graph.n_nodes
-    scale = _TRAIT_COSTS / np.resize(real.traits[:, :2].std(axis=0).clip(min=0.1), _TRAITS)
+    scale = _TRAIT_COSTS / np.resize(real.traits[:, :2].std(axis=0).clip(min=_LEAST_DEVIATION), _TRAITS)
     mine = _Side(real.traits * scale, *neighbours(Graph(n_nodes, known_edges)))
     theirs = _Side(sample.traits * scale, *neighbours(sample.graph))
-    width = min(_SHORTLIST, n_nodes)
-    # A search among equal points visits them all, so the tree holds each set of traits once.
-    distinct, firsts = np.unique(theirs.traits, axis=0, return_index=True)
-    ranks = np.arange(width) % len(distinct) + 1
-    partners = firsts[KDTree(distinct).query(mine.traits, ranks, eps=3, p=1)[1]].astype(np.int32)
+    partners = _nearest(mine.traits, theirs.traits, min(_SHORTLIST, n_nodes))
     beliefs = _Beliefs(partners, np.zeros(partners.shape, np.float32), np.zeros(n_nodes, np.float32))
     for worth in _VOTE_WORTH:
         beliefs = _balanced(*_shortlists(beliefs, mine, theirs, np.float32(worth)), beliefs.prices)
     return _settled(beliefs)
+
+
+def _nearest(mine: np.ndarray, theirs: np.ndarray, width: int) -> np.ndarray:
+    """Return the first shortlists: for each row of `mine`, `width` rows of `theirs` that are about the nearest.
+
+    Equal rows, such as a hub's leaves, lie together in runs. The search is among runs, and the i-th member of one is
+    offered the i-th member of another, so that they do not all claim the same few.
+    """
+    from scipy.spatial import KDTree
+
+    (my_firsts, my_lengths), (firsts, lengths) = _runs(mine), _runs(theirs)
+    ranks = np.arange(width) % len(firsts) + 1
+    runs = KDTree(theirs[firsts]).query(mine[my_firsts], ranks, eps=3, p=1)[1].repeat(my_lengths, axis=0)
+    places = np.arange(len(mine)) - my_firsts.repeat(my_lengths)
+    return (firsts[runs] + places[:, None] % lengths[runs]).astype(np.int32)
+
+
+def _runs(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return where each run of equal rows starts, and its length."""
+    firsts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
+    return firsts, np.diff(firsts, append=len(rows))
 
 
 @inline

@@ -21,8 +21,8 @@ class Discrepancy:
     It is the biased estimate, which is 0 for a set against itself and at most 2. The kernel is exp(−d² / 2σ²), where d
     is the total variation between two histograms (as in GRAN, Liao et al. 2019) or the earth mover's distance (as in
     GraphRNN, You et al. 2018). Degree has a bin for each value and σ = 1; clustering has 100 bins and σ = 0.1; the
-    spectrum has 200 bins and σ = 1. Direction is ignored. The values shown are the means of degree, of clustering and
-    of the second smallest eigenvalue.
+    spectrum has 200 bins and σ = 1. Direction is ignored. The values shown are the mean degree, the mean clustering
+    and the eigenvalues' standard deviation.
     """
 
     distance: Literal["tv", "emd"] = setting("tv", "between histograms: total variation, or earth mover's")
@@ -58,7 +58,7 @@ class Discrepancy:
             return found
         # The bins start just below 0, so that the common eigenvalues 0 and 1 lie inside a bin and not on its edge.
         bins = np.linspace(-1e-5, 2, _SPECTRUM_BINS + 1)
-        return found | {"spectrum MMD": difference(_spectrum, bins, sigma=1, shown=lambda values: values[:2][-1])}
+        return found | {"spectrum MMD": difference(_spectrum, bins, sigma=1, shown=np.std)}
 
     def _gaps(self, histograms: np.ndarray, step: float) -> np.ndarray:
         """Return the distance between each two histograms. On a line, the earth mover's is the area between CDFs."""
@@ -70,7 +70,7 @@ class Discrepancy:
 
 @once
 def _spectrum(graph: Graph) -> np.ndarray:
-    """Return the eigenvalues of the normalised Laplacian, in rising order. An isolated vertex gives a 0."""
+    """Return the eigenvalues of the normalised Laplacian. An isolated vertex gives a 0."""
     from scipy.sparse.csgraph import laplacian
 
     return np.linalg.eigvalsh(laplacian(adjacency(graph), normed=True).toarray()).clip(0, 2)

@@ -32,7 +32,7 @@ class EdgeOverlap:
     """
 
     samples: int = setting(5, "the most samples to match", low=1)
-    max_edges: int = setting(2_000_000, "the most edges to match, over all the samples", low=1)
+    max_edges: int = setting(1_000_000, "the most edges to match, over all the samples", low=1)
 
     def compare(self, real: Sequence[Graph], synthetic: Sequence[Graph], rng: Generator) -> Overlap:
         pairs = _likeliest_twins(real, synthetic)

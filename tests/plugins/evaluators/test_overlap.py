@@ -73,7 +73,7 @@ def test_the_numbering_makes_no_difference(real):
 
 
 def test_the_match_is_not_fitted_to_the_edges_that_score_it():
-    """Scored on the edges that voted, these unrelated graphs would share over a quarter."""
+    """Scored on the edges that voted, these unrelated graphs would share about a fifth."""
     first, second = (bare(nx.gnm_random_graph(500, 2500, seed)) for seed in range(2))
     found = facts(first, second)
     assert max(found["overlap"], found["overlap_by_chance"]) < 2.5 * nx.density(first.to_networkx())
