@@ -6,6 +6,7 @@ import pytest
 from scipy.spatial import Delaunay
 
 import graphforge as gf
+from graphforge.cli import main
 from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, stream
 from graphforge_anneal.cooling import edges_of, prepare
 from graphforge_anneal.joining import join_fragments
@@ -190,3 +191,10 @@ def test_a_real_graph(tidy, scale):
     fake = gf.fit(real, "anneal", seed=0).sample(seed=1, scale=scale)
     assert clustering(real).distance(clustering(fake)) < 0.08
     assert mixing_distance(real, fake, "topic") < 0.05
+
+
+def test_it_says_what_its_model_holds(toy, capsys):
+    gf.fit(toy(), "anneal(copied=1)", seed=0)
+    assert main(["describe", "anneal"]) == 0
+    shown = capsys.readouterr()
+    assert all("a row for each real vertex" in text for text in (shown.err, shown.out))

@@ -108,3 +108,8 @@ def test_what_is_not_matched_is_said(real, toy):
         assert comparison.overlap is comparison.overlap_by_chance is None
         assert remark in str(comparison).partition("overlap not measured")[2]
     assert facts(real, [real] * 4, "overlap(max_edges=12000)")["overlap_remark"] == "2 of the 4 samples matched"
+
+
+def test_the_leaves_of_a_hub_are_spread_over_those_of_its_partner():
+    stars = bare(nx.disjoint_union_all([nx.star_graph(leaves) for leaves in range(100, 200, 10)]))
+    assert facts(stars, renumbered(gf.Graph(stars.n_nodes, stars.edges[1:])))["overlap"] > 0.95
