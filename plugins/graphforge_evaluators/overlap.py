@@ -66,9 +66,12 @@ def _likeliest_twins(real: Sequence[Graph], synthetic: Sequence[Graph]) -> list[
     """Pair each sample with the real graph of its size that is most like it, and put the closest pairs first."""
     real = [graph for graph in real if graph.n_edges]
     outlines, found = [_outline(graph) for graph in real], []
+    # Either count may agree: a sample can lack the real graph's direction, or its mutual pairs.
+    sizes = np.array([(graph.n_edges, undirected(graph).n_edges) for graph in real]).reshape(-1, 2)
     for sample in synthetic:
-        ratios = np.array([sample.n_edges / graph.n_edges for graph in real])
-        if (alike := (ratios <= _SCALED_BEYOND) & (ratios * _SCALED_BEYOND >= 1)).any():
+        ratios = np.array([sample.n_edges, undirected(sample).n_edges]) / sizes
+        alike = ((ratios <= _SCALED_BEYOND) & (ratios * _SCALED_BEYOND >= 1)).any(axis=1)
+        if alike.any():
             gaps = np.where(alike, np.abs(_outline(sample) - outlines).sum(axis=1), np.inf)
             found.append((gaps.min(), real[gaps.argmin()], sample))
     return [(original, sample) for _, original, sample in sorted(found, key=lambda item: item[0])]

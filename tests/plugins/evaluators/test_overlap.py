@@ -91,6 +91,11 @@ def test_the_vertex_counts_may_differ(real):
     assert facts(fewer, renumbered(real))["overlap"] > 0.9
 
 
+def test_direction_is_ignored(real):
+    mutual = gf.Graph.from_edges(np.vstack([real.edges, real.edges[:, ::-1]]), directed=True)
+    assert facts(mutual, renumbered(real))["overlap"] == 1
+
+
 def test_the_twin_in_a_set_is_found(toy, real):
     reals = [toy(seed=0), real, toy(seed=1)]
     found = facts(reals, [*(toy(seed=seed) for seed in range(2, 8)), rewired(real, 0.02)], "overlap(samples=3)")
