@@ -57,7 +57,7 @@ def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
     """Place the sample beside a copy, and beside the line at which a random graph's overlap lies."""
     axes, score, overlap, chance = figure.subplots(), facts["score"], facts["overlap"], facts["overlap_by_chance"]
     height = 0 if np.isnan(score) else score
-    top = max(0.3, 1.25 * height)
+    top = max(0.3, 1.5 * height)  # Room for two labels above the sample.
     axes.set(xlim=(-0.03, 1.04), ylim=(-0.08 * top, top), xlabel="overlap: real edges read back", ylabel="score")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     if np.isnan(score):
