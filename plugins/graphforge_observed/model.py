@@ -15,8 +15,8 @@ from graphforge import Graph, InputError, Request
 class Observed:
     """Keep the real edges, with the vertices in their real order, so that only the later parts are random.
 
-    observed+independent shuffles the labels, and observed+arrange places them to mix as the real ones do. agm and
-    refiners may move edges. A whole scale lays copies side by side; any other size is refused.
+    observed+independent shuffles the labels, and observed+agm places them to mix as the real ones do. Only a
+    refiner moves an edge. A whole scale lays copies side by side; any other size is refused.
     """
 
     discloses: ClassVar[str] = "the real edges, and so does every sample"

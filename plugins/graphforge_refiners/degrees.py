@@ -18,7 +18,8 @@ _WARN_ABOVE = 0.05
 _EDGE_LEEWAY = 0.04
 # Among this many vertices of like degree, those with more edges out get the targets with more edges out.
 _ALIKE = 16
-_TRADES_PER_VERTEX, _LEAST_TRADES = 20, 500_000
+# Trading stops after this many offers in a row are turned down.
+_PATIENCE = 100_000
 
 
 @attrs.frozen
@@ -124,7 +125,7 @@ def _assigned(wanted: np.ndarray, ties: Ties, rng: Generator) -> np.ndarray:
     degrees, classes = ties.degrees(), ties.classes
     if classes.any():
         surplus = np.column_stack([np.bincount(classes, column) for column in (wanted - degrees).T]).astype(np.int64)
-        _trade(wanted, classes, surplus, max(_TRADES_PER_VERTEX * len(classes), _LEAST_TRADES), stream(rng))
+        _trade(wanted, classes, surplus, stream(rng))
 
     def lined_up(rows: np.ndarray) -> np.ndarray:
         order = np.argsort(rows.sum(axis=1) + rng.random(len(rows)))
@@ -137,9 +138,11 @@ def _assigned(wanted: np.ndarray, ties: Ties, rng: Generator) -> np.ndarray:
 
 
 @kernel
-def _trade(wanted: np.ndarray, classes: np.ndarray, surplus: np.ndarray, trials: int, state: np.ndarray) -> None:
+def _trade(wanted: np.ndarray, classes: np.ndarray, surplus: np.ndarray, state: np.ndarray) -> None:
     """Let random pairs of vertices trade their targets, whenever that lowers the classes' squared `surplus`."""
-    for _ in range(trials):
+    refused = 0
+    while refused < _PATIENCE:
+        refused += 1
         u, v = below(state, len(classes)), below(state, len(classes))
         a, b = classes[u], classes[v]
         growth = 0
@@ -147,6 +150,7 @@ def _trade(wanted: np.ndarray, classes: np.ndarray, surplus: np.ndarray, trials:
             change = wanted[v, kind] - wanted[u, kind]
             growth += change * (surplus[a, kind] - surplus[b, kind] + change)
         if growth < 0:
+            refused = 0
             for kind in range(wanted.shape[1]):
                 change = wanted[v, kind] - wanted[u, kind]
                 surplus[a, kind] += change

@@ -111,3 +111,11 @@ def test_an_inner_part_is_found_only_through_the_registry(toy, tmp_path, change,
             archive.writestr(name, content)
     with pytest.raises(gf.PluginError, match=message):
         gf.load(path)
+
+
+def test_an_inner_state_is_migrated_by_its_own_plugin(toy, tmp_path, monkeypatch):
+    gf.fit(toy(), "wrapper(inner=er)", seed=0).save(tmp_path / "m.gfm")
+    settings = type(gf.part("er"))
+    monkeypatch.setattr(settings, "state_version", 2, raising=False)
+    monkeypatch.setattr(settings, "migrate", lambda fields, version: fields | {"n_edges": version}, raising=False)
+    assert gf.load(tmp_path / "m.gfm").fitted("proposer").inner.n_edges == 1

@@ -73,3 +73,10 @@ def test_a_file_that_cannot_be_honoured_says_why(saved, change, message):
 def test_a_model_saved_by_a_script_opens_once_its_part_is_packaged(saved):
     scripted = edited(saved, lambda m: m["parts"]["proposer"].update(distribution="script"))
     assert gf.load(scripted).sample(1).n_edges
+
+
+def test_a_shard_folder_written_by_an_earlier_release_opens():
+    released = Path(__file__).parents[1] / "models" / "v1" / "er+independent+mean"
+    fake, manifest = gf.read(released), json.loads((released / "_manifest.json").read_text())
+    assert (fake.n_nodes, fake.n_edges) == (102, manifest["edges"])
+    assert (list(fake.labels), list(fake.weights)) == (["club"], ["weight"])

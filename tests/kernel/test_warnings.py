@@ -16,7 +16,7 @@ def test_a_warning_points_at_the_callers_line_from_any_thread(toy):
         line = inspect.currentframe().f_lineno
         gf.fit(toy(), "er+acyclic", seed=0)
         model.sample(1)
-        list(model.sample_many(2, seed=1, threads=1))
+        list(model.sample_many(2, seed=1, threads=2))
     assert [(each.filename, each.lineno - line) for each in caught] == [(__file__, n) for n in (1, 2, 3, 3)]
 
 

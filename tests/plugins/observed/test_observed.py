@@ -7,7 +7,7 @@ from graphforge.cli import main
 
 @pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("recipe", ["observed", "observed+arrange+strength"])
+@pytest.mark.parametrize("recipe", ["observed", "observed+agm+strength"])
 def test_the_edges_stay_and_the_rest_is_random(toy, recipe, directed):
     real = toy(directed)
     first, second = gf.fit(real, recipe, seed=0).sample_many(2, seed=1)

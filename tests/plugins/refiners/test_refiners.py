@@ -177,3 +177,19 @@ def test_match_counts_keeps_the_transitivity_of_a_larger_sample():
     real = islands()
     _, after = before_and_after(real, "cl+agm", "match-counts", scale=3)
     assert nx.transitivity(after.to_networkx()) == pytest.approx(nx.transitivity(real.to_networkx()), rel=0.02)
+
+
+def test_match_counts_takes_a_registered_count(scratch_registry):
+    class Isolated:
+        def count(self, graph):
+            return (graph.degrees() == 0).sum()
+
+        def changes(self, graph, u):
+            joined, degrees = graph.to_scipy()[[u]].toarray()[0], graph.degrees()
+            return np.where(joined, 1 * (degrees == 1) + (degrees[u] == 1), -1 * (degrees == 0) - (degrees[u] == 0))
+
+    gf.register("isolated", Isolated, "count")
+    real = gf.Graph.from_edges(nx.gnm_random_graph(40, 120, seed=1).edges, labels={"third": np.arange(46) % 3})
+    before, after = before_and_after(real, "er", "match-counts(statistics=[edges, isolated], tolerance=0.05)")
+    assert Isolated().count(before) < Isolated().count(after) == 6
+    assert mixing_gap(before, after) < 0.06
