@@ -220,3 +220,11 @@ def test_a_sample_is_read_in_the_real_layout_unless_graphforge_wrote_it(tmp_path
     gf.write(gf.as_graph(graph).with_weights({"w": np.arange(90) + 1}), "ours.csv")
     assert main(["compare", "real.txt", "alike.txt", "ours.csv", "--layout", "adjacency", "-e", "size", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["statistics"]["edges"]["distances"] == [[0, 0]]
+
+
+@pytest.mark.filterwarnings("ignore:poisson was fitted to the labels")
+def test_the_report_of_a_model_with_borrowed_weights(toy, tmp_path):
+    real = toy().with_labels({"floor": np.arange(120) % 2})
+    model = gf.fit(real, "er+independent+mean", seed=0).replace(weights=gf.fit(toy(), "er+independent+poisson", seed=0))
+    gf.compare(real, model.sample(seed=1), ["weights"]).write_report(tmp_path / "r.html", model)
+    assert "<figcaption>histogram: calls" in (tmp_path / "r.html").read_text(encoding="utf-8")

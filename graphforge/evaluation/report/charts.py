@@ -112,6 +112,8 @@ def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
     """Draw weights afresh on a sample, often enough to show the fitted distribution itself."""
     if model is None or (fitted := model.fitted("weights")) is None or not 0 < sample.n_edges <= _SMOOTH_EDGES:
         return []
+    if "weights" in model._pipeline.own_labels:  # Fitted to other labels than the sample's.
+        return []
     sample = sample.with_labels(model._pipeline.schema.conform_labels(sample.label_columns))
     with holding_warnings():
         return [
