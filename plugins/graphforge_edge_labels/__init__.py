@@ -1,0 +1,1 @@
+"""Categories on the edges."""

@@ -1,0 +1,1 @@
+"""When each event on an edge happens."""
