@@ -25,7 +25,9 @@ Weights = dict[str, np.ndarray]
 def assemble(records: Records, options: ReadOptions) -> Graph:
     """Make the simple graph of `records`, with a note on everything assumed, merged or dropped."""
     origin = records.origin
+    pa.default_memory_pool().release_unused()  # Arrow keeps what parsing has freed, and numpy cannot use that.
     vertices, edges = _vertices_and_edges(records, options)
+    pa.default_memory_pool().release_unused()
     records = attrs.evolve(records, node_columns=vertices.columns)
     labels = choose_labels(records, options.labels, options.bins or (), len(vertices.ids))
     if options.bipartite:

@@ -120,28 +120,44 @@ def read(
     """
     nodes_file = Path(nodes) if isinstance(nodes, str | os.PathLike) and nodes else None
     options = ReadOptions(nodes_file, labels, weights, directed, source, target, merge, bins, layout, bipartite)
-    if isinstance(path, str | os.PathLike):
-        # Told of any table of vertices, a format does not look for one of its own.
-        found, options = _open(path, attrs.evolve(options, nodes=Path("nodes")) if is_table(nodes) else options)
-    else:
-        found = records_of(path, options)
-    if nodes_file or not isinstance(nodes, str | None):
+    nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
+    if not isinstance(path, str | os.PathLike):
+        return _completed(records_of(path, options), nodes, options)
+    if Path(path).is_file() and _is_plugins(Path(path)):
+        return _read_by_plugin(Path(path), nodes, options)
+    # Told of any table of vertices, a format does not look for one of its own.
+    found, options = _open(path, attrs.evolve(options, nodes=Path("nodes")) if is_table(nodes) else options)
+    return _completed(found, nodes, options)
+
+
+def _completed(found: Records | Graph, nodes: Any, options: ReadOptions) -> Graph:
+    """Make the graph of what a reader found, with the user's table of vertices if there is one."""
+    if nodes is None:
+        return found if isinstance(found, Graph) else assemble(found, options)
+    records = _records_of_graph(found) if isinstance(found, Graph) else found
+    return assemble(records.with_vertices(_vertex_table(nodes)), options)
+
+
+def _read_by_plugin(path: Path, nodes: Any, options: ReadOptions) -> Graph:
+    """A plugin gets its files as they are, and may have its own use for a file of vertices."""
+    for file in filter(None, (path, options.nodes)):
+        mark_as_input(file)
+    found = format_for(path, "read").read(path, options)
+    has_labels = found.labels if isinstance(found, Graph) else found.node_columns
+    if options.nodes is None:
+        return _completed(found, nodes, options)
+    if not has_labels:
         try:
-            records = found if isinstance(found, Records) else _records_of_graph(str(path), found)
-            found = records.with_vertices(_vertex_table(nodes_file or nodes))
+            return _completed(found, nodes, options)
         except InputError as error:
-            if not (isinstance(path, str | os.PathLike) and _is_plugins(Path(path))):
-                raise
-            note(f"{error}; it is left to the plugin that reads {path}")
-    return found if isinstance(found, Graph) else assemble(found, options)
+            note(f"{error}; {options.nodes} is left to the plugin that reads {path}")
+    return _completed(found, None, options)
 
 
 def _open(name: str | os.PathLike[str], options: ReadOptions) -> tuple[Records | Graph, ReadOptions]:
     path = Path(name)
     if name == "-" or path.is_file():
         mark_as_input(path)
-        if _is_plugins(path):
-            return format_for(path, "read").read(path, options), options
         with unpacked(path) as file:
             return format_for(file, "read").read(file, options), options
     if name in EXAMPLES:
@@ -165,9 +181,9 @@ def _vertex_table(nodes: Any) -> Any:
         return format_for(file, "read_table").read_table(file)
 
 
-def _records_of_graph(origin: str, graph: Graph) -> Records:
+def _records_of_graph(graph: Graph) -> Records:
     edges, nodes = ({name: table[name].combine_chunks() for name in table.column_names} for table in graph.to_arrow())
-    return Records(origin, edges.pop("source"), edges.pop("target"), edges, nodes.pop("id"), nodes, graph.directed)
+    return Records("the graph", edges.pop("source"), edges.pop("target"), edges, nodes.pop("id"), nodes, graph.directed)
 
 
 def write(graph: Any, path: str | os.PathLike[str]) -> None:

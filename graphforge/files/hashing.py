@@ -1,7 +1,8 @@
 """Numbering millions of text ids.
 
-An ordinary hash table waits for memory several times for each id. Here the ids are hashed, looked up and checked in
-separate passes, each of which has many loads under way at once.
+An ordinary hash table waits for memory several times for each id, to compare its text. Here an id is known by a hash
+of 96 bits that lies in the table itself, and many slots are fetched at once. Among a hundred million ids, the chance
+that any two share a hash is about 1e-13.
 """
 
 from functools import partial
@@ -11,75 +12,92 @@ import numpy as np
 import pyarrow as pa
 
 from graphforge.runtime.compiling import cached_njit
-from graphforge.runtime.parallel import map_threads
 
 _kernel = partial(cached_njit, nogil=True, error_model="numpy")
-_CHUNK = 2**17
+_CHUNK = 2**16
 _BATCH = 64
-_SPREAD = np.uint64(0x9E3779B97F4A7C15)
-# The two columns of the table. A hash is odd, so 0 marks a free slot.
-_HASH, _CODE = 0, 1
+# A slot is two words. The first is odd, or 0 if the slot is free. The second has more of the hash, above the id's code.
+_CODE_BITS = np.uint64(2**32 - 1)
 
 
-def number_by_hash(parts: list[Any]) -> tuple[Any, np.ndarray] | None:
-    """Do the work of `number_ids`; or return None, in the rare case that two different ids have one hash."""
+def number_by_hash(parts: list[Any]) -> tuple[Any, np.ndarray]:
+    """Do the work of `number_ids`."""
     chunks = [part[start : start + _CHUNK] for part in parts for start in range(0, len(part), _CHUNK)]
     codes = np.empty(sum(map(len, chunks)), np.int32)
-    chunk_codes = np.split(codes, np.cumsum([len(chunk) for chunk in chunks])[:-1])
     table, n_known, newcomers = np.zeros((4 * _CHUNK, 2), np.uint64), 0, []
-    for chunk, out in zip(chunks, chunk_codes, strict=True):
+    for chunk, out in zip(chunks, np.split(codes, np.cumsum(list(map(len, chunks)))[:-1]), strict=True):
         if 2 * (n_known + len(chunk)) > len(table):
-            table = _doubled(table, n_known)
-        offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
-        is_new = _look_up(_hashes(np.frombuffer(chunk.buffers()[2] or b"", np.uint8), offsets), table, n_known, out)
-        newcomers.append(chunk.filter(is_new))
+            table = _moved(table, np.zeros((4 * len(table), 2), np.uint64))
+        newcomers.append(chunk.filter(pa.array(_look_up(_hashes(*_words(chunk)), table, n_known, out))))
         n_known += len(newcomers[-1])
-    ids = pa.concat_arrays(newcomers)
-    alike = map_threads(lambda i: ids.take(chunk_codes[i]).equals(chunks[i]), range(len(chunks)))
-    return (ids, codes) if all(alike) else None
+    return pa.concat_arrays(newcomers), codes
 
 
-def _doubled(table: np.ndarray, n_known: int) -> np.ndarray:
-    used, hashes = table[table[:, _HASH] != 0], np.empty(n_known, np.uint64)
-    hashes[used[:, _CODE]] = used[:, _HASH]
-    larger = np.zeros((2 * len(table), 2), np.uint64)
-    _look_up(hashes, larger, 0, np.empty(n_known, np.int32))
-    return larger
+def _words(chunk: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the eight bytes that start at each byte of the text, as one number; and where each id starts."""
+    offsets = np.frombuffer(chunk.buffers()[1], np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+    text = bytes(memoryview(chunk.buffers()[2] or b"")[offsets[0] : offsets[-1]]) + bytes(8)
+    return np.ndarray(len(text) - 7, "<u8", text, strides=(1,)), offsets - offsets[0]
+
+
+@partial(_kernel, forceinline=True)
+def _mixed(value: np.uint64) -> np.uint64:
+    """SplitMix64's finaliser: each bit of the result depends on every bit of `value`."""
+    value = (value ^ value >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ value >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return value ^ value >> np.uint64(31)
 
 
 @_kernel
-def _hashes(content: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    hashes = np.empty(len(offsets) - 1, np.uint64)
+def _hashes(words: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    hashes = np.empty((len(offsets) - 1, 2), np.uint64)
     for row in range(len(hashes)):
         start, stop = offsets[row], offsets[row + 1]
-        value = np.uint64(stop - start) * _SPREAD
-        while start < stop:
-            word = np.uint64(0)
-            for at in range(start, min(start + 8, stop)):
-                word = word << np.uint64(8) | np.uint64(content[np.uint64(at)])
-            value = (value ^ word) * _SPREAD
-            value ^= value >> np.uint64(29)
-            start += 8
-        hashes[row] = value * _SPREAD | np.uint64(1)
+        first = np.uint64(stop - start + 1) * np.uint64(0x9E3779B97F4A7C15)
+        second = first * np.uint64(0xD1342543DE82EF95)
+        for at in range(start, stop, 8):
+            word = words[at] << np.uint64(8 * max(at + 8 - stop, 0))  # The next id's bytes fall off the top.
+            first, second = _mixed(first ^ word), _mixed(second + word)
+        hashes[row, 0], hashes[row, 1] = first | np.uint64(1), second & ~_CODE_BITS
     return hashes
+
+
+@partial(_kernel, forceinline=True)
+def _home(first: np.uint64, n_slots: int) -> np.uint64:
+    return first >> np.uint64(1) & np.uint64(n_slots - 1)
+
+
+@partial(_kernel, forceinline=True)
+def _slot(table: np.ndarray, first: np.uint64, second: np.uint64) -> np.uint64:
+    """Return the slot that holds a hash, or the free one in which it belongs."""
+    slot = _home(first, len(table))
+    while table[slot, 0] != 0 and (table[slot, 0] != first or table[slot, 1] ^ second > _CODE_BITS):
+        slot = (slot + np.uint64(1)) & np.uint64(len(table) - 1)
+    return slot
+
+
+@_kernel
+def _moved(table: np.ndarray, larger: np.ndarray) -> np.ndarray:
+    for old in range(len(table)):
+        if table[old, 0] != 0:
+            slot = _slot(larger, table[old, 0], table[old, 1])
+            larger[slot, 0], larger[slot, 1] = table[old, 0], table[old, 1]
+    return larger
 
 
 @_kernel
 def _look_up(hashes: np.ndarray, table: np.ndarray, n_known: int, codes: np.ndarray) -> np.ndarray:
     """Fill `codes`, giving each new hash the next one. Return which rows were new."""
-    mask, shift = np.uint64(len(table) - 1), np.uint64(32)
     is_new = np.zeros(len(hashes), np.bool_)
     for start in range(0, len(hashes), _BATCH):
         stop = min(start + _BATCH, len(hashes))
         for row in range(start, stop):  # With no branch to wait for, this brings the batch's slots into the cache.
-            codes[row] = table[hashes[row] >> shift & mask, _CODE]
+            codes[row] = table[_home(hashes[row, 0], len(table)), 1]
         for row in range(start, stop):
-            slot = hashes[row] >> shift & mask
-            while table[slot, _HASH] != hashes[row] and table[slot, _HASH] != 0:
-                slot = (slot + np.uint64(1)) & mask
-            if table[slot, _HASH] == 0:
-                table[slot, _HASH], table[slot, _CODE] = hashes[row], n_known
+            slot = _slot(table, hashes[row, 0], hashes[row, 1])
+            if table[slot, 0] == 0:
+                table[slot, 0], table[slot, 1] = hashes[row, 0], hashes[row, 1] | np.uint64(n_known)
                 is_new[row] = True
                 n_known += 1
-            codes[row] = table[slot, _CODE]
+            codes[row] = table[slot, 1] & _CODE_BITS
     return is_new

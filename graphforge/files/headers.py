@@ -26,7 +26,7 @@ _ROLES = re.compile(r".*(friend|follow|parent|child|manager|boss|mentor|partner|
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[ _.-]", "", name.lower())
+    return re.sub(r"[ _.-]|^#", "", name.lower())
 
 
 def end_columns(names: list[str]) -> list[str]:

@@ -8,6 +8,8 @@ import pyarrow.compute as pc
 
 # With fewer ids than this, loading compiled code takes longer than it saves.
 _MANY = 3_000_000
+# Working on this many at a time keeps temporary arrays small.
+_RUN = 2**18
 
 
 def number_ids(parts: list[Any]) -> tuple[Any, np.ndarray]:
@@ -19,8 +21,7 @@ def number_ids(parts: list[Any]) -> tuple[Any, np.ndarray]:
         if count >= _MANY:
             from graphforge.files.hashing import number_by_hash
 
-            if found := number_by_hash(parts):
-                return found
+            return number_by_hash(parts)
     coded = pa.concat_arrays(parts).dictionary_encode()
     return coded.dictionary, coded.indices.to_numpy()
 
@@ -37,11 +38,18 @@ def _number_numerals(parts: list[Any], count: int) -> tuple[Any, np.ndarray] | N
     """Number ids that are all small plain numerals through a table, far faster than hashing their text."""
     if not all(_are_small_numerals(part[:100]) and _are_small_numerals(part) for part in filter(len, parts)):
         return None
-    numbers = np.concatenate([part.cast(pa.int32()).to_numpy() for part in parts])
+    numbers, start = np.empty(count, np.int32), 0
+    for run in (part[at : at + _RUN] for part in parts for at in range(0, len(part), _RUN)):
+        numbers[start : start + len(run)] = run.cast(pa.int32()).to_numpy()
+        start += len(run)
     if numbers.max() > count:
         return None
     first = np.full(numbers.max() + 1, count, np.int32)
-    np.minimum.at(first, numbers, np.arange(count, dtype=np.int32))
+    runs = [numbers[start : start + _RUN] for start in range(0, count, _RUN)]
+    for index, run in enumerate(runs):
+        np.minimum.at(first, run, index * _RUN + np.arange(len(run), dtype=np.int32))
     order = np.argsort(first, kind="stable")[: np.count_nonzero(first < count)]
     first[order] = np.arange(len(order))
-    return pa.array(order).cast(pa.string()), first[numbers]
+    for run in runs:
+        run[:] = first[run]
+    return pa.array(order).cast(pa.string()), numbers

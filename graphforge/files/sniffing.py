@@ -23,6 +23,8 @@ _SIGNATURES = {
 }
 # These formats always have their signature, so a file without one is something else.
 _SIGNED = (".parquet", ".xlsx", ".npz", ".mat", ".graphml", ".gexf", ".gml", ".json", ".net", ".paj", "out.*")
+# DOT, UCINET's DL, Gephi's GDF and other XML, which might pass for tables.
+_UNSUPPORTED = r"(?i)\s*((strict )?(di)?graph\b[^\n]*\{|dl\s+n\w*\s*=|nodedef>|<[?!])"
 _TABLES = (".csv", ".tsv", ".txt", ".edges", ".edgelist")
 _SYNONYMS = {".paj": ".net", "out.*": ".konect", ".gr": ".dimacs", ".col": ".dimacs", ".clq": ".dimacs"}
 
@@ -61,6 +63,8 @@ def ending_by_content(path: Path, claimed: str) -> str:
     lines = [line for line in text.split("\n")[:50] if line.strip() and line[0] not in "#%"]
     rows = [re.split(r"[,;|\s]+", line.replace('"', "").strip()) for line in lines]
     is_table = bool(rows) and min(map(len, rows)) > 1 and not re.search(r"^\s*[<*{\[]|\[\s*$", "\n".join(lines), re.M)
+    if re.match(_UNSUPPORTED, text):
+        return claimed
     if not claimed or (is_table and (claimed in _SIGNED or end_columns(rows[0]))):
         return ".txt"
     return claimed

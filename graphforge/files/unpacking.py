@@ -21,6 +21,7 @@ from graphforge.runtime.notes import note
 
 _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _ARCHIVES = (*_OPENERS, ".zip")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 
 
@@ -89,5 +90,6 @@ def read_utf8(path: Path) -> bytes:
         content.isascii() or content.decode()
     except UnicodeError:
         note(f"{path} is not UTF-8; assumed Windows-1252 (save it as UTF-8 if names look wrong)")
-        content = content.decode("cp1252", "backslashreplace").encode()
+        # Part of the file may be UTF-8 all the same, and a name must not come out in two spellings.
+        content = content.decode(errors="surrogateescape").translate(_STRAY_BYTES).encode()
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content

@@ -50,11 +50,7 @@ def connect(address: str | None) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("a scheduler needs Dask: install the dask extra (pip install '.[dask]' in a clone)") from None
-    # Dask logs a page of tracebacks for a lost connection, which the job's own error says in a line.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(level if notes_logger.isEnabledFor(logging.DEBUG) else logging.CRITICAL + 1)
-    try:
+    with _dask_silenced():
         try:
             client = Client(address, timeout=_CONNECT_SECONDS)
         except (OSError, ValueError) as error:
@@ -64,8 +60,20 @@ def connect(address: str | None) -> Iterator[Any]:
         finally:
             with suppress(OSError):
                 client.close()
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs a page of tracebacks for a lost connection, which the job's own error says in a line."""
+    names = [] if notes_logger.isEnabledFor(logging.DEBUG) else ["distributed", "distributed.client"]
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 @contextmanager

@@ -34,6 +34,8 @@ class NodeLink:
             by_position = _uses_positions(links, ends, ids)
             for link in _drained(links):
                 values = _values(link)
+                if lacking := [end for end in ends if end not in values]:
+                    raise ValueError(f"edge {found.edges.count + 1} has no {lacking[0]!r}")
                 source, target = (ids[int(values.pop(end))] if by_position else values.pop(end) for end in ends)
                 found.edge(source, target, values)
             directed = content.get("directed")

@@ -20,17 +20,17 @@ def is_a_header(path: Path, rows: list[list[str]], columns: list[Any]) -> bool:
     head, below = rows[0], rows[1:]
     if head == [str(i) for i in range(len(head))] and below and not any(is_number(c) for r in below for c in r[:2]):
         return True  # pandas numbers the columns that have no names.
-    over_numbers = [
-        i for i in range(len(head)) if below and all(is_number(r[i]) for r in below if r[i : i + 1] and r[i])
-    ]
-    over_numbers = [i for i in over_numbers if any(row[i : i + 1] and row[i] for row in below)]
     if any(map(is_number, head)):
         return False
-    early = {cell for row in below for cell in row[:2]}
-    if not over_numbers and (set(head[:2]) & early or _is_like_the_rest(head, below, columns)):
+    firsts, others = {row[0] for row in below}, {cell for row in below for cell in row[1:]}
+    if len(head) > 2 and len(firsts) > 1 and firsts <= set(head[1:]) and not set(head) & others:
+        return True  # The names of a matrix's columns.
+    filled = [[row[i] for row in below if row[i : i + 1] and row[i]] for i in range(len(head))]
+    over_numbers = [i for i, cells in enumerate(filled) if cells and all(map(is_number, cells))]
+    if set(head[:2]) & {cell for row in below for cell in row[:2]} and not {0, 1} & set(over_numbers):
         return False
-    if over_numbers and over_numbers[0] > 1 and set(head[:2]) & early and not head[over_numbers[0]].strip("NAna"):
-        return False  # An edge whose weight is missing.
+    if not over_numbers and _is_like_the_rest(head, below, columns):
+        return False
     alike = len(head) > 1 and len(head[0]) > 3 and (head[0][:3] == head[1][:3] or head[0][-3:] == head[1][-3:])
     sure = over_numbers or alike or any(map(_COLUMN_WORD.fullmatch, head))
     advice = f"if it is data, give {end_flags('column1', 'column2')}"

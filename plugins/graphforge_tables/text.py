@@ -24,7 +24,11 @@ from graphforge_tables.opening import IsHeader, Opening, find_opening
 
 _DELIMITERS = ",\t;| "
 _GUARDED = r"^'('*[=+@-])"
+_THOUSANDS = r"[. \x{a0}\x{202f}]"
+_COMMA_NUMBER = rf"^(-?(\d+|\d{{1,3}}({_THOUSANDS}\d{{3}})+)(,\d+)?([eE][-+]?\d+)?|NA)?$"
 _BATCH = 2**16
+# Each thread keeps tens of megabytes for itself, which only a large file repays.
+_LARGE = 2**25
 
 
 @attrs.frozen(eq=False)
@@ -116,7 +120,9 @@ def _columns(body: _Body, width: int) -> list[Any]:
         text = _without_blanks_before_quotes(body)
     table = pv.read_csv(
         pa.BufferReader(text),
-        read_options=pv.ReadOptions(column_names=names, block_size=max(2**20, 2000 * width)),
+        read_options=pv.ReadOptions(
+            column_names=names, block_size=max(2**20, 200 * width), use_threads=len(text) > _LARGE
+        ),
         parse_options=pv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=quoted,
@@ -127,10 +133,17 @@ def _columns(body: _Body, width: int) -> list[Any]:
     columns = table.columns
     del table
 
-    def trim(index: int) -> None:  # In place, so that the untrimmed column is freed at once.
-        columns[index] = pc.utf8_trim_whitespace(columns[index]).combine_chunks()
+    has_blanks = quoted or not text.isascii() or any(blank.encode() in text for blank in " \t" if blank != delimiter)
 
-    map_threads(trim, range(width))
+    def tidy(index: int) -> None:  # In place, so that the column's old form is freed at once.
+        columns[index] = pc.utf8_trim_whitespace(columns[index]) if has_blanks else columns[index]
+        columns[index] = columns[index].combine_chunks()
+
+    if len(text) > _LARGE:
+        map_threads(tidy, range(width))
+    else:
+        list(map(tidy, range(width)))
+    pa.default_memory_pool().release_unused()
     if quoted and text.count(b'"') % 2 and len(columns[-1]) and "\n" in columns[-1][-1].as_py():
         raise InputError(f"{body.path}: a quotation mark is opened and never closed")
     if pc.any(blank := pc.equal(columns[0], "")).as_py():
@@ -138,7 +151,8 @@ def _columns(body: _Body, width: int) -> list[Any]:
             blank = pc.and_(blank, pc.equal(column, ""))
         columns = [column.filter(pc.invert(blank)) for column in columns]
     if delimiter in ";\t" and b"," in text:
-        columns = [_with_decimal_points(column, delimiter) for column in columns]
+        first = 0 if delimiter == ";" else 2  # Between tabs, 3,4 may well be a vertex of a grid.
+        columns[first:] = [_with_decimal_points(column, delimiter) for column in columns[first:]]
     if b"'" in text:  # Undo the guard that keeps a spreadsheet from running text as a formula.
         columns = [pc.replace_substring_regex(column, _GUARDED, r"\1") for column in columns]
     return columns
@@ -154,16 +168,12 @@ def _without_blanks_before_quotes(body: _Body) -> bytes:
 
 def _with_decimal_points(column: Any, delimiter: str) -> Any:
     """Between semicolons, a comma in a number is a decimal comma. Between tabs too, unless it may mark thousands."""
-
-    def matches(pattern: str) -> bool:
-        return bool(pc.all(pc.match_substring_regex(column, f"^({pattern})?$")).as_py())
-
-    if delimiter == ";" and matches(r"-?(\d+|\d{1,3}(\.\d{3})+)(,\d+)?([eE][-+]?\d+)?"):
-        has_comma = pc.any(pc.match_substring(column, ",")).as_py()
-        return pc.replace_substring(pc.replace_substring(column, ".", ""), ",", ".") if has_comma else column
-    if matches(r"-?\d+(,\d+)?") and pc.any(pc.match_substring_regex(column, r"^-?0,|,(\d\d?|\d{4,})$")).as_py():
-        return pc.replace_substring(column, ",", ".")
-    return column
+    clear = "," if delimiter == ";" else r"^-?0,|\.\d+,|,(\d\d?|\d{4,})$"
+    if not pc.any(pc.match_substring_regex(column, clear)).as_py():
+        return column
+    if not pc.all(pc.match_substring_regex(column, _COMMA_NUMBER)).as_py():
+        return column
+    return pc.replace_substring(pc.replace_substring_regex(column, _THOUSANDS, ""), ",", ".")
 
 
 def _without_empty_columns(cells: Cells) -> Cells:
@@ -186,11 +196,11 @@ def _ragged(cells: Cells, body: _Body, opening: Opening, adjacency: bool, error:
             if cells.header and not adjacency:
                 return attrs.evolve(cells, ragged=pa.array([], pa.list_(pa.string())), fault=fault)
         lengths.append(len(row))
-        batch += row
+        batch += map(str.strip, row)
         if len(batch) > _BATCH:
             chunks.append(pa.array(batch, pa.string()))
             batch = []
-    values = pc.utf8_trim_whitespace(pa.concat_arrays([*chunks, pa.array(batch, pa.string())]))
+    values = pa.concat_arrays([*chunks, pa.array(batch, pa.string())])
     lists = pa.ListArray.from_arrays(np.cumsum(lengths, dtype=np.int32), values)
     cells = attrs.evolve(cells, ragged=lists, fault=fault or f"{body.path}: {error}")
     head, below = opening.rows[0], opening.rows[1:]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import warnings
 import zipfile
@@ -78,20 +79,33 @@ def _sheets(path: Path) -> list[_Sheet]:
 
 
 def _as_text(sheet: Any) -> _Sheet:
-    lines, head, left, right = [], list[list[str]](), 2**20, 0
+    lines, head, left, right = io.BytesIO(), list[list[str]](), 2**20, 0
     for row in _rows(sheet):
-        filled = [index for index, cell in enumerate(row) if cell]
-        if filled:
+        if filled := [index for index, cell in enumerate(row) if cell]:
             left, right = min(left, filled[0]), max(right, filled[-1] + 1)
-            head += [row] * (len(head) < _HEADER_ROWS)
-        lines.append("\0".join(row[: filled[-1] + 1]) if filled else "")
-    text = io.StringIO()
-    # Quoted, a cell that starts with # is not taken for a comment.
+            if len(head) < _HEADER_ROWS:
+                head.append(row)
+        lines.write(json.dumps(row[:right] if filled else []).encode() + b"\n")
+    # Only now are the margins known.
+    lines.seek(0)
+    text = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="")
     plain, quoted = (csv.writer(text, lineterminator="\n", quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
-    for line in lines:
-        row = (line.split("\0") + [""] * right)[left:right] if line else []
+    for cells in map(json.loads, lines):
+        row = (cells + [""] * right)[left:right] if cells else []
+        # Quoted, a cell that starts with # is not taken for a comment.
         (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
-    return _Sheet(sheet.title, text.getvalue().encode(), head)
+    text.seek(0)
+    return _Sheet(sheet.title, text.buffer.read(), head)
+
+
+def _merged_ranges(sheet: Any) -> set[bytes]:
+    """openpyxl gives these only if it holds every cell in memory, so they are taken from the sheet's XML."""
+    ranges, tail = set(), b""
+    with sheet._get_source() as source:
+        while piece := source.read(2**18):
+            ranges.update(re.findall(rb'mergeCell\s+ref="([A-Z0-9:]+)"', tail + piece))
+            tail = piece[-100:]
+    return ranges
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
@@ -99,10 +113,9 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
     from openpyxl.utils import range_boundaries
 
     starting: dict[int, list[tuple[int, int, int]]] = {}
-    with sheet._get_source() as source:  # openpyxl gives merged cells only if it holds every cell in memory.
-        for reference in re.findall(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z0-9:]+)"', source.read()):
-            left, top, right, bottom = range_boundaries(reference.decode())
-            starting.setdefault(top, []).append((left - 1, right, bottom))
+    for reference in _merged_ranges(sheet):
+        left, top, right, bottom = range_boundaries(reference.decode())
+        starting.setdefault(top, []).append((left - 1, right, bottom))
     sheet.reset_dimensions()
     spans: list[tuple[int, int, int, str]] = []
     for number, values in enumerate(sheet.values, 1):

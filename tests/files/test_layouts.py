@@ -42,6 +42,8 @@ def spelt(graph):
         ('"Var1","Var2","Freq"/"a","a",0/"b","a",2/"a","b",2/"b","b",0', "a-b:2"),
         ("from,to/1e+05,2/2,100000/3,2", "100000>2 2>100000 3>2"),
         ("X,from,to/1,a,b/2,b,c/3,c,d", PATH),
+        ('"V1" "V2"/"1" 1 2/"2" 2 3', "1-2 2-3"),
+        ("i,j,tie/a,a,NA/a,b,1/a,c,0/b,c,NA", "a-b c"),
         # pandas and numpy
         (",0,1/0,a,b/1,b,c/2,c,d", PATH),
         (",0,1,2/0,5,6,2/1,6,7,3/2,7,8,4", "5-6:2 6-7:3 7-8:4"),
@@ -59,6 +61,7 @@ def spelt(graph):
         (",a,b,c/a,-,,/b,3,-,/c,0,4,-", "a-b:3 b-c:4"),
         ("id,1,2,3/1,0,1,0/2,1,0,1/3,0,1,0", "1-2 2-3"),
         ("name,chess,golf/ann,1,0/bo,1,1", "ann-chess bo-chess bo-golf"),
+        ("plant,bee,fly,ant,moth/a,0,0,2,0/b,0,0,0,5/c,3,4,0,0", "a-ant:2 b-moth:5 bee-c:3 c-fly:4"),
         ("sep=;/from;to;sum/a;b;1.234,5/b;c;2", "a-b:1234.5 b-c:2"),
         ("from,to,n/a,b,2/b,c,3/Total,,5", "a-b:2 b-c:3"),
         ("from,to,n/a,b,2/b,c,3/,,5", "a-b:2 b-c:3"),

@@ -78,3 +78,11 @@ def test_listing_imports_no_numerical_library():
     script = "import sys, graphforge.cli as c; c.main(['list']); sys.exit('numpy' in sys.modules)"
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert "Chung-Lu" in result.stdout
+
+
+def test_info_shows_the_first_edges_and_columns_can_be_declined(capsys):
+    assert run("info lesmis") == 0
+    assert "first edges    Napoleon -- Myriel  (weight 1)" in capsys.readouterr().out
+    assert run("info karate --no-labels --no-weights --json") == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["labels"], facts["weights"]) == ([], [])

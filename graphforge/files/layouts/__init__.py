@@ -10,7 +10,8 @@ from graphforge.files.layouts.adjacency import adjacency_edges, check_not_adjace
 from graphforge.files.layouts.edge_list import listed_edges
 from graphforge.files.layouts.found import Found
 from graphforge.files.layouts.margins import without_counts
-from graphforge.files.layouts.matrix import check_not_matrix, find_matrix, matrix_edges
+from graphforge.files.layouts.matrix import matrix_edges
+from graphforge.files.layouts.matrix_finding import check_not_matrix, find_matrix
 from graphforge.files.options import ReadOptions
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note

@@ -25,7 +25,9 @@ def adjacency_edges(cells: Cells, options: ReadOptions) -> Found:
     # R pads short rows with NA, which is a neighbour only if it has a row of its own.
     padding = [cell for cell in ("", "NA", "NaN", "nan") if pc.index(owners, cell).as_py() < 0]
     filled = pc.invert(pc.is_in(neighbours, pa.array(padding)))
-    neighbours, rows = id_text(neighbours.filter(filled), cells.origin), rows.filter(filled)
+    if not pc.all(filled).as_py():
+        neighbours, rows = neighbours.filter(filled), rows.filter(filled)
+    neighbours = id_text(neighbours, cells.origin)
     ids = pc.unique(pa.chunked_array([owners, neighbours]))
     return Found(
         owners.take(rows),
@@ -39,9 +41,14 @@ def adjacency_edges(cells: Cells, options: ReadOptions) -> Found:
 def _lists(cells: Cells) -> tuple[Any, Any, Any]:
     """Return the first cell of each row, all the other cells, and the row of each of those."""
     if cells.ragged is not None:
-        owners, others = pc.list_element(cells.ragged, 0), pc.list_slice(cells.ragged, 1)
-        rows = pc.list_parent_indices(others).cast(pa.int32())
-        owners, neighbours = pc.utf8_rtrim(owners, ":"), others.flatten()
+        starts, values = cells.ragged.offsets.to_numpy(), cells.ragged.flatten()
+        is_first = np.zeros(len(values), bool)
+        is_first[starts[:-1] - starts[0]] = True
+        rows = pa.array(np.repeat(np.arange(len(cells.ragged), dtype=np.int32), np.diff(starts) - 1))
+        owners, neighbours = (
+            pc.utf8_rtrim(values.take(starts[:-1] - starts[0]), ":"),
+            values.filter(pa.array(~is_first)),
+        )
         return id_text(owners, cells.origin), neighbours, rows
     columns = [id_text(column, cells.origin) for column in cells.columns]
     if not columns:

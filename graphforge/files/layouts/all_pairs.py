@@ -20,28 +20,33 @@ from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
 _ZERO = r"(?i)[-+]?0*\.?0+(e[-+]?\d+)?|false"
-_ONE = r"(?i)1(\.0*)?|true"
-_NUMBER = r"(?i)[-+]?[\d.]+(e[-+]?\d+)?|true|false|na|nan|"
+_ONE = r"(?i)1(\.0*)?(e[-+]?0+)?|true"
+_BLANK = r"(?i)n/?a|nan|null|-|"
+_NUMBER = r"(?i)[-+]?[\d.]+(e[-+]?\d+)?|true|false"
 _GLIMPSE = 20_000
 
 
 def without_absent_pairs(cells: Cells, found: Found, options: ReadOptions) -> Found:
     """Drop the rows of zeros from a table of all pairs, and keep all its vertices."""
     told, origin = options.layout == "matrix", cells.origin
-    if options.layout == "edges" or not found.edge_columns or not (told or _could_be_all_pairs(found)):
+    if (
+        options.layout == "edges"
+        or not (found.edge_columns and len(found.source))
+        or not (told or _could_be_all_pairs(found))
+    ):
         return found
     ties = _tie_columns(found, options)
-    absent = (
-        np.logical_and.reduce([_matching(column, _ZERO) for column in ties.values()]) if ties else np.zeros(0, bool)
-    )
+    if not any(_matching(column, _ZERO).any() for column in ties.values()):
+        return found
+    absent = np.logical_and.reduce([_matching(column, f"{_ZERO}|{_BLANK}") for column in ties.values()])
     if not absent.any():
         return found
-    binary = [name for name, column in ties.items() if all_match(column, f"{_ZERO}|{_ONE}")]
+    binary = [name for name, column in ties.items() if all_match(column, f"{_ZERO}|{_BLANK}|{_ONE}")]
     ids, codes = number_ids([found.source[:0] if found.ids is None else found.ids, found.source, found.target])
     source, target = codes[len(codes) - 2 * len(absent) :].reshape(2, -1).astype(np.int64)
     if not (told or _lists_all_pairs(source, target, bool(found.sides))):
         return found
-    zeros = f"{origin}: lists every pair, and {', '.join(ties)} is 0 in {counted(absent.sum(), 'row')}"
+    zeros = f"{origin}: lists every pair, and {', '.join(ties)} is 0 or blank in {counted(absent.sum(), 'row')}"
     if not told and (cells.ours or (len(absent) == 3 and not binary)):
         warn(f"{zeros}; each is kept as an edge (give {flag('--layout', 'matrix')} if 0 means no edge)")
         return found
@@ -59,8 +64,9 @@ def _matching(column: Any, pattern: str) -> np.ndarray:
 
 
 def _could_be_all_pairs(found: Found) -> bool:
-    """Rule out most large tables by their first rows, which already name too many vertices."""
-    sources, targets = (len(pc.unique(column[:_GLIMPSE])) for column in (found.source, found.target))
+    """Rule out most large tables by some of their rows, which already name too many vertices."""
+    rows = np.arange(0, len(found.source), len(found.source) // _GLIMPSE + 1)
+    sources, targets = (len(pc.unique(column.take(rows))) for column in (found.source, found.target))
     return len(found.source) >= max(3, (sources - 1) * (targets - 1) / 2)
 
 
@@ -70,7 +76,9 @@ def _tie_columns(found: Found, options: ReadOptions) -> dict[str, Any]:
     columns = {
         name: column
         for name, column in found.edge_columns.items()
-        if name not in found.not_weights and not names_bookkeeping(name) and all_match(column[:_GLIMPSE], _NUMBER)
+        if name not in found.not_weights
+        and not names_bookkeeping(name)
+        and _matching(column[:_GLIMPSE], _NUMBER).mean() > 0.4
     }
     named = {n: c for n, c in columns.items() if re.match(r"(?i)(is_?|has_?)?(tie|edge|link|connect|friend|adj)", n)}
     chosen = {n: c for n, c in columns.items() if n.lower() in map(str.lower, wanted)}

@@ -94,9 +94,9 @@ def _with_vertex_rows(origin: str, found: Found) -> Found:
     key = id_column(list(found.edge_columns))
     if not key or pc.index(found.source, "").as_py() < 0:
         return found
-    is_vertex = np.asarray(pc.and_(pc.equal(found.source, ""), pc.equal(found.target, "")))
+    is_vertex = pc.and_(pc.equal(found.source, ""), pc.equal(found.target, ""))
     ids = id_text(found.edge_columns[key].filter(is_vertex), origin)
-    edges = taken(found, np.flatnonzero(~is_vertex))
+    edges = taken(found, np.flatnonzero(pc.invert(is_vertex)))
     if not pc.any(pc.is_in(edges.source, ids)).as_py():
         return found
     note(f"{origin}: holds both vertices and edges; the {len(ids):,} rows with no ends are vertices")

@@ -25,6 +25,8 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
     if len(names) < 2:
         raise InputError(f"{cells.origin}: an edge list needs two columns, and this has only {names}")
     first = 1 if len(names) > 2 and cells.header and names_row_numbers(cells.header[0]) else 0
+    if len(names) == first + 2 and names[-1].lower() in ("weight", "count"):
+        raise InputError(f"{cells.origin}: an edge has two ends, and {names} has only one; else give {end_flags()}")
     if len(names) == first + 2 or are_paired(names[first], names[first + 1]):
         return [first, first + 1]
     positional = cells.header is None or cells.ends_first

@@ -1,0 +1,255 @@
+"""Telling a matrix from an edge list, with or without names on its rows and columns."""
+
+import re
+
+import attrs
+import numpy as np
+
+from graphforge.errors import InputError
+from graphforge.files.cells import Cells, is_number, texts
+from graphforge.files.headers import are_default_names, end_columns, names_row_numbers
+from graphforge.files.ids import id_text
+from graphforge.files.layouts.evidence import Glimpse
+from graphforge.files.layouts.grid import (
+    cannot_be_edges,
+    is_binary,
+    is_empty,
+    is_hollow,
+    is_surely_square,
+    is_symmetric,
+    numbers_in,
+    values_of,
+)
+from graphforge.files.layouts.margins import TOTALS
+from graphforge.files.layouts.matrix import Matrix
+from graphforge.files.options import ReadOptions
+from graphforge.runtime.flags import flag
+from graphforge.runtime.notes import note, warn
+
+_ROWS_CHECKED = 500
+
+
+def _key(name: str) -> str:
+    """Undo what R does to a column's name, which it does not do to a row's: 7 becomes X7 or V7, and a b a.b."""
+    return re.sub(r"\W", ".", re.sub(r"^[XV](?=[\d.])", "", re.sub(r"^(\d+)\.0$", r"\1", name))).lower()
+
+
+def _same_names(rows: list[str], columns: list[str]) -> list[str] | None:
+    """Return the columns' names as the rows spell them, if the two are the same set."""
+    if len(rows) != len(columns) or len(set(rows)) < len(rows):
+        return None
+    if set(rows) == set(columns):
+        return columns
+    by_key = {_key(name): name for name in rows}
+    alike = len(by_key) == len(rows) and by_key.keys() == set(map(_key, columns))
+    return [by_key[_key(name)] for name in columns] if alike else None
+
+
+def _counting(count: int) -> list[str]:
+    return [str(number) for number in range(count)]
+
+
+def find_matrix(cells: Cells, options: ReadOptions) -> Matrix | None:
+    """Return the matrix that a table surely is, or is said to be; else None."""
+    told, width = options.layout == "matrix", len(cells.columns)
+    if width < 2 or not len(cells):
+        return None
+    if cells.header is None or (cells.ends_first and not end_columns(cells.names)):
+        matrix = _without_header(cells, told, options.bipartite)
+    else:
+        matrix = _with_row_names(cells, told, options.bipartite) or _with_column_names(cells, told, options.bipartite)
+    if matrix is None and told and not end_columns(cells.names):
+        _refuse_text(cells)
+    return matrix
+
+
+def _refuse_text(cells: Cells) -> None:
+    """Name the first cell that keeps a table from being a matrix."""
+    for name, column in zip(cells.names[1:], cells.columns[1:], strict=True):
+        if numbers_in(column) is None:
+            row = next(row for row in range(len(cells)) if numbers_in(column[row : row + 1]) is None)
+            raise InputError(
+                f"{cells.origin}, {cells.place(row)}: a matrix holds numbers, and {name} is {column[row].as_py()!r}"
+            )
+
+
+def _without_header(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
+    """A first row with numbers in it may still be a header, as vertices are often named by numbers."""
+    width, first = len(cells.columns), cells.row(0)
+    if not (told or bipartite or abs(len(cells) - width) <= 1 or not is_number(first[0])):
+        return None
+    below = attrs.evolve(cells.rows(1), header=first)
+    has_corner = not is_number(first[0]) and len(cells) > 1 and all(map(is_number, first[1:]))
+    if len(cells) == width and (has_corner or width > 4) and _same_names(texts(below.columns[0]), first[1:]):
+        # A symmetric matrix's first row is its first column too, but it seldom counts 1, 2, 3 above 0s and 1s.
+        body = values_of(below, 1)
+        counted = are_default_names(first[1:]) and body is not None and (is_binary(body) or not is_symmetric(body))
+        if has_corner or counted:
+            return _with_row_names(below, told, bipartite)
+    if has_corner and len(set(first)) == width and (told or width > 4 or Glimpse.of(below.columns[0]).numbers):
+        return _with_row_names(below, told, bipartite)
+    if len(cells) == width + 1 and len(set(first)) == width:
+        values = values_of(below)
+        counted = are_default_names(first) and (told or width > 3)
+        if values is not None and (is_surely_square(values) or (counted and is_hollow(values))):
+            return Matrix(cells.origin, values, first, first, bipartite)
+    if width > 2 and are_default_names(first) and (told or bipartite):
+        values = values_of(below, 0, _ROWS_CHECKED)
+        if values is not None and (is_binary(values) or (told and width > 3)):
+            return _with_column_names(below, True, bipartite)
+    glimpse = values_of(cells, 0, _ROWS_CHECKED)
+    if glimpse is None or (_has_numbered_rows(cells) and (told or width > 4)):
+        # The rows may have names, though the columns have none.
+        values = values_of(cells, 1) if told or len(cells) == width - 1 else None
+        if values is None or not (told or is_surely_square(values)):
+            return None
+        rows = texts(cells.columns[0])
+        square = len(rows) == width - 1 and not bipartite
+        return Matrix(cells.origin, values, rows, rows if square else _counting(width - 1), not square)
+    two_mode = bipartite and width > 2 and cannot_be_edges(glimpse)
+    if not (told or two_mode or len(cells) == width) or (values := values_of(cells)) is None:
+        return None
+    if not (told or two_mode or is_surely_square(values)):
+        return None
+    return Matrix(cells.origin, values, _counting(len(cells)), _counting(width), bipartite or len(cells) != width)
+
+
+def _has_numbered_rows(cells: Cells) -> bool:
+    """Say whether a table is a column of distinct numbers, and then a square with nothing on its diagonal."""
+    if len(cells.columns) != len(cells) + 1 or len(cells) < 3 or not Glimpse.of(cells.columns[0]).is_rising:
+        return False
+    return (values := values_of(cells, 1)) is not None and is_hollow(values)
+
+
+def _with_column_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
+    """A matrix whose rows are not named."""
+    names, square = cells.names, len(cells) == len(cells.columns)
+    if _names_ends(names) or not (told or square) or (values := values_of(cells)) is None:
+        return None
+    if square and (told or is_surely_square(values)):
+        return Matrix(cells.origin, values, names, names, bipartite)
+    return Matrix(cells.origin, values, _counting(len(cells)), names, True) if told else None
+
+
+def _names_ends(names: list[str]) -> bool:
+    """node1 and node2 are an edge's ends, but not if node3 follows."""
+    return bool(end_columns(names)) and (len(names) < 3 or len({re.sub(r"\d+$", "", name) for name in names}) > 1)
+
+
+def _with_row_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
+    """A matrix with its rows' names in the first column."""
+    corner, *columns = cells.header or []
+    if abs(len(cells) - len(columns)) > 1 and (_names_ends(columns) or _names_ends(cells.names)):
+        return None
+    if (
+        len(cells) == len(columns) > 2
+        and not are_default_names(columns)
+        and _same_names(texts(cells.columns[0]), columns)
+    ):
+        _refuse_text(cells)
+    if not told and (len(columns) < 2 or values_of(cells, 1, 20) is None):
+        return None
+    if not told and len(cells) > 100 * len(columns) and not cannot_be_edges(_glimpsed(cells)):
+        return None
+    rows = id_text(cells.columns[0], cells.origin).to_pylist()
+    if (values := values_of(cells, 1)) is None:
+        return None
+    matrix, had_totals = _without_totals(Matrix(cells.origin, values, rows, columns, bipartite))
+    if same := _same_names(matrix.rows, matrix.columns):
+        # pandas numbers the rows and columns of two or three edges just as it does a matrix's.
+        tiny = len(rows) < 4 and are_default_names(columns)
+        is_edges = tiny and not (told or is_hollow(values) or cannot_be_edges(values))
+        found = None if is_edges else attrs.evolve(matrix, columns=same)
+    elif _names_ends(columns) or _names_ends(cells.names) or len(set(rows)) < len(rows):
+        found = None
+    else:
+        found = _with_different_names(matrix, corner, Glimpse.of(cells.columns[0][: len(matrix.rows)]), told)
+    if found and had_totals:
+        note(f"{cells.origin}: skipped the matrix's totals")
+    return found
+
+
+def _glimpsed(cells: Cells) -> np.ndarray:
+    values = values_of(cells, 1, _ROWS_CHECKED)
+    return np.empty((0, 0)) if values is None else values
+
+
+def _without_totals(matrix: Matrix) -> tuple[Matrix, bool]:
+    values, rows, columns = matrix.values, matrix.rows, matrix.columns
+    if TOTALS.fullmatch(rows[-1]) and np.allclose(np.nansum(values[:-1], axis=0)[:-1], np.nan_to_num(values[-1, :-1])):
+        values, rows = values[:-1], rows[:-1]
+    if TOTALS.fullmatch(columns[-1]) and np.allclose(np.nansum(values[:, :-1], axis=1), np.nan_to_num(values[:, -1])):
+        values, columns = values[:, :-1], columns[:-1]
+    return attrs.evolve(matrix, values=values, rows=rows, columns=columns), values.shape != matrix.values.shape
+
+
+def _with_different_names(matrix: Matrix, corner: str, first: Glimpse, told: bool) -> Matrix | None:
+    """Rows and columns whose names differ are two kinds of thing, or two parts of one set of vertices."""
+    values, rows, columns = matrix.values, matrix.rows, matrix.columns
+    indexed, shared = names_row_numbers(corner), set(rows) & set(columns)
+    if not indexed and first.numbers and len(rows) == len(columns) + 1 and not first.is_rising:
+        return None  # The first column is one of the matrix's own.
+    if not first.numbers and is_binary(values) and len(columns) > 1:
+        plausible = True
+    elif indexed and not first.numbers:
+        plausible = len(columns) > 2 or bool(is_empty(values).any())
+    else:
+        sparse = len(columns) > 3 and is_empty(values).mean() > 0.5
+        plausible = cannot_be_edges(values) and (indexed or sparse or matrix.two_mode or is_binary(values))
+    if not (told or plausible or (is_surely_square(values) and len(rows) > 3)):
+        return None
+    if matrix.two_mode:
+        return matrix
+    if is_hollow(values) and (are_default_names(rows) or are_default_names(columns)) and len(rows) > 2:
+        names = rows if are_default_names(columns) else columns
+        return attrs.evolve(matrix, rows=names, columns=names)
+    row_of, column_of = ({name: i for i, name in enumerate(names)} for names in (rows, columns))
+    has_loops = any(np.nan_to_num(values[row_of[name], column_of[name]]) for name in shared)
+    if shared and not first.numbers:
+        if len(rows) > 2 and is_symmetric(values) and is_hollow(values):
+            row, column = next(pair for pair in zip(rows, columns, strict=True) if pair[0] != pair[1])
+            raise InputError(f"{matrix.origin}: the row {row!r} seems to be the column {column!r}; name them alike")
+        return matrix
+    if (shared and not has_loops) or (is_hollow(values) and len(rows) > 2):
+        if not told:
+            raise InputError(
+                f"{matrix.origin}: this matrix's rows and columns are named differently; give {flag('--bipartite')} "
+                f"if they are different things, or {flag('--layout', 'matrix')} if they are the same vertices"
+            )
+        if not shared:
+            return attrs.evolve(matrix, columns=rows)
+        if not (are_default_names(rows) and are_default_names(columns)):
+            return matrix
+    return attrs.evolve(matrix, two_mode=True)
+
+
+def check_not_matrix(cells: Cells) -> None:
+    """Refuse a table of numbers that might be a matrix, and would be strange as an edge list."""
+    width = len(cells.columns)
+    if width < 3 or (cells.header and not cells.ends_first) or end_columns(cells.names):
+        return
+    otherwise = f"or {flag('--layout', 'edges')} if each row is an edge"
+    if (values := values_of(cells, 0, _ROWS_CHECKED)) is None:
+        values = values_of(cells, 1, _ROWS_CHECKED)
+        doubtful = values is not None and width > 3 and cannot_be_edges(values)
+    else:
+        if len(cells) == 2 + are_default_names(cells.row(0)) and width > 3 and _could_be_ends(values[-2:]):
+            doubt = f"{cells.origin}: its two rows may be the sources and the targets; if so, transpose it"
+            if width > 4:
+                raise InputError(f"{doubt}, or give {flag('--layout', 'edges')} if each row is an edge")
+            warn(doubt)  # Two edges with two small weights each look just the same.
+        doubtful = (
+            is_hollow(values) or _has_numbered_rows(cells) or width >= max(len(cells), 6) or cannot_be_edges(values)
+        )
+        doubtful = doubtful or (len(cells) > 3 and are_default_names(cells.row(0)) and cannot_be_edges(values[1:]))
+        doubtful = doubtful or (len(cells) == width + 1 and are_default_names(cells.row(0)) and is_hollow(values[1:]))
+    if doubtful:
+        raise InputError(
+            f"{cells.origin}: {len(cells):,} rows of {width:,} cells look like a matrix; "
+            f"give {flag('--layout', 'matrix')} if they are one, {otherwise}"
+        )
+
+
+def _could_be_ends(values: np.ndarray) -> bool:
+    ids = np.unique(values)
+    return len(ids) > 2 and bool((ids == np.rint(ids)).all()) and (values.shape[1] > 5 or ids[-1] - ids[0] < len(ids))
