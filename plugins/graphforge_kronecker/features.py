@@ -9,7 +9,9 @@ from graphforge.toolkit import path_lengths, skeleton, triangles
 
 FIVE = ("edges", "mean-clustering", "mean-geodesic", "largest-component", "non-isolated")
 # The paper's five cannot tell hubs from even degrees, and are fewer than the parameters of a 3 × 3 initiator.
-SEVEN = (*FIVE, "degree-deviation", "transitivity")
+# The gaps in these two count for less, so that they choose among fits of the five and do not overrule them.
+ADDED_WEIGHTS = {"degree-deviation": 0.4, "transitivity": 0.4}
+SEVEN = (*FIVE, *ADDED_WEIGHTS)
 
 
 def named_features(graph: Graph, names: Sequence[str], sources: int = 64) -> dict[str, float]:

@@ -64,7 +64,9 @@ def descendants(initiator: np.ndarray, n_nodes: int, directed: bool) -> np.ndarr
 
 def expected_edges(initiator: np.ndarray, n_nodes: int, directed: bool) -> float:
     """Return the expected edge count, loops excluded."""
-    return float(descendants(initiator, n_nodes, directed)[-1, 1, 1, 1])
+    levels = levels_for(n_nodes, len(initiator))
+    pairs, loops = (_masses(part, levels, n_nodes)[-1, 1, 1] for part in (initiator, np.diag(initiator.diagonal())))
+    return max(float(pairs - loops), 0.0) / (1 if directed else 2)
 
 
 def scaled(initiator: np.ndarray, n_nodes: int, n_edges: float, directed: bool) -> np.ndarray:

@@ -1,13 +1,13 @@
 """The simulated method of moments (Moreno, Neville and Kirshner 2013, Algorithm 2), and the choice of b and ℓ.
 
 Departures: the search starts from a bred initiator, not the flat one, so it skips the paper's first and longest step;
-it makes one pass over the pairs of parameters in a round, and three rounds, past which δ is lost in the noise; and
-large graphs get fewer samples.
+it makes one pass over the pairs of parameters in a round, and two rounds, past which δ is lost in the noise and
+`polish` takes over; and large graphs get fewer samples.
 """
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, cycle, islice
 
 import attrs
 import numpy as np
@@ -15,34 +15,42 @@ from numpy.random import Generator
 
 from graphforge.toolkit import progress, record, sample_plan, warn
 from graphforge_kronecker.initiator import levels_for
+from graphforge_kronecker.polish import SPREADS, polished
 from graphforge_kronecker.sampling import planner
 from graphforge_kronecker.simulation import Candidate, Simulation
 from graphforge_kronecker.starts import bred_start
 
 # Each round's δ, and its most samples for one candidate.
-_ROUNDS = ((0.15 / 2, 5), (0.15 / 4, 10), (0.15 / 8, 10))
-_CHECKING_SAMPLES, _SPREAD_SAMPLES = 30, 40
+_ROUNDS = ((0.15 / 2, 3), (0.15 / 4, 5))
+_LEAST_STARTS, _SPREAD_SAMPLES = 2, 40
 _GOOD_ENOUGH, _CONVERGED = 1e-3, 0.05
 
 
 def fit_simulated(simulation: Simulation, tyings: Mapping[int, Sequence[int]], rng: Generator) -> Candidate:
     """Return the initiator and tying of least error. `tyings` has, for each b to try, the numbers of tied levels."""
-    with progress("simulated method of moments", len(tyings) + len(_ROUNDS)) as advance:
+    sizes = list(islice(cycle(tyings), max(len(tyings), _LEAST_STARTS)))
+    with progress("simulated method of moments", len(sizes) + len(_ROUNDS) + len(SPREADS)) as advance:
         starts = []
-        for b, tied in tyings.items():
-            starts.append(bred_start(simulation, b, tied, rng))
+        for b in sizes:
+            starts.append(bred_start(simulation, b, tyings[b], rng))
             advance(1)
-        best = simulation.ranked(starts, simulation.affordable(10, least=3), rng)[0]
+        best = simulation.ranked(starts, simulation.enough_to_judge(), rng)[0]
         for step, samples in _ROUNDS:
-            best = _line_search(simulation, best, step, simulation.affordable(samples), rng)
+            found = _line_search(simulation, best, step, simulation.affordable(samples), rng)
+            # On so few samples, luck alone can win a round.
+            best = simulation.ranked([best, found], simulation.enough_to_judge(), rng)[0]
+            advance(1)
+        # The fit ends on the paper's objective, which by now cannot lead far.
+        by_median = attrs.evolve(simulation, each_sample=False)
+        for number, spread in enumerate(SPREADS):
+            best = polished(simulation if number < len(SPREADS) / 2 else by_median, best, spread, rng)
             advance(1)
     return Candidate(simulation.scaled(best.initiator), best.tied)
 
 
 def report_error(simulation: Simulation, fit: Candidate, advice: str, rng: Generator) -> None:
     """Record the paper's error on fresh samples, which the search cannot have favoured, and warn if it is large."""
-    by_median = attrs.evolve(simulation, each_sample=False)
-    *_, gaps = by_median.gaps(fit, simulation.affordable(_CHECKING_SAMPLES, least=5), int(rng.integers(2**63)))
+    gaps = simulation.median_gaps(fit, rng)
     error = float(gaps @ gaps)
     record(converged=error < _CONVERGED, error=error)
     if error >= _CONVERGED:

@@ -24,19 +24,16 @@ def bred_start(simulation: Simulation, b: int, tyings: Sequence[int], rng: Gener
     """Return a good b × b initiator, with the best of `tyings` as its number of tied levels."""
     share = np.clip(_FULL_POOL_EDGES / simulation.request.n_edges, 1 / 6, 1) / simulation.enough_to_screen()
 
-    def candidate(entries: np.ndarray, tied: int) -> Candidate:
-        entries = entries if simulation.request.directed else np.triu(entries) + np.triu(entries, 1).T
-        return Candidate(simulation.scaled(entries.clip(1e-4, 1)), tied)
-
     def variation(parents: Sequence[Candidate], spread: float) -> Candidate:
         parent, other = (parents[i] for i in rng.integers(len(parents), size=2))
-        # Small entries matter by their order of magnitude, and large ones by a few percent.
-        changes = spread * (1.2 - parent.initiator) * rng.standard_normal((b, b))
         tied = rng.choice([parent.tied, other.tied, rng.choice(tyings)], p=[0.6, 0.2, 0.2])
-        return candidate(parent.initiator * np.exp(changes), int(tied))
+        return simulation.varied(Candidate(parent.initiator, int(tied)), spread * rng.standard_normal((b, b)))
 
-    pool = [candidate(np.full((b, b), 0.5), tyings[len(tyings) // 2])]
-    pool += [candidate(_random_entries(b, rng), tyings[i % len(tyings)]) for i in range(round(share * _FIRST_POOL))]
+    pool = [simulation.candidate(np.full((b, b), 0.5), tyings[len(tyings) // 2])]
+    pool += [
+        simulation.candidate(_random_entries(b, rng), tyings[i % len(tyings)])
+        for i in range(round(share * _FIRST_POOL))
+    ]
     for spread in _SPREADS:
         parents = simulation.ranked(pool, simulation.enough_to_screen(), rng)[:_PARENTS]
         pool = parents + [variation(parents, spread) for _ in range(round(share * _POOL))]
