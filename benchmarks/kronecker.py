@@ -1,18 +1,21 @@
-"""The Kronecker fitters, and mKPGM's spread on a population.
+"""The Kronecker fitters, and mKPGM on one graph and on a population.
 
-python -m benchmarks.kronecker DATA [fitters] [synthetic] [population]
+python -m benchmarks.kronecker DATA [fitters] [single] [synthetic] [population]
 """
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 import graphforge as gf
 from benchmarks.common import print_table, read_folder, run_experiments, timed
+from benchmarks.papers.spread import spread
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.kronfit import Likelihood
 
 SNAP_ON_GRQC = np.array([[1.0, 0.357], [0.357, 0.456]])
+STRUCTURE = ["degree", "clustering", "transitivity", "hops", "cores", "assortativity", "giant", "eigenvalues"]
 
 
 def likelihood(graph: gf.Graph, initiator: np.ndarray) -> float:
@@ -34,19 +37,56 @@ def fitters(data: Path) -> None:
             print(f"log-likelihood {likelihood(real, initiator):,.0f}; SNAP's {likelihood(real, SNAP_ON_GRQC):,.0f}")
 
 
+def single(data: Path) -> None:
+    """mkpgm+agm on five graphs: three fits of five samples each."""
+    graphs = {"karate": gf.read("karate"), **read_folder(data / "graphs", ["enron", "cora", "airports", "school"])}
+
+    def row(name: str) -> list[object]:
+        real = graphs[name].with_weights({})
+        models = [gf.fit(real, "mkpgm+agm", seed=seed) for seed in range(3)]
+        groups = [list(model.sample_many(5, seed=1)) for model in models]
+        fakes = [fake for group in groups for fake in group]
+        edges = max(abs(fake.n_edges / real.n_edges - 1) for fake in fakes)
+        mutual = max(gf.compare(real, fake, ["reciprocity"]).score for fake in fakes) if real.directed else ""
+        scores = [np.mean([gf.compare(real, fake, STRUCTURE).score for fake in group]) for group in groups]
+        errors = [model.diagnostics["mkpgm"]["error"] for model in models]
+        return [name, edges, mutual, spread(errors, 2), spread(scores, 2)]
+
+    header = ["graph", "edges, worst relative error", "reciprocity, worst error", "fit error", "structure score"]
+    print_table(header, map(row, graphs))
+
+
 def synthetic(data: Path) -> None:
-    real = gf.specify("mkpgm(initiator=[[.9, .5, .1], [.5, .9, .1], [.1, .1, .7]], levels=7, untied=4)").sample(1)
-    model = gf.fit(real, "mkpgm(untied=4)", seed=0)
-    made = np.median([features(graph, FIVE, 1000) for graph in model.sample_many(50, seed=0)], axis=0)
-    print_table(["moment", "median over training"], zip(FIVE, made / features(real, FIVE, 1000), strict=True))
+    """The paper's synthetic case, with a new training graph and fit for each of ten seeds."""
+    truth = gf.specify("mkpgm(initiator=[[.9, .5, .1], [.5, .9, .1], [.1, .1, .7]], levels=7, untied=4)")
+
+    def worst_gap(recipe: str, seed: int) -> float:
+        real = truth.sample(seed + 1)
+        fakes = gf.fit(real, recipe, seed=seed).sample_many(50, seed=0)
+        made = np.median([features(graph, FIVE, 1000) for graph in fakes], axis=0)
+        return np.abs(made / features(real, FIVE, 1000) - 1).max()
+
+    def row(recipe: str) -> list[object]:
+        gaps = np.array([worst_gap(recipe, seed) for seed in range(10)])
+        return [recipe, spread(gaps, 2), np.count_nonzero(gaps <= 0.1)]
+
+    recipes = ["mkpgm(b=3, untied=4)", f"mkpgm(b=3, untied=4, variance=true, moments=[{', '.join(FIVE)}])"]
+    print_table(["recipe", "worst of the five moments", "seeds within 10%"], map(row, recipes))
 
 
 def population(data: Path) -> None:
     graphs = [graph.with_labels({}) for graph in read_folder(data / "addhealth").values()]
-    groups = {recipe: gf.fit(graphs, recipe, seed=0).sample_many(50, seed=0) for recipe in ("mkpgm", "kpgm")}
-    degrees = {name: [2 * g.n_edges / g.n_nodes for g in group] for name, group in {"real": graphs, **groups}.items()}
-    print_table(["graphs", "mean degree", "spread"], ([name, np.mean(d), np.std(d)] for name, d in degrees.items()))
+
+    def degrees(group: Iterable[gf.Graph]) -> tuple[float, float]:
+        means = [2 * graph.n_edges / graph.n_nodes for graph in group]
+        return np.mean(means), np.std(means)
+
+    def row(recipe: str) -> list[str]:
+        found = [degrees(gf.fit(graphs, recipe, seed=seed).sample_many(200, seed=200 * seed)) for seed in range(3)]
+        return [recipe, *(spread(column, 2) for column in np.transpose(found))]
+
+    print_table(["graphs", "mean degree", "its deviation"], [["real", *degrees(graphs)], row("mkpgm"), row("kpgm")])
 
 
 if __name__ == "__main__":
-    run_experiments(fitters, synthetic, population)
+    run_experiments(fitters, single, synthetic, population)

@@ -1,17 +1,25 @@
-"""AGWAN (2015) on enron: Tables B3 and B4, synthetic labels (Table B7), and growth. Its own figures are in brackets.
+"""AGWAN (2015) on enron: Tables B3 and B4, synthetic labels (Table B7), and growth. Its own figures are in italics.
 
 python -m benchmarks.papers.agwan DATA [baselines] [labels] [growth]
 """
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import beside, print_table, read_folder, run_experiments
+from benchmarks.common import print_table, read_folder, run_experiments
+from benchmarks.papers.spread import spread
 
-SAMPLES = 10
-BASELINES = ["er+mean", "blocks+mean", "agwan-gmm", "agwan"]
+SEEDS, SAMPLES = range(5), 10
+AGWAN = "agwan(published=true)"
+BASELINES = {
+    "ER": "er+mean",
+    "MAG-R1": "blocks(rescale=false)+mean",
+    "AGWAN, GMM": "agwan-gmm(published=true)",
+    "AGWAN, BMM": AGWAN,
+}
 # KS for the baselines.
 TABLE_B3 = {
     "in-strength": [2.469, 4.7, 1.609, 2.303],
@@ -56,57 +64,81 @@ TABLE_B7 = {
 }
 
 
+class Gap(NamedTuple):
+    """KS and L2 between two curves: linear for singular values, and else in logs.
+
+    It is `saturated` if one curve ends while the other is still above 90%. Log-KS is then just the log of the number of
+    values, and would be the same however much further apart they lay.
+    """
+
+    ks: float
+    l2: float
+    saturated: bool
+
+
 def enron(data: Path) -> gf.Graph:
     return read_folder(data / "graphs", ["enron"])["enron"]
 
 
-def distances(real: gf.Graph, recipe: str) -> dict[str, tuple[float, float]]:
-    """Return KS and L2 from the real graph to the samples' mean curve: linear for singular values, else in logs."""
-    graphs = [real, *gf.fit(real, recipe, seed=0).sample_many(SAMPLES, seed=0)]
-    measured, found = [gf.measure(graph, "strength+singular+triads") for graph in graphs], {}
-    for name, statistic in measured[0].items():
-        values = [sample[name].values for sample in measured[1:]]
-        mean = gf.Series(np.mean(values, axis=0)) if isinstance(statistic, gf.Series) else gf.Distribution(values)
-        found[name.partition(":")[0]] = tuple(statistic.details(mean).values())
-    return found
+def gap(real: gf.Series | gf.Distribution, values: list[np.ndarray]) -> Gap:
+    if isinstance(real, gf.Series):
+        return Gap(*real.details(gf.Series(np.mean(values, axis=0))).values(), False)
+    fake = gf.Distribution(values)
+    end = np.array([min(real.values.max(), fake.values.max())])
+    return Gap(*real.details(fake).values(), max(real.ccdf(end), fake.ccdf(end)).item() > 0.9)
 
 
-def print_beside(title: str, columns: dict[str, dict[str, tuple[float, float]]], paper: dict[str, list[float]]) -> None:
+def gaps(real: gf.Graph, recipe: str, seed: int) -> dict[str, Gap]:
+    """Return the gaps from the real graph to the mean curve of one fit's samples."""
+    graphs = [real, *gf.fit(real, recipe, seed=seed).sample_many(SAMPLES, seed=seed * SAMPLES)]
+    wanted, *made = (gf.measure(graph, "strength+singular+triads") for graph in graphs)
+    return {name.partition(":")[0]: gap(wanted[name], [sample[name].values for sample in made]) for name in wanted}
+
+
+def print_beside(title: str, columns: dict[str, list[dict[str, Gap]]], paper: dict[str, list[float]]) -> None:
+    def cell(found: list[Gap], theirs: float) -> str:
+        if title == "L2":
+            return spread([one.l2 for one in found], 1, theirs)
+        return spread([one.ks for one in found], 1, theirs) + (" †" if any(one.saturated for one in found) else "")
+
     def row(name: str) -> list[str]:
-        ours = (column[name][title == "L2"] for column in columns.values())
-        return [name, *(beside(a, b, 2) for a, b in zip(ours, paper[name], strict=True))]
+        return [name, *map(cell, ([seed[name] for seed in column] for column in columns.values()), paper[name])]
 
     print_table([title, *columns], map(row, paper))
 
 
 def baselines(data: Path) -> None:
-    columns = {recipe: distances(enron(data), recipe) for recipe in BASELINES}
+    real = enron(data)
+    columns = {name: [gaps(real, recipe, seed) for seed in SEEDS] for name, recipe in BASELINES.items()}
     print_beside("KS", columns, TABLE_B3)
     print_beside("L2", columns, TABLE_B4)
 
 
 def labels(data: Path) -> None:
     real, columns = enron(data), {}
+
+    def relabelled(bits: int, seed: int) -> gf.Graph:
+        return real.with_labels({"synthetic": np.random.default_rng(seed).integers(2**bits, size=real.n_nodes)})
+
     for bits in (1, 5, 9):
-        columns[f"mag, {bits}"] = distances(real, f"mag(latent={bits})+mean")
+        columns[f"MAG, {bits}"] = [gaps(real, f"mag(latent={bits})+mean", seed) for seed in SEEDS]
     for bits in (1, 5, 9):
-        synthetic = np.random.default_rng(0).integers(2**bits, size=real.n_nodes)
-        columns[f"agwan, {bits}"] = distances(real.with_labels({"synthetic": synthetic}), "agwan")
+        columns[f"AGWAN, {bits}"] = [gaps(relabelled(bits, seed), AGWAN, seed) for seed in SEEDS]
     print_beside("KS", columns, TABLE_B7)
 
 
 def growth(data: Path) -> None:
-    model, sizes = gf.fit(enron(data), "agwan", seed=0), [10, 20, 50, 100, 300, 1000, 3000]
+    model, sizes = gf.fit(enron(data), AGWAN, seed=0), [10, 30, 100, 300, 1000]
 
-    def means(size: int) -> np.ndarray:
-        fakes = model.sample_many(SAMPLES, seed=0, size=size, densification=2)
-        return np.mean([[f.n_edges, *(s.value for s in gf.measure(f, "giant+diameter").values())] for f in fakes], 0)
+    def measured(size: int, seed: int) -> list[float]:
+        # The densities are not rescaled, so this densification only tells the kernel what size to expect.
+        return [s.value for s in gf.measure(model.sample(seed, size=size, densification=2), "giant+diameter").values()]
 
-    rows = np.array(list(map(means, sizes)))
-    header = ["vertices", "edges", "giant", "diameter", "diameter by 1/weight"]
-    print_table(header, ([f"{n:,}", f"{row[0]:,.0f}", *row[1:]] for n, row in zip(sizes, rows, strict=True)))
-    slopes = np.polyfit(np.log(sizes), np.log(rows), 1)[0]
-    print(f"exponents: edges {beside(slopes[0], 2, 2)}, diameter by 1/weight {beside(slopes[3], -0.65, 2)}")
+    found = np.array([[measured(size, seed) for size in sizes] for seed in SEEDS])
+    rows = ([f"{size:,}", *(spread(column, 2) for column in found[:, i].T)] for i, size in enumerate(sizes))
+    print_table(["vertices", "giant", "diameter", "diameter by 1/weight"], rows)
+    slopes = np.polyfit(np.log(sizes), np.log(found[:, :, 2].T), 1)[0]
+    print("exponent of the diameter by 1/weight:", spread(slopes, 2, -0.65))
 
 
 if __name__ == "__main__":
