@@ -4,7 +4,9 @@ PYTHON ?= python3
 
 demo: .venv-demo/installed
 	mkdir -p demo
-	.venv-demo/bin/graphforge synth karate -m mkpgm+agm+bmm --seed 1 -o demo/fake.csv --report demo/report.html
+	.venv-demo/bin/graphforge synth karate --seed 1 -o demo/fake.csv --report demo/report.html
+	.venv-demo/bin/graphforge rank karate --seed 1 --count 5 \
+		-m auto -m mkpgm+agm+bmm -m mkpgm+agm+match-degrees+connect+bmm -m cl+agm+bmm -m agwan
 
 test: .venv/installed
 	.venv/bin/ruff check .

@@ -24,7 +24,7 @@ def chosen_edges(
     draws = rng.random(len(edges))
     luck = draws / (1 - draws) * (1 - chances + 1e-9) / np.maximum(chances, 1e-200)
     partners = np.full(len(edges), -1)
-    if getattr(candidates, "paired", False) and len(edges):
+    if candidates.paired and len(edges):
         partners = reverse_edges(Graph(request.n_nodes, edges, True))
     single, mutual = np.flatnonzero(partners < 0), np.flatnonzero(partners > np.arange(len(edges)))
     n_mutual = round(chances[mutual].sum())

@@ -103,7 +103,7 @@ class Orienter:
         both_ways = chances.cumsum() - chances / 2 < self.mutual * chances.sum()
         edges = _turned(edges, self._forward(edges), rng)
         arcs = np.concatenate([edges, edges[both_ways, ::-1]])
-        return _Paired(arcs, np.concatenate([chances, chances[both_ways]]))
+        return Candidates(arcs, np.concatenate([chances, chances[both_ways]]), paired=True)
 
     def _forward(self, edges: np.ndarray) -> np.ndarray:
         """Return the chance that each edge (u, v), if it is one-way, points to v."""
@@ -111,13 +111,6 @@ class Orienter:
         levels = levels_for(self.request.n_nodes, len(sums))
         degree_ratios = probabilities(np.outer(1 / sums, sums), levels, edges)
         return 0.5 + (self.direction.toward_hubs - 0.5) * np.sign(np.round(degree_ratios - 1, 9))
-
-
-@attrs.frozen(eq=False)
-class _Paired(Candidates):
-    """Candidates among which (u, v) and (v, u) are one mutual pair."""
-
-    paired: bool = True
 
 
 def _turned(edges: np.ndarray, forward: np.ndarray, rng: Generator) -> np.ndarray:
