@@ -20,7 +20,8 @@ _WEIGHTY = re.compile(r"w|n|.*(weight|count|value|score|amount|length|dist|cost|
 _THINGS = re.compile(
     r"(item|movie|film|product|book|isbn|asin|song|track|artist|album|article|page|paper|tag|group|event|business"
     r"|restaurant|course|project|repo|club|venue|game|post|video|place|location|shop|store|recipe|anime|disease"
-    r"|drug|company|board|team|question|word|doc|document|order|category|topic|skill|job|hotel|joke|plant)s?"
+    r"|drug|company|board|team|question|word|doc|document|order|category|topic|skill|job|hotel|joke|plant"
+    r"|organi[sz]ation|school|class|committee|bill|meeting|forum|thread|channel|app|ingredient|hashtag|keyword|term)s?"
 )
 _ROLES = re.compile(r".*(friend|follow|parent|child|manager|boss|mentor|partner|contact|peer|neighbo|other|cit|ref).*")
 

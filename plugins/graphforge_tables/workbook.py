@@ -71,7 +71,16 @@ def _sheets(path: Path) -> list[_Sheet]:
             sheets = [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, LookupError, SyntaxError, ValueError, OSError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        LookupError,
+        SyntaxError,
+        ValueError,
+        OSError,
+        EOFError,
+        RuntimeError,
+    ) as error:
         raise InputError(f"{path} cannot be read as a workbook: {error}") from None
     if not sheets:
         raise InputError(f"{path} is empty")

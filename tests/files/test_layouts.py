@@ -85,6 +85,8 @@ def spelt(graph):
         ("3 3 2/1 2/2 3", "1-2 2-3"),
         ("3/0 1 0/1 0 1/0 1 0", "0-1 1-2"),
         ("2020-01-01,a,b/2020-01-01,b,c/2020-01-02,c,d", PATH),
+        ("2020-01-01 10:00 a b/2020-01-01 10:05 b c/2020-01-01 10:09 c d", PATH),
+        ("from,to,link/a,b,1/b,c,2/c,d,3", PATH),
         ("1 a b 5/2 b c 6", "a-b:5 b-c:6"),
         ("a knows b/b knows c/c likes d", PATH),
         ("h,relation,t/a,knows,b/b,knows,c/c,likes,d", PATH),
@@ -128,6 +130,14 @@ def test_doubt_stops_the_reading_and_names_what_settles_it(tmp_path, text, advic
         read(tmp_path, text)
     settled = read(tmp_path, text, **options)
     assert spelt(settled) == graph if graph else (settled.n_nodes, settled.n_edges) == (7, 6)
+
+
+@pytest.mark.parametrize(
+    "text", ["0,1,2,3,4/1,2,3,4,0", "a,b,c,d,e/b,c,d,e,a", ",0,1,2/source,0,1,2/target,1,2,0", "from,1,2/to,2,3"]
+)
+def test_an_edge_list_on_its_side_is_refused(tmp_path, text):
+    with pytest.raises(gf.InputError, match="transpose it"):
+        read(tmp_path, text)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from graphforge.files.layouts.found import Found
 from graphforge.files.layouts.margins import without_counts
 from graphforge.files.layouts.matrix import matrix_edges
 from graphforge.files.layouts.matrix_finding import check_not_matrix, find_matrix
+from graphforge.files.layouts.transposed import check_not_transposed
 from graphforge.files.options import ReadOptions
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note
@@ -31,6 +32,8 @@ def find_edges(cells: Cells, options: ReadOptions) -> Found:
             f"{cells.fault} (for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')})"
         )
     cells, listed = without_counts(cells, options)
+    if guessing:
+        check_not_transposed(cells)
     if not ends_given and options.layout != "edges" and (matrix := find_matrix(cells, options)):
         return matrix_edges(matrix, options)
     if guessing:

@@ -74,7 +74,8 @@ def _is_no_weight(cells: Cells, index: int, ends: list[int]) -> bool:
     name, leading = cells.header[index] if cells.header else "", index < max(ends)
     if not name:
         return leading
-    if cells.ours or names_a_weight(name) or not (leading or len(cells) >= _MANY_ROWS):
+    numbering = name.lower() in ("link", "edge", "seq", "line", "nr", "record", "obs")
+    if cells.ours or names_a_weight(name) or not (leading or numbering or len(cells) >= _MANY_ROWS):
         return False
     glimpse = Glimpse.of(cells.columns[index])
     return len(cells) > 1 and (glimpse.counts_rows or (index == 0 and len(cells) > 3 and glimpse.is_rising))

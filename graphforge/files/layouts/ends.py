@@ -46,6 +46,8 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
 
 def _by_content(cells: Cells, first: int) -> list[int]:
     """Look for a leading time or row number, and for triples. Return nothing if there is no sign of either."""
+    if len(cells.columns) > first + 3 and all(Glimpse.of(c).is_dates for c in cells.columns[first : first + 2]):
+        first += 1  # A date, and then the time of day.
     a, b, c = (Glimpse.of(column) for column in cells.columns[first : first + 3])
     for ends, (sure, possible), what in (
         ([first + 1, first + 2], _leads(a, b, c), "the first column seems to be a time or a row number"),
@@ -66,7 +68,9 @@ def _leads(a: Glimpse, b: Glimpse, c: Glimpse) -> tuple[bool, bool]:
     rows, shared, apart = len(a.cells), b.overlap(c) > 0, not a.values & (b.values | c.values)
     if a.is_times and not b.is_times and not c.is_times and apart:
         alike = bool(b.numbers) and max(b.numbers) > 1e8  # Long ids, some of which happen to look like times.
-        return not alike and (a.is_dates or (a.is_sorted and shared)), not alike and (shared or c.is_words)
+        return not alike and (a.is_dates or (a.is_sorted and shared)), not alike and (
+            shared or c.is_words or a.is_sorted
+        )
     if b.is_words and c.is_words:
         unique = len(a.values) == rows
         return apart and shared and (bool(a.numbers) or unique), apart and (shared or (a.counts_rows and rows > 2))

@@ -24,7 +24,7 @@ from graphforge.files.layouts.margins import TOTALS
 from graphforge.files.layouts.matrix import Matrix
 from graphforge.files.options import ReadOptions
 from graphforge.runtime.flags import flag
-from graphforge.runtime.notes import note, warn
+from graphforge.runtime.notes import note
 
 _ROWS_CHECKED = 500
 
@@ -233,23 +233,12 @@ def check_not_matrix(cells: Cells) -> None:
         values = values_of(cells, 1, _ROWS_CHECKED)
         doubtful = values is not None and width > 3 and cannot_be_edges(values)
     else:
-        if len(cells) == 2 + are_default_names(cells.row(0)) and width > 3 and _could_be_ends(values[-2:]):
-            doubt = f"{cells.origin}: its two rows may be the sources and the targets; if so, transpose it"
-            if width > 4:
-                raise InputError(f"{doubt}, or give {flag('--layout', 'edges')} if each row is an edge")
-            warn(doubt)  # Two edges with two small weights each look just the same.
-        doubtful = (
-            is_hollow(values) or _has_numbered_rows(cells) or width >= max(len(cells), 6) or cannot_be_edges(values)
-        )
-        doubtful = doubtful or (len(cells) > 3 and are_default_names(cells.row(0)) and cannot_be_edges(values[1:]))
-        doubtful = doubtful or (len(cells) == width + 1 and are_default_names(cells.row(0)) and is_hollow(values[1:]))
+        wide = width >= max(len(cells), 6)
+        doubtful = wide or is_hollow(values) or cannot_be_edges(values) or _has_numbered_rows(cells)
+        if are_default_names(cells.row(0)):  # The first row may be a header of numbers.
+            doubtful = doubtful or is_hollow(values[1:]) or cannot_be_edges(values[1:])
     if doubtful:
         raise InputError(
             f"{cells.origin}: {len(cells):,} rows of {width:,} cells look like a matrix; "
             f"give {flag('--layout', 'matrix')} if they are one, {otherwise}"
         )
-
-
-def _could_be_ends(values: np.ndarray) -> bool:
-    ids = np.unique(values)
-    return len(ids) > 2 and bool((ids == np.rint(ids)).all()) and (values.shape[1] > 5 or ids[-1] - ids[0] < len(ids))
