@@ -1,0 +1,165 @@
+"""What the times of an event log mean, and how they are written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.errors import InputError
+
+DAY = 86_400
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # From 1 January 1970.
+_ARROW_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
+
+
+@attrs.frozen
+class TimeForm:
+    """The form of a time column. Times are held as whole ticks, each ``10**-digits`` of a unit.
+
+    Dates count seconds since 1970 (in UTC, if they have a zone). Numbers count whatever the column counts, and
+    year-and-month text counts months.
+
+    Attributes
+    ----------
+    kind
+        How it is stored: "integer", "float", "text", or Arrow's "timestamp" or "date".
+    day
+        The units in a day, or 0 if that is not known, as for step numbers.
+    pattern
+        For dates as text or as digits (20240131): the fields in braces, such as ``{dd}/{mm}/{yyyy} {H}:{MM}``.
+    zone
+        An offset such as "+01:00" or a name such as "Europe/Paris"; empty if the times have none.
+    """
+
+    name: str
+    kind: str = "integer"
+    digits: int = 0
+    day: int = 0
+    pattern: str = ""
+    zone: str = ""
+
+    @property
+    def ticks_in_a_day(self) -> int:
+        """The length of a day, or 0 if it is not known."""
+        return int(self.day * 10**self.digits)
+
+    @property
+    def is_date(self) -> bool:
+        """Whether the times were written as dates, and not as counts."""
+        return self.kind in ("timestamp", "date") or bool(self.pattern)
+
+    @property
+    def order(self) -> str | None:
+        """Whether a date such as 01/02/2024 is "day-first" or "month-first"; None for any other form."""
+        if re.match(r"\{dd?\}.\{mm?\}", self.pattern):
+            return "day-first"
+        return "month-first" if re.match(r"\{mm?\}.\{dd?\}", self.pattern) else None
+
+    def local(self, ticks: np.ndarray) -> np.ndarray:
+        """Return the ticks as the clock on the wall showed them, in the column's zone."""
+        return ticks + zone_offsets(ticks // 10**self.digits, self.zone) * 10**self.digits if self.zone else ticks
+
+    def written(self, ticks: np.ndarray) -> Any:
+        """Return times as an Arrow array, in the form that they came in."""
+        import pyarrow as pa
+
+        ticks = np.asarray(ticks, np.int64)
+        if self.kind == "timestamp":
+            return pa.array(ticks, pa.timestamp(_ARROW_UNITS[self.digits], self.zone or None))
+        if self.kind == "date":
+            return pa.array((ticks // DAY).astype(np.int32), pa.date32())
+        if self.pattern:
+            text = _spelt(self, ticks)
+            return text if self.kind == "text" else text.cast(pa.int64())
+        return pa.array(ticks / 10**self.digits if self.kind == "float" else ticks)
+
+    @staticmethod
+    def common(forms: Sequence[TimeForm], ticks: Sequence[np.ndarray]) -> tuple[TimeForm, list[np.ndarray]]:
+        """Return the finest of several logs' forms, and each log's ticks in it."""
+        finest = max(forms, key=lambda form: (form.digits, len(form.pattern), form.day))
+        for form in forms:
+            differ = form.day != finest.day and (form.is_date or (form.day and finest.day))
+            if form.is_date != finest.is_date or differ:
+                raise InputError(f"the logs' times in {form.name!r} are of different kinds; write them all in one way")
+        return finest, [each * 10 ** (finest.digits - form.digits) for form, each in zip(forms, ticks, strict=True)]
+
+
+def zone_offsets(seconds: np.ndarray, zone: str) -> np.ndarray:
+    """Return how many seconds a zone is ahead of UTC at each of these instants."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if fixed := re.fullmatch(r"([-+])(\d\d):?(\d\d)", zone):
+        return np.full(len(seconds), int(fixed[1] + "1") * (int(fixed[2]) * 3600 + int(fixed[3]) * 60))
+    if zone in ("", "UTC"):
+        return np.zeros(len(seconds), np.int64)
+    try:
+        return np.asarray(pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone))).cast(pa.int64()) - seconds)
+    except pa.ArrowInvalid:
+        raise InputError(f"this machine does not know the time zone {zone!r}") from None
+
+
+def offset_text(seconds: int, separator: str = ":") -> str:
+    """Return an offset from UTC as ``+01:00``."""
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}{separator}{minutes:02}"
+
+
+def _spelt(form: TimeForm, ticks: np.ndarray) -> Any:
+    """Fill in the form's pattern for every time at once."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    seconds, fraction = np.divmod(ticks, 10**form.digits)
+    offsets = zone_offsets(seconds, form.zone)
+    days, clock = np.divmod(seconds + offsets, DAY)
+    months = days.astype("M8[D]").astype("M8[M]").astype(np.int64) if form.day else ticks
+
+    def digits(values: np.ndarray, width: int) -> Any:
+        return pc.utf8_lpad(pa.array(values).cast(pa.string()), width, "0")
+
+    def words(choices: Sequence[str], index: np.ndarray) -> Any:
+        return pa.array(choices, pa.string()).take(index)
+
+    def field(name: str) -> Any:
+        match name:
+            case "yyyy" | "yy":
+                return digits((months // 12 + 1970) % 10 ** len(name), len(name))
+            case "m" | "mm":
+                return digits(months % 12 + 1, len(name))
+            case "Mon" | "MON" | "Month":
+                names = [month if name == "Month" else month[:3] for month in MONTHS]
+                return words([each.upper() for each in names] if name == "MON" else names, months % 12)
+            case "d" | "dd":
+                return digits(days - months.astype("M8[M]").astype("M8[D]").astype(np.int64) + 1, len(name))
+            case "Day" | "Weekday":
+                return words([day[:3] if name == "Day" else day for day in _WEEKDAYS], days % 7)
+            case "H" | "HH":
+                return digits(clock // 3600, len(name))
+            case "h" | "hh":
+                return digits((clock // 3600 + 11) % 12 + 1, len(name))
+            case "AM" | "am":
+                return words(["AM", "PM"] if name == "AM" else ["am", "pm"], clock // (DAY // 2))
+            case "MM":
+                return digits(clock // 60 % 60, 2)
+            case "SS":
+                return digits(clock % 60, 2)
+            case "fraction":
+                return digits(fraction, form.digits)
+            case "+00:00" | "+0000" | "+00":
+                distinct, index = np.unique(offsets, return_inverse=True)
+                texts = [offset_text(int(each), ":" if ":" in name else "") for each in distinct]
+                return words([text.removesuffix("00") for text in texts] if name == "+00" else texts, index)
+        raise InputError(f"unknown field {name!r} in the pattern of the times in {form.name!r}")
+
+    # Splitting on a group leaves the literal text at the even places, and the fields at the odd ones.
+    pieces = [field(piece) if i % 2 else piece for i, piece in enumerate(re.split(r"\{(.*?)\}", form.pattern))]
+    return pc.binary_join_element_wise(*pieces, "")
