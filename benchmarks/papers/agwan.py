@@ -67,8 +67,8 @@ TABLE_B7 = {
 class Gap(NamedTuple):
     """KS and L2 between two curves: linear for singular values, and else in logs.
 
-    It is `saturated` if one curve ends while the other is still above 90%. Log-KS is then just the log of the number of
-    values, and would be the same however much further apart they lay.
+    It is `saturated` if one curve ends while the other is still above 10%. Log-KS is then held down by the number of
+    values in the curve that ended, and would be infinite one step further on.
     """
 
     ks: float
@@ -85,7 +85,7 @@ def gap(real: gf.Series | gf.Distribution, values: list[np.ndarray]) -> Gap:
         return Gap(*real.details(gf.Series(np.mean(values, axis=0))).values(), False)
     fake = gf.Distribution(values)
     end = np.array([min(real.values.max(), fake.values.max())])
-    return Gap(*real.details(fake).values(), max(real.ccdf(end), fake.ccdf(end)).item() > 0.9)
+    return Gap(*real.details(fake).values(), max(real.ccdf(end), fake.ccdf(end)).item() > 0.1)
 
 
 def gaps(real: gf.Graph, recipe: str, seed: int) -> dict[str, Gap]:

@@ -26,7 +26,7 @@ from graphforge import (
 from graphforge.toolkit import PIECE_EDGES, record, sample_plan, warn
 from graphforge_agm.acceptance import accepted_edges, solved
 from graphforge_agm.arrange import arrange, report_mixing
-from graphforge_agm.families import family_size, inherited, proposed_families
+from graphforge_agm.families import family_size, inherited, needs_families, proposed_families
 from graphforge_agm.homophily import report_homophily, wanted_by_label, with_homophily
 from graphforge_agm.homophily_swaps import meet_homophily
 from graphforge_agm.last_level import chosen_edges
@@ -120,13 +120,14 @@ class FittedAttributed:
     def _propose(self, structure: Structure, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
         """Return edges and each vertex's class, by the best method that the proposer allows."""
         proposer, request, mixing = structure.proposer, structure.request, self.mixing
+        by_level = isinstance(proposer, Hierarchical) and not needs_families(structure)
+        if by_level and (candidates := proposer.candidates(request, rng)) is not None:
+            record(method="last level")
+            return chosen_edges(mixing, candidates, request, lambda graph: self._classes_on(graph, rng), rng)
         if (families := proposed_families(structure, rng)) is not None:
             record(method="families")
             acceptance = solved(mixing, families, self._classes_of(families, rng))
             return sample_plan(families.plan(acceptance), rng), inherited(acceptance.classes, families, request)
-        if isinstance(proposer, Hierarchical) and (candidates := proposer.candidates(request, rng)) is not None:
-            record(method="last level")
-            return chosen_edges(mixing, candidates, request, lambda graph: self._classes_on(graph, rng), rng)
         if isinstance(proposer, Accepting) and (proposal := proposer.propose(request, rng)) is not None:
             record(method="acceptance")
             classes = self._classes_of(proposal, rng)

@@ -15,13 +15,18 @@ from graphforge import AcceptingByFamily, FamilyProposal, Request, Structure
 _FAMILY_EDGES = 200_000
 
 
+def needs_families(structure: Structure) -> bool:
+    """Say whether the sample is so large that families are better than choosing among the last level's candidates."""
+    return isinstance(structure.proposer, AcceptingByFamily) and structure.request.n_edges > 10 * _FAMILY_EDGES
+
+
 def proposed_families(structure: Structure, rng: Generator) -> FamilyProposal | None:
     """Return the proposer's families, if it has them and the sample is large enough to use them."""
     proposer, request = structure.proposer, structure.request
     if not isinstance(proposer, AcceptingByFamily) or request.n_edges <= _FAMILY_EDGES:
         return None
     proposal = proposer.propose_families(request, rng)
-    return proposal if proposal.family_size == 1 or request.n_edges > 10 * _FAMILY_EDGES else None
+    return proposal if proposal.family_size == 1 or needs_families(structure) else None
 
 
 def family_size(proposal: Any) -> int:

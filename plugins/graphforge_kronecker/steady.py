@@ -26,8 +26,8 @@ MANY_EDGES = 40_000
 _LISTED_VERTICES = 200
 # After this many attempts for each toss, even a certain one can be overturned, so that the correction ends.
 _PATIENCE = 30
-# With no tied level, a correlator has up to this many candidates to choose from for each edge.
-_SPARE_CANDIDATES = 10
+# With no tied level, a correlator has this many candidates to choose from for each edge: fewer in a large sample.
+_CANDIDATES_PER_EDGE, _MOST_CANDIDATES = (4, 10), 4_000_000
 
 
 class Steady:
@@ -61,7 +61,8 @@ class Steady:
     def candidates(self, rng: Generator) -> Candidates:
         """Return the last level's tosses, with their odds scaled so that the probabilities sum to the edges wanted."""
         plan, wanted = self.plan(rng, leave=1) if self._tied else None, self._request.n_edges
-        found = plan.candidates(rng) if isinstance(plan, Tied) else Candidates(*self._top(_SPARE_CANDIDATES, rng))
+        spare = float(np.clip(_MOST_CANDIDATES / max(wanted, 1), *_CANDIDATES_PER_EDGE))
+        found = plan.candidates(rng) if isinstance(plan, Tied) else Candidates(*self._top(spare, rng))
         if not 0 < wanted < len(found.edges):
             return Candidates(found.edges, np.full(len(found.edges), float(wanted > 0)))
         values, which, counts = np.unique(found.probabilities, return_inverse=True, return_counts=True)

@@ -173,3 +173,10 @@ def test_a_bad_homophily_is_refused(value, message):
     real = gf.Graph.from_edges([(0, 1), (1, 2)], labels={"team": ["red"] * 3})
     with pytest.raises(gf.InputError, match=message):
         gf.fit(real, f"cl+agm(homophily={value})", seed=0)
+
+
+def test_the_update_settles_where_walks_apply_the_table_twice():
+    blocks = nx.planted_partition_graph(2, 300, 0.16, 0.05, seed=0)
+    real = gf.Graph.from_edges(list(blocks.edges), labels={"side": np.arange(600) // 300})
+    fakes = gf.fit(real, "tcl(rho=1)+agm(swaps=false)", seed=0).sample_many(3, seed=0, threads=1)
+    assert max(gap(real, fake, "side") for fake in fakes) < 0.015

@@ -78,3 +78,14 @@ def test_fits_say_when_they_have_not_converged(monkeypatch):
 def test_a_fitter_beside_a_given_rho_gets_a_warning():
     with pytest.warns(gf.GraphforgeWarning, match="no effect"):
         gf.fit(gf.read("karate"), "tcl(rho=0.5, fit=clustering)", seed=0)
+
+
+def test_walks_obey_the_acceptance_table():
+    """A walk of two steps in a two-sided graph ends on its own side, which this table forbids."""
+    fitted, rng = (
+        gf.fit(nx.gnm_random_graph(200, 1000, seed=0), "tcl(rho=1)", seed=0).fitted("proposer"),
+        np.random.default_rng(0),
+    )
+    acceptance = gf.Acceptance(np.arange(200, dtype=np.int32) % 2, 1 - np.eye(2))
+    edges = fitted.propose(gf.Request(200, 1000), rng).sample(acceptance, rng)
+    assert set(edges.sum(axis=1) % 2) == {1}

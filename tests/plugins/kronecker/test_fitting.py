@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 
 import graphforge as gf
 from graphforge_kronecker import kronfit, moments
+from graphforge_kronecker.direction import Tilt
 from graphforge_kronecker.features import FIVE, features, named_features
 from graphforge_kronecker.initiator import descendants, power, scaled
 from graphforge_kronecker.simulation import Candidate, Simulation
@@ -173,3 +174,33 @@ def test_a_badly_edited_initiator_is_refused(rows):
     edited = attrs.evolve(gf.specify(f"kpgm(initiator={PAPER}, levels=3)").fitted("proposer"), initiator=np.array(rows))
     with pytest.raises(gf.InputError, match="initiator"):
         edited.sample(gf.Request(27, 30), np.random.default_rng(0))
+
+
+def test_kronfits_likelihood_and_gradient_equal_direct_sums():
+    graph = gf.Graph.from_edges([(0, 1), (0, 2), (0, 3), (1, 0), (2, 1)], directed=True)
+    likelihood, initiator = kronfit.Likelihood(graph, 2, np.random.default_rng(0)), np.array([[0.9, 0.6], [0.5, 0.2]])
+
+    def on_edges(theta):
+        p = power(theta, 2)[tuple(graph.edges.T)]  # The vertices are already in the order of falling degree.
+        return np.sum(np.log(p) + p + p**2 / 2)
+
+    value, gradient = likelihood.evaluate(initiator)
+    assert value == pytest.approx(on_edges(initiator) - np.sum(power(initiator, 2) + power(initiator, 2) ** 2 / 2))
+    nudged = [on_edges(initiator * np.exp(1e-7 * cell.reshape(2, 2))) for cell in np.eye(4)]
+    assert gradient == pytest.approx((np.array(nudged) - on_edges(initiator)) / 1e-7, abs=1e-4)
+
+
+def test_a_directed_table_is_split_without_changing_its_ratios():
+    table = np.array([[1, 0.5], [0.05, 0.3]])
+    tilt = Tilt.of(gf.Acceptance(np.arange(2), table), np.ones(2), 0.5)
+    pairs = tilt.undirected.table
+    assert pairs * (tilt.mutual + (1 - tilt.mutual) * tilt.forward) == pytest.approx(table)
+    assert np.average(tilt.mutual, weights=pairs) == pytest.approx(0.5, abs=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1, 1.5, 20])
+@pytest.mark.parametrize("edges", [[(0, 1)], [(0, 1), (1, 0)], list(nx.complete_graph(4, nx.DiGraph).edges)], ids=len)
+def test_tiny_and_complete_directed_graphs(edges, scale):
+    real = gf.Graph.from_edges(edges, directed=True)
+    model = gf.fit(real.with_labels({"k": [0] * real.n_nodes}), f"mkpgm(initiator={CLUSTERED})+agm", seed=0)
+    assert model.sample(1, scale=scale).n_edges == pytest.approx(real.n_edges * scale, abs=1)
