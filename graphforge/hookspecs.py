@@ -17,7 +17,10 @@ _RECIPE_HOOKS = {
     "graphforge_proposers": "proposer",
     "graphforge_correlators": "correlator",
     "graphforge_refiners": "refiner",
+    "graphforge_features": "features",
+    "graphforge_edge_labels": "edge_labels",
     "graphforge_weights": "weights",
+    "graphforge_timing": "timing",
     "graphforge_presets": "preset",
 }
 HOOKS = _RECIPE_HOOKS | {
@@ -48,8 +51,8 @@ class Plugin:
     suffixes
         For a format: the file endings that it claims, such as ``(".graphml",)``, or patterns with a ``*``.
     default
-        For an evaluator: False runs it only when named, and True in every comparison. For a correlator, weight model or
-        preset that ships with graphforge: it fills the slot when a recipe leaves it empty.
+        For an evaluator: False runs it only when named, and True in every comparison. For a preset, or a part that
+        makes columns, that ships with graphforge: it fills the slot when a recipe leaves it empty.
     requires, install
         Modules that must be installed, and how to get them. Without them the part is listed as unusable.
     kind
@@ -84,8 +87,23 @@ def graphforge_refiners() -> Iterable[Plugin] | None:
 
 
 @hookspec
+def graphforge_features() -> Iterable[Plugin] | None:
+    """Announce models of the numbers and vectors on vertices: see `FeatureModel`."""
+
+
+@hookspec
+def graphforge_edge_labels() -> Iterable[Plugin] | None:
+    """Announce models of the categories on edges: see `EdgeLabelModel`."""
+
+
+@hookspec
 def graphforge_weights() -> Iterable[Plugin] | None:
     """Announce weight models: see `WeightModel`."""
+
+
+@hookspec
+def graphforge_timing() -> Iterable[Plugin] | None:
+    """Announce models of when the events on edges happen: see `TimingModel`."""
 
 
 @hookspec

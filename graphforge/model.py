@@ -49,8 +49,10 @@ class Model:
         Parameters
         ----------
         kind
-            ``"proposer"``, ``"correlator"``, ``"refiner"`` (then ``"refiner_2"``, ...) or ``"weights"``; or the name of
-            a part. If the recipe was fitted to each graph of a population in turn, the state is the first graph's.
+            ``"proposer"``, ``"correlator"``, ``"refiner"`` (then ``"refiner_2"``, ...), ``"features"``,
+            ``"edge_labels"``, ``"weights"`` or ``"timing"``; or the name of a part. If the recipe was fitted to each
+            graph of a population in turn, the state is the first graph's. With edge labels, the weights' state has
+            ``types`` and, for each, one of ``states``.
         """
         parts, states = self._pipeline.parts, self._pipeline.members[0].states
         return states.get(kind, next((states[slot] for slot, part in parts.items() if part.name == kind), None))
@@ -61,7 +63,7 @@ class Model:
         Parameters
         ----------
         **parts
-            ``proposer``, ``correlator``, ``refiner`` or ``weights``. A `Model` gives its parts of that kind, with
+            By kind, as for `fitted`. A `Model` gives its parts of that kind, with
             their columns; the proposer brings the size. A fitted state, such as an edited copy of what `fitted`
             returns, takes one slot (``refiner``, ``refiner_2``, ...). None removes the kind.
 
@@ -86,6 +88,7 @@ class Model:
         scale: float | None = None,
         size: int | None = None,
         densification: float = 1.0,
+        duration: float = 1.0,
         threads: int | None = None,
     ) -> Graph:
         """Draw one graph.
@@ -98,10 +101,12 @@ class Model:
             The vertex count, as a multiple of the input's or outright.
         densification
             Edges grow as vertices to this power: 1 keeps the mean degree, 2 the density.
+        duration
+            The length of an event log, as a multiple of the input's.
         threads
             The most threads to use; by default, one for each core.
         """
-        sizing = Sizing(scale, size, densification)
+        sizing = Sizing(scale, size, densification, duration)
         with using_threads(threads):
             return self._pipeline.sample(settle_seed(seed), sizing)
 
@@ -113,6 +118,7 @@ class Model:
         scale: float | None = None,
         size: int | None = None,
         densification: float = 1.0,
+        duration: float = 1.0,
         threads: int | None = None,
         client: Any = None,
     ) -> Iterator[Graph]:
@@ -120,7 +126,7 @@ class Model:
         if count < 1:
             raise InputError(f"count must be 1 or more; got {count}")
         seeds = range(first := settle_seed(seed), first + count)
-        draw = partial(self.sample, scale=scale, size=size, densification=densification)
+        draw = partial(self.sample, scale=scale, size=size, densification=densification, duration=duration)
         with using_threads(threads):
             wave = worker_count(client)
         for start in range(0, count, wave):
@@ -135,14 +141,16 @@ class Model:
         scale: float | None = None,
         size: int | None = None,
         densification: float = 1.0,
+        duration: float = 1.0,
         threads: int | None = None,
         shard_edges: int = SHARD_EDGES,
     ) -> Iterator[Graph]:
         """Yield one sample in shards of about `shard_edges` edges, so that it never has to fit in memory.
 
-        Each shard is a `Graph` with all the vertices and labels, and its own edges and weights. No edge is in two.
+        Each shard is a `Graph` with all the vertices, labels and features, and its own edges with their columns. No
+        edge is in two.
         """
-        sizing = Sizing(scale, size, densification)
+        sizing = Sizing(scale, size, densification, duration)
         with using_threads(threads):
             return Shards.lay_out(self._pipeline, settle_seed(seed), sizing, shard_edges).batches(threads)
 
@@ -154,6 +162,7 @@ class Model:
         scale: float | None = None,
         size: int | None = None,
         densification: float = 1.0,
+        duration: float = 1.0,
         threads: int | None = None,
         shard_edges: int = SHARD_EDGES,
         client: Any = None,
@@ -166,7 +175,8 @@ class Model:
         from graphforge.shards.dataset import write_dataset
 
         with using_threads(threads):
-            return write_dataset(self._pipeline, folder, seed, Sizing(scale, size, densification), shard_edges, client)
+            sizing = Sizing(scale, size, densification, duration)
+            return write_dataset(self._pipeline, folder, seed, sizing, shard_edges, client)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as a ``.gfm`` file, which `load` reads."""

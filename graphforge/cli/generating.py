@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import attrs
 import typer
 
 import graphforge as gf
@@ -44,6 +45,7 @@ def synth(
     scale: options.Scale = None,
     size: options.Size = None,
     densification: options.Densification = 1.0,
+    duration: options.Duration = 1.0,
     count: options.Count = 1,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -54,7 +56,7 @@ def synth(
     from graphforge.runtime.engine import connect
     from graphforge.runtime.parallel import settle_seed, using_threads
 
-    sizing = Sizing(scale, size, densification)
+    sizing = Sizing(scale, size, densification, duration)
     chosen_evaluators(evaluators)
     if report and not inputs:
         raise InputError("a report compares a sample with a real graph; give an input")
@@ -69,9 +71,7 @@ def synth(
     seed = settle_seed(seed)
     with using_threads(threads), connect(scheduler) as client:
         model = _model(reals, recipe, seed, size, reading.directed)
-        samples = list(
-            model.sample_many(count, seed, scale=scale, size=size, densification=densification, client=client)
-        )
+        samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
     with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
         written = _write(samples, count, stand_in, output)
         if reals:
@@ -120,6 +120,7 @@ def sample(
     scale: options.Scale = None,
     size: options.Size = None,
     densification: options.Densification = 1.0,
+    duration: options.Duration = 1.0,
     count: options.Count = 1,
     shards: Annotated[bool, typer.Option("--shards", help="Write OUT as a folder of Parquet shards.")] = False,
     shard_edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="Edges a shard; 10,000 or more.")] = None,
@@ -141,12 +142,14 @@ def sample(
     if not shards:
         _check_all_outputs(output, count)
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
-    sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification, "threads": threads}
+    sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification}
+    sampling |= {"duration": duration, "threads": threads}
     with connect(scheduler) as client:
         if shards:
             made = model.write_shards(output, seed, shard_edges=shard_edges or SHARD_EDGES, client=client, **sampling)
             files = counted(made["shards"], "Parquet shard")
-            written = f"the folder {output} holds {_size(made['nodes'], made['edges'])}, in {files}"
+            held = _size(made["nodes"], made["edges"], made.get("rows"), "times" in made)
+            written = f"the folder {output} holds {held}, in {files}"
         else:
             with staged(output.with_name(_names(output, count)[0])) as stand_in:
                 written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
@@ -190,17 +193,20 @@ def _model(
     return gf.fit(reals, recipe, seed=seed) if reals else gf.specify(recipe, size=size, directed=bool(directed))
 
 
-def _size(n_nodes: int, n_edges: int) -> str:
-    return f"{counted(n_nodes, 'vertex', 'vertices')}, {counted(n_edges, 'edge')}"
+def _size(n_nodes: int, n_edges: int, n_rows: int | None, timed: bool) -> str:
+    rows = "" if n_rows is None else f", {counted(n_rows, 'event' if timed else 'row')}"
+    return f"{counted(n_nodes, 'vertex', 'vertices')}, {counted(n_edges, 'edge')}{rows}"
 
 
 def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path) -> str:
     """Write the samples beside `stand_in`, numbered if there are several, and say what they will be."""
-    if count == 1:
-        [graph] = samples
-        gf.write(graph, stand_in)
-        return f"wrote {output}: {_size(graph.n_nodes, graph.n_edges)}"
+    from graphforge.files.vectors import warn_of_other_vectors
+
     names = _names(output, count)
     for graph, name in zip(samples, names, strict=True):
         gf.write(graph, stand_in.with_name(name))
+        warn_of_other_vectors(graph, output.with_name(name))
+    if count == 1:
+        n_rows = None if graph.rows is None else len(graph.rows)
+        return f"wrote {output}: {_size(graph.n_nodes, graph.n_edges, n_rows, graph.timed)}"
     return f"wrote {output.with_name(names[0])} to {output.with_name(names[-1])}"

@@ -31,6 +31,7 @@ def info(
 ) -> None:
     """Show what a graph or a model holds."""
     from graphforge.files.formats import EXAMPLES
+    from graphforge.graph import FURTHER_COLUMNS
     from graphforge.models.storage import is_model_file
 
     if is_model_file(name):
@@ -41,31 +42,60 @@ def info(
         from graphforge.files.folders import complete_manifest
 
         manifest = complete_manifest(Path(name))
-        facts = {key: manifest[key] for key in ("nodes", "edges", "directed", "labels", "weights", "shards", "recipe")}
+        shown = ("nodes", "edges", "rows", "directed", "labels", "weights", *FURTHER_COLUMNS, "shards", "recipe")
+        facts = {key: manifest[key] for key in shown if key in manifest}
         print_json(facts) if as_json else print_table([*_rows(facts)])
         return
     graph = reading.read(name)
     facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "directed": graph.directed}
+    if graph.rows is not None:
+        facts["rows"] = len(graph.rows)
     if as_json:
-        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights)})
+        further = {kind: list(getattr(graph, kind)) for kind in FURTHER_COLUMNS if getattr(graph, kind)}
+        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights)} | further)
         return
-    rows: list[tuple[str, Any]] = list(facts.items())
-    for column, label in graph.label_columns.items():
-        rows.append(
-            (f"label {column}", _brief([value if value != "" else "(missing)" for value in label.values.tolist()]))
-        )
-    for column, values in graph.weights.items():
-        span = f"{cell(values.min().item())} to {cell(values.max().item())}" if len(values) else "no values"
-        rows.append((f"weight {column}", span))
-    rows += [("" if edge else "first edges", _edge(graph, edge)) for edge in range(min(graph.n_edges, _SHOWN_EDGES))]
-    print_table(rows)
+    edges = [("" if index else "first edges", text) for index, text in enumerate(_first_edges(graph))]
+    print_table([*facts.items(), *_columns(graph), *edges])
 
 
-def _edge(graph: "Graph", index: int) -> str:
-    """Show one edge as it was understood."""
-    source, target = graph.edges[index] if graph.names is None else graph.names[graph.edges[index]]
-    weights = ", ".join(f"{name} {cell(column[index].item())}" for name, column in graph.weights.items())
-    return f"{source} {'->' if graph.directed else '--'} {target}" + (f"  ({weights})" if weights else "")
+def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
+    """Yield each column's kind and name, and its range of values."""
+
+    def values(label: Any) -> str:
+        return _brief([value if value != "" else "(missing)" for value in label.values.tolist()])
+
+    def span(numbers: Any) -> str:
+        known = numbers[numbers == numbers]
+        gaps = f", {len(numbers) - len(known):,} missing" if len(known) < len(numbers) else ""
+        return f"{cell(known.min().item())} to {cell(known.max().item())}{gaps}" if len(known) else "no values"
+
+    yield from ((f"label {name}", values(label)) for name, label in graph.label_columns.items())
+    for name, column in graph.features.items():
+        entries = f", {column.nnz:,} entries" if hasattr(column, "nnz") else ""
+        yield f"feature {name}", span(column) if column.ndim == 1 else f"{column.shape[1]:,} dimensions{entries}"
+    if (rows := graph.rows) is not None:
+        yield from ((f"edge label {name}", values(label)) for name, label in rows.label_columns.items())
+        if rows.time_form and rows.times is not None and len(rows):
+            first, last = rows.time_form.written(rows.times[[0, -1]]).to_pylist()
+            yield f"time {rows.time_form.name}", f"{first} to {last}"
+    yield from ((f"weight {name}", span(column)) for name, column in (rows or graph).weights.items())
+
+
+def _first_edges(graph: "Graph") -> Iterator[str]:
+    """Show the first edges as they were understood."""
+    import attrs
+    import numpy as np
+
+    from graphforge.graph.outward import edge_columns, edge_ends
+
+    if graph.rows is not None:
+        graph = attrs.evolve(graph, rows=graph.rows.take(np.arange(min(len(graph.rows), _SHOWN_EDGES))))
+    columns = edge_columns(graph)
+    for index, ends in enumerate(edge_ends(graph)[:_SHOWN_EDGES]):
+        source, target = ends if graph.names is None else graph.names[ends]
+        values = {name: column[index].as_py() for name, column in columns.items()}
+        text = ", ".join(f"{name} {value if name in graph.times else cell(value)}" for name, value in values.items())
+        yield f"{source} {'->' if graph.directed else '--'} {target}" + (f"  ({text})" if text else "")
 
 
 def print_model(model: "Model") -> None:

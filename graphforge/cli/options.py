@@ -10,6 +10,7 @@ Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. By default
 Scale = Annotated[float | None, Option(metavar="X", help="Vertices, as a multiple of the input's.")]
 Size = Annotated[int | None, Option(metavar="N", help="Vertices, outright.")]
 Densification = Annotated[float, Option(metavar="G", help="Edges grow as vertices^G; 1 keeps the mean degree.")]
+Duration = Annotated[float, Option(metavar="X", help="An event log's length, as a multiple of the input's.")]
 Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="By default, one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the samples or shards on this Dask cluster.")]

@@ -73,7 +73,10 @@ def describe(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME")],
     kind: Annotated[
-        str, typer.Option(help="proposer, correlator, refiner, weights, evaluator or format.")
+        str,
+        typer.Option(
+            help="proposer, correlator, refiner, features, edge_labels, weights, timing, evaluator or format."
+        ),
     ] = "proposer",
 ) -> None:
     """Write the folder NAME: a small working plugin, with its tests."""

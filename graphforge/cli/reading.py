@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Reading:
-    """Each field is a flag, and an argument of `graphforge.read`; there the last two are empty lists."""
+    """Each field is a flag, and an argument of `graphforge.read`; there the last three are empty lists."""
 
     nodes: Annotated[Path | None, Option(metavar="FILE", help="The table of vertices.")] = None
     labels: Annotated[list[str] | None, Option("--label", metavar="COL", help="A vertex label; repeats.")] = None
@@ -30,7 +30,16 @@ class Reading:
     bins: Annotated[list[str] | None, Option("--bin", metavar="COL[=K]", help="A numeric label, in K bins.")] = None
     layout: Annotated[str | None, Option(metavar="HOW", help="A table's layout: edges, matrix or adjacency.")] = None
     bipartite: Annotated[bool, Option("--bipartite", help="Sources and targets are different things.")] = False
+    features: Annotated[
+        list[str] | None, Option("--feature", metavar="COL|FILE", help="A number or vector on each vertex; repeats.")
+    ] = None
+    edge_labels: Annotated[
+        list[str] | None, Option("--edge-label", metavar="COL", help="The type of each edge; repeats.")
+    ] = None
+    time: Annotated[str | None, Option(metavar="COL", help="The time of each row, which is then an event.")] = None
+    dates: Annotated[str | None, Option(metavar="HOW", help="For 01/02/2024: day-first or month-first.")] = None
     no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
+    no_features: Annotated[bool, Option("--no-features", help="Use no vertex features.")] = False
     no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False
 
     def read(self, name: str) -> "Graph":
@@ -40,6 +49,10 @@ class Reading:
             if self.labels or self.bins:
                 raise InputError("--no-labels contradicts --label and --bin; give one or the other")
             arguments["labels"] = []
+        if arguments.pop("no_features"):
+            if self.features:
+                raise InputError("--no-features contradicts --feature; give one or the other")
+            arguments["features"] = []
         if arguments.pop("no_weights"):
             if self.weights:
                 raise InputError("--no-weights contradicts --weight; give one or the other")

@@ -1,10 +1,11 @@
 """What each kind of part must do, and what more they may offer.
 
 A part is a frozen attrs class of settings whose ``fit(graph, rng)`` returns a frozen attrs class of fitted state.
-Nothing needs to inherit from these protocols. A graph handed to ``fit`` has at least one edge. A correlator is fitted
-only if there are labels, and a weight model only if there are weights.
+Nothing needs to inherit from these protocols. A graph handed to ``fit`` has at least one edge. A part that makes
+columns (labels, features, edge labels, weights or times) is fitted only if the input has some.
 
-Read `parts` first. `capabilities` is optional, and `steering` concerns only those who write for ``agm``.
+Read `parts` first; `columns` has features, edge labels and timing. `capabilities` is optional, and `steering` concerns
+only those who write for ``agm``.
 
 A settings class may also declare:
 
@@ -13,7 +14,9 @@ A settings class may also declare:
 ``distinct_edges = True``
     The part cannot repeat an edge, so large samples skip that check (a sort).
 ``edgewise = True``
-    The weights of an edge depend on nothing but its ends' labels, so they can be drawn shard by shard.
+    The weights, labels or times of an edge depend on nothing but its ends' labels, so they can be drawn shard by shard.
+``vertexwise = True``
+    The features of a vertex depend on nothing but its labels, so they can be drawn without the edges, for shards.
 ``discloses = "the real edges"``
     The model holds more of the input than pooled figures. Users are told when it is fitted, and by ``describe``.
 ``any_labels = True``
@@ -33,6 +36,17 @@ from graphforge.contracts.capabilities import (
     Shardable,
     ShardableCorrelator,
     Specifiable,
+)
+from graphforge.contracts.columns import (
+    EdgeLabelModel,
+    EdgeStream,
+    Events,
+    FeatureModel,
+    FittedEdgeLabels,
+    FittedFeatures,
+    FittedTiming,
+    Streaming,
+    TimingModel,
 )
 from graphforge.contracts.parts import (
     Correlator,
@@ -65,12 +79,19 @@ __all__ = [
     "Candidates",
     "Correlator",
     "DrawsSize",
+    "EdgeLabelModel",
     "EdgePlan",
+    "EdgeStream",
+    "Events",
     "FamilyProposal",
+    "FeatureModel",
     "FitsPopulation",
     "FittedCorrelator",
+    "FittedEdgeLabels",
+    "FittedFeatures",
     "FittedProposer",
     "FittedRefiner",
+    "FittedTiming",
     "FittedWeights",
     "Hierarchical",
     "PredictableProposal",
@@ -82,6 +103,8 @@ __all__ = [
     "Shardable",
     "ShardableCorrelator",
     "Specifiable",
+    "Streaming",
+    "TimingModel",
     "WeightModel",
     "declares",
 ]

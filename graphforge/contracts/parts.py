@@ -24,6 +24,8 @@ class Request:
         About this many edges: an expectation, never more than a simple graph can hold.
     base_nodes, base_edges
         The size before scaling: the input's, or the one that `DrawsSize.draw_size` gave.
+    duration
+        For an event log: its length, as a multiple of the input's.
     """
 
     n_nodes: int
@@ -31,6 +33,7 @@ class Request:
     directed: bool = False
     base_nodes: int = attrs.Factory(lambda self: self.n_nodes, takes_self=True)
     base_edges: float = attrs.Factory(lambda self: self.n_edges, takes_self=True)
+    duration: float = 1.0
 
 
 class FittedProposer(Protocol):
@@ -85,7 +88,8 @@ class FittedWeights(Protocol):
     def sample(self, graph: Graph, rng: Generator) -> Mapping[str, np.ndarray]:
         """Return every weight column for a labelled graph, whose label codes mean what they did in ``fit``.
 
-        The kernel rounds the columns that were whole, and keeps positive the ones that were positive.
+        The kernel rounds the columns that were whole, and keeps positive the ones that were positive. If the input
+        has edge labels, the part is fitted and sampled once for each type of edge.
         """
 
 

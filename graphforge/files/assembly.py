@@ -6,58 +6,65 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError
+from graphforge.files.choosing import edge_columns, note_choice, vertex_columns
+from graphforge.files.edge_rows import EdgeRows, count_distinct
+from graphforge.files.features import LISTED_AT, ordered_vectors, with_listing
 from graphforge.files.ids import MISSING
-from graphforge.files.labels import choose_labels
 from graphforge.files.numbering import number_ids
 from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
-from graphforge.files.vertices import SIDE, Vertices
-from graphforge.files.weights import choose_weights
+from graphforge.files.vertices import Vertices
 from graphforge.graph import Graph
 from graphforge.graph.edges import edge_keys
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note
 from graphforge.runtime.tabulating import counted
 
-Weights = dict[str, np.ndarray]
-
 
 def assemble(records: Records, options: ReadOptions) -> Graph:
     """Make the simple graph of `records`, with a note on everything assumed, merged or dropped."""
     origin = records.origin
+    options = attrs.evolve(options, **{k: v for k, v in records.defaults.items() if getattr(options, k) is None})
     pa.default_memory_pool().release_unused()  # Arrow keeps what parsing has freed, and numpy cannot use that.
-    vertices, edges = _vertices_and_edges(records, options)
+    vertices, ends = _vertices_and_edges(with_listing(records) if records.vectors else records, options)
     pa.default_memory_pool().release_unused()
+    vectors = ordered_vectors(records, vertices) if records.vectors else {}
+    vertices = attrs.evolve(vertices, columns={k: c for k, c in vertices.columns.items() if k != LISTED_AT})
     records = attrs.evolve(records, node_columns=vertices.columns)
-    labels = choose_labels(records, options.labels, options.bins or (), len(vertices.ids))
-    if options.bipartite:
-        labels |= choose_labels(records, [SIDE], (), len(vertices.ids))
-    weights = choose_weights(records, options.weights)
-    if (loops := edges[:, 0] == edges[:, 1]).any():
+    labels, features = vertex_columns(records, vertices, options)
+    if clash := vectors.keys() & {*labels, *features}:
+        raise InputError(f"{origin}: the column {min(clash)!r} has the name that its vectors take; rename it")
+    rows = EdgeRows(ends, edge_columns(records, options))
+    del ends
+    if (loops := rows.ends[:, 0] == rows.ends[:, 1]).any():
         note(f"{origin}: dropped {counted(loops.sum(), 'loop')}")
-        edges, weights = _kept(~loops, edges, weights)
-    directed = records.directed if options.directed is None else options.directed
+        rows = rows.take(~loops)
+    rows, directed = _with_direction(rows, records, options)
+    if not options.time and (count_distinct(rows.keys(directed)) < len(rows) or options.merge == "count"):
+        merge = options.merge or ("sum" if rows.columns.weights or options.weights is not None else "count")
+        rows = rows.merged(origin, directed, merge)
+    graph = rows.onto(Graph(len(vertices.ids), rows.ends[:0], directed, names=vertices.names()))
+    graph = graph.with_labels(labels).with_features(features | vectors)
+    note_choice(records, options, graph)
+    return graph
+
+
+def _with_direction(rows: EdgeRows, records: Records, options: ReadOptions) -> tuple[EdgeRows, bool]:
+    """Decide whether the edges are directed. If each stands both ways, return only one."""
+    origin, directed = records.origin, records.directed if options.directed is None else options.directed
     if records.directed not in (None, directed):
         said, read = ("undirected", "directed") if directed else ("directed", "undirected")
         note(f"{origin}: says that it is {said}, but is read as {read}")
-    if not directed and _mirrored(edges, weights):
+    if not directed and rows.are_mirrored():
         note(f"{origin}: every edge is listed both ways; read once, as undirected (else give {flag('--directed')})")
-        (edges, weights), directed = _kept(edges[:, 0] < edges[:, 1], edges, weights), False
+        return rows.take(rows.ends[:, 0] < rows.ends[:, 1]), False
     if directed is None:
-        directed = _distinct(edges, True) > _distinct(edges, False)
+        directed = count_distinct(edge_keys(rows.ends, True)) > count_distinct(edge_keys(rows.ends, False))
         if directed:
             note(f"{origin}: assumed directed, as some pairs are listed both ways (else give {flag('--undirected')})")
         else:
             note(f"{origin}: assumed undirected (else give {flag('--directed')})")
-    if _distinct(edges, directed) < len(edges) or options.merge == "count":
-        merge = options.merge or ("sum" if weights or options.weights is not None else "count")
-        edges, weights = _merged(origin, edges, weights, directed, merge)
-    if (options.labels is None and records.node_columns) or (options.weights is None and records.edge_columns):
-        unused = [name for name in (*records.node_columns, *records.edge_columns) if name not in (*labels, *weights)]
-        rest = f"; not used: {', '.join(unused)} (choose with {flag('--label')} and {flag('--weight')})"
-        chosen = f"labels: {', '.join(labels) or 'none'}; weights: {', '.join(weights) or 'none'}"
-        note(f"{origin}: {chosen}{rest if unused else ''}")
-    return Graph(len(vertices.ids), edges, directed, names=vertices.names()).with_labels(labels).with_weights(weights)
+    return rows, directed
 
 
 def _vertices_and_edges(records: Records, options: ReadOptions) -> tuple[Vertices, np.ndarray]:
@@ -103,47 +110,3 @@ def _note_missing_ends(records: Records, ids: pa.Array, edges: np.ndarray) -> No
                 f"{records.origin}: {ids[int(vertex)]} is an end of {count:,} edges, and is read as one vertex; "
                 "if it marks a missing value, remove those rows"
             )
-
-
-def _kept(rows: np.ndarray, edges: np.ndarray, weights: Weights) -> tuple[np.ndarray, Weights]:
-    return np.compress(rows, edges, axis=0), {name: column[rows] for name, column in weights.items()}
-
-
-def _distinct(edges: np.ndarray, directed: bool) -> int:
-    keys = edge_keys(edges, directed)
-    keys.sort()
-    return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
-
-
-def _mirrored(edges: np.ndarray, weights: Weights) -> bool:
-    upward = edges[:, 0] < edges[:, 1]
-    if not len(edges) or 2 * np.count_nonzero(upward) != len(edges):
-        return False
-
-    def in_order(rows: np.ndarray) -> list[np.ndarray]:
-        columns = [*(column[rows] for column in weights.values()), edge_keys(edges[rows], False)]
-        order = np.lexsort(columns)
-        return [column[order] for column in columns]
-
-    return all(map(np.array_equal, in_order(upward), in_order(~upward)))
-
-
-def _merged(origin: str, edges: np.ndarray, weights: Weights, directed: bool, merge: str) -> tuple[np.ndarray, Weights]:
-    keys = edge_keys(edges, directed)
-    order = np.argsort(keys, kind="stable")
-    keys.sort()
-    is_first = np.ones(len(keys), bool)
-    is_first[1:] = keys[1:] != keys[:-1]
-    del keys
-    starts = np.flatnonzero(is_first)
-    counts, reduce = np.diff(starts, append=len(edges)), np.maximum if merge == "max" else np.add
-    weights = {name: reduce.reduceat(column[order], starts) for name, column in weights.items()}
-    if merge == "mean":
-        weights = {name: column / counts for name, column in weights.items()}
-    how = f", taking the {merge} of their weights" if weights else ""
-    if merge == "count":
-        name = "count" if "count" not in weights else "rows"
-        how = f", counted in the weight {name!r}" + (", with other weights summed" if weights else "")
-        weights[name] = counts
-    note(f"{origin}: merged {counted(len(edges) - len(starts), 'repeated row')}{how} (see {flag('--merge')})")
-    return edges[order[starts]], weights

@@ -38,6 +38,8 @@ class Cells:
         With `counts` or `ragged`: what is wrong with the table if it is no more than an edge list.
     ours
         Whether the table comes as graphforge writes one, so that every row is an edge.
+    dates
+        The Arrow type of each column that held dates or times, and is now text.
     """
 
     origin: str
@@ -50,6 +52,7 @@ class Cells:
     fault: str = ""
     directed: bool | None = None
     ours: bool = False
+    dates: dict[str, Any] = attrs.Factory(dict)
 
     @classmethod
     def of(cls, origin: str, table: Any) -> Cells:
@@ -62,7 +65,9 @@ class Cells:
         named = sorted((pair for pair in named if pair[1] is not None), key=lambda pair: pair[0] not in index)
         header = ["" if name.startswith("__index_level_") else name for name, _ in named]
         directed = {b"True": True, b"False": False}.get(metadata.get(b"directed", b""))
-        return cls(origin, [column for _, column in named], header, directed=directed, ours=directed is not None)
+        dates = {f.name: f.type for f in table.schema if pa.types.is_timestamp(f.type) or pa.types.is_date(f.type)}
+        columns = [column for _, column in named]
+        return cls(origin, columns, header, directed=directed, ours=directed is not None, dates=dates)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from graphforge.errors import InputError
-from graphforge.files.options import ReadOptions
+from graphforge.files.options import ReadOptions, listed
 from graphforge.files.records import Records
+from graphforge.files.vectors import read_vectors
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import require_memory
 
@@ -45,7 +46,12 @@ def lacking_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
     """Return the files of a data set that are missing or cut short. A run that never finished lacks its manifest."""
     if not manifest.get("complete"):
         return [f"a finished {MANIFEST}"]
-    return [name for name in (NODES, *map(part_name, range(manifest["shards"]))) if not is_whole_file(folder / name)]
+    tables = [name for name in (NODES, *map(part_name, range(manifest["shards"]))) if not is_whole_file(folder / name)]
+    return tables + [file.name for file in _vector_files(folder, manifest).values() if not file.is_file()]
+
+
+def _vector_files(folder: Path, manifest: dict[str, Any]) -> dict[str, Path]:
+    return {name: folder / Path(file).name for name, file in manifest.get("vectors", {}).items()}
 
 
 def complete_manifest(folder: Path) -> dict[str, Any]:
@@ -62,7 +68,7 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
     manifest = complete_manifest(folder)
     for name in (MANIFEST, NODES, *map(part_name, range(manifest["shards"]))):
         mark_as_input(folder / name)
-    require_memory(manifest["edges"] * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
+    require_memory(manifest.get("rows", manifest["edges"]) * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
     edges = pa.concat_tables(pq.read_table(folder / part_name(index)) for index in range(manifest["shards"]))
     on_edges, on_nodes = (
         {name: table[name].combine_chunks() for name in table.column_names}
@@ -70,7 +76,15 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
     )
     ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
+    vectors = {name: (str(file), read_vectors(file)) for name, file in _vector_files(folder, manifest).items()}
+    numbers = [name for name in manifest.get("features", ()) if name not in (*vectors, *listed(options.labels or ()))]
+    defaults = {"edge_labels": manifest.get("edge_labels"), "time": next(iter(manifest.get("times", ())), None)}
+    defaults["dates"] = manifest.get("dates")
     if options.nodes:
         columns.pop("labels", None)
-    records = Records(str(folder), *ends, on_edges, ids, on_nodes, manifest["directed"])
+    elif not options.bins:
+        defaults["features"] = numbers
+    records = Records(
+        str(folder), *ends, on_edges, ids, on_nodes, manifest["directed"], vectors=vectors, defaults=defaults
+    )
     return records, attrs.evolve(options, **columns)

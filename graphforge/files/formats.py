@@ -16,10 +16,11 @@ from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
 from graphforge.files.sniffing import ending_by_content
 from graphforge.files.unpacking import unpacked
-from graphforge.graph import Graph
+from graphforge.files.vectors import warn_of_other_vectors, with_vectors, write_vectors
+from graphforge.graph import FURTHER_COLUMNS, Graph
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.atomic import mark_as_input, staged
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import note, warn
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 # Plugins were free to claim these before any built-in did, so a plugin that does keeps them.
@@ -31,6 +32,9 @@ class Format(Protocol):
 
     Two more are optional. ``read_table(path)`` returns an Arrow table of vertices, so that its files can be given as
     `nodes`. ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+
+    ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. The kernel removes the
+    others from the graph, with a warning. Vectors it writes itself, beside the file of a format that holds features.
     """
 
     def read(self, path: Path, options: ReadOptions) -> Records | Graph:
@@ -93,6 +97,10 @@ def read(
     bins: Sequence[str] | None = None,
     layout: str | None = None,
     bipartite: bool = False,
+    features: Sequence[str] | None = None,
+    edge_labels: Sequence[str] | None = None,
+    time: str | None = None,
+    dates: str | None = None,
 ) -> Graph:
     """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``), or a data frame.
 
@@ -117,9 +125,31 @@ def read(
     bipartite
         Sources and targets (or rows and columns) are different things, even where their ids are equal. The label
         ``side`` says which each vertex is.
+    features
+        Numeric vertex columns, and ``.npz`` or ``.npy`` files with a vector for each vertex; an empty list keeps none.
+        By default: the numeric columns that are neither labels nor ids, and a ``NAME.features`` file beside the graph.
+    edge_labels, time
+        The columns with each row's types, and with its time. A pair then keeps a row for each type or event.
+    dates
+        ``"day-first"`` or ``"month-first"``, for times such as 01/02/2024 that do not show which they are.
     """
     nodes_file = Path(nodes) if isinstance(nodes, str | os.PathLike) and nodes else None
-    options = ReadOptions(nodes_file, labels, weights, directed, source, target, merge, bins, layout, bipartite)
+    options = ReadOptions(
+        nodes_file,
+        labels,
+        weights,
+        directed,
+        source,
+        target,
+        merge,
+        bins,
+        layout,
+        bipartite,
+        features,
+        edge_labels,
+        time,
+        dates,
+    )
     nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
     if not isinstance(path, str | os.PathLike):
         return _completed(records_of(path, options), nodes, options)
@@ -127,15 +157,16 @@ def read(
         return _read_by_plugin(Path(path), nodes, options)
     # Told of any table of vertices, a format does not look for one of its own.
     found, options = _open(path, attrs.evolve(options, nodes=Path("nodes")) if is_table(nodes) else options)
-    return _completed(found, nodes, options)
+    return _completed(found, nodes, options, Path(path) if Path(path).is_file() else None)
 
 
-def _completed(found: Records | Graph, nodes: Any, options: ReadOptions) -> Graph:
-    """Make the graph of what a reader found, with the user's table of vertices if there is one."""
-    if nodes is None:
-        return found if isinstance(found, Graph) else assemble(found, options)
+def _completed(found: Records | Graph, nodes: Any, options: ReadOptions, path: Path | None = None) -> Graph:
+    """Make the graph of what a reader found, with the user's table of vertices, and the vectors beside `path`."""
+    if isinstance(found, Graph) and nodes is None and not (options.features or options.edge_labels or options.time):
+        return found
     records = _records_of_graph(found) if isinstance(found, Graph) else found
-    return assemble(records.with_vertices(_vertex_table(nodes)), options)
+    records = records if nodes is None else records.with_vertices(_vertex_table(nodes))
+    return assemble(*with_vectors(records, options, path))
 
 
 def _read_by_plugin(path: Path, nodes: Any, options: ReadOptions) -> Graph:
@@ -145,7 +176,7 @@ def _read_by_plugin(path: Path, nodes: Any, options: ReadOptions) -> Graph:
     found = format_for(path, "read").read(path, options)
     has_labels = found.labels if isinstance(found, Graph) else found.node_columns
     if options.nodes is None:
-        return _completed(found, nodes, options)
+        return _completed(found, nodes, options, path)
     if not has_labels:
         try:
             return _completed(found, nodes, options)
@@ -183,11 +214,40 @@ def _vertex_table(nodes: Any) -> Any:
 
 def _records_of_graph(graph: Graph) -> Records:
     edges, nodes = ({name: table[name].combine_chunks() for name in table.column_names} for table in graph.to_arrow())
-    return Records("the graph", edges.pop("source"), edges.pop("target"), edges, nodes.pop("id"), nodes, graph.directed)
+    return Records(
+        "the graph",
+        edges.pop("source"),
+        edges.pop("target"),
+        edges,
+        nodes.pop("id"),
+        nodes,
+        graph.directed,
+        vectors={name: (name, column) for name, column in graph.features.items() if column.ndim == 2},
+        defaults={"edge_labels": list(graph.edge_labels), "time": next(iter(graph.times), None)},
+    )
 
 
 def write(graph: Any, path: str | os.PathLike[str]) -> None:
     """Write a graph in the format that the ending of `path` names. A failure leaves existing files untouched."""
     writer = format_for(path, "write")
+    graph = _as_held(as_graph(graph), getattr(writer, "holds", ()), Path(path))
     with staged(path) as file:
-        writer.write(as_graph(graph), file)
+        writer.write(attrs.evolve(graph, features={k: c for k, c in graph.features.items() if c.ndim == 1}), file)
+        write_vectors(graph, file)
+    warn_of_other_vectors(graph, Path(path))
+
+
+def _as_held(graph: Graph, holds: Sequence[str], path: Path) -> Graph:
+    """Return `graph` without the kinds of column that a format does not hold."""
+    lacking = [kind for kind in FURTHER_COLUMNS if kind not in holds and getattr(graph, kind)]
+    if not lacking:
+        return graph
+    lost = [name for kind in lacking for name in getattr(graph, kind)]
+    merged = ""
+    if "features" in lacking:
+        graph = attrs.evolve(graph, features={})
+    if {"edge_labels", "times"} & set(lacking):
+        lost = list(dict.fromkeys([*lost, *graph.edge_labels, *graph.times]))
+        graph, merged = attrs.evolve(graph, rows=None), ", and has one edge for all the rows of a pair"
+    warn(f"{path.name} leaves out {', '.join(lost)}{merged}; csv, parquet and graphml keep everything")
+    return graph

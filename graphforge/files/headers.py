@@ -16,6 +16,11 @@ _BOOKKEEPING = re.compile(
     r"(?i:(.*[ _.:-])?(id|key|index|timestamp|time|date|datetime|year|name)|ts|timeset|idx)"
     r"|(?i:(su|osm|uu|gu|u|e|f|o|edge|link|row|object|record|node|user|item)id)|.*[a-z0-9](Id|ID)"
 )
+_ID = re.compile(
+    r"(?i:(.*[ _.:-])?(id|key|index|idx|name|code|zip|zipcode|postcode|fips|phone|ssn|isbn|(su|osm|uu|gu|node|user)id))"
+    r"|.*[a-z0-9](Id|ID)"
+)
+_TYPE = re.compile(r"(.*[ _.:-])?(type|kind|layer|relation|relationship|predicate|channel|category)")
 _WEIGHTY = re.compile(r"w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time).*")
 _THINGS = re.compile(
     r"(item|movie|film|product|book|isbn|asin|song|track|artist|album|article|page|paper|tag|group|event|business"
@@ -93,6 +98,16 @@ def names_row_numbers(name: str) -> bool:
 def names_bookkeeping(name: str) -> bool:
     """Say whether `name` is that of an id, a row number or a time."""
     return bool(_BOOKKEEPING.fullmatch(name)) or names_row_numbers(name)
+
+
+def names_an_id(name: str) -> bool:
+    """Say whether `name` is that of an id, a code or a row number, whose size means nothing."""
+    return bool(_ID.fullmatch(name)) or names_row_numbers(name)
+
+
+def names_a_type(name: str) -> bool:
+    """Say whether `name` is a usual one for the type of an edge."""
+    return bool(_TYPE.fullmatch(name.lower()))
 
 
 def names_a_weight(name: str) -> bool:

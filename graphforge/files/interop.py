@@ -7,6 +7,7 @@ import numpy as np
 
 from graphforge.errors import InputError
 from graphforge.graph import Graph
+from graphforge.graph.features import is_sparse
 
 if TYPE_CHECKING:
     from graphforge.files.options import ReadOptions
@@ -20,8 +21,11 @@ def as_graph(
     weights: Sequence[str] | None = None,
     directed: bool | None = None,
     merge: str | None = None,
+    features: Sequence[str] | None = None,
+    edge_labels: Sequence[str] | None = None,
+    time: str | None = None,
 ) -> Graph:
-    """Return a `Graph` for a networkx or igraph graph, a sparse matrix, or a pandas, polars or Arrow table.
+    """Return a `Graph` for a networkx, igraph or PyG graph, a sparse matrix, or a pandas, polars or Arrow table.
 
     Layout and columns are chosen as `read` does, which takes the same objects and has more arguments.
     A `Graph` passes through.
@@ -30,14 +34,18 @@ def as_graph(
         return source
     from graphforge.files.assembly import assemble
     from graphforge.files.options import ReadOptions
+    from graphforge.files.vectors import with_vectors
 
-    options = ReadOptions(None, labels, weights, directed, merge=merge)
-    return assemble(records_of(source, options), options)
+    options = ReadOptions(
+        None, labels, weights, directed, merge=merge, features=features, edge_labels=edge_labels, time=time
+    )
+    return assemble(*with_vectors(records_of(source, options), options))
 
 
 def records_of(source: Any, options: "ReadOptions", origin: str = "the graph") -> "Records":
     """Return the `Records` of anything that `as_graph` converts."""
     from graphforge.files.frames import cells_of, is_table, libraries_of
+    from graphforge.files.pyg import pyg_records
     from graphforge.files.records import Records
     from graphforge.files.sparse import matrix_records
     from graphforge.runtime.flags import flag
@@ -52,6 +60,8 @@ def records_of(source: Any, options: "ReadOptions", origin: str = "the graph") -
         return matrix_records(origin, source, options.bipartite)
     if is_table(source):
         return Records.of_tables("the table", cells_of(source, "the table"), None, options)
+    if "torch_geometric" in libraries:
+        return pyg_records(source)
     if "networkx" in libraries:
         number = {vertex: index for index, vertex in enumerate(source)}
         edges = [(number[u], number[v]) for u, v in source.edges()]
@@ -63,7 +73,7 @@ def records_of(source: Any, options: "ReadOptions", origin: str = "the graph") -
         names = source.vs["name"] if "name" in source.vs.attributes() else list(range(source.vcount()))
         return _attributed(origin, names, source.get_edgelist(), on_nodes, on_edges, source.is_directed())
     raise InputError(
-        f"expected a Graph, a networkx or igraph graph, a sparse matrix or a table; got {type(source).__name__}"
+        f"expected a Graph, a networkx, igraph or PyG graph, a sparse matrix or a table; got {type(source).__name__}"
     )
 
 
@@ -76,8 +86,11 @@ def _attributed(
     from graphforge.files.frames import arrow_column, texts_of
     from graphforge.files.records import Records
 
+    found = {key: _stacked([row.get(key) for row in on_nodes]) for key in (on_nodes[0] if on_nodes else ())}
+    vectors = {str(key): (f"the attribute {key!r}", matrix) for key, matrix in found.items() if matrix is not None}
+
     def columns(rows: list[dict[Any, Any]]) -> dict[str, Any]:
-        keys = dict.fromkeys(key for row in rows for key in row)
+        keys = dict.fromkeys(key for row in rows for key in row if rows is on_edges or str(key) not in vectors)
         arrays = {str(key): arrow_column([row.get(key) for row in rows]) for key in keys}
         return {name: a.cast(pa.string()) if pa.types.is_null(a.type) else a for name, a in arrays.items()}
 
@@ -86,7 +99,21 @@ def _attributed(
     if ids.null_count or len(ids.unique()) < len(ids):  # 1 and "1" are two vertices with one name.
         ids = pa.array(np.arange(len(names)))
     source, target = map(pa.array, np.array(edges, np.int64).reshape(-1, 2).T)
-    return Records(origin, source, target, columns(on_edges), ids, columns(on_nodes), directed, numbered=True)
+    return Records(
+        origin, source, target, columns(on_edges), ids, columns(on_nodes), directed, numbered=True, vectors=vectors
+    )
+
+
+def _stacked(values: list[Any]) -> Any:
+    """Return the matrix of an attribute that is a numpy vector or a sparse row on every vertex, and else None."""
+    if not all(hasattr(value, "dtype") and value.ndim and value.shape == values[0].shape for value in values):
+        return None
+    if all(map(is_sparse, values)):
+        from scipy.sparse import vstack
+
+        return vstack([value.reshape(1, -1) for value in values], format="csr")
+    matrix = np.array(values)
+    return matrix if matrix.ndim == 2 and matrix.dtype.kind in "biuf" and np.isfinite(matrix).all() else None
 
 
 def as_graphs(source: Any) -> list[Graph]:

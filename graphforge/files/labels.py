@@ -34,7 +34,7 @@ def _binned(records: Records, request: str, n_nodes: int) -> tuple[str, Label]:
     name, _, count = request.partition("=")
     if not re.fullmatch(r"([1-9][0-9]{0,2})?", count):
         raise InputError(f"cannot bin {request!r}: write COLUMN, or COLUMN=COUNT with 1 to 999 bins")
-    label = _label(records.node_columns[find_column(name, records.node_columns, "label", records.origin)], n_nodes)
+    label = label_of(records.node_columns[find_column(name, records.node_columns, "label", records.origin)], n_nodes)
     numbers = [math.nan if value == "" else loose_number(value) for value in label.values.tolist()]
     if None in numbers:
         raise InputError(
@@ -60,12 +60,12 @@ def _plain_labels(records: Records, wanted: Sequence[str] | None, n_nodes: int) 
     if wanted is None:
         most = min(_MOST_VALUES, max(2, n_nodes // 3))
         few = {name: column for name, column in columns.items() if len(column.unique()) <= most + 2}
-        labels = {name: _label(column, n_nodes) for name, column in few.items()}
+        labels = {name: label_of(column, n_nodes) for name, column in few.items()}
         return {
             name: label for name, label in labels.items() if len(label.values) <= most and label.values.tolist() != [""]
         }
     labels = {
-        name: _label(columns[find_column(name, columns, "label", records.origin)], n_nodes) for name in listed(wanted)
+        name: label_of(columns[find_column(name, columns, "label", records.origin)], n_nodes) for name in listed(wanted)
     }
     for name, label in labels.items():
         if n_nodes > 20 and len(label.values) > 0.9 * n_nodes:
@@ -76,8 +76,8 @@ def _plain_labels(records: Records, wanted: Sequence[str] | None, n_nodes: int) 
     return labels
 
 
-def _label(column: Any, n_nodes: int) -> Label:
-    """Text becomes whole numbers only if nothing is lost by it: "007" stays text."""
+def label_of(column: Any, n_nodes: int) -> Label:
+    """Encode a column. Text becomes whole numbers only if nothing is lost by it: "007" stays text."""
     coded = pa.concat_arrays([column, pa.nulls(n_nodes - len(column), column.type)])
     coded = (coded.fill_null("") if pa.types.is_string(column.type) else coded).dictionary_encode("encode")
     values = coded.dictionary.to_pylist()

@@ -26,16 +26,28 @@ class ReadOptions:
     bins: Sequence[str] | None = None
     layout: str | None = None
     bipartite: bool = False
+    features: Sequence[str] | None = None
+    edge_labels: Sequence[str] | None = None
+    time: str | None = None
+    dates: str | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.merge not in (None, *MERGES):
             raise unknown("way to merge", str(self.merge), MERGES)
+        if self.dates not in (None, "day-first", "month-first"):
+            raise unknown("order of dates", str(self.dates), ("day-first", "month-first"))
+        if self.merge and self.time:
+            raise InputError(f"the rows of an event log are not merged; give {flag('--time')} or {flag('--merge')}")
         if self.layout not in (None, *LAYOUTS):
             raise unknown("layout", str(self.layout), LAYOUTS)
         if self.layout == "adjacency" and (self.source or self.target):
             raise InputError(
                 f"an adjacency list has no columns of ends; give {flag('--layout', 'adjacency')} or {end_flags()}"
             )
+
+    def edge_columns(self) -> list[str]:
+        """Return the edge columns to which the user has given a part."""
+        return [*listed(self.weights or ()), *listed(self.edge_labels or ()), *filter(None, [self.time])]
 
 
 def listed(columns: Sequence[str]) -> Sequence[str]:

@@ -34,6 +34,12 @@ class Records:
         Edge columns that are weights only if the user names them.
     vertices
         A further table of vertices, to be matched with the graph's by id.
+    vectors
+        For each vector column: its source, for messages, and a matrix with a row for each listed vertex.
+    dates
+        The Arrow type of each edge column that held dates or times, and is now text.
+    defaults
+        What the source itself says of its columns, as arguments of `read`. They stand unless the user gives others.
     """
 
     origin: str
@@ -48,12 +54,16 @@ class Records:
     sides: tuple[str, str] | None = None
     not_weights: Collection[str] = ()
     vertices: VertexTable | None = None
+    vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
+    dates: dict[str, Any] = attrs.Factory(dict)
+    defaults: dict[str, Any] = attrs.Factory(dict)
 
     @classmethod
     def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":
         """Find the graph in a table of any layout, with its table of vertices. Each is an Arrow table or `Cells`."""
-        found = find_edges(Cells.of(origin, edges), options or ReadOptions())
-        records = cls(origin, **attrs.asdict(found, recurse=False))
+        cells = Cells.of(origin, edges)
+        found = find_edges(cells, options or ReadOptions())
+        records = cls(origin, **attrs.asdict(found, recurse=False), dates=cells.dates)
         return records if vertices is None else records.with_vertices(vertices)
 
     def with_vertices(self, vertices: Any) -> "Records":

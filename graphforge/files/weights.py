@@ -53,7 +53,8 @@ def loose_number(value: Any) -> float | None:
         return None
 
 
-def _numbers(column: Any) -> np.ndarray | None:
+def as_numbers(column: Any) -> np.ndarray | None:
+    """Return a column as int64 or float64, in which a null is NaN; or None if it has other text."""
     # Whole numbers are tried first, since floats would round the large ones.
     exact = not pa.types.is_floating(column.type)
     for kind in (pa.int64(), pa.float64()) if exact else (pa.float64(),):
@@ -65,7 +66,7 @@ def _numbers(column: Any) -> np.ndarray | None:
 
 def _weight(records: Records, name: str) -> np.ndarray:
     column = records.edge_columns[name]
-    numbers = _numbers(column)
+    numbers = as_numbers(column)
     if numbers is not None and np.isfinite(numbers).all():
         if numbers.dtype.kind == "f" and pa.types.is_string(column.type):
             _warn_of_thousands(records, name)
@@ -73,7 +74,7 @@ def _weight(records: Records, name: str) -> np.ndarray:
     low, high = 0, len(column)
     while high - low > 1:  # Halve down to the first bad row.
         middle = (low + high) // 2
-        numbers = _numbers(column[low:middle])
+        numbers = as_numbers(column[low:middle])
         low, high = (middle, high) if numbers is not None and np.isfinite(numbers).all() else (low, middle)
     value = column[low].as_py()
     shown = "missing" if value in (None, "") else repr(value)

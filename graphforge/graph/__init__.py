@@ -1,5 +1,6 @@
 """The graph value, with its columns and edges."""
 
-from graphforge.graph.value import Graph, check_column_names, disjoint_union
+from graphforge.graph.rows import Rows
+from graphforge.graph.value import FURTHER_COLUMNS, Graph, disjoint_union
 
-__all__ = ["Graph", "check_column_names", "disjoint_union"]
+__all__ = ["FURTHER_COLUMNS", "Graph", "Rows", "disjoint_union"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -38,7 +39,7 @@ class Label:
             if all(issubclass(kind, Integral | float | np.floating | np.bool_) for kind in types):
                 array = np.array(array.tolist())
         if array.dtype.kind not in "biufU" or (array.dtype.kind == "f" and np.isnan(array).any()):
-            array = np.array([_as_text(value) for value in array], dtype=str)
+            array = np.array([value_text(value) for value in array], dtype=str)
         values, codes = np.unique(array, return_inverse=True)
         return cls(codes.astype(np.int32), values)
 
@@ -50,15 +51,32 @@ class Label:
         """Return the same column coded against the table `values`, which must hold every value in use."""
         if self.values.dtype == values.dtype and np.array_equal(self.values, values):
             return self
-        position = {_as_text(value): code for code, value in enumerate(values.tolist())}
-        codes = np.array([position.get(_as_text(value), -1) for value in self.values.tolist()], np.int32)[self.codes]
+        position = {value_text(value): code for code, value in enumerate(values.tolist())}
+        codes = np.array([position.get(value_text(value), -1) for value in self.values.tolist()], np.int32)[self.codes]
         if (codes < 0).any():
             stray = self.values[self.codes[codes.argmin()]].item()
             raise InputError(f"the value {stray!r} is not one that the input had")
         return Label(codes, values)
 
 
-def _as_text(value: Any) -> str:
+@attrs.frozen(eq=False)
+class Decoded(Mapping[str, np.ndarray]):
+    """Labels as their values, each decoded when it is asked for."""
+
+    columns: Mapping[str, Label]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name].decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+
+def value_text(value: Any) -> str:
+    """Return a label's value as text, in which 2.0 is 2 and a missing value is empty."""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, float | np.floating):
@@ -71,18 +89,18 @@ def is_series(column: Any) -> bool:
     return hasattr(column, "iloc") and column.ndim == 1
 
 
-def aligned(name: str, series: Any, names: np.ndarray | None, n_nodes: int) -> Any:
+def aligned(name: str, series: Any, names: np.ndarray | None, n_nodes: int, what: str = "label") -> Any:
     """Return a Series in the vertices' order. Its index holds their names, or else their numbers."""
-    row_of = {_as_text(key): row for row, key in enumerate(series.index)}
+    row_of = {value_text(key): row for row, key in enumerate(series.index)}
     if len(row_of) < len(series):
-        raise InputError(f"the index of label {name!r} has repeats; give .to_numpy() to take its values in order")
-    keys = list(map(_as_text, range(n_nodes) if names is None else names.tolist()))
+        raise InputError(f"the index of {what} {name!r} has repeats; give .to_numpy() to take its values in order")
+    keys = list(map(value_text, range(n_nodes) if names is None else names.tolist()))
     lacking = [key for key in keys if key not in row_of]
     if lacking and row_of.keys() == set(map(str, range(n_nodes))):
         keys, lacking = list(map(str, range(n_nodes))), []
     if lacking:
         raise InputError(
-            f"the index of label {name!r} lacks the vertex {lacking[0]!r}; index it by the vertices' names, "
+            f"the index of {what} {name!r} lacks the vertex {lacking[0]!r}; index it by the vertices' names, "
             "or give .to_numpy() to take its values in order"
         )
     return series.iloc[[row_of[key] for key in keys]]

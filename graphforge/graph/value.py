@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from numbers import Integral
 from typing import Any, Literal
@@ -11,29 +11,20 @@ import attrs
 import numpy as np
 
 from graphforge.errors import InputError
-from graphforge.graph.columns import Label, aligned, is_series, read_only, weight_column
+from graphforge.graph.columns import Decoded, Label, aligned, is_series, read_only, weight_column
 from graphforge.graph.edges import checked_edges
-from graphforge.graph.outward import to_igraph, to_networkx
+from graphforge.graph.features import feature_column, stacked
+from graphforge.graph.outward import to_arrow, to_igraph, to_networkx, to_pyg
+from graphforge.graph.rows import Rows, checked_rows, joined_rows, shared_out, summed
 from graphforge.runtime.limits import MAX_NODES
 
-
-@attrs.frozen(eq=False)
-class _Decoded(Mapping[str, np.ndarray]):
-    columns: Mapping[str, Label]
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.columns[name].decode()
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.columns)
-
-    def __len__(self) -> int:
-        return len(self.columns)
+# The kinds of column other than labels and weights, as `Graph` names them. Outlines mention only those that are there.
+FURTHER_COLUMNS = ("features", "edge_labels", "times")
 
 
 @attrs.frozen(eq=False, repr=False)
 class Graph:
-    """A simple graph on the vertices ``0..n_nodes-1``, with label columns on vertices and weight columns on edges.
+    """A simple graph on the vertices ``0..n_nodes-1``, with labels and features on vertices and weights on edges.
 
     Build one with `from_edges`, which checks its arguments. The plain constructor checks nothing.
 
@@ -44,11 +35,16 @@ class Graph:
     label_columns
         Each label as codes and a table of values; `labels` gives the values themselves.
     weights
-        Each weight as m numbers, int64 or float64.
+        Each weight as m numbers, int64 or float64. If the graph has `rows`, these are their sums.
     names
         The vertices' ids in the file or object that the graph came from. Samples have none.
     diagnostics
         For a sample: its seed, and what each part recorded while making it.
+    features
+        Each feature as n numbers, with NaN for gaps; or as a vector for each vertex, in an (n, d) array or a scipy
+        ``csr_array``.
+    rows
+        If the graph has edge labels or times: the `Rows` that hang on its edges. Otherwise None.
     """
 
     n_nodes: int
@@ -58,6 +54,8 @@ class Graph:
     weights: Mapping[str, np.ndarray] = attrs.field(factory=dict)
     names: np.ndarray | None = None
     diagnostics: Mapping[str, Any] = attrs.field(factory=dict)
+    features: Mapping[str, Any] = attrs.field(factory=dict)
+    rows: Rows | None = None
 
     @classmethod
     def from_edges(
@@ -95,7 +93,24 @@ class Graph:
     @property
     def labels(self) -> Mapping[str, np.ndarray]:
         """Each label as one value per vertex."""
-        return _Decoded(self.label_columns)
+        return Decoded(self.label_columns)
+
+    @property
+    def edge_labels(self) -> Mapping[str, np.ndarray]:
+        """Each edge label as one value for each of `rows`."""
+        return {} if self.rows is None else self.rows.labels
+
+    @property
+    def times(self) -> Mapping[str, np.ndarray]:
+        """In an event log, the ticks of `rows` under the name of their column. Otherwise empty."""
+        if self.rows is None or self.rows.times is None or self.rows.time_form is None:
+            return {}
+        return {self.rows.time_form.name: self.rows.times}
+
+    @property
+    def timed(self) -> bool:
+        """Whether the graph is an event log."""
+        return bool(self.times)
 
     def degrees(self, mode: Literal["all", "out", "in"] = "all") -> np.ndarray:
         """Return each vertex's degree. `mode` matters only in a directed graph."""
@@ -117,20 +132,49 @@ class Graph:
         return attrs.evolve(self, label_columns=columns)
 
     def with_weights(self, weights: Mapping[str, Any]) -> Graph:
-        """Return this graph with `weights` in place of its own."""
+        """Return this graph with `weights` in place of its own. The `rows` of a pair share a new weight equally."""
         columns = {name: weight_column(name, column) for name, column in weights.items()}
         for name, column in columns.items():
             if len(column) != self.n_edges:
                 raise InputError(f"weight {name!r} has {len(column)} values for {self.n_edges} edges")
-        return attrs.evolve(self, weights=columns)
+        if self.rows is None:
+            return attrs.evolve(self, weights=columns)
+        kept = {name for name in self.rows.weights if weights.get(name) is self.weights.get(name)}
+        on_rows = {k: self.rows.weights[k] if k in kept else shared_out(self.rows, w) for k, w in columns.items()}
+        return attrs.evolve(self, weights=columns, rows=attrs.evolve(self.rows, weights=on_rows))
+
+    def with_features(self, features: Mapping[str, Any]) -> Graph:
+        """Return this graph with `features` in place of its own. A pandas Series is aligned as for `with_labels`."""
+        columns = {
+            name: aligned(name, column, self.names, self.n_nodes, "feature") if is_series(column) else column
+            for name, column in features.items()
+        }
+        return attrs.evolve(self, features={k: feature_column(k, c, self.n_nodes) for k, c in columns.items()})
+
+    def with_rows(self, rows: Rows) -> Graph:
+        """Return this graph with `rows`, in time order, and their sums as its weights. Edges with no row are lost."""
+        rows, edges = checked_rows(rows, self.n_edges), self.edges
+        used = np.zeros(self.n_edges, bool)
+        used[rows.edge] = True
+        if not used.all():
+            rows, edges = attrs.evolve(rows, edge=(np.cumsum(used, dtype=rows.edge.dtype) - 1)[rows.edge]), edges[used]
+        return attrs.evolve(self, edges=edges, weights=summed(rows, len(edges)), rows=rows)
+
+    def untimed(self) -> Graph:
+        """Return this graph with one row for each pair and combination of edge labels; see `Rows.grouped`."""
+        return self if self.rows is None else self.with_rows(self.rows.grouped()[1])
 
     def to_networkx(self) -> Any:
-        """Return a ``networkx.Graph`` or ``DiGraph``, with labels and weights as attributes."""
+        """Return a ``networkx.Graph`` or ``DiGraph`` with every column as attributes; a multigraph if it has `rows`."""
         return to_networkx(self)
 
     def to_igraph(self) -> Any:
-        """Return an ``igraph.Graph``, with labels and weights as attributes."""
+        """Return an ``igraph.Graph`` with every column as attributes, and an edge for each of `rows` if it has any."""
         return to_igraph(self)
+
+    def to_pyg(self) -> Any:
+        """Return a ``torch_geometric.data.Data``; see the manual's page on files. It needs the extra ``pyg``."""
+        return to_pyg(self)
 
     def to_scipy(self, weight: str | None = None) -> Any:
         """Return the sparse adjacency matrix, of ones or of one weight; symmetric if the graph is undirected."""
@@ -141,14 +185,11 @@ class Graph:
         return matrix if self.directed else matrix + matrix.T
 
     def to_arrow(self) -> tuple[Any, Any]:
-        """Return Arrow tables of the edges and of the vertices, as `write` writes them; see ``polars.from_arrow``."""
-        import pyarrow as pa
+        """Return Arrow tables of the edges and of the vertices, as `write` writes them; see ``polars.from_arrow``.
 
-        check_column_names(self.labels, self.weights)
-        ids = pa.array(np.arange(self.n_nodes) if self.names is None else self.names)
-        source, target = (ids.take(end) for end in self.edges.T)
-        labels = {name: pa.array(label.values).take(label.codes) for name, label in self.label_columns.items()}
-        return pa.table({"source": source, "target": target, **self.weights}), pa.table({"id": ids, **labels})
+        Vectors are in neither table: they stay in `features`.
+        """
+        return to_arrow(self)
 
     def to_pandas(self) -> tuple[Any, Any]:
         """Return data frames of the edges and of the vertices, which ``read(edges, nodes=nodes)`` takes back."""
@@ -159,16 +200,11 @@ class Graph:
         return edges, nodes
 
     def __repr__(self) -> str:
+        further = "".join(f", {kind}={list(getattr(self, kind))}" for kind in FURTHER_COLUMNS if getattr(self, kind))
         return (
             f"Graph({self.n_nodes:,} vertices, {self.n_edges:,} {'directed' if self.directed else 'undirected'} edges, "
-            f"labels={list(self.label_columns)}, weights={list(self.weights)})"
+            f"labels={list(self.label_columns)}, weights={list(self.weights)}{further})"
         )
-
-
-def check_column_names(labels: Mapping[str, Any], weights: Mapping[str, Any]) -> None:
-    """Refuse columns that could not stand in the tables of edges and vertices."""
-    if clash := {"source", "target"} & weights.keys() | {"id"} & labels.keys():
-        raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
 
 
 def disjoint_union(graphs: Sequence[Graph]) -> Graph:
@@ -180,4 +216,7 @@ def disjoint_union(graphs: Sequence[Graph]) -> Graph:
     edges = np.concatenate([graph.edges + start for graph, start in zip(graphs, starts, strict=False)])
     labels = {name: np.concatenate([graph.labels[name] for graph in graphs]) for name in first.labels}
     weights = {name: np.concatenate([graph.weights[name] for graph in graphs]) for name in first.weights}
-    return Graph(starts[-1], edges, first.directed).with_labels(labels).with_weights(weights)
+    features = {name: stacked(name, [graph.features[name] for graph in graphs]) for name in first.features}
+    union = Graph(starts[-1], edges, first.directed).with_labels(labels).with_weights(weights).with_features(features)
+    tables = [graph.rows for graph in graphs if graph.rows is not None]
+    return union.with_rows(joined_rows(tables, [graph.n_edges for graph in graphs])) if tables else union

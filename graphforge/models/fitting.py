@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
 from graphforge.contracts import FitsPopulation, Specifiable
 from graphforge.errors import InputError, PluginError
-from graphforge.graph import Graph, disjoint_union
+from graphforge.graph import FURTHER_COLUMNS, Graph, disjoint_union
+from graphforge.graph.times import TimeForm
 from graphforge.models.nesting import frozen, report_contents, report_hidden
 from graphforge.models.pipeline import Member, Pipeline
-from graphforge.models.schema import Schema
+from graphforge.models.schema import Schema, conform_codes
 from graphforge.models.sides import find_sides
 from graphforge.models.sizing import Sizing
 from graphforge.models.slots import by_kind, in_slots, resolve, seed_branch, title
@@ -24,7 +27,7 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
     _check_population(graphs)
     union = disjoint_union(graphs)
     schema = Schema.of(union)
-    graphs = [member.with_labels(schema.conform_labels(member.label_columns)) for member in graphs]
+    graphs = [_coded_alike(member, schema) for member in graphs]
     parts = resolve(recipe, graphs)
     seed = settle_seed(seed)
     diagnostics: dict[str, Any] = {}
@@ -61,7 +64,12 @@ def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:
 def _check_population(graphs: Sequence[Graph]) -> None:
     def outline(graph: Graph) -> str:
         direction = "directed" if graph.directed else "undirected"
-        return f"{direction} with labels {sorted(graph.labels)} and weights {sorted(graph.weights)}"
+        further = "".join(
+            f", {kind.replace('_', ' ')} {sorted(getattr(graph, kind))}"
+            for kind in FURTHER_COLUMNS
+            if getattr(graph, kind)
+        )
+        return f"{direction} with labels {sorted(graph.labels)}{further} and weights {sorted(graph.weights)}"
 
     for number, graph in enumerate(graphs, 1):
         if graph.n_edges == 0:
@@ -71,21 +79,35 @@ def _check_population(graphs: Sequence[Graph]) -> None:
             raise InputError(f"graph {number} is {outline(graph)}, but graph 1 is {outline(graphs[0])}")
 
 
+def _coded_alike(graph: Graph, schema: Schema) -> Graph:
+    """Give one graph of a population the label codes, and the form of time, of the whole."""
+    if graph.rows is not None:
+        labels = conform_codes("edge label", graph.rows.label_columns, schema.edge_labels)
+        rows = attrs.evolve(graph.rows, label_columns=labels)
+        if rows.time_form and rows.times is not None:
+            [form] = schema.times.values()
+            _, (_, times) = TimeForm.common([form, rows.time_form], [rows.times[:0], rows.times])
+            rows = attrs.evolve(rows, times=times, time_form=form)
+        graph = attrs.evolve(graph, rows=rows)
+    return graph.with_labels(schema.conform_labels(graph.label_columns))
+
+
 def _fit_member(
     parts: dict[str, Part], graphs: Sequence[Graph], union: Graph, seed: int, index: int, diagnostics: dict[str, Any]
 ) -> Member:
     states = {}
     for slot, part in parts.items():
-        rng = generator(seed, STAGES[part.kind].fit_branch, *seed_branch(slot), index)
+        stage = STAGES[part.kind]
+        rng = generator(seed, stage.fit_branch, *seed_branch(slot), index)
         with progress(f"fitting {part.name}"), running(title(parts, slot), diagnostics):
             if len(graphs) > 1 and isinstance(part.settings, FitsPopulation):
-                states[slot] = part.settings.fit_population(graphs, rng)
+                states[slot] = part.settings.fit_population(list(map(stage.learns_from, graphs)), rng)
             else:
-                states[slot] = part.settings.fit(union, rng)
+                states[slot] = stage.fit(part.settings, stage.learns_from(union), rng)
         if not hasattr(states[slot], "sample"):
             raise PluginError(
                 f"{part.name}.fit returned {type(states[slot]).__name__}, which has no sample method; "
-                f"see graphforge.{STAGES[part.kind].contract.__name__}"
+                f"see graphforge.{stage.contract.__name__}"
             )
         frozen(states[slot], part)
     return Member(states, [(graph.n_nodes, graph.n_edges) for graph in graphs])

@@ -7,16 +7,17 @@ import numpy as np
 
 from graphforge.contracts import DrawsSize, declares
 from graphforge.graph import Graph
+from graphforge.models.draft import Draft
 from graphforge.models.nesting import is_default, report_lost_labels
 from graphforge.models.schema import OwnLabels, Schema
 from graphforge.models.sides import report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import seed_branch, title
-from graphforge.models.stages import STAGES, Draft
+from graphforge.models.stages import STAGES
 from graphforge.models.structure import Structure, checking, running
 from graphforge.recipes.recipe import Part
 from graphforge.runtime.limits import require_memory
-from graphforge.runtime.notes import progress
+from graphforge.runtime.notes import progress, warn
 from graphforge.runtime.parallel import generator
 
 # The branch of a sampling seed that chooses the size. Each stage has a branch of its own.
@@ -60,6 +61,7 @@ class Pipeline:
             "directed": self.schema.directed,
             "labels": list(self.schema.labels),
             "weights": list(self.schema.weights),
+            **self.schema.further_columns(),
             "seed": self.seed,
             "diagnostics": self.diagnostics,
         }
@@ -69,8 +71,9 @@ class Pipeline:
         diagnostics: dict[str, Any] = {"seed": seed}
         member, draft = self.begin(seed, sizing, diagnostics)
         request = draft.structure.request
+        on_edges = len(self.schema.weights) + len(self.schema.edge_labels) + len(self.schema.times)
         require_memory(
-            request.n_edges * (20 + 12 * len(self.schema.weights)) + request.n_nodes * 16,
+            request.n_edges * (20 + 12 * on_edges) + request.n_nodes * (16 + self.schema.feature_bytes()),
             f"a sample of {request.n_nodes:,} vertices and {request.n_edges:,.0f} edges",
             "write it in shards instead (sample --shards, or sample_batches)",
         )
@@ -85,6 +88,8 @@ class Pipeline:
 
     def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
         """Choose the member of the population to follow, and the size."""
+        if sizing.duration != 1 and not self.schema.times:
+            warn(f"the duration has no effect, as {self.recipe} was not fitted to an event log")
         rng = generator(seed, _SIZE_BRANCH)
         member = self.members[rng.integers(len(self.members))]
         part, proposer = self.parts["proposer"], member.states["proposer"]

@@ -1,4 +1,4 @@
-"""From ``scale``, ``size`` and ``densification`` to the size of a sample."""
+"""From ``scale``, ``size``, ``densification`` and ``duration`` to the size of a sample."""
 
 import math
 from numbers import Integral, Real
@@ -19,6 +19,7 @@ class Sizing:
     scale: float | None = None
     size: int | None = None
     densification: float = 1.0
+    duration: float = 1.0
 
     def __attrs_post_init__(self) -> None:
         if self.scale is not None and self.size is not None:
@@ -29,6 +30,8 @@ class Sizing:
             raise InputError(f"size must be a whole number above 0; got {self.size!r}")
         if not (isinstance(self.densification, Real) and 0 <= float(self.densification) <= 3):
             raise InputError(f"densification must be a number from 0 to 3; got {self.densification!r}")
+        if not (isinstance(self.duration, Real) and 0 < float(self.duration) < math.inf):
+            raise InputError(f"duration must be a number above 0; got {self.duration!r}")
 
     def request(self, base_nodes: int, base_edges: float, directed: bool) -> Request:
         """Scale a base size, refusing what no simple graph can be."""
@@ -44,7 +47,7 @@ class Sizing:
                 f"{base_edges:,.0f} edges asks for {n_edges:,.0f}; ask for more vertices, or keep the density "
                 "instead of the mean degree with a densification of 2"
             )
-        return Request(n_nodes, float(min(n_edges, most)), directed, base_nodes, float(base_edges))
+        return Request(n_nodes, float(min(n_edges, most)), directed, base_nodes, float(base_edges), self.duration)
 
 
 def report_edge_count(made: int, request: Request, recipe: str) -> None:

@@ -64,7 +64,7 @@ def resolve(recipe: Any, graphs: Sequence[Graph]) -> dict[str, Part]:
             continue
         if not getattr(graphs[0], stage.fills):
             for idle in chosen.pop(kind, []):
-                note(f"the input has no {stage.fills}, so {idle.name} has nothing to do")
+                note(f"the input has no {stage.fills.replace('_', ' ')}, so {idle.name} has nothing to do")
         elif kind not in chosen and not (
             stage.drives and declares(chosen[stage.drives][0].settings, f"models_{stage.fills}")
         ):

@@ -11,31 +11,32 @@ from numpy.random import Generator
 
 from graphforge.contracts import (
     Correlator,
+    EdgeLabelModel,
     EdgePlan,
+    FeatureModel,
     Proposer,
     Refiner,
     Shardable,
     ShardableCorrelator,
+    Streaming,
+    TimingModel,
     WeightModel,
     declares,
 )
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.graph.columns import Label
-from graphforge.models.schema import Schema
+from graphforge.models import columns
+from graphforge.models.draft import Draft
+from graphforge.models.layers import fit_weights
 from graphforge.models.structure import Structure, checked_graph
 from graphforge.recipes.adapters import from_library
 
 Layout = tuple[Mapping[str, Label], EdgePlan]
 
 
-@attrs.frozen(eq=False)
-class Draft:
-    """A sample on its way through the stages. Its `graph` has no edges until a stage has made some."""
-
-    schema: Schema
-    structure: Structure
-    graph: Graph
+def _structure_only(graph: Graph) -> Graph:
+    return attrs.evolve(graph, features={}, rows=None)
 
 
 @attrs.frozen(kw_only=True)
@@ -55,6 +56,10 @@ class Stage:
         A recipe may name any number of them, which run in the order written.
     fit_branch, sample_branch
         Its branches of a seed. Changing one changes every model or sample.
+    learns_from
+        Returns what the part is shown of a real graph.
+    fit
+        Fits the part: ``fit(settings, graph, rng)``.
     run
         Calls the fitted part: ``run(state, draft, rng)``.
     accept
@@ -63,6 +68,8 @@ class Stage:
         Says whether a part can work in shards: ``can_shard(settings, state)``.
     lay_out
         For a stage that makes edges: plans a sharded sample. Any other stage is run on each shard in turn.
+    on_vertices
+        In a sharded sample it is run once, on the vertices, and not on each shard.
     stand_in
         A built-in that can shard, to suggest in place of a part that cannot. Without one, that part is left out.
     companion
@@ -76,10 +83,13 @@ class Stage:
     repeats: bool = False
     fit_branch: int
     sample_branch: int
+    learns_from: Callable[[Graph], Graph] = _structure_only
+    fit: Callable[[Any, Graph, Generator], Any] = lambda settings, graph, rng: settings.fit(graph, rng)
     run: Callable[[Any, Draft, Generator], Any]
     accept: Callable[[Any, Any, Draft], Graph]
     can_shard: Callable[[Any, Any], bool]
     lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
+    on_vertices: bool = False
     stand_in: str = ""
     companion: str = ""
 
@@ -102,7 +112,7 @@ def _run_refiner(refiner: Any, draft: Draft, rng: Generator) -> Any:
     graph, request = draft.graph, draft.structure.request
     if graph.n_edges == 0:
         return graph
-    made = refiner.sample(attrs.evolve(graph, diagnostics={"request": request}), rng)
+    made = refiner.sample(draft.shown, rng)
     return from_library(made, request, graph.label_columns, rng)
 
 
@@ -111,10 +121,8 @@ def _accept_refined(made: Any, settings: Any, draft: Draft) -> Graph:
     return graph.with_labels(draft.schema.conform_labels({**draft.graph.label_columns, **graph.label_columns}))
 
 
-def _run_weights(weights: Any, draft: Draft, rng: Generator) -> Any:
-    if draft.graph.n_edges == 0:
-        return dict.fromkeys(draft.schema.weights, ())
-    return weights.sample(draft.graph, rng)
+def _takes_shards(settings: Any, state: Any) -> bool:
+    return declares(settings, "edgewise") or isinstance(state, Streaming)
 
 
 _ROWS = [
@@ -155,16 +163,52 @@ _ROWS = [
         can_shard=lambda settings, state: False,
     ),
     Stage(
+        kind="features",
+        contract=FeatureModel,
+        fills="features",
+        fit_branch=4,
+        sample_branch=14,
+        learns_from=lambda graph: attrs.evolve(graph, rows=None),
+        run=columns.run_features,
+        accept=columns.accept_features,
+        can_shard=lambda settings, state: declares(settings, "vertexwise") or isinstance(state, Streaming),
+        on_vertices=True,
+    ),
+    Stage(
+        kind="edge_labels",
+        contract=EdgeLabelModel,
+        fills="edge_labels",
+        fit_branch=5,
+        sample_branch=15,
+        learns_from=Graph.untimed,
+        run=columns.run_edge_labels,
+        accept=columns.accept_edge_labels,
+        can_shard=_takes_shards,
+    ),
+    Stage(
         kind="weights",
         contract=WeightModel,
         fills="weights",
         fit_branch=2,
         sample_branch=12,
-        run=_run_weights,
-        accept=lambda columns, settings, draft: draft.graph.with_weights(draft.schema.conform_weights(columns)),
+        learns_from=columns.weights_to_learn,
+        fit=fit_weights,
+        run=columns.run_weights,
+        accept=columns.accept_weights,
         can_shard=lambda settings, state: declares(settings, "edgewise"),
         stand_in="empirical",
         companion="bmm(components=2)",
+    ),
+    Stage(
+        kind="timing",
+        contract=TimingModel,
+        fills="times",
+        fit_branch=6,
+        sample_branch=16,
+        learns_from=lambda graph: graph,
+        run=columns.run_timing,
+        accept=columns.accept_events,
+        can_shard=_takes_shards,
     ),
 ]
 # By kind, in the order of running.

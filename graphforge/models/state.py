@@ -10,8 +10,10 @@ import attrs
 import numpy as np
 
 from graphforge.errors import InputError, PluginError
-from graphforge.graph import Graph
+from graphforge.graph import Graph, Rows
 from graphforge.graph.columns import Label
+from graphforge.graph.times import TimeForm
+from graphforge.models.layers import Layers
 from graphforge.models.nesting import owner_of
 from graphforge.registry import SCRIPT, Entry, registry
 
@@ -49,7 +51,7 @@ def state_classes(owner: type) -> dict[str, type]:
         for value in list(vars(module).values())
         if isinstance(value, type) and value.__module__.split(".")[0] == package
     ]
-    found = [Graph, Label, *vars(toolkit).values(), *own, owner, *getattr(owner, "state_types", ())]
+    found = [Graph, Label, Rows, TimeForm, *vars(toolkit).values(), *own, owner, *getattr(owner, "state_types", ())]
     return {cls.__name__: cls for cls in found if isinstance(cls, type) and _field_names(cls) is not None}
 
 
@@ -96,6 +98,8 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
         return {"tuple": each(value)}
     if isinstance(value, Mapping):
         return {"dict": [each(pair) for pair in value.items()]}
+    if isinstance(value, Layers):
+        return {"types": value.types, "layers": each(value.states)}
     cls = type(value)
     if (names := _field_names(cls)) is None:
         raise PluginError(
@@ -167,6 +171,8 @@ def decode(
             return dict(decode(pairs, classes, fetch))
         case {"class": name, "fields": fields}:
             return classes[name](**migrate({key: decode(item, classes, fetch) for key, item in fields.items()}))
+        case {"types": types, "layers": states}:
+            return Layers(types, [decode(state, classes, fetch, migrate) for state in states])
         case {"kind": kind, "part": saved, "state": state}:
             entry, update = find_plugin(kind, saved)
             theirs = state_classes(entry.load())

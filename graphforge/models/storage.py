@@ -14,9 +14,11 @@ from typing import IO, Any
 import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.graph import FURTHER_COLUMNS
+from graphforge.graph.times import TimeForm
 from graphforge.models.nesting import frozen
 from graphforge.models.pipeline import Member, Pipeline
-from graphforge.models.schema import OwnLabels, Schema, WeightKind
+from graphforge.models.schema import FeatureKind, OwnLabels, Schema, WeightKind
 from graphforge.models.slots import kind_of
 from graphforge.models.state import MissingPlugin, decode, encode, find_plugin, state_classes
 from graphforge.recipes.recipe import Part
@@ -27,7 +29,7 @@ from graphforge.runtime.limits import require_memory
 
 FORMAT_VERSION = 1
 _MANIFEST = "model.json"
-_KERNEL_CLASSES: dict[str, type] = {cls.__name__: cls for cls in (Schema, WeightKind, OwnLabels)}
+_KERNEL_CLASSES: dict[str, type] = {cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels)}
 # Parsed JSON takes many times the room of its text.
 _JSON_GROWTH = 30
 _DAMAGE = (
@@ -56,7 +58,7 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         "format_version": FORMAT_VERSION,
         "recipe": model.recipe,
         "seed": model.seed,
-        "schema": encode(model.schema, _KERNEL_CLASSES, keep),
+        "schema": _encode_schema(model.schema, keep),
         "diagnostics": encode(model.diagnostics, {}, keep),
         "sizes": [member.sizes for member in model.members],
         "parts": {slot: _encode_part(slot, part, model.members, keep) for slot, part in model.parts.items()},
@@ -68,6 +70,14 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def _encode_schema(schema: Schema, keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
+    """Absent kinds of column are left out, so that a model keeps the bytes by which its shard folders know it."""
+    node = encode(schema, _KERNEL_CLASSES, keep)
+    for kind in set(FURTHER_COLUMNS) - schema.further_columns().keys():
+        del node["fields"][kind]
+    return node
 
 
 def _encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:

@@ -23,8 +23,8 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     It is also passed whichever of these it has a parameter for: ``rng``; ``seed``; for a proposer ``n`` or ``n_nodes``,
     ``n_edges`` and ``directed``; for an evaluator of two sets ``real`` and ``synthetic``; otherwise ``graph``.
 
-    A proposer or refiner returns edges, or a graph of ours, networkx's or igraph's; a correlator or weight model, a
-    dict of columns; an evaluator, what its contract says.
+    A proposer or refiner returns edges, or a graph of ours, networkx's or igraph's; a correlator, a
+    dict of columns; any other kind, what its contract says. A timing function may also take ``duration``.
 
     Examples
     --------
@@ -50,10 +50,14 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     def on_graph(_: Any, graph: Graph, rng: np.random.Generator) -> Any:
         return call(rng, graph=graph)
 
+    def in_time(_: Any, graph: Graph, duration: float, rng: np.random.Generator) -> Any:
+        return call(rng, graph=graph, duration=duration)
+
     def on_sets(_: Any, real: list[Graph], synthetic: list[Graph], rng: np.random.Generator) -> Any:
         return call(rng, real=real, synthetic=synthetic)
 
-    methods = {"proposer": propose, "correlator": label} | dict.fromkeys(("refiner", "weights", "evaluator"), on_graph)
+    methods: dict[str, Any] = {"proposer": propose, "correlator": label, "timing": in_time}
+    methods |= dict.fromkeys(("refiner", "features", "edge_labels", "weights", "evaluator"), on_graph)
     if kind not in methods:
         raise unknown("kind of function", kind, methods)
     body: dict[str, Any] = {"fit": lambda self, graph, rng: self}

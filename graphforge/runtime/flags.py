@@ -9,9 +9,16 @@ _SWITCHES = {
     "--directed": "directed=True",
     "--undirected": "directed=False",
     "--no-labels": "labels=[]",
+    "--no-features": "features=[]",
     "--no-weights": "weights=[]",
 }
-_REPEATING = {"--label": "labels", "--weight": "weights", "--bin": "bins"}
+_REPEATING = {
+    "--label": "labels",
+    "--weight": "weights",
+    "--bin": "bins",
+    "--feature": "features",
+    "--edge-label": "edge_labels",
+}
 
 
 def flag(name: str, value: str = "") -> str:

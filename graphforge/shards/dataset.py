@@ -20,7 +20,9 @@ import pyarrow.parquet as pq
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.files.folders import MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
-from graphforge.graph import Graph, check_column_names
+from graphforge.files.vectors import vector_files, write_vectors
+from graphforge.graph import Graph
+from graphforge.graph.outward import check_column_names, edge_columns, edge_ends, numeric_columns
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.storage import write_model
@@ -34,6 +36,8 @@ from graphforge.runtime.tabulating import counted
 from graphforge.shards.streaming import Shards
 
 _NODE_ROWS = 2**20
+# In a shard's metadata, if a pair may have several rows: the number of pairs.
+_PAIRS = b"pairs"
 
 # A worker lays a sample out once, and keeps only the latest.
 _laid_out: dict[str, Shards] = {}
@@ -61,11 +65,13 @@ class _ShardWriter:
 
     def __call__(self, index: int) -> None:
         graph = self.shards().shard(index)
-        table = pa.table({"source": graph.edges[:, 0], "target": graph.edges[:, 1], **graph.weights})
-        table = table.replace_schema_metadata({"directed": str(graph.directed)})
+        ends = edge_ends(graph)
+        table = pa.table({"source": ends[:, 0], "target": ends[:, 1], **edge_columns(graph)})
+        metadata = {"directed": str(graph.directed)} | ({} if graph.rows is None else {_PAIRS: str(graph.n_edges)})
+        # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
+        repeating = [*graph.edge_labels, *(name for name, w in graph.weights.items() if w.dtype.kind == "i")]
         with staged(self.path(index)) as file:
-            # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
-            pq.write_table(table, file, use_dictionary=[k for k, w in graph.weights.items() if w.dtype.kind == "i"])
+            pq.write_table(table.replace_schema_metadata(metadata), file, use_dictionary=repeating)
 
 
 def write_dataset(
@@ -73,7 +79,8 @@ def write_dataset(
 ) -> dict[str, Any]:
     """Do the work of `Model.write_shards`."""
     folder = Path(folder).resolve()
-    check_column_names(model.schema.labels, model.schema.weights)
+    schema = model.schema
+    check_column_names([*schema.labels, *schema.features], [*schema.times, *schema.edge_labels, *schema.weights])
     with _locked(folder):
         return _write_or_resume(model, folder, seed, sizing, shard_edges, client)
 
@@ -103,6 +110,8 @@ def _write_or_resume(
     seed = settle_seed(earlier["run"].get("seed") if earlier and seed is None else seed)
     run = {"graphforge": installed_version(), "model": _fingerprint(model), "seed": seed}
     run |= {**attrs.asdict(sizing), "shard_edges": shard_edges}
+    if not model.schema.times:
+        del run["duration"]
     for key in run if earlier else ():
         if earlier["run"].get(key) != run[key]:
             raise InputError(
@@ -137,19 +146,30 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
         note(f"resuming with seed {writer.seed}: {len(shards) - len(missing)} of {len(shards)} shards are done")
     folder.mkdir(exist_ok=True)
     _write_manifest(folder, {"complete": False, "run": run})
-    if not is_whole_file(folder / NODES):
-        _write_nodes(shards.vertices, folder / NODES)
+    vectors = {name: kind.sparse for name, kind in writer.model.schema.features.items() if kind.width}
+    beside = [file.name for file in vector_files(folder / NODES, vectors.values())]
+    if not is_whole_file(folder / NODES) or not all((folder / name).is_file() for name in beside):
+        with progress("writing the vertices"):
+            _write_nodes(attrs.evolve(shards.vertices, features=shards.features), folder / NODES)
     with progress("writing shards", len(missing)) as advance:
         run_jobs(writer, missing, client, advance)
     if lost := [index for index in missing if not writer.path(index).exists()]:
         raise GraphforgeError(f"{len(lost)} shards did not arrive in {folder}; the workers must share that folder")
     for leftover in folder.glob(".graphforge-*"):
         shutil.rmtree(leftover)
-    n_edges = sum(pq.read_metadata(writer.path(index)).num_rows for index in range(len(shards)))
+    footers = [pq.read_metadata(writer.path(index)) for index in range(len(shards))]
+    n_edges = sum(int(footer.metadata.get(_PAIRS, footer.num_rows)) for footer in footers)
     report_edge_count(n_edges, shards.request, writer.model.recipe)
     summary = writer.model.summary()
     manifest = {"complete": True, "run": run, "nodes": shards.request.n_nodes, "edges": n_edges, "shards": len(shards)}
     manifest |= {key: summary[key] for key in ("recipe", "directed", "labels", "weights")}
+    manifest |= writer.model.schema.further_columns()
+    if manifest.keys() & {"edge_labels", "times"}:
+        manifest["rows"] = sum(footer.num_rows for footer in footers)
+    for form in writer.model.schema.times.values():
+        manifest["dates"] = form.order
+    if vectors:
+        manifest["vectors"] = dict(zip(vectors, beside, strict=True))
     _write_manifest(folder, manifest)
     return manifest
 
@@ -177,14 +197,18 @@ def _write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
 
 
 def _write_nodes(vertices: Graph, path: Path) -> None:
+    numbers = numeric_columns(vertices)
+
     def rows(start: int) -> Any:
         stop = min(start + _NODE_ROWS, vertices.n_nodes)
         labels = {name: pa.array(c.values).take(c.codes[start:stop]) for name, c in vertices.label_columns.items()}
-        return pa.table({"id": np.arange(start, stop, dtype=np.int32), **labels})
+        features = {name: column[start:stop] for name, column in numbers.items()}
+        return pa.table({"id": np.arange(start, stop, dtype=np.int32), **labels, **features})
 
     with staged(path) as file, pq.ParquetWriter(file, rows(0).schema, use_dictionary=list(vertices.labels)) as writer:
         for start in range(0, vertices.n_nodes, _NODE_ROWS):
             writer.write_table(rows(start))
+        write_vectors(vertices, file)
 
 
 def _require_disk(shards: Shards, share: float, folder: Path) -> None:

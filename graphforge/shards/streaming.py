@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from graphforge.contracts import EdgePlan, Request, declares
+from graphforge.contracts import EdgePlan, EdgeStream, Request, Streaming, declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
+from graphforge.models.draft import Draft
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.sides import report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import kind_of
-from graphforge.models.stages import STAGES, Draft
+from graphforge.models.stages import STAGES
 from graphforge.models.structure import checked_graph, checking, running
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note
@@ -27,7 +29,7 @@ _BYTES_PER_VERTEX = 24
 _SMALLEST_SHARD = 10_000
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Shards:
     """A sample laid out: its labelled vertices, and the plan. Each group of `pieces` makes `slices` shards."""
 
@@ -57,7 +59,8 @@ class Shards:
         planners = [slot for slot, part in parts.items() if STAGES[part.kind].lay_out]
         if set(unable) & set(planners):
             raise _refusal(model, unable, culprits)
-        require_memory(request.n_nodes * _BYTES_PER_VERTEX, f"laying out {request.n_nodes:,} vertices")
+        per_vertex = _BYTES_PER_VERTEX + model.schema.feature_bytes()
+        require_memory(request.n_nodes * per_vertex, f"laying out {request.n_nodes:,} vertices")
         slot = model.slots_to_run()[0]
         part, rng = parts[slot], model.generator(seed, slot)
         lay_out = STAGES[part.kind].lay_out
@@ -74,7 +77,33 @@ class Shards:
         pieces_in_shard = max(shard_edges, _SMALLEST_SHARD) * max(plan.n_pieces, 1) / max(request.n_edges, 1)
         step, slices = max(1, round(pieces_in_shard)), max(1, round(1 / pieces_in_shard))
         pieces = [range(plan.n_pieces)[start : start + step] for start in range(0, max(plan.n_pieces, 1), step)]
-        return cls(model, member, draft, plan, pieces, slices, seed, chunk_seed(rng))
+        shards = cls(model, member, draft, plan, pieces, slices, seed, chunk_seed(rng))
+        return attrs.evolve(shards, member=shards._prepared(shards._slots(on_vertices=False)))
+
+    def _slots(self, on_vertices: bool) -> list[str]:
+        later = self.model.slots_to_run()[1:]
+        return [slot for slot in later if STAGES[kind_of(slot)].on_vertices == on_vertices]
+
+    def _prepared(self, slots: list[str]) -> Member:
+        """Show the whole sample, as a stream, to the parts that ask for it."""
+        states = dict(self.member.states)
+        stream = EdgeStream(self.vertices, self.request, lambda: map(self.edges, range(len(self))))
+        for slot in slots:
+            if isinstance(states[slot], Streaming) and kind_of(slot) != "weights":
+                rng, own = self.model.generator(self.seed, slot), self.model.own_labels.get(slot)
+                shown = attrs.evolve(stream, vertices=own.shown(self.vertices, rng)) if own and own.recode else stream
+                with running(self.model.parts[slot].name, {}):
+                    states[slot] = states[slot].prepare(shown, rng)
+        return attrs.evolve(self.member, states=states)
+
+    @cached_property
+    def features(self) -> Mapping[str, Any]:
+        """The vertices' features. They are drawn on first use, since a worker that only writes edges needs none."""
+        draft, slots = self.draft, self._slots(on_vertices=True)
+        member = self._prepared(slots)
+        for slot in slots:
+            draft = self.model.advance(draft, member, slot, self.model.generator(self.seed, slot, 0), {})
+        return draft.graph.features
 
     @property
     def request(self) -> Request:
@@ -89,18 +118,22 @@ class Shards:
     def __len__(self) -> int:
         return len(self.pieces) * self.slices
 
-    def shard(self, index: int) -> Graph:
-        """Draw one shard's edges and weights."""
+    def edges(self, index: int) -> np.ndarray:
+        """Draw one shard's edges."""
         proposer, (group, share) = self.model.parts["proposer"], divmod(index, self.slices)
         with running(proposer.name, {}):
             drawn = map_threads(lambda i: self.plan.piece(i, generator(self.piece_seed, i)), self.pieces[group])
             edges = np.concatenate([self.vertices.edges, *(np.reshape(piece, (-1, 2)) for piece in drawn)])
             edges = np.array_split(edges, self.slices)[share]
         with checking(proposer.name):
-            edges = checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
-        graph = attrs.evolve(self.vertices, edges=edges, diagnostics={**self.vertices.diagnostics, "shard": index})
+            return checked_graph(edges, self.request, declares(proposer.settings, "distinct_edges")).edges
+
+    def shard(self, index: int) -> Graph:
+        """Draw one shard's edges with their columns. It has no features."""
+        diagnostics = {**self.vertices.diagnostics, "shard": index}
+        graph = attrs.evolve(self.vertices, edges=self.edges(index), diagnostics=diagnostics)
         draft = attrs.evolve(self.draft, graph=graph)
-        for slot in self.model.slots_to_run()[1:]:
+        for slot in self._slots(on_vertices=False):
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
         if index == 0:
             report_sides(draft.graph, self.model.sides, self.model.recipe)
@@ -111,7 +144,7 @@ class Shards:
         total = 0
         for index in range(len(self)):
             with using_threads(threads):
-                graph = self.shard(index)
+                graph = attrs.evolve(self.shard(index), features=self.features)
             total += graph.n_edges
             yield graph
         report_edge_count(total, self.request, self.model.recipe)

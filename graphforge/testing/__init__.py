@@ -14,9 +14,10 @@ from graphforge.errors import GraphforgeWarning
 from graphforge.registry import registry
 from graphforge.testing import models, others
 from graphforge.testing.crashes import crash_report
+from graphforge.testing.examples import with_edge_labels, with_features, with_times
 from graphforge.testing.subject import NotOffered, Subject, Unmet, example_graph
 
-__all__ = ["Case", "cases", "example_graph"]
+__all__ = ["Case", "cases", "example_graph", "with_edge_labels", "with_features", "with_times"]
 
 
 class SameFault(AssertionError):

@@ -15,6 +15,7 @@ from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.model import load
 from graphforge.models.stages import STAGES
 from graphforge.recipes.adapters import as_part
+from graphforge.testing.examples import COLUMNS_FOR
 from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
 
 
@@ -41,8 +42,9 @@ def seeds_differ(subject: Subject) -> None:
 
 def input_unchanged(subject: Subject) -> None:
     """Copy the input's arrays and dicts before changing them."""
-    subject.fit(graph := example_graph()).sample(1)
-    require(content(graph) == content(example_graph()), "fitting changed the input graph")
+    before = content(graph := subject.with_columns(example_graph()))
+    subject.fit(graph).sample(1)
+    require(content(graph) == before, "fitting changed the input graph")
 
 
 def global_random_state_untouched(subject: Subject) -> None:
@@ -101,6 +103,23 @@ def takes_any_graph(subject: Subject) -> None:
             subject.fit(example_graph(directed), proposer).sample(1)
 
 
+def durations_honoured(subject: Subject) -> None:
+    """Make the log last about `duration` times as long as the input's."""
+    model = subject.models[0]
+    usual, longer = (np.ptp(model.sample(1, duration=duration).times["time"]) for duration in (1, 3))
+    require(2 * usual < longer < 4.5 * usual, f"a duration of 3 gave {longer:,} ticks, and a duration of 1 {usual:,}")
+
+
+def shards_have_every_column(subject: Subject) -> None:
+    """Declare edgewise (or vertexwise), or offer prepare; and draw from the rng arguments alone."""
+    model = subject.models[0]
+    try:
+        first, second = (list(model.sample_batches(1, size=5_000, shard_edges=10_000)) for _ in range(2))
+    except InputError:
+        raise NotOffered("it does not shard, which is optional") from None
+    require(content(first[-1]) == content(second[-1]), "one seed gave two sets of shards")
+
+
 def populations(subject: Subject) -> None:
     """Make fit_population return a fitted state, whatever the sizes of the graphs."""
     model = subject.fit([example_graph(n_nodes=n_nodes, seed=n_nodes) for n_nodes in (30, 40, 50)])
@@ -129,6 +148,9 @@ def _suite(subject: Subject) -> list[Callable[[Subject], None]]:
     stage = STAGES.get(subject.entry.kind)
     if stage and stage.repeats:
         checks += [runs_twice, takes_any_graph]
+    if subject.entry.kind in COLUMNS_FOR:
+        checks += [takes_any_graph, shards_have_every_column]
+        return [*checks, durations_honoured] if subject.entry.kind == "timing" else checks
     # Whether a part that makes edges can shard is known only once it is fitted.
     if stage is None or stage.lay_out or stage.can_shard(subject.cls, None):
         checks.append(shards_are_disjoint)

@@ -8,8 +8,10 @@ import numpy as np
 
 from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
+from graphforge.graph.features import is_sparse
 from graphforge.model import Model, fit
 from graphforge.registry import Entry
+from graphforge.testing.examples import COLUMNS_FOR
 
 
 def example_graph(directed: bool = False, n_nodes: int = 40, seed: int = 0) -> Graph:
@@ -41,8 +43,13 @@ def degenerate_graphs() -> dict[str, Graph]:
 
 def content(graph: Graph) -> list[Any]:
     """Return everything in a graph, for comparing."""
-    columns = (graph.edges, *graph.labels.values(), *graph.weights.values())
-    return [graph.n_nodes, graph.directed, *graph.labels, *graph.weights, *(column.tolist() for column in columns)]
+    columns = [("", graph.edges), *graph.labels.items(), *graph.weights.items()]
+    for name, column in graph.features.items():
+        columns.append((name, np.nan_to_num(column.toarray() if is_sparse(column) else column, nan=np.inf)))
+    if graph.rows is not None:
+        columns += [("", graph.rows.edge), *graph.edge_labels.items(), *graph.rows.weights.items()]
+        columns += graph.times.items()
+    return [graph.n_nodes, graph.directed, *((name, column.tolist()) for name, column in columns)]
 
 
 class NotOffered(Exception):
@@ -70,7 +77,13 @@ class Subject:
     def fit(self, graph: Any, *others: Any) -> Model:
         """Fit the plugin with `others`, over a plain proposer if it is none itself."""
         base = [] if self.entry.kind in ("proposer", "preset") or others else ["er"]
-        return fit(graph, [self.entry.qualified, *base, *others], seed=0)
+        graphs = [self.with_columns(one) for one in (graph if isinstance(graph, list) else [graph])]
+        return fit(graphs, [self.entry.qualified, *base, *others], seed=0)
+
+    def with_columns(self, graph: Graph) -> Graph:
+        """Give an example the features, edge labels or times that the plugin models, unless it has them."""
+        add = COLUMNS_FOR.get(self.entry.kind)
+        return graph if add is None or graph.features or graph.rows else add(graph)
 
     @cached_property
     def models(self) -> list[Model]:

@@ -7,6 +7,8 @@ from graphforge.files.sparse import matrix_records
 from graphforge.files.unpacking import read_utf8
 from graphforge.graph.columns import is_whole
 from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
+from graphforge.graph.features import is_sparse
+from graphforge.graph.outward import edge_columns, edge_ends, vertex_columns
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
@@ -18,6 +20,7 @@ from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.flat import UniformProposal, uniform_plan
+from graphforge.toolkit.marginal import Marginal
 from graphforge.toolkit.measures import PathLengths, local_clustering, neighbourhood_hashes, path_lengths, triangles
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
@@ -29,6 +32,7 @@ __all__ = [
     "Cells",
     "Classes",
     "LabelledPlan",
+    "Marginal",
     "PathLengths",
     "UniformProposal",
     "add_edges",
@@ -37,6 +41,8 @@ __all__ = [
     "bare_igraph",
     "below",
     "dyad_degrees",
+    "edge_columns",
+    "edge_ends",
     "edge_keys",
     "edge_set",
     "edges_from_keys",
@@ -48,6 +54,7 @@ __all__ = [
     "has_key",
     "id_column",
     "inline",
+    "is_sparse",
     "is_whole",
     "kernel",
     "local_clustering",
@@ -82,6 +89,7 @@ __all__ = [
     "uniform",
     "uniform_plan",
     "unknown",
+    "vertex_columns",
     "warn",
     "wire",
 ]

@@ -2,24 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any, ClassVar
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import quoteattr
 
 import attrs
-import numpy as np
 
 from graphforge import Graph, ReadOptions, Records
 from graphforge_graphfiles.collecting import collecting
 from graphforge_graphfiles.markup import Attribute, check_writable, defaults, parse, with_text_kept
-from graphforge_graphfiles.writing import vertex_names
+from graphforge_graphfiles.writing import edge_table, vertex_names, vertex_table
 
-_TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double"}
+_TYPES = {bool: "boolean", int: "long", float: "double"}
 _OWN = {"node": "label", "edge": "weight"}
 
 
 @attrs.frozen
 class Gexf:
     """A graph that changes over time is read as all that it ever has, with each attribute's last value."""
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         declared: dict[str, dict[str, Attribute]] = {"node": {}, "edge": {}}
@@ -56,36 +58,36 @@ class Gexf:
 
 def _lines(graph: Graph, path: Path) -> Iterator[str]:
     names = [quoteattr(str(name)) for name in vertex_names(graph, path)]
-    labels, weights = dict(graph.labels), dict(graph.weights)
-    own = weights.pop("weight").tolist() if list(weights)[:1] == ["weight"] else None
+    on_nodes, (ends, on_edges) = vertex_table(graph), edge_table(graph)
+    own = on_edges.pop("weight") if list(graph.weights)[:1] == ["weight"] else None
     yield '<?xml version="1.0" encoding="utf-8"?>'
     yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">'
     yield f'  <graph defaultedgetype="{"directed" if graph.directed else "undirected"}" mode="static">'
-    yield from _declarations("node", labels)
-    yield from _declarations("edge", weights)
+    yield from _declarations("node", on_nodes)
+    yield from _declarations("edge", on_edges)
     yield "    <nodes>"
-    for name, values in zip(names, _values(labels, graph.n_nodes), strict=True):
+    for name, values in zip(names, _values(on_nodes, graph.n_nodes), strict=True):
         yield f"      <node id={name} label={name}>{values}</node>"
     yield "    </nodes>\n    <edges>"
-    for i, ((u, v), values) in enumerate(zip(graph.edges.tolist(), _values(weights, graph.n_edges), strict=True)):
+    for i, ((u, v), values) in enumerate(zip(ends.tolist(), _values(on_edges, len(ends)), strict=True)):
         weight = f' weight="{own[i]}"' if own else ""
         yield f'      <edge id="{i}" source={names[u]} target={names[v]}{weight}>{values}</edge>'
     yield "    </edges>\n  </graph>\n</gexf>"
 
 
-def _declarations(kind: str, columns: Mapping[str, np.ndarray]) -> Iterator[str]:
+def _declarations(kind: str, columns: Mapping[str, list[Any]]) -> Iterator[str]:
     if columns:
         yield f'    <attributes class="{kind}" mode="static">'
         for key, (name, column) in enumerate(columns.items()):
-            type_name = _TYPES.get(column.dtype.kind, "string")
+            type_name = _TYPES.get(next((type(cell) for cell in column if cell is not None), str), "string")
             yield f'      <attribute id="{key}" title={quoteattr(name)} type="{type_name}"/>'
         yield "    </attributes>"
 
 
-def _values(columns: Mapping[str, np.ndarray], count: int) -> Iterator[str]:
+def _values(columns: Mapping[str, list[Any]], count: int) -> Iterator[str]:
     """Yield the attvalues element of each vertex or edge."""
-    lists = [column.tolist() for column in columns.values()]
     for row in range(count):
-        texts = (str(cells[row]).lower() if isinstance(cells[row], bool) else str(cells[row]) for cells in lists)
-        values = "".join(f'<attvalue for="{key}" value={quoteattr(text)}/>' for key, text in enumerate(texts))
+        cells = {key: column[row] for key, column in enumerate(columns.values()) if column[row] is not None}
+        texts = {key: str(cell).lower() if isinstance(cell, bool) else str(cell) for key, cell in cells.items()}
+        values = "".join(f'<attvalue for="{key}" value={quoteattr(text)}/>' for key, text in texts.items())
         yield f"<attvalues>{values}</attvalues>" if values else ""

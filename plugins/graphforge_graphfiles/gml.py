@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from html.entities import html5
 from pathlib import Path
+from typing import ClassVar
 
 import attrs
 
 from graphforge import Graph, InputError, ReadOptions, Records
 from graphforge.toolkit import read_utf8
 from graphforge_graphfiles.collecting import Collector, collecting
-from graphforge_graphfiles.writing import CREATOR, named_by, named_networkx
+from graphforge_graphfiles.writing import CREATOR, edge_names, named_by, named_networkx
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]\n]|[^\s\[\]]+')
 _ENTITY = re.compile(r"&(#\d+;|#[xX][0-9a-fA-F]+;|\w+;)")
@@ -53,7 +54,9 @@ def _lists(found: Collector) -> Iterator[tuple[list[str], dict[str, str]]]:
 
 @attrs.frozen
 class Gml:
-    """Labels are node keys, and weights edge keys. A vertex's name is written as its ``label``."""
+    """Every column is a key of the nodes or edges. A vertex's name is written as its ``label``."""
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         n_graphs = 0
@@ -72,7 +75,8 @@ class Gml:
     def write(self, graph: Graph, path: Path) -> None:
         import networkx as nx
 
-        if clash := {"id", "label"} & graph.labels.keys() | {"source", "target"} & graph.weights.keys():
+        on_edges = {"source", "target"} if graph.rows is None else {"source", "target", "key"}
+        if clash := {"id", "label"} & {*graph.labels, *graph.features} | on_edges & edge_names(graph):
             raise InputError(f"GML keeps the key {min(clash)!r} for itself; rename that column, or write GraphML")
         try:
             with path.open("w", encoding="ascii", newline="") as file:

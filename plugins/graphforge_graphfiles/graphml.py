@@ -1,6 +1,7 @@
 """GraphML. networkx writes it; it rejects too many real files to read it."""
 
 from pathlib import Path
+from typing import ClassVar
 from xml.etree.ElementTree import Element
 
 import attrs
@@ -13,7 +14,9 @@ from graphforge_graphfiles.writing import named_networkx
 
 @attrs.frozen
 class GraphMl:
-    """Labels are node attributes, and weights edge attributes. Nested graphs are read as one."""
+    """Every column is an attribute, and each row of a pair an edge. Nested graphs are read as one."""
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         keys: dict[str, dict[str, Attribute]] = {"node": {}, "edge": {}, "any": {}}

@@ -107,9 +107,11 @@ def with_text_kept(records: Records, attributes: dict[str, Attribute]) -> Record
 
 def check_writable(graph: Graph) -> None:
     """Refuse text that XML cannot hold."""
-    columns = {f"the label {name!r}": [name, *label.values] for name, label in graph.label_columns.items()}
+    labels = [*graph.label_columns.items(), *(graph.rows.label_columns.items() if graph.rows else ())]
+    columns = {f"the label {name!r}": [name, *label.values] for name, label in labels}
     columns |= {
         "a weight's name": list(graph.weights),
+        "a column's name": [*graph.features, *graph.times],
         "a vertex's name": [] if graph.names is None else [*graph.names],
     }
     for what, texts in columns.items():

@@ -3,19 +3,21 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
 from graphforge import Graph, InputError, ReadOptions, Records
 from graphforge.toolkit import end_columns, id_column, read_utf8
 from graphforge_graphfiles.collecting import collecting
-from graphforge_graphfiles.writing import vertex_names
+from graphforge_graphfiles.writing import edge_names, edge_table, vertex_names, vertex_table
 
 
 @attrs.frozen
 class NodeLink:
     """``nodes``, and ``links`` or ``edges``. An edge's ends are ids, or else positions in ``nodes``."""
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         with collecting(path) as found:
@@ -42,14 +44,14 @@ class NodeLink:
             return attrs.evolve(found.records(), directed=bool(directed) if directed in (True, False) else None)
 
     def write(self, graph: Graph, path: Path) -> None:
-        if clash := {"id"} & graph.labels.keys() | {"source", "target"} & graph.weights.keys():
+        if clash := {"id"} & {*graph.labels, *graph.features} | {"source", "target"} & edge_names(graph):
             raise InputError(f"node-link JSON keeps the key {min(clash)!r} for itself; rename it, or write GraphML")
         names = vertex_names(graph, path)
-        nodes = {"id": names} | {name: column.tolist() for name, column in graph.labels.items()}
-        links = {end: [names[v] for v in graph.edges[:, i].tolist()] for i, end in enumerate(("source", "target"))}
-        links |= {name: column.tolist() for name, column in graph.weights.items()}
+        nodes, (ends, columns) = {"id": names} | vertex_table(graph), edge_table(graph)
+        links = {end: [names[v] for v in ends[:, i].tolist()] for i, end in enumerate(("source", "target"))} | columns
+        directed, multiple = json.dumps(bool(graph.directed)), json.dumps(graph.rows is not None)
         with path.open("w", encoding="utf-8", newline="") as file:
-            file.write(f'{{"directed": {json.dumps(bool(graph.directed))}, "multigraph": false, "graph": {{}}')
+            file.write(f'{{"directed": {directed}, "multigraph": {multiple}, "graph": {{}}')
             # D3 and networkx before 3.6 look for "links", and later releases for "edges".
             for key, columns in (("nodes", nodes), ("links", links), ("edges", links)):
                 rows = (json.dumps(dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))

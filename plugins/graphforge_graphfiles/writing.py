@@ -1,13 +1,14 @@
 """What the writers share."""
 
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from graphforge import Graph, Records
-from graphforge.toolkit import warn
+from graphforge.toolkit import edge_columns, edge_ends, vertex_columns, warn
 
 # GML and Pajek number their vertices. A file that says it is ours has each one's id as its label.
 CREATOR = "graphforge"
@@ -27,7 +28,32 @@ def named_networkx(graph: Graph, path: Path) -> Any:
     """Return `graph` as a networkx graph on its vertices' names."""
     import networkx as nx
 
-    return nx.relabel_nodes(graph.to_networkx(), dict(enumerate(vertex_names(graph, path))))
+    result = nx.relabel_nodes(graph.to_networkx(), dict(enumerate(vertex_names(graph, path))))
+    for name in graph.times:
+        for _, _, data in result.edges(data=True):
+            data[name] = _plain(data[name])
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """These formats have no type for dates."""
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def edge_names(graph: Graph) -> set[str]:
+    """Return the names of the edges' columns."""
+    return {*graph.times, *graph.edge_labels, *graph.weights}
+
+
+def vertex_table(graph: Graph) -> dict[str, list[Any]]:
+    """Return the vertices' columns, with None for a gap."""
+    return {name: column.to_pylist() for name, column in vertex_columns(graph).items()}
+
+
+def edge_table(graph: Graph) -> tuple[Any, dict[str, list[Any]]]:
+    """Return the ends of each edge, or of each row if pairs have several, and their columns."""
+    columns = {name: column.to_pylist() for name, column in edge_columns(graph).items()}
+    return edge_ends(graph), columns | {name: list(map(_plain, columns[name])) for name in graph.times}
 
 
 def named_by(records: Records, column: str) -> Records:

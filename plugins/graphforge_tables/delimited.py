@@ -57,12 +57,13 @@ class EdgeList:
 
 @attrs.frozen
 class Csv(EdgeList):
-    """``NAME.csv`` holds source, target and the weights; ``NAME.nodes.csv`` holds id and the labels.
+    """``NAME.csv`` holds source, target and the edges' columns; ``NAME.nodes.csv`` holds id and the vertices'.
 
     Text that a spreadsheet would run as a formula is written behind an apostrophe, which reading removes.
     """
 
     delimiter: ClassVar[str] = ","
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def companions(self, path: Path) -> list[Path]:
         return [nodes_beside(path)]

@@ -1,6 +1,7 @@
 """Parquet."""
 
 from pathlib import Path
+from typing import ClassVar
 
 import attrs
 import pyarrow as pa
@@ -14,6 +15,8 @@ from graphforge_tables.delimited import nodes_beside, vertex_file
 @attrs.frozen
 class Parquet:
     """As csv, with the direction kept in the edge file's metadata."""
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         nodes = vertex_file(path, options)

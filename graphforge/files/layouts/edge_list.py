@@ -22,7 +22,7 @@ from graphforge.files.layouts.ends import find_ends
 from graphforge.files.layouts.evidence import Glimpse
 from graphforge.files.layouts.found import Found, taken
 from graphforge.files.layouts.margins import without_totals
-from graphforge.files.options import ReadOptions
+from graphforge.files.options import ReadOptions, listed
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
@@ -65,7 +65,8 @@ def _column_names(cells: Cells, ends: list[int], options: ReadOptions) -> list[s
     if cells.header is None and not options.source:
         after = ends[1] + 1
         names[ends[0]], names[ends[1]] = "source", "target"
-        names[after : after + 1] = ["weight"][: len(names) - after]
+        if after < len(names) and names[after] not in (options.time, *listed(options.edge_labels or ())):
+            names[after] = "weight"
     return names
 
 

@@ -24,6 +24,9 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
         return [names.index(name) for name in usual]
     if len(names) < 2:
         raise InputError(f"{cells.origin}: an edge list needs two columns, and this has only {names}")
+    others = [index for index, name in enumerate(names) if name not in options.edge_columns()]
+    if (options.time or options.edge_labels) and len(others) == 2:
+        return others
     first = 1 if len(names) > 2 and cells.header and names_row_numbers(cells.header[0]) else 0
     if len(names) == first + 2 and names[-1].lower() in ("weight", "count"):
         raise InputError(f"{cells.origin}: an edge has two ends, and {names} has only one; else give {end_flags()}")

@@ -1,0 +1,90 @@
+"""Giving each column of a file its part (label, feature, edge label, time or weight), and saying what was left out."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from graphforge.errors import InputError, find_column
+from graphforge.files.features import choose_features, has_fractions
+from graphforge.files.headers import names_a_type
+from graphforge.files.labels import choose_labels, label_of
+from graphforge.files.layouts.evidence import Glimpse
+from graphforge.files.options import ReadOptions, listed
+from graphforge.files.records import Records
+from graphforge.files.times import looks_like_times, read_times
+from graphforge.files.vertices import SIDE, Vertices
+from graphforge.files.weights import choose_weights
+from graphforge.graph import Graph, Rows
+from graphforge.graph.columns import Label
+from graphforge.runtime.flags import flag
+from graphforge.runtime.notes import note
+
+
+def vertex_columns(
+    records: Records, vertices: Vertices, options: ReadOptions
+) -> tuple[dict[str, Label], dict[str, Any]]:
+    """Return the labels and the numeric features."""
+    n_nodes, wanted = len(vertices.ids), options.features
+    binned = [request.partition("=")[0] for request in listed(options.bins or ())]
+    _refuse_two_parts(records.origin, {"label": [*listed(options.labels or ()), *binned], "feature": wanted or ()})
+    no_labels = set(wanted or ())
+    if options.labels is None and wanted is None:
+        no_labels = {name for name, column in vertices.columns.items() if name not in binned and has_fractions(column)}
+    others = {name: column for name, column in vertices.columns.items() if name not in no_labels}
+    records = attrs.evolve(records, node_columns=others if options.labels is None else vertices.columns)
+    labels = choose_labels(records, options.labels, options.bins or (), n_nodes)
+    if options.bipartite:
+        labels |= choose_labels(records, [SIDE], (), n_nodes)
+    taken = set(labels)
+    if options.labels is not None and not options.labels and wanted is None:
+        # Labels that the user has turned down do not come back as features.
+        taken |= {name for name in choose_labels(records, None, (), n_nodes) if not has_fractions(others[name])}
+    return labels, choose_features(vertices, wanted, taken)
+
+
+def edge_columns(records: Records, options: ReadOptions) -> Rows:
+    """Return the edge labels, time and weights of the file's rows, which do not yet hang on edges."""
+    origin, columns, count = records.origin, records.edge_columns, len(records.source)
+    names, times = listed(options.edge_labels or ()), [options.time] if options.time else []
+    _refuse_two_parts(origin, {"edge label": names, "time": times, "weight": listed(options.weights or ())})
+    labels = {name: label_of(columns[find_column(name, columns, "edge label", origin)], count) for name in names}
+    ticks, form = None, None
+    for name in times:
+        column = columns[find_column(name, columns, "time", origin)]
+        column = column.cast(records.dates[name]) if name in records.dates else column
+        ticks, form = read_times(name, column, lambda row: f"{origin}, {records.place(row)}", options.dates)
+    others = attrs.evolve(records, not_weights=[*records.not_weights, *names, *times])
+    return Rows(np.zeros(count, np.int8), labels, choose_weights(others, options.weights), ticks, form)
+
+
+def _refuse_two_parts(origin: str, named: Mapping[str, Collection[str]]) -> None:
+    part_of: dict[str, str] = {}
+    for part, names in named.items():
+        for name in names:
+            if part_of.setdefault(name, part) != part:
+                raise InputError(f"{origin}: {name!r} is asked for as both {part_of[name]} and {part}; choose one")
+
+
+def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
+    """Say which columns were chosen without being named, and which flags would keep the others."""
+    used = {*graph.labels, *graph.features, *graph.weights, *graph.edge_labels, *graph.times}
+    guessed = (options.labels is None and records.node_columns) or (options.weights is None and records.edge_columns)
+    if guessed or graph.features.keys() - set(options.features or ()):
+        unused = [name for name in (*records.node_columns, *records.edge_columns) if name not in used]
+        chosen = f"labels: {', '.join(graph.labels) or 'none'}; "
+        if graph.features:
+            sizes = {name: f" ({c.shape[1]:,} dimensions)" for name, c in graph.features.items() if c.ndim == 2}
+            chosen += f"features: {', '.join(name + sizes.get(name, '') for name in graph.features)}; "
+        rest = f"; not used: {', '.join(unused)} (choose with {flag('--label')} and {flag('--weight')})"
+        note(f"{records.origin}: {chosen}weights: {', '.join(graph.weights) or 'none'}{rest if unused else ''}")
+    named = {*graph.edge_labels, *graph.times, *listed(options.weights or ())}
+    for name, column in records.edge_columns.items():
+        if name in named:
+            continue
+        glimpse = Glimpse.of(column)
+        if not graph.timed and looks_like_times(name, column):
+            note(f"{records.origin}: to keep {name!r} as the time of each event, give {flag('--time', name)}")
+        elif names_a_type(name) or (glimpse.is_words and 2 * len(glimpse.values) <= len(glimpse.cells)):
+            note(f"{records.origin}: to keep {name!r} as the type of each edge, give {flag('--edge-label', name)}")

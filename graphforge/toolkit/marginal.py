@@ -1,0 +1,99 @@
+"""The distribution of one numeric column, as a smooth quantile function that keeps no lone value."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+from scipy.special import ndtri
+
+# A knot is the mean of this many neighbouring values, and only a value that this many share is kept as it is.
+_POOL = 5
+_KNOTS = 200
+_MOST_DECIMALS = 6
+
+
+@attrs.frozen(eq=False)
+class Marginal:
+    """Quantiles at knots, joined by lines against the normal score, and rounded as the column was.
+
+    It follows columns that are whole, bounded, heavy-tailed or heaped on some values. Draws stay within the real range.
+
+    Attributes
+    ----------
+    scores, values
+        The knots: a standard normal score, and the quantile there.
+    step, decimals
+        Every value is a multiple of ``step / 10**decimals``. A step of 0 means no rounding.
+    """
+
+    scores: np.ndarray
+    values: np.ndarray
+    step: int = 0
+    decimals: int = 0
+
+    @classmethod
+    def of(cls, column: np.ndarray) -> Marginal:
+        """Fit the values of a column that are not NaN. There must be at least one."""
+        ordered = np.sort(column[~np.isnan(column)]).astype(np.float64)
+        count = len(ordered)
+        distinct, starts, sizes = np.unique(ordered, return_index=True, return_counts=True)
+        heaped = sizes >= max(min(_POOL, count), count / (5 * _KNOTS))
+        ranks = _knot_ranks(count)
+        ranks = ranks[~np.repeat(heaped, sizes)[ranks]]
+        width = min(_POOL, count)
+        means = ordered[(ranks - width // 2).clip(0, count - width)[:, None] + np.arange(width)].mean(axis=1)
+        # A heap has a knot at each end, which makes a flat stretch. No other knot may pass it.
+        passed = np.searchsorted(starts[heaped], ranks)
+        means = means.clip(np.append(-np.inf, distinct[heaped])[passed], np.append(distinct[heaped], np.inf)[passed])
+        places = np.concatenate([ranks + 0.5, starts[heaped] + 1e-6, (starts + sizes)[heaped] - 1e-6])
+        order = np.argsort(places)
+        places, values = places[order], np.concatenate([means, distinct[heaped], distinct[heaped]])[order]
+        if places[0] > 0.5:
+            places, values = np.append(0.5, places), np.append(_towards(values[0], ordered[0]), values)
+        if places[-1] < count - 0.5:
+            places, values = np.append(places, count - 0.5), np.append(values, _towards(values[-1], ordered[-1]))
+        return cls(ndtri(places / count), values, *_grid(distinct, column.dtype))
+
+    def at(self, shares: np.ndarray) -> np.ndarray:
+        """Return the values that these shares of the column, each from 0 to 1, lie below."""
+        values = np.interp(ndtri(shares), self.scores, self.values)
+        if not self.step:
+            return values
+        return np.rint(values * 10**self.decimals / self.step) * self.step / 10**self.decimals
+
+    def ordered_like(self, keys: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draw one value from each of ``len(keys)`` equal slices of the distribution, and order them as `keys` are."""
+        drawn = np.empty(len(keys))
+        drawn[np.argsort(keys)] = self.at((np.arange(len(keys)) + rng.random(len(keys))) / len(keys))
+        return drawn
+
+
+def _knot_ranks(count: int) -> np.ndarray:
+    """Space the knots evenly, and more closely in the tails; but never so that two share a value."""
+    ranks, rank = [], _POOL // 2
+    while 2 * rank + _POOL <= count - 1:
+        ranks += [rank, count - 1 - rank]
+        rank += max(_POOL, min(rank // 3, count // _KNOTS))
+    return np.array(sorted(ranks) or [count // 2])
+
+
+def _towards(knot: float, extreme: float) -> float:
+    """Go from the outermost knot towards the extreme value, by that distance cut to one significant digit."""
+    if (distance := abs(extreme - knot)) == 0:
+        return knot
+    unit = 10.0 ** math.floor(math.log10(distance))
+    return knot + math.copysign(min(distance // unit * unit, distance), extreme - knot)
+
+
+def _grid(distinct: np.ndarray, dtype: np.dtype) -> tuple[int, int]:
+    """Return the step and decimals of the coarsest grid that holds every value."""
+    precision = 2 * np.finfo(np.float32 if dtype == np.float32 else np.float64).eps
+    for decimals in range(_MOST_DECIMALS + 1):
+        scaled = distinct * 10**decimals
+        if np.abs(scaled).max() >= 2**53:
+            break
+        if np.allclose(scaled, np.rint(scaled), rtol=precision, atol=0):
+            return max(int(np.gcd.reduce(np.rint(scaled).astype(np.int64))), 1), decimals
+    return 0, 0
