@@ -1,0 +1,118 @@
+"""The pairs of a graph. All rows between two vertices, in either direction and of any type, share one timeline."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+# The directions that a pair's rows take. They are bits, so that outward and inward together are mutual.
+OUTWARD, INWARD, MUTUAL = 1, 2, 3
+
+
+class Pairs(NamedTuple):
+    """Rows sorted by pair.
+
+    Attributes
+    ----------
+    minor, major
+        Each pair's ends. The minor one has the lower degree, or else the lower number.
+    directions
+        For each pair. A row is outward if it is directed and leaves the minor end.
+    first
+        Where each pair's rows begin among the sorted rows, and where the last end.
+    row, direction, kind
+        For each sorted row: its index among the rows as given, its direction and its type.
+    """
+
+    minor: np.ndarray
+    major: np.ndarray
+    directions: np.ndarray
+    first: np.ndarray
+    row: np.ndarray
+    direction: np.ndarray
+    kind: np.ndarray
+
+
+def pairs_of(ends: np.ndarray, types: np.ndarray, degrees: np.ndarray, directed: bool) -> Pairs:
+    """Gather rows, given as their (r, 2) ends, into pairs."""
+    source, target = ends.T
+    lead = degrees[source] - degrees[target]
+    outward = (lead < 0) | ((lead == 0) & (source < target))
+    keys = np.where(outward, source, target).astype(np.int64) * len(degrees) + np.where(outward, target, source)
+    row = order_of(keys).astype(np.int32)
+    keys = keys[row]
+    first = np.flatnonzero(np.diff(keys, prepend=-1, append=-1)).astype(np.int32)
+    minor, major = (end.astype(np.int32) for end in np.divmod(keys[first[:-1]], len(degrees)))
+    direction = np.where(outward[row] & directed, np.int8(OUTWARD), np.int8(INWARD))
+    return Pairs(minor, major, np.bitwise_or.reduceat(direction, first[:-1]), first, row, direction, types[row])
+
+
+class Timelines(NamedTuple):
+    """Events sorted by pair and then by time, cut into bursts: runs of events with only short gaps between them.
+
+    Attributes
+    ----------
+    row, step
+        For each event: its row among the `Pairs`' sorted rows, and its time.
+    first_event
+        Where each burst begins among the events, and where the last ends.
+    first_burst
+        Where each pair begins among the bursts, and where the last ends.
+    """
+
+    row: np.ndarray
+    step: np.ndarray
+    first_event: np.ndarray
+    first_burst: np.ndarray
+
+    def starts(self) -> np.ndarray:
+        """Return the step of each burst's first event."""
+        return np.asarray(self.step[self.first_event[:-1]])
+
+    def lengths(self) -> np.ndarray:
+        """Return the steps from each burst's first event to its last."""
+        return np.asarray(self.step[self.first_event[1:] - 1] - self.starts())
+
+
+def timelines_of(pairs: Pairs, rows: np.ndarray, steps: np.ndarray, short: int) -> Timelines:
+    """Sort events that are in time order. `rows` index the rows as given; a gap of at most `short` steps is short."""
+    row = np.argsort(pairs.row).astype(np.int32)[rows]
+    pair = owners(pairs.first)[row]
+    order = order_of(pair)
+    new_pair = np.diff(pair[order], prepend=-1, append=-1) != 0
+    first_event = np.flatnonzero(new_pair | np.r_[True, np.diff(steps[order]) > short, True])
+    return Timelines(row[order], steps[order], first_event, np.flatnonzero(new_pair[first_event]))
+
+
+def owners(first: np.ndarray) -> np.ndarray:
+    """Return the run that each item is in, given where the runs begin and where the last ends."""
+    return np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
+
+
+def at_vertices(pairs: Pairs, amounts: np.ndarray, n_nodes: int) -> np.ndarray:
+    """Return each vertex's total of an amount on the pairs."""
+    return np.bincount(pairs.minor, amounts, n_nodes) + np.bincount(pairs.major, amounts, n_nodes)
+
+
+def vertex_bounds(pairs: Pairs, lines: Timelines, when: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return each vertex's earliest and latest value of `when`, which has one for each burst."""
+    first, last = np.full(n_nodes, when.max()), np.full(n_nodes, when.min())
+    for bound, extreme in ((first, np.minimum), (last, np.maximum)):
+        of_pair = extreme.reduceat(when, lines.first_burst[:-1])
+        extreme.at(bound, pairs.minor, of_pair)
+        extreme.at(bound, pairs.major, of_pair)
+    return first, last
+
+
+def order_of(values: np.ndarray) -> np.ndarray:
+    """Return the stable order of whole numbers. Where value and index fit one word, a plain sort is far quicker."""
+    bits, low = len(values).bit_length(), int(values.min(initial=0))
+    if (int(values.max(initial=0)) - low).bit_length() + bits > 63:
+        return np.argsort(values, kind="stable")
+    packed = np.subtract(values, low, dtype=np.int64)
+    packed <<= bits
+    packed |= np.arange(len(values), dtype=np.uint32 if bits <= 32 else np.int64)
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return np.asarray(packed)

@@ -1,0 +1,92 @@
+"""Vertices come and go inside their spans: shifts, holidays, busy weeks. Bursts move to where both ends are present."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphforge.toolkit import exponential, inline, kernel, stream, uniform
+from graphforge_timing.pairs import Pairs, Timelines, owners
+from graphforge_timing.windows import Windows
+
+# At each scale, the log is cut into this many slots, and a vertex has a random presence in each.
+SLOTS = np.array([12, 60, 300])
+_CANDIDATES = 6
+_STRONGEST = 12.0
+
+
+def occupied(pairs: Pairs, lines: Timelines, progress: np.ndarray) -> np.ndarray:
+    """Count, at each scale, the slots in which each vertex has a burst."""
+    pair = owners(lines.first_burst)
+    places = np.sort(np.r_[pairs.minor[pair], pairs.major[pair]] + np.tile(progress.clip(0, 1 - 1e-6), 2))
+    return np.array([1 + np.count_nonzero(np.diff(np.floor(places * slots))) for slots in SLOTS])
+
+
+def corrected(pulls: np.ndarray, real: np.ndarray, sampled: np.ndarray, gain: float) -> np.ndarray:
+    """Return stronger pulls at the scales at which a sample's vertices occupy too many slots, and weaker at the rest.
+
+    Each scale answers only for what the coarser ones leave.
+    """
+    excess = np.diff(np.log(sampled / real), prepend=0)
+    return np.asarray(np.clip(pulls + 8 * gain * (1 + pulls) * excess.clip(-0.1, 0.15), 0, _STRONGEST))
+
+
+def gathered(
+    pairs: Pairs,
+    lines: Timelines,
+    windows: Windows,
+    progress: np.ndarray,
+    pulls: np.ndarray,
+    key: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return the bursts' progress after moving them, in order on each pair. `key` decides who is present when."""
+    for scale in np.flatnonzero(pulls).tolist():
+        _gather(pairs, lines.first_burst, windows, progress, SLOTS[scale], pulls[scale], key + scale, stream(rng))
+    if not pulls.any():
+        return progress
+    offsets = 2.0 * owners(lines.first_burst)
+    progress += offsets
+    progress.sort()
+    return np.asarray(progress - offsets)
+
+
+@inline
+def _presence(key: int, vertex: int, position: float) -> float:
+    """Return a fixed random number in [0, 1) for a vertex's slot at a position. Each vertex's slots are offset."""
+    slot = np.uint64(position + vertex * 0.6180339887 % 1 + 1)
+    mixed = (np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + slot) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(mixed >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def _gather(
+    pairs: Pairs,
+    first_burst: np.ndarray,
+    windows: Windows,
+    progress: np.ndarray,
+    slots: int,
+    pull: float,
+    key: int,
+    state: np.ndarray,
+) -> None:
+    """Let each burst stay, or shift by a slot or two, to wherever `pull` times its ends' presence beats a random cost.
+
+    A pair's bursts share their candidate shifts and costs, so that those close together stay so.
+    """
+    shifts, costs = np.zeros(_CANDIDATES), np.zeros(_CANDIDATES)
+    for pair in range(len(pairs.minor)):
+        first, stop = first_burst[pair] + windows.opens[pair], first_burst[pair + 1] - windows.closes[pair]
+        if first >= stop or windows.length[pair] * slots < 0.5:
+            continue
+        for each in range(1, _CANDIDATES):
+            shifts[each], costs[each] = (4 * uniform(state) - 2) / slots, 2 * exponential(state)
+        for burst in range(first, stop):
+            best, home = -1.0, progress[burst]
+            for each in range(_CANDIDATES):
+                at = home + shifts[each]
+                if each == 0 or 0 <= at - windows.start[pair] <= windows.length[pair]:
+                    both = _presence(key, pairs.minor[pair], at * slots) + _presence(key, pairs.major[pair], at * slots)
+                    if pull * both - costs[each] > best:
+                        best, progress[burst] = pull * both - costs[each], at
