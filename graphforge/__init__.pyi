@@ -48,6 +48,7 @@ from .evaluation.statistics import Fingerprints as Fingerprints
 from .evaluation.statistics import Overlap as Overlap
 from .evaluation.statistics import Scalar as Scalar
 from .evaluation.statistics import Series as Series
+from .evaluation.statistics import Shares as Shares
 from .evaluation.statistics import Table as Table
 from .files.formats import Format as Format
 from .files.formats import read as read

@@ -86,7 +86,11 @@ def subject(reals: list[str], samples: list[str]) -> str:
 
 def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     """Read a sample with the real graph's direction, and with its columns if it has them."""
-    columns = Reading(directed=real.directed, labels=[*real.labels], weights=[*real.weights])
+    form = real.rows.time_form if real.rows else None
+    plain = Reading(directed=real.directed, time=form.name if form else None, dates=form.order if form else None)
+    columns = attrs.evolve(
+        plain, labels=[*real.labels], weights=[*real.weights], edge_labels=[*real.edge_labels] or None
+    )
     # The flags for the real file's layout may apply too, but not to a sample that graphforge wrote.
     alike = attrs.evolve(columns, source=reading.source, target=reading.target)
     if not _written_by_graphforge(name):
@@ -94,7 +98,7 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     for attempt in [alike, columns][: 1 + (alike != columns)]:
         with suppress(InputError):
             return attempt.read(name)
-    return Reading(directed=real.directed, no_labels=reading.no_labels, no_weights=reading.no_weights).read(name)
+    return attrs.evolve(plain, no_labels=reading.no_labels, no_weights=reading.no_weights).read(name)
 
 
 def _written_by_graphforge(name: str) -> bool:

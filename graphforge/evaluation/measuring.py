@@ -18,7 +18,7 @@ from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.notes import note, progress, warn
 from graphforge.runtime.parallel import generator, settle_seed
 
-# Samples count as scaled if they have more than this many times the real vertices, or the reverse.
+# Samples count as scaled if they have more than this many times the real vertices or duration, or the reverse.
 _SCALED_BEYOND = 1.5
 _NOT_FINITE = "its distance is not a finite number"
 
@@ -148,7 +148,8 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     if outside := [name for name in names if name not in asked and not name.startswith(f"{DISTRIBUTION}:")]:
         note(f"evaluators from other packages joined in: {', '.join(outside)}")
     if not asked or "all" in asked:
-        rows |= _unscored_for_size(rows, reals, samples)
+        rows |= _unscored(rows, reals, samples, "size")
+        rows |= _unscored(rows, reals, samples, "duration")
     return Comparison(reals, samples, rows, left_out, max(overlaps, key=lambda found: found.share or 0, default=None))
 
 
@@ -179,10 +180,20 @@ def _set_rows(found: dict[str, Any], shape: tuple[int, int], scored: bool, left_
     }
 
 
-def _unscored_for_size(rows: Rows, reals: list[Graph], samples: list[Graph]) -> Rows:
-    real, made = (max(float(np.median([graph.n_nodes for graph in side])), 1) for side in (reals, samples))
-    bound = [name for name, row in rows.items() if row.scored and row.size_bound]
-    if not bound or max(real / made, made / real) <= _SCALED_BEYOND:
+def _duration(graph: Graph) -> float:
+    """Return the time from a log's first event to its last, in days or else in its own unit; 0 for any other graph."""
+    rows = graph.rows
+    if rows is None or rows.times is None or rows.time_form is None or not len(rows):
+        return 0.0
+    return float(rows.times[-1] - rows.times[0]) / (rows.time_form.ticks_in_a_day or 10**rows.time_form.digits)
+
+
+def _unscored(rows: Rows, reals: list[Graph], samples: list[Graph], extent: str) -> Rows:
+    """Return the rows that change with the "size" or the "duration", unscored, if the two sides differ in that."""
+    measure_of = _duration if extent == "duration" else lambda graph: graph.n_nodes
+    real, made = (float(np.median([measure_of(graph) for graph in side])) for side in (reals, samples))
+    bound = [name for name, row in rows.items() if row.scored and row.marked(f"{extent}_bound")]
+    if not bound or not real or not made or max(real / made, made / real) <= _SCALED_BEYOND:
         return {}
-    note(f"at {made / real:.3g} times the real size, these are shown but not scored: {', '.join(bound)}")
+    note(f"at {made / real:.3g} times the real {extent}, these are shown but not scored: {', '.join(bound)}")
     return {name: attrs.evolve(rows[name], scored=False) for name in bound}

@@ -37,10 +37,9 @@ class Row:
             distance = float(np.maximum(round(distance - within, 12), 0)) + 0.0
         return cls(real, synthetic, distances, distance, bool(getattr(real[0], "scored", True)))
 
-    @property
-    def size_bound(self) -> bool:
-        """Whether the statistic changes with a graph's size."""
-        return bool(getattr(self.real[0], "size_bound", False))
+    def marked(self, mark: str) -> bool:
+        """Say whether the statistic carries a mark such as ``size_bound``."""
+        return bool(getattr(self.real[0], mark, False))
 
     def to_dict(self, details: bool = False) -> dict[str, Any]:
         """Return the means over the graphs; with `details`, also each distance, and the means of any further ones."""
@@ -84,9 +83,8 @@ class SetRow:
     def distances(self) -> np.ndarray:
         return np.full(self.shape, self.distance)
 
-    @property
-    def size_bound(self) -> bool:
-        return self.found.size_bound
+    def marked(self, mark: str) -> bool:
+        return bool(getattr(self.found, mark))
 
     def to_dict(self, details: bool = False) -> dict[str, Any]:
         """Return the same keys as `Row.to_dict`."""

@@ -28,11 +28,14 @@ class _Statistic:
         If False, it is shown but left out of the score.
     size_bound
         It changes with a graph's size, so it is left out of the score of a scaled sample.
+    duration_bound
+        It changes with the length of a log, so it is left out of the score of a longer or shorter one.
     """
 
     estimate: bool = False
     scored: bool = True
     size_bound: bool = False
+    duration_bound: bool = False
 
 
 @attrs.frozen(eq=False)
@@ -111,6 +114,35 @@ class Series(_Statistic):
     def _beside(self, other: Series) -> list[np.ndarray]:
         length = max(len(self.values), len(other.values))
         return [np.pad(values, (0, length - len(values))) for values in (self.values, other.values)]
+
+
+@attrs.frozen(eq=False)
+class Shares(_Statistic):
+    """A share for each of `names`, summing to 1. Its distance is the total variation.
+
+    The report draws the largest as bars; or, if they are `ordered` as hours are, all of them as a line. If they are
+    `cumulative` too, the distance is the largest difference between their running sums.
+    """
+
+    shares: np.ndarray
+    names: list[str]
+    ordered: bool = attrs.field(default=False, kw_only=True)
+    cumulative: bool = attrs.field(default=False, kw_only=True)
+
+    @property
+    def value(self) -> float:
+        """The largest share."""
+        return float(np.max(self.shares, initial=0))
+
+    def over(self, names: list[str]) -> np.ndarray:
+        """Return the share of each of `names`, which is 0 for one that these lack."""
+        known = dict(zip(self.names, self.shares, strict=True))
+        return np.array([known.get(name, 0.0) for name in names])
+
+    def distance(self, other: Shares) -> float:
+        names = list(dict.fromkeys(self.names + other.names))
+        gaps = self.over(names) - other.over(names)
+        return float(np.abs(gaps.cumsum()).max(initial=0) if self.cumulative else np.abs(gaps).sum() / 2)
 
 
 @attrs.frozen(eq=False)

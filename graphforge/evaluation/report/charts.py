@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from graphforge.evaluation.rows import Row
-from graphforge.evaluation.statistics import Distribution, Series, Table
+from graphforge.evaluation.statistics import Distribution, Series, Shares, Table
 from graphforge.evaluation.verdict import LIKENESS
 from graphforge.graph import Graph
 from graphforge.model import Model
@@ -88,20 +88,21 @@ def _subjects(
     if all(graph.n_edges and graph.n_nodes <= DRAWN_NODES for graph in (real, sample)):
         colours = "".join(f", coloured by {name}" for name in list(real.labels)[:1])
         yield f"drawings{colours}, without isolated vertices", partial(_drawings, (real, sample))
+    drawers = {Distribution: _distribution, Series: _series, Shares: _shares, Table: _heat_maps}
     for name, row in rows.items():
         if all(np.size(getattr(statistic, "values", 1)) for statistic in row.real + row.synthetic):
-            for shape, draw in ((Distribution, _distribution), (Series, _series), (Table, _heat_maps)):
+            for shape, draw in drawers.items():
                 if isinstance(row.real[0], shape):
                     yield name, partial(draw, printable(name), row)
     fitted = _fitted_weights(model, sample)
     for name in real.weights if real.n_edges else ():
         sides = {"real": reals, "synthetic": samples}
         columns: dict[str, list[Any]] = {
-            side: [graph.weights.get(name, []) for graph in graphs] for side, graphs in sides.items()
+            side: [(graph.rows or graph).weights.get(name, []) for graph in graphs] for side, graphs in sides.items()
         }
         columns["fitted model"] = [weights[name] for weights in fitted if name in weights]
         pooled = {side: np.concatenate(parts) for side, parts in columns.items() if sum(map(len, parts))}
-        yield f"histogram: {name}", partial(_histogram, printable(name), pooled)
+        yield f"histogram: {name}", partial(_histogram, printable(name), "events" if real.timed else "edges", pooled)
     for job, diagnostics in (("fit", model.diagnostics if model else {}), ("first sample", sample.diagnostics)):
         for name, recorded in diagnostics.items():
             if isinstance(recorded, dict) and len(recorded.get("trace", ())) > 1:
@@ -112,7 +113,8 @@ def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
     """Draw weights afresh on a sample, often enough to show the fitted distribution itself."""
     if model is None or (fitted := model.fitted("weights")) is None or not 0 < sample.n_edges <= _SMOOTH_EDGES:
         return []
-    if "weights" in model._pipeline.own_labels:  # Fitted to other labels than the sample's.
+    # It was fitted to other labels than the sample's, or to rows and not to edges.
+    if "weights" in model._pipeline.own_labels or sample.rows is not None:
         return []
     sample = sample.with_labels(model._pipeline.schema.conform_labels(sample.label_columns))
     with holding_warnings():
@@ -153,10 +155,12 @@ def _distribution(name: str, row: Row, figure: Any) -> None:
     cumulative, whole, values = row.real[0].cumulative, pooled.dtype.kind == "i", np.unique(pooled)
     # A long tail is drawn in logs, from where the positive values begin in earnest.
     low, middle = np.quantile(pooled[pooled > 0], [0.02, 0.5], method="lower") if values[-1] > 0 else (0, np.inf)
-    if heavy := not cumulative and values[0] >= 0 and values[-1] > max(12 * low, (2.5 if whole else 6) * middle):
+    long_tail = values[-1] > (1000 * low if cumulative else max(12 * low, (2.5 if whole else 6) * middle))
+    if heavy := values[0] >= 0 and long_tail:
         values = values[values >= low]
         axes.set_xscale("log")
-        axes.set_yscale("log", nonpositive="mask")
+        if not cumulative:
+            axes.set_yscale("log", nonpositive="mask")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]))
     if len(at := values) > 150:
@@ -180,6 +184,27 @@ def _shortened(text: str) -> str:
     return text if len(text) <= 18 else text[:17] + "…"
 
 
+def _shares(name: str, row: Row, figure: Any) -> None:
+    names, axes = (
+        list(dict.fromkeys(each for found in row.real + row.synthetic for each in found.names)),
+        figure.subplots(),
+    )
+    if row.real[0].ordered:
+        _bands(axes, np.arange(len(names)), row, lambda statistic: statistic.over(names))
+        every = -(-len(names) // _NAMED_VALUES)
+        axes.set_xticks(range(0, len(names), every), map(_shortened, names[::every]))
+        axes.set(xlabel=name[:_LABEL_LENGTH], ylabel="share", ylim=(0, None))
+        return
+    sides = np.array([np.mean([found.over(names) for found in side], axis=0) for side in (row.real, row.synthetic)])
+    largest = np.argsort(-sides.max(axis=0), kind="stable")[:_NAMED_VALUES]
+    for (label, colour), shares, shift in zip(_SIDES, sides, (-0.2, 0.2), strict=True):
+        axes.barh(np.arange(len(largest)) + shift, shares[largest], 0.4, color=colour, label=label)
+    axes.set_yticks(range(len(largest)), [_shortened(names[each]) for each in largest])
+    axes.invert_yaxis()
+    axes.set_xlabel("share" if len(largest) == len(names) else f"share: the largest {len(largest)} of {len(names)}")
+    axes.legend(loc="lower right")
+
+
 def _heat_maps(name: str, row: Row, figure: Any) -> None:
     names = list(dict.fromkeys(value for table in row.real + row.synthetic for value in table.names))
     tables = [np.mean([table.over(names) for table in side], axis=0) for side in (row.real, row.synthetic)]
@@ -192,7 +217,7 @@ def _heat_maps(name: str, row: Row, figure: Any) -> None:
     figure.colorbar(image, ax=figure.axes, label="share of edges", shrink=0.6)
 
 
-def _histogram(name: str, sides: dict[str, np.ndarray], figure: Any) -> None:
+def _histogram(name: str, counted: str, sides: dict[str, np.ndarray], figure: Any) -> None:
     axes, low, high = figure.subplots(), min(map(np.min, sides.values())), max(map(np.max, sides.values()))
     heavy, margin = low > 0 and high > 50 * low, 1e-9 * (high - low) or 0.5
     bins = np.geomspace(low, high * 1.001, 25) if heavy else np.linspace(low - margin, high + margin, 25)
@@ -202,7 +227,7 @@ def _histogram(name: str, sides: dict[str, np.ndarray], figure: Any) -> None:
         bins[0] = max(bins[0], low / 2) if heavy else bins[0]
     for side, values in sides.items():
         axes.stairs(np.histogram(values, bins)[0] / len(values), bins, label=side, **_HISTOGRAMS[side])
-    axes.set(xscale="log" if heavy else "linear", xlabel=name[:_LABEL_LENGTH], ylabel="share of edges")
+    axes.set(xscale="log" if heavy else "linear", xlabel=name[:_LABEL_LENGTH], ylabel=f"share of {counted}")
     axes.legend()
 
 
