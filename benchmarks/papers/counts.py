@@ -1,4 +1,4 @@
-"""The subgraph-count slides' precision experiment: median errors, with 10th and 90th percentiles, on KONECT networks.
+"""The subgraph-count slides' precision experiment: the median error over KONECT networks, for each of three seeds.
 
 python -m benchmarks.papers.counts DATA
 """
@@ -9,6 +9,7 @@ import numpy as np
 
 import graphforge as gf
 from benchmarks.common import print_table, run_experiments
+from benchmarks.papers.spread import spread
 from graphforge.toolkit import skeleton
 
 RECIPES = ["counts", "er", "cl", "tcl"]
@@ -29,9 +30,8 @@ def precision(data: Path) -> None:
     scale = np.where((real == 0) | (np.array(OPTIMISED + OTHERS) == "assortativity"), 1, np.abs(real))
     columns = []
     for recipe in RECIPES:
-        made = np.array([statistics(gf.fit(graph, recipe, seed=0).sample(1)) for graph in graphs])
-        quantiles = np.percentile(np.abs(made - real) / scale, [50, 10, 90], axis=0).T
-        columns.append(["{:.3f} ({:.3f}-{:.3f})".format(*row) for row in quantiles])
+        made = np.array([[statistics(gf.fit(g, recipe, seed=seed).sample(seed)) for g in graphs] for seed in range(3)])
+        columns.append([spread(medians, 2) for medians in np.median(np.abs(made - real) / scale, axis=1).T])
     print_table([f"{len(graphs)} networks", *RECIPES], zip(OPTIMISED + OTHERS, *columns, strict=True))
 
 

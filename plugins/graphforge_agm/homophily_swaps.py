@@ -33,7 +33,7 @@ def meet_homophily(
     directed: bool,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Return `edges` after moves that remove the rest of the miss, keeping mutual pairs, and degrees if they can."""
+    """Return `edges` after moves that remove the rest of the miss, keeping degrees and reciprocity if they can."""
     codes = np.column_stack([mixing.classes.table[name].codes[classes] for name in wanted]).astype(np.int32)
     excess = (codes[edges[:, 0]] == codes[edges[:, 1]]).sum(axis=0) - len(edges) * np.array(list(wanted.values()))
     enough = max(PRECISION / 10 * len(edges), 1.0)
@@ -44,10 +44,15 @@ def meet_homophily(
     reverse = reverse_edges(Graph(len(classes), edges.copy(), True)) if directed else np.full(len(edges), -1)
     attempts = max(_ATTEMPTS_PER_EDGE * len(edges), _LEAST_ATTEMPTS)
     _swap(edges, reverse, present, codes, excess, enough, attempts, directed, stream(rng))
-    if np.abs(excess).max() > max(PRECISION * len(edges) * 3 / 4, 1):
-        moved = _move_ends(edges, reverse, present, codes, excess, enough, attempts, directed, stream(rng))
-        if moved:
-            warn(f"no swap reaches this homophily, so {moved:,} edges had one end moved, and degrees change")
+    moved = 0
+    # Last of all, a one-way edge may land opposite another, which doubles the room inside a small group.
+    for opposite in (False, True) if directed else (False,):
+        if np.abs(excess).max() > max(PRECISION * len(edges) * 3 / 4, 1):
+            moved += _move_ends(
+                edges, reverse, present, codes, excess, enough, attempts, directed, opposite, stream(rng)
+            )
+    if moved:
+        warn(f"no swap reaches this homophily, so {moved:,} edges had one end moved, and degrees change")
     return edges
 
 
@@ -127,21 +132,25 @@ def _move_ends(
     enough: float,
     attempts: int,
     directed: bool,
+    opposite: bool,
     state: np.ndarray,
 ) -> int:
-    """Turn (u, v) into (u, y) where that shrinks the `excess`, with y drawn by degree. Return how many edges moved."""
+    """Move an edge's end from v to y, drawn by degree, where that shrinks the `excess`. Return how many moved."""
     moved = 0
     for _ in range(attempts):
-        edge, side = below(state, len(edges)), 0 if directed else below(state, 2)
+        edge, side = below(state, len(edges)), below(state, 2)
         u, v, y = edges[edge, side], edges[edge, 1 - side], edges[below(state, len(edges)), below(state, 2)]
         arcs, growth = 2 if reverse[edge] >= 0 else 1, 0.0
         for label in range(len(excess)):
             growth += (excess[label] + arcs * _end_gain(codes, label, u, v, y)) ** 2 - excess[label] ** 2
-        if growth >= 0 or not _is_free(present, u, y, directed):
+        source, target = (y, u) if side else (u, y)
+        if growth >= 0 or u == y or has_key(present, pair_key(source, target, directed)):
             continue
-        _move(edges, present, edge, u, y, directed)
+        if not (opposite and arcs == 1) and has_key(present, pair_key(target, source, directed)):
+            continue
+        _move(edges, present, edge, source, target, directed)
         if arcs == 2:
-            _move(edges, present, reverse[edge], y, u, directed)
+            _move(edges, present, reverse[edge], target, source, directed)
         moved += arcs
         for label in range(len(excess)):
             excess[label] += arcs * _end_gain(codes, label, u, v, y)

@@ -180,3 +180,11 @@ def test_the_update_settles_where_walks_apply_the_table_twice():
     real = gf.Graph.from_edges(list(blocks.edges), labels={"side": np.arange(600) // 300})
     fakes = gf.fit(real, "tcl(rho=1)+agm(swaps=false)", seed=0).sample_many(3, seed=0, threads=1)
     assert max(gap(real, fake, "side") for fake in fakes) < 0.015
+
+
+@quiet
+def test_a_homophily_that_needs_both_directions_inside_groups():
+    pairs = list(nx.gnm_random_graph(40, 130, seed=0, directed=True).edges)
+    real = gf.Graph.from_edges(pairs, 40, True, {"k": np.arange(40) // 5})  # Its groups hold 80 pairs, and 160 edges.
+    fake = gf.fit(real, "cl(exact_degrees=true)+agm(homophily=0.9)", seed=0).sample(1)
+    assert homophily(fake, "k") == pytest.approx(0.9, abs=0.02)
