@@ -18,12 +18,15 @@ from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges,
 from graphforge.toolkit.blocks import BlockModel
 from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.compiled import inline, kernel
+from graphforge.toolkit.copula import Copula
 from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.flat import UniformProposal, uniform_plan
 from graphforge.toolkit.marginal import Marginal
 from graphforge.toolkit.measures import PathLengths, local_clustering, neighbourhood_hashes, path_lengths, triangles
+from graphforge.toolkit.network import Network
 from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
+from graphforge.toolkit.ranks import Ties, group_numbers, label_groups, membership, rank_scores
 from graphforge.toolkit.wiring import dyad_degrees, orient, wire
 
 __all__ = [
@@ -31,9 +34,12 @@ __all__ = [
     "BlockModel",
     "Cells",
     "Classes",
+    "Copula",
     "LabelledPlan",
     "Marginal",
+    "Network",
     "PathLengths",
+    "Ties",
     "UniformProposal",
     "add_edges",
     "add_key",
@@ -51,18 +57,21 @@ __all__ = [
     "exponential",
     "find_column",
     "flag",
+    "group_numbers",
     "has_key",
     "id_column",
     "inline",
     "is_sparse",
     "is_whole",
     "kernel",
+    "label_groups",
     "local_clustering",
     "map_chunks",
     "map_rows",
     "map_threads",
     "mark_as_input",
     "matrix_records",
+    "membership",
     "names_a_weight",
     "neighbourhood_hashes",
     "neighbours",
@@ -73,6 +82,7 @@ __all__ = [
     "path_lengths",
     "possible_edges",
     "progress",
+    "rank_scores",
     "read_utf8",
     "record",
     "remove_key",

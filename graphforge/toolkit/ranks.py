@@ -1,0 +1,90 @@
+"""How numeric vertex columns go with labels, degree, each other and the edges, all measured on their ranks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from graphforge.graph import Graph
+from graphforge.graph.columns import value_text
+
+# A label's value needs this many vertices to have a mean of its own.
+_SMALLEST_GROUP = 3
+
+
+def rank_scores(column: np.ndarray) -> np.ndarray:
+    """Return ranks scaled to mean 0 and variance 1. Equal values share a rank, and a gap scores 0."""
+    known, scores = ~np.isnan(column), np.zeros(len(column))
+    _, place, counts = np.unique(column[known], return_inverse=True, return_counts=True)
+    scores[known] = (np.cumsum(counts) - (counts + known.sum()) / 2)[place]
+    return scores / (np.sqrt(np.mean(scores**2)) or 1) if len(scores) else scores
+
+
+def label_groups(graph: Graph) -> dict[str, list[str]]:
+    """Return, for each label, the values that enough vertices have. As text, they mean the same in any graph."""
+    groups = {}
+    for name, label in graph.label_columns.items():
+        common = np.bincount(label.codes, minlength=len(label.values)) >= _SMALLEST_GROUP
+        groups[name] = list(map(value_text, label.values[common].tolist()))
+    return groups
+
+
+def group_numbers(graph: Graph, name: str, values: list[str]) -> np.ndarray:
+    """Return the place of each vertex's label among `values`, or -1 if it is not there."""
+    if (label := graph.label_columns.get(name)) is None:
+        return np.full(graph.n_nodes, -1, np.int32)
+    place = {value: index for index, value in enumerate(values)}
+    return np.array([place.get(value_text(value), -1) for value in label.values.tolist()], np.int32)[label.codes]
+
+
+def membership(graph: Graph, groups: dict[str, list[str]]) -> Any:
+    """Return a sparse matrix with a row for each vertex, and a 1 for each of the `groups` that it is in."""
+    blocks = [csr_array((graph.n_nodes, 0), dtype=np.float32)]
+    for name, values in groups.items():
+        numbers = group_numbers(graph, name, values)
+        inside = np.flatnonzero(numbers >= 0)
+        entries = (np.ones(len(inside), np.float32), (inside, numbers[inside]))
+        blocks.append(csr_array(entries, (graph.n_nodes, len(values))))
+    return hstack(blocks, format="csr")
+
+
+def across(scores: np.ndarray, pairs: np.ndarray, scaled: bool = True) -> np.ndarray:
+    """Return the correlation (or covariance) between each column at an edge's end and each at its other end."""
+    if not len(pairs):
+        return np.zeros((scores.shape[1], scores.shape[1]))
+    ends = scores[pairs]
+    ends -= ends.mean(axis=(0, 1))
+    products = ends[:, 0].T @ ends[:, 1] / len(pairs)
+    spread = np.sqrt(np.einsum("ijk,ijk->k", ends, ends) / (2 * len(pairs))).clip(min=1e-6) if scaled else 1
+    return (products + products.T) / 2 / np.outer(spread, spread)
+
+
+@attrs.frozen(eq=False)
+class Ties:
+    """The statistics of p columns of `rank_scores`.
+
+    Attributes
+    ----------
+    by_group
+        Each column's mean in each group of labels.
+    with_degree
+        Each column's correlation with each kind of degree.
+    between, across_edges
+        The (p, p) correlations on one vertex, and between the two ends of an edge.
+    """
+
+    by_group: np.ndarray
+    with_degree: np.ndarray
+    between: np.ndarray
+    across_edges: np.ndarray
+
+    @classmethod
+    def of(cls, scores: np.ndarray, members: Any, degree_scores: np.ndarray, pairs: np.ndarray) -> Ties:
+        """Measure the first rows of `scores`, one for each row of `members`. `pairs` may name any row."""
+        count = members.shape[0]
+        own, sizes = scores[:count], members.sum(axis=0).clip(min=1)
+        by_group = members.T @ own / sizes[:, None]
+        return cls(by_group, degree_scores.T @ own / count, own.T @ own / count, across(scores, pairs))

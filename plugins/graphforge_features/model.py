@@ -1,0 +1,100 @@
+"""The default feature model."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import EdgeStream, Graph, setting
+from graphforge.toolkit import Copula, Network, find_column, group_numbers, label_groups, record, warn
+from graphforge_features.vectors import Vectors
+
+_MOST_CLASSES = 50
+_SHORTFALL = 0.1
+
+
+@attrs.frozen
+class FeatureCopula:
+    """Draw numbers and vectors that go with labels, degrees, each other and the neighbours' as the real ones do.
+
+    Numbers come from a Gaussian copula with smooth quantiles. A sparse vector is a bag of words from topics, and a
+    dense one a sum of principal factors; the topics and factors join the same copula. Vectors are tuned until one label
+    is as hard to learn from them as in the input. The model holds distributions and correlations, and no vertex's row.
+    """
+
+    label: str = setting("", "the label that vectors are tuned to tell of; by default the first with several values")
+    any_labels: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedFeatureCopula:
+        network = Network.of(EdgeStream.of(graph), rng)
+        numbers = [name for name, column in graph.features.items() if column.ndim == 1]
+        label, classes = class_label(graph, self.label)
+        columns, vectors = [graph.features[name] for name in numbers], {}
+        for name, column in graph.features.items():
+            if column.ndim == 2:
+                vectors[name], factors = Vectors.of(column, network, label, classes, rng)
+                columns += factors
+        if self.label and not vectors:
+            warn(f"label={self.label} has no effect, as the graph has no vectors")
+        fitted = FittedFeatureCopula(Copula.of(columns, network, rng), numbers, vectors)
+        drawn = fitted.factors(fitted.copula.draw(network, rng)[0]) if vectors else {}
+        tuned = {name: vectors[name].calibrated(graph.features[name], drawn[name], network, rng) for name in vectors}
+        for name, column in tuned.items():
+            if column.calibration and len(column.calibration.real) > 1:
+                record(**{f"{name} accuracy": column.calibration.real[1:]})
+        return attrs.evolve(fitted, vectors=tuned)
+
+
+def class_label(graph: Graph, wanted: str = "") -> tuple[str, list[str]]:
+    """Return the label to learn from vectors, and its commonest values; or nothing if there is none."""
+    groups = label_groups(graph)
+    several = sorted((name for name, values in groups.items() if len(values) > 1), key=lambda name: name == "side")
+    name = find_column(wanted, groups, "label", "the graph") if wanted else next(iter(several), "")
+    if not name:
+        return "", []
+    numbers = group_numbers(graph, name, groups[name])
+    commonest = np.argsort(-np.bincount(numbers[numbers >= 0]), kind="stable")[:_MOST_CLASSES]
+    return name, [groups[name][index] for index in commonest if groups[name][index]]
+
+
+@attrs.frozen(eq=False)
+class FittedFeatureCopula:
+    """The columns of `copula` are the `numbers`, and then the factors of each of the `vectors`."""
+
+    copula: Copula
+    numbers: list[str]
+    vectors: dict[str, Vectors]
+
+    def factors(self, columns: list[np.ndarray]) -> dict[str, list[np.ndarray]]:
+        """Share out the copula's columns among the vectors."""
+        rest = iter(columns[len(self.numbers) :])
+        return {name: [next(rest) for _ in range(column.n_factors)] for name, column in self.vectors.items()}
+
+    def sample(self, graph: Graph, rng: Generator) -> dict[str, Any]:
+        return self.prepare(EdgeStream.of(graph), rng).sample(graph, rng)
+
+    def prepare(self, stream: EdgeStream, rng: Generator) -> _OnNetwork:
+        return _OnNetwork(self, Network.of(stream, rng))
+
+
+@attrs.frozen(eq=False)
+class _OnNetwork:
+    fitted: FittedFeatureCopula
+    network: Network
+
+    def sample(self, graph: Graph, rng: Generator) -> dict[str, Any]:
+        fitted = self.fitted
+        columns, reached = fitted.copula.draw(self.network, rng)
+        for name, real, made in zip(fitted.numbers, fitted.copula.ties.across_edges.diagonal(), reached, strict=False):
+            if abs(real - made) > _SHORTFALL and self.network.adjacency.nnz:
+                warn(
+                    f"the correlation of {name!r} across edges is {made:.2f}, against {real:.2f} in the input; "
+                    "this sample's structure allows no closer"
+                )
+        features = dict(zip(fitted.numbers, columns, strict=False))
+        for name, factors in fitted.factors(columns).items():
+            features[name] = fitted.vectors[name].draw(name, factors, self.network, rng)
+        return features
