@@ -18,7 +18,9 @@ from graphforge_features.vectors import sparse_if_words
 _PAIRS = 20_000
 # The mean of fewer vertices is mostly chance.
 _SMALLEST_GROUP = 10
-_FEWEST_VERTICES, _MOST_GRAPHS = 50, 3
+_MOST_GRAPHS = 3
+# On a small graph an accuracy is mostly chance, so it is not scored, or not even shown.
+_FEWEST_SCORED, _FEWEST_VERTICES = 500, 50
 
 
 class Numbers:
@@ -107,6 +109,7 @@ class Utility:
             return Task.of(adjacency, numbers, len(classes), SHOWN * real[0].n_nodes, own), _inputs(graph, real[0])
 
         sides, found = [list(map(prepared, side[:_MOST_GRAPHS])) for side in (real, synthetic)], {}
+        large = real[0].n_nodes >= _FEWEST_SCORED
         for hops in HOPS:
             trained = [[task.train(inputs, hops) for task, inputs in side] for side in sides]
             inside = [
@@ -115,10 +118,12 @@ class Utility:
             ]
             on_real = np.mean([t.accuracy(inputs, hops, one) for (t, inputs), one in product(sides[0], trained[1])])
             when = f"{label}, {hops} hop{'' if hops == 1 else 's'}"
-            found[f"accuracy: {when}"] = Difference(abs(inside[0] - inside[1]), *inside, estimate=True)
+            found[f"accuracy: {when}"] = Difference(abs(inside[0] - inside[1]), *inside, estimate=True, scored=large)
             # A set of real graphs does not transfer perfectly to itself, so this is no distance between sets.
             lost = max(inside[0] - on_real, 0)
-            found[f"transfer: {when}"] = Difference(lost, inside[0], on_real, estimate=True, scored=len(real) == 1)
+            found[f"transfer: {when}"] = Difference(
+                lost, inside[0], on_real, estimate=True, scored=large and len(real) == 1
+            )
         return dict(sorted(found.items()))
 
 

@@ -110,7 +110,7 @@ class Vectors:
         """Return what draws the column for any setting of the controls."""
         classes = group_numbers(network.vertices, self.label, self.classes)
         # Two smooth fields say which vertices join a patch first, and which class a patch looks like.
-        ranks = network.field(2, 0.85, rng)[0].argsort(axis=0).argsort(axis=0)
+        ranks = network.field(2, 0.75, rng)[0].argsort(axis=0).argsort(axis=0)
         others = np.lexsort((rng.random(network.n_nodes), classes))[ranks[:, 1]]
 
         def draw(controls: Controls) -> Any:
