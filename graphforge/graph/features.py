@@ -55,7 +55,7 @@ def _array(name: str, column: Any) -> np.ndarray:
         raise InputError(f"feature {name!r} needs a real number or vector per vertex; got {array.dtype}, {array.shape}")
     if array.ndim == 1:
         array = array.astype(np.int64 if np.can_cast(array.dtype, np.int64) else np.float64, copy=False)
-    return read_only(array)
+    return read_only(array.astype(np.float32) if array.dtype == np.float16 else array)
 
 
 def stacked(name: str, columns: Sequence[Any]) -> Any:

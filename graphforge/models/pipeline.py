@@ -10,7 +10,7 @@ from graphforge.graph import Graph
 from graphforge.models.draft import Draft
 from graphforge.models.nesting import is_default, report_lost_labels
 from graphforge.models.schema import OwnLabels, Schema
-from graphforge.models.sides import report_sides
+from graphforge.models.sides import first_side_first, report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import seed_branch, title
 from graphforge.models.stages import STAGES
@@ -84,7 +84,7 @@ class Pipeline:
         report_sides(draft.graph, self.sides, self.recipe)
         if draft.structure._drew_labels() and (correlator := self.parts.get("correlator")) and is_default(correlator):
             report_lost_labels(self.parts["proposer"], correlator, "returned labels")
-        return attrs.evolve(draft.graph, diagnostics=diagnostics)
+        return attrs.evolve(first_side_first(draft.graph, self.sides), diagnostics=diagnostics)
 
     def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
         """Choose the member of the population to follow, and the size."""

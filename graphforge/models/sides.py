@@ -1,5 +1,6 @@
 """Noticing that an input is two-mode, and that a sample is not."""
 
+import attrs
 import numpy as np
 
 from graphforge.graph import Graph
@@ -41,6 +42,14 @@ def report_sides(sample: Graph, sides: str | None, recipe: str) -> None:
             f"the input looks two-mode (bipartite), as it has no odd cycle. But {recipe} joins a side to itself; "
             "read it with --bipartite, or give a label that names the sides"
         )
+
+
+def first_side_first(sample: Graph, sides: str | None) -> Graph:
+    """Turn the undirected edges of a sample that was read as two-mode, so that each column of ends holds one side."""
+    if sample.directed or not sides or (label := sample.label_columns.get("side")) is None:
+        return sample
+    first, second = label.codes[sample.edges].T
+    return attrs.evolve(sample, edges=np.where((first > second)[:, None], sample.edges[:, ::-1], sample.edges))
 
 
 def _within_sides(edges: np.ndarray, side: np.ndarray) -> int:

@@ -14,7 +14,7 @@ from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.draft import Draft
 from graphforge.models.pipeline import Member, Pipeline
-from graphforge.models.sides import report_sides
+from graphforge.models.sides import first_side_first, report_sides
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.slots import kind_of
 from graphforge.models.stages import STAGES
@@ -137,7 +137,7 @@ class Shards:
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
         if index == 0:
             report_sides(draft.graph, self.model.sides, self.model.recipe)
-        return draft.graph
+        return first_side_first(draft.graph, self.model.sides)
 
     def batches(self, threads: int | None) -> Iterator[Graph]:
         """Yield every shard in order."""

@@ -24,7 +24,9 @@ _COLUMNS = 36
 
 
 def row_lengths(vectors: Any) -> np.ndarray:
-    return np.sqrt((vectors * vectors).sum(axis=1))
+    if is_sparse(vectors):
+        return np.sqrt((vectors * vectors).sum(axis=1))
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors, dtype=np.float64)).astype(np.float32)
 
 
 def unit_rows(vectors: Any) -> Any:
@@ -85,15 +87,15 @@ class Task:
         wanted = np.tile(self.classes[:, None] == np.arange(self.n_classes), self.shown.shape[1]).astype(np.float32)
         # The penalty is the variance of a smoothed vector, as seen along some random directions.
         directions = np.random.default_rng(0).standard_normal((features.shape[1], 64), np.float32)
-        penalty = max(self.smoothed(features @ directions, hops).var(axis=0).mean(), 1e-9)
+        penalty = max(self.smoothed(features @ directions, hops).var(axis=0).mean(), 1e-5)
         residual = direction = gathered(centred(wanted))
         weights, size = np.zeros_like(residual), np.einsum("ij,ij->j", residual, residual)
         for _ in range(_STEPS):
             image = gathered(centred(self.smoothed(features @ direction, hops))) + penalty * direction
-            step = size / np.einsum("ij,ij->j", direction, image).clip(min=1e-30)
+            step = size / np.maximum(np.einsum("ij,ij->j", direction, image), penalty * size + 1e-20)
             weights, residual = weights + step * direction, residual - step * image
             before, size = size, np.einsum("ij,ij->j", residual, residual)
-            direction = residual + size / before.clip(min=1e-30) * direction
+            direction = residual + size / before.clip(min=1e-20) * direction
         return weights, np.einsum("ij,ij->j", averaging, wanted - self.smoothed(features @ weights, hops))
 
     def accuracy(self, features: Any, hops: int, trained: tuple[np.ndarray, np.ndarray] | None = None) -> float:

@@ -26,8 +26,8 @@ class Embedding:
         The leading principal axes within classes; and the next ones, each as long as its standard deviation.
     spreads
         The standard deviation that is left in each dimension.
-    signed
-        Whether any real value was negative.
+    bounds
+        The least and the greatest value that a sample may have.
     """
 
     mean: np.ndarray
@@ -35,7 +35,7 @@ class Embedding:
     factors: np.ndarray
     axes: np.ndarray
     spreads: np.ndarray
-    signed: bool
+    bounds: tuple[float, float]
 
     @classmethod
     def of(
@@ -52,7 +52,7 @@ class Embedding:
         left = np.sqrt(np.mean((within - within @ axes.T @ axes) ** 2, axis=0))
         factors, others = axes[:_FACTORS], (spreads[:, None] * axes)[_FACTORS:]
         scores = vectors @ factors.T - ((mean + offsets) @ factors.T)[classes]
-        return cls(mean, offsets, factors, others, left, bool(vectors.min() < 0)), list(scores.T)
+        return cls(mean, offsets, factors, others, left, _bounds(vectors)), list(scores.T)
 
     def draw(
         self,
@@ -80,7 +80,14 @@ class Embedding:
         vectors += belonging @ ((1 + controls.signal) * self.classes).astype(np.float32)
         vectors += np.column_stack(factors).astype(np.float32) @ self.factors.astype(np.float32)
         vectors += self.mean
-        return vectors if self.signed else vectors.clip(min=0, out=vectors)
+        return vectors.clip(*self.bounds, out=vectors)
+
+
+def _bounds(vectors: np.ndarray) -> tuple[float, float]:
+    """An extreme that many entries reach is a bound, and so is 0 if none is negative."""
+    low, high = float(vectors.min()), float(vectors.max())
+    reached = [np.count_nonzero(vectors == extreme) >= 5 for extreme in (low, high)]
+    return low if reached[0] else 0.0 if low >= 0 else -np.inf, high if reached[1] else np.inf
 
 
 def _principal_axes(rows: np.ndarray, count: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:

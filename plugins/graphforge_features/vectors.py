@@ -129,7 +129,7 @@ def sparse_if_words(column: Any) -> Any:
         np.count_nonzero(column) > _SPARSE * column.size and ((column != 0) & (column != 1)).any()
     ):
         return column
-    return csr_array(column.astype(np.float32) if column.dtype == np.float16 else column)
+    return csr_array(column)
 
 
 def _lengths(vectors: Any, norm: int) -> np.ndarray:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+import pyarrow as pa
 import pytest
 from scipy.sparse import csr_array
 
@@ -158,3 +159,13 @@ def test_saved_models_open(path):
 
 def test_every_built_in_has_a_saved_model():
     assert {*gf.plugins("features"), *gf.plugins("edge_labels")} <= {n for path in SAVED for n in path.stem.split("+")}
+
+
+def test_a_two_mode_sample_keeps_each_side_in_its_column():
+    rng = np.random.default_rng(0)
+    table = pa.table(
+        {name: rng.integers(count, size=400) for name, count in (("user", 60), ("item", 30), ("time", 999))}
+    )
+    model = gf.fit(gf.read(table, bipartite=True, time="time", directed=False), "cl+agm", seed=0)
+    for sample in (model.sample(1), *model.sample_batches(1)):
+        assert np.mean(sample.labels["side"][sample.edges] == [1, 2]) == 1

@@ -63,6 +63,16 @@ def test_vectors_of_one_length_keep_it_and_binary_arrays_stay_binary(toy):
     assert (made["flags"].dtype, made["flags"].mean()) == (bool, pytest.approx(columns["flags"].mean(), abs=0.01))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "values", [[0], [1], [2.5], np.arange(-4, 5, dtype=np.int8), np.array([0.5, 2, 3], np.float16)]
+)
+def test_odd_vectors_stay_in_their_range(toy, values):
+    column = np.random.default_rng(0).choice(values, (160, 3))
+    made = gf.fit(toy(n=160).with_features({"x": column}), "er", seed=0).sample(1, size=60).features["x"]
+    assert (made.min(), made.max()) == (column.min(), column.max())
+
+
 def test_sparse_vectors_are_never_made_dense(toy):
     wide = random_array((120, 20_000), density=0.0005, format="csr", rng=np.random.default_rng(0))
     model = gf.fit(toy().with_features({"x": wide}), "er", seed=0)
