@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 from graphforge.errors import InputError
 from graphforge.files.choosing import edge_columns, note_choice, vertex_columns
 from graphforge.files.edge_rows import EdgeRows, count_distinct
-from graphforge.files.features import LISTED_AT, ordered_vectors, with_listing
 from graphforge.files.ids import MISSING
 from graphforge.files.numbering import number_ids
 from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
+from graphforge.files.vector_order import ordered_vectors, with_listing
 from graphforge.files.vertices import Vertices
 from graphforge.graph import Graph
 from graphforge.graph.edges import edge_keys
@@ -26,10 +26,9 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     origin = records.origin
     options = attrs.evolve(options, **{k: v for k, v in records.defaults.items() if getattr(options, k) is None})
     pa.default_memory_pool().release_unused()  # Arrow keeps what parsing has freed, and numpy cannot use that.
-    vertices, ends = _vertices_and_edges(with_listing(records) if records.vectors else records, options)
+    vertices, ends = _vertices_and_edges(with_listing(records), options)
     pa.default_memory_pool().release_unused()
-    vectors = ordered_vectors(records, vertices) if records.vectors else {}
-    vertices = attrs.evolve(vertices, columns={k: c for k, c in vertices.columns.items() if k != LISTED_AT})
+    vectors, vertices = ordered_vectors(records, vertices)
     records = attrs.evolve(records, node_columns=vertices.columns)
     labels, features = vertex_columns(records, vertices, options)
     if clash := vectors.keys() & {*labels, *features}:

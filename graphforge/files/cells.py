@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 import attrs
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -40,6 +41,8 @@ class Cells:
         Whether the table comes as graphforge writes one, so that every row is an edge.
     dates
         The Arrow type of each column that held dates or times, and is now text.
+    vectors
+        The columns that held equally long lists of numbers, as matrices. They are not among `columns`.
     """
 
     origin: str
@@ -53,6 +56,7 @@ class Cells:
     directed: bool | None = None
     ours: bool = False
     dates: dict[str, Any] = attrs.Factory(dict)
+    vectors: dict[str, Any] = attrs.Factory(dict)
 
     @classmethod
     def of(cls, origin: str, table: Any) -> Cells:
@@ -67,7 +71,9 @@ class Cells:
         directed = {b"True": True, b"False": False}.get(metadata.get(b"directed", b""))
         dates = {f.name: f.type for f in table.schema if pa.types.is_timestamp(f.type) or pa.types.is_date(f.type)}
         columns = [column for _, column in named]
-        return cls(origin, columns, header, directed=directed, ours=directed is not None, dates=dates)
+        matrices = zip(table.column_names, map(as_matrix, table.columns), strict=True)
+        vectors = {name: matrix for name, matrix in matrices if matrix is not None}
+        return cls(origin, columns, header, directed=directed, ours=directed is not None, dates=dates, vectors=vectors)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -91,6 +97,17 @@ class Cells:
         """Return the table of a run of rows."""
         columns = [column[start:stop] for column in self.columns]
         return attrs.evolve(self, columns=columns, place=lambda row: self.place(row + start))
+
+
+def as_matrix(column: Any) -> Any:
+    """Return an Arrow column of equally long lists of numbers as a numpy matrix, and any other as None."""
+    kind = column.type
+    if not (pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind)):
+        return None
+    lengths = pc.unique(pc.list_value_length(column)).to_pylist()
+    if not pa.types.is_primitive(kind.value_type) or pa.types.is_temporal(kind.value_type) or len(lengths) != 1:
+        return None
+    return np.asarray(pc.list_flatten(column)).reshape(len(column), -1) if lengths[0] else None
 
 
 def as_text(column: Any) -> Any:

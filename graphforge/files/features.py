@@ -1,28 +1,23 @@
-"""Which vertex columns become features, and which vertex each row of a file of vectors belongs to."""
+"""Which vertex columns become features."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.cells import all_match, as_text
+from graphforge.files.cells import as_text
 from graphforge.files.headers import names_an_id
 from graphforge.files.ids import MISSING
 from graphforge.files.layouts.evidence import is_unix_time
-from graphforge.files.records import Records
 from graphforge.files.vertices import Vertices
 from graphforge.files.weights import as_numbers
 from graphforge.graph.columns import is_whole
-from graphforge.graph.features import feature_column
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import warn
 
-# A column that follows each vertex through the reading, and says where it was listed. No file can have this name.
-LISTED_AT = "\0row"
 _GAPS = ["", *MISSING]
 # So many distinct whole numbers, consecutive or all of one great length, are ids.
 _MANY_IDS = 20
@@ -94,52 +89,3 @@ def _feature(vertices: Vertices, name: str) -> np.ndarray:
         f"{vertices.origin}: the feature {name!r} is {column[low].as_py()!r} for the vertex "
         f"{vertices.ids[low].as_py()!r}, not a finite number or an empty cell"
     )
-
-
-def with_listing(records: Records) -> Records:
-    """Add the column `LISTED_AT`. With no table of vertices, their ids must be the vectors' row numbers."""
-    if records.vertices:
-        listed = len(records.vertices.ids)
-        table = attrs.evolve(records.vertices, columns=records.vertices.columns | {LISTED_AT: pa.array(range(listed))})
-        records = attrs.evolve(records, vertices=table)
-    else:
-        records = _numbered_by_vectors(records) if records.ids is None else records
-        listed = len(records.ids)
-        records = attrs.evolve(records, node_columns=records.node_columns | {LISTED_AT: pa.array(np.arange(listed))})
-    for origin, matrix in records.vectors.values():
-        if matrix.shape[:1] != (listed,):
-            rows = matrix.shape[0] if matrix.ndim else 0
-            raise InputError(f"{origin} has {rows:,} rows, but {records.origin} lists {listed:,} vertices")
-    return records
-
-
-def _numbered_by_vectors(records: Records) -> Records:
-    origin, matrix = next(iter(records.vectors.values()))
-    ends, count = (records.source, records.target), matrix.shape[0] if matrix.ndim else 0
-    if records.sides or not all(all_match(end, r"0|[1-9]\d{0,9}") for end in ends):
-        raise InputError(
-            f"{origin} has a row for each vertex, but nothing says in what order; give {flag('--nodes')}, a table of "
-            "vertices in that order"
-        )
-    if (last := max(pc.max(pc.cast(end, pa.int64())).as_py() or 0 for end in ends)) >= count:
-        raise InputError(
-            f"{origin} has {count:,} rows, for the vertices 0 to {count - 1:,}, but {records.origin} has the vertex "
-            f"{last}; if the rows are in another order, give {flag('--nodes')}"
-        )
-    return attrs.evolve(records, ids=pa.array(np.arange(count)).cast(records.source.type))
-
-
-def ordered_vectors(records: Records, vertices: Vertices) -> dict[str, Any]:
-    """Return each vector column with its rows in the order of the graph's vertices."""
-    listed, vectors = vertices.column(LISTED_AT), {}
-    for name, (origin, matrix) in records.vectors.items():
-        if listed.null_count:
-            vertex = vertices.ids[pc.index(listed.is_null(), True).as_py()].as_py()
-            raise InputError(f"{origin} has no row for the vertex {vertex!r}, which the table of vertices lacks")
-        try:
-            column = feature_column(name, matrix[:, None] if matrix.ndim == 1 else matrix, matrix.shape[0])
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
-        order = listed.to_numpy()
-        vectors[name] = column if np.array_equal(order, np.arange(column.shape[0])) else column[order]
-    return vectors

@@ -10,7 +10,7 @@ import attrs
 
 from graphforge.errors import InputError, unknown
 from graphforge.files.assembly import assemble
-from graphforge.files.frames import cells_of, is_table
+from graphforge.files.frames import is_table, vertex_cells_of
 from graphforge.files.interop import as_graph, records_of
 from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
@@ -204,7 +204,7 @@ def _open(name: str | os.PathLike[str], options: ReadOptions) -> tuple[Records |
 
 def _vertex_table(nodes: Any) -> Any:
     if not isinstance(nodes, Path):
-        return cells_of(nodes, "the table of vertices")
+        return vertex_cells_of(nodes, "the table of vertices")
     if not nodes.is_file():
         raise InputError(f"{nodes}: no such file")
     mark_as_input(nodes)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphforge.errors import InputError
-from graphforge.files.cells import Cells
+from graphforge.files.cells import Cells, as_matrix
 
 
 def libraries_of(thing: Any) -> set[str]:
@@ -20,6 +20,19 @@ def libraries_of(thing: Any) -> set[str]:
 def is_table(thing: Any) -> bool:
     """Say whether `cells_of` takes `thing`."""
     return bool(libraries_of(thing) & {"pandas", "polars", "pyarrow"}) or isinstance(thing, np.ndarray)
+
+
+def vertex_cells_of(table: Any, origin: str) -> Cells:
+    """As `cells_of`; and a pandas column that holds a list or an array of numbers in each row is a vector."""
+    vectors = {}
+    for name, column in table.items() if "pandas" in libraries_of(table) and table.ndim == 2 and len(table) else ():
+        with suppress(pa.ArrowException):
+            if isinstance(column.iloc[0], list | np.ndarray) and (matrix := as_matrix(pa.array(column))) is not None:
+                vectors[name] = matrix
+    if not vectors:
+        return cells_of(table, origin)
+    cells = cells_of(table.drop(columns=list(vectors)), origin)
+    return attrs.evolve(cells, vectors={_name(name): matrix for name, matrix in vectors.items()})
 
 
 def cells_of(table: Any, origin: str) -> Cells:

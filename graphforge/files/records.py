@@ -35,7 +35,7 @@ class Records:
     vertices
         A further table of vertices, to be matched with the graph's by id.
     vectors
-        For each vector column: its source, for messages, and a matrix with a row for each listed vertex.
+        For each vector column: its source, for messages, and a matrix with a row for each of `ids`.
     dates
         The Arrow type of each edge column that held dates or times, and is now text.
     defaults
@@ -72,7 +72,7 @@ class Records:
         if not pa.types.is_string(self.source.type):
             return attrs.evolve(self, vertices=table)
         if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():
-            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, sides=None)
+            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors, sides=None)
         if self.ids is None and not self.sides:
-            return attrs.evolve(self, ids=table.ids, node_columns=table.columns)
+            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors)
         return attrs.evolve(self, vertices=table)

@@ -62,16 +62,21 @@ def with_vectors(records: Records, options: ReadOptions, path: Path | None = Non
     else:
         given = [options.features] if isinstance(options.features, os.PathLike) else listed(options.features)
         wanted = [os.fspath(name) for name in given]
-    if wanted == []:
-        return attrs.evolve(records, vectors={}), options
-    files = [name for name in wanted or () if name.lower().endswith(ENDINGS)]
-    own = [name for name in wanted or () if name in records.vectors]
-    vectors = {name: records.vectors[name] for name in own} if own or files else dict(records.vectors)
-    names = (name for name in vector_names() if name not in vectors)
-    for file, name in zip(map(Path, files) if files or not path else vectors_beside(path), names, strict=False):
-        vectors[name] = (str(file), read_vectors(file))
-    columns = [name for name in wanted or () if name not in (*files, *vectors)]
-    return attrs.evolve(records, vectors=vectors), attrs.evolve(options, features=columns or None)
+    table = records.vertices
+    held = records.vectors | (table.vectors if table else {})
+    files = [Path(name) for name in wanted or () if name.lower().endswith(ENDINGS)]
+    named = [name for name in wanted or () if name in held]
+    kept = named if named or files or wanted == [] else list(held)
+    if path and not files and wanted != []:
+        files = vectors_beside(path)
+    names = (name for name in vector_names() if name not in kept)
+    added = {name: (str(file), read_vectors(file)) for file, name in zip(files, names, strict=False)}
+    own = {name: vector for name, vector in records.vectors.items() if name in kept}
+    if table:  # A file's rows are in the order of the table of vertices, if there is one.
+        table = attrs.evolve(table, vectors={name: v for name, v in table.vectors.items() if name in kept} | added)
+    records = attrs.evolve(records, vectors=own if table else own | added, vertices=table)
+    columns = [name for name in wanted or () if name not in (*kept, *added) and not name.lower().endswith(ENDINGS)]
+    return records, attrs.evolve(options, features=columns if columns or wanted == [] else None)
 
 
 def warn_of_other_vectors(graph: Graph, path: Path) -> None:

@@ -25,11 +25,12 @@ _SIDE_COLUMNS = (SIDE, "bipartite", "type")
 
 @attrs.frozen(eq=False)
 class VertexTable:
-    """A table of vertices: the name of its id column, the ids, and its other columns."""
+    """A table of vertices: the name of its id column, the ids, its other columns, and vectors as in `Records`."""
 
     key: str
     ids: Any
     columns: dict[str, Any]
+    vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
 
     @classmethod
     def of(cls, cells: Cells) -> VertexTable:
@@ -47,7 +48,8 @@ class VertexTable:
             del columns[names[0]]
         if key.lower() != "id":
             note(f"{cells.origin}: took the vertices' column {key!r} as their ids")
-        return cls(key, id_text(columns.pop(key), cells.origin), columns)
+        vectors = {name: (cells.origin, matrix) for name, matrix in cells.vectors.items()}
+        return cls(key, id_text(columns.pop(key), cells.origin), columns, vectors)
 
     def has_unique_ids(self) -> bool:
         """Say whether no id is listed twice."""

@@ -84,6 +84,18 @@ def test_vectors_follow_the_table_of_vertices(read, tmp_path):
     assert (graph.names[0], graph.features["features"][0].tolist()) == ("v0", [58, 59])
 
 
+@pytest.mark.parametrize("kind", ["pandas", "parquet"])
+def test_a_column_of_lists_is_a_vector_and_each_vector_follows_its_own_list(kind, tmp_path):
+    graph = gf.Graph.from_edges([(0, 1), (1, 2)]).with_features({"own": np.diag([1.0, 2, 3])}).to_networkx()
+    nodes = pd.DataFrame({"id": [2, 0, 1], "place": [[2.5, 2], [0.5, 0], [1.5, 1]]})
+    if kind == "parquet":
+        nodes.to_parquet(nodes := tmp_path / "people.parquet")
+    found = gf.read(graph, nodes=nodes).features
+    assert (found["own"].diagonal().tolist(), found["place"][:, 0].tolist()) == ([1, 2, 3], [0.5, 1.5, 2.5])
+    edges = pd.DataFrame({"source": [0, 1], "target": [1, 2]})
+    assert gf.read(edges, nodes=nodes, features=["place"]).features["place"][:, 1].tolist() == [2, 0, 1]
+
+
 def test_without_a_table_of_vertices_ids_are_row_numbers(read, tmp_path):
     save_npz(tmp_path / "g.features.npz", csr_array(np.diag([1, 2, 3, 4])))
     graph = read("source,target\n2,0\n0,1\n", None)
