@@ -13,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import (
+    Acceptance,
     Accepting,
     AcceptingByFamily,
     EdgePlan,
@@ -26,7 +27,7 @@ from graphforge import (
 from graphforge.toolkit import PIECE_EDGES, record, sample_plan, warn
 from graphforge_agm.acceptance import accepted_edges, solved
 from graphforge_agm.arrange import arrange, report_mixing
-from graphforge_agm.families import family_size, inherited, needs_families, proposed_families
+from graphforge_agm.families import family_size, inherited, needs_families, proposed_families, within_reach
 from graphforge_agm.homophily import report_homophily, wanted_by_label, with_homophily
 from graphforge_agm.homophily_swaps import meet_homophily
 from graphforge_agm.last_level import chosen_edges
@@ -104,7 +105,7 @@ class FittedAttributed:
             proposal = proposer.propose(request, rng)
         if not isinstance(proposal, PredictableProposal):
             return None
-        acceptance = solved(mixing, proposal, self._classes_of(proposal, rng))
+        acceptance = self._acceptance(proposal, isinstance(proposer, AcceptingByFamily), rng)
         expected = proposal.expected_pairs(acceptance)
         error = mixing.distance(expected)
         if family_size(proposal) > 1:  # An edge between families stands for many, so their number limits the precision.
@@ -126,7 +127,7 @@ class FittedAttributed:
             return chosen_edges(mixing, candidates, request, lambda graph: self._classes_on(graph, rng), rng)
         if (families := proposed_families(structure, rng)) is not None:
             record(method="families")
-            acceptance = solved(mixing, families, self._classes_of(families, rng))
+            acceptance = self._acceptance(families, True, rng)
             return sample_plan(families.plan(acceptance), rng), inherited(acceptance.classes, families, request)
         if isinstance(proposer, Accepting) and (proposal := proposer.propose(request, rng)) is not None:
             record(method="acceptance")
@@ -135,6 +136,10 @@ class FittedAttributed:
         record(method="swaps")
         drawn = structure.draw(rng)
         return drawn.edges, self._classes_on(drawn, rng)
+
+    def _acceptance(self, proposal: Any, by_family: bool, rng: Generator) -> Acceptance:
+        acceptance = solved(self.mixing, proposal, self._classes_of(proposal, rng))
+        return within_reach(self.mixing, proposal, acceptance, rng) if by_family and self.by_degree else acceptance
 
     def _classes_of(self, proposal: Any, rng: Generator) -> np.ndarray:
         """Return classes for vertices that have no edges yet."""

@@ -8,11 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import AcceptingByFamily, FamilyProposal, Request, Structure
+from graphforge import Acceptance, AcceptingByFamily, FamilyProposal, Request, Structure
+from graphforge_agm.acceptance import solved
+from graphforge_agm.mixing import Mixing
 
 # Smaller samples have too few families to hold the labels' mixing: this many edges, or ten times as many if families
 # have more than one vertex. They are drawn whole, even for shards.
 _FAMILY_EDGES = 200_000
+# Past this error in mixing, labels are tied to degree more loosely: ln degree gets noise of this deviation.
+_OUT_OF_REACH, _BLUR = 0.02, 3.0
 
 
 def needs_families(structure: Structure) -> bool:
@@ -27,6 +31,20 @@ def proposed_families(structure: Structure, rng: Generator) -> FamilyProposal | 
         return None
     proposal = proposer.propose_families(request, rng)
     return proposal if proposal.family_size == 1 or needs_families(structure) else None
+
+
+def within_reach(mixing: Mixing, proposal: FamilyProposal, acceptance: Acceptance, rng: Generator) -> Acceptance:
+    """Return `acceptance`; or, if it cannot give the mixing, a better one whose labels follow degree less closely.
+
+    A Kronecker model's hubs take ever more of the edges as it grows. Given out by rank, they all fall to the classes of
+    the few real hubs, and no affordable table makes up for that.
+    """
+    error = mixing.distance(proposal.expected_pairs(acceptance))
+    if error <= _OUT_OF_REACH:
+        return acceptance
+    degrees = proposal.degrees()
+    looser = solved(mixing, proposal, mixing.deal(degrees * rng.lognormal(0, _BLUR, len(degrees)), rng))
+    return looser if mixing.distance(proposal.expected_pairs(looser)) < error else acceptance
 
 
 def family_size(proposal: Any) -> int:
