@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from graphforge import Rows
-from graphforge.toolkit import Marginal
+from graphforge.toolkit import Marginal, map_rows
 from graphforge_timing.calendars import Grid
 from graphforge_timing.histograms import bin_of
 
@@ -59,7 +59,7 @@ class AmountModel:
         period, phase, n_phases = _moments(grid, grid.steps(np.asarray(events.times)), 1.0)
         columns, residuals, several = {}, [], counts >= _STEADY_FROM
         for name, values in events.weights.items():
-            scores = _scores(values, group, rng)
+            scores = _scores(values, group, np.arange(len(values)), rng).astype(float)
             by_period = _means(period, scores, _PERIODS, prior=20)
             by_phase = _means(phase, scores - by_period[period], n_phases, prior=20)
             scores -= by_period[period] + by_phase[phase]
@@ -84,7 +84,7 @@ class AmountModel:
 
         `moments` are the grid, the events' steps and the duration.
         """
-        counts, group = np.bincount(row, minlength=len(groups)), groups[row]
+        counts, group = np.bincount(row, minlength=len(groups)).astype(np.int32), groups[row]
         size = bin_of(_COUNTS, counts).astype(np.int8)[row]
         period, phase, _ = _moments(*moments)
         noises = self.mixing.astype(np.float32) @ rng.standard_normal((len(self.columns), len(row)), np.float32)
@@ -92,17 +92,17 @@ class AmountModel:
         for (name, amount), noise in zip(self.columns.items(), noises, strict=True):
             if name not in typical:
                 continue
-            of_row = _scores(typical[name], groups, rng, counts)
-            scores = amount.noise[size] * noise
-            scores += amount.ties[size] * of_row[row]
+            of_row = _scores(typical[name], groups, row, rng)
+            scores = amount.noise.astype(np.float32)[size] * noise
+            scores += amount.ties.astype(np.float32)[size] * of_row[row]
             scores += amount.by_period[period]
             scores += amount.by_phase[phase]
             steady = ((counts >= _STEADY_FROM) & (rng.random(len(counts)) < amount.steady))[row]
             scores[steady] = of_row[row[steady]]
+            drawn[name] = np.empty(len(row))
             for each, marginal in enumerate(amount.marginals):
                 if (members := group == each).any():
-                    scores[members] = _reshaped(scores[members], marginal)
-            drawn[name] = scores
+                    drawn[name][members] = _reshaped(scores[members], marginal)
         return drawn
 
 
@@ -137,23 +137,29 @@ def _means(classes: np.ndarray, values: np.ndarray, n_classes: int, prior: float
     return np.asarray(np.bincount(classes, values, n_classes) / np.maximum(sizes, 1))
 
 
-def _scores(
-    values: np.ndarray, groups: np.ndarray, rng: np.random.Generator, counts: np.ndarray | None = None
-) -> np.ndarray:
-    """Return normal scores within each group, with each value counted `counts` times, and ties broken at random."""
-    scores = np.zeros(len(values))
-    for group in np.unique(groups):
-        members = rng.permutation(np.flatnonzero(groups == group))
-        members = members[np.argsort(values[members], kind="stable")]
-        weights = np.ones(len(members)) if counts is None else counts[members] + 1e-6
-        scores[members] = ndtri((np.cumsum(weights) - weights / 2) / weights.sum())
+def _scores(values: np.ndarray, groups: np.ndarray, among: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return each value's normal score among those of its group that the indices `among` pick. Ties break at random."""
+    scores = np.zeros(len(values), np.float32)
+    for group in range(groups.max() + 1):
+        members = groups == group
+        knots, ranks = _knots(values[among[members[among]]])
+        chosen, along = values[members], rng.random(np.count_nonzero(members), np.float32)
+        bounds = np.r_[0, ranks, 1].astype(np.float32)
+        low, high = bounds[knots.searchsorted(chosen)], bounds[knots.searchsorted(chosen, "right") + 1]
+        scores[members] = ndtri((low + along * (high - low)).clip(1e-6, 1 - 1e-6))
     return scores
+
+
+def _knots(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return some of the values in order, evenly spaced in normal score, and their ranks as shares."""
+    seen = np.sort(values[:: len(values) // _SEEN_FOR_RANKS + 1])
+    places = np.unique((ndtr(np.linspace(-4.5, 4.5, 500)) * len(seen)).astype(np.int64))[: len(seen)]
+    return seen[places], (places + 0.5) / max(len(seen), 1)
 
 
 def _reshaped(scores: np.ndarray, marginal: Marginal) -> np.ndarray:
     """Return values in the order of the scores, with the marginal's distribution."""
-    seen = np.sort(scores[:: len(scores) // _SEEN_FOR_RANKS + 1])
-    if len(seen) < 50:
+    if len(scores) < 50:
         return marginal.at(ndtr(scores))
-    knots = np.unique((ndtr(np.linspace(-4.5, 4.5, 400)) * len(seen)).astype(np.int64))
-    return marginal.at(np.interp(scores, seen[knots], (knots + 0.5) / len(seen)))
+    knots, ranks = _knots(scores)
+    return np.concatenate(map_rows(lambda some: marginal.at(np.interp(some, knots, ranks)), scores))

@@ -7,7 +7,7 @@ import numpy as np
 
 from graphforge import TimeForm
 from graphforge.toolkit import require_memory
-from graphforge_timing.histograms import bin_of, smoothed, tally
+from graphforge_timing.histograms import Histograms, bin_of, smoothed, tally
 
 _MOST_CELLS = 2**21
 _TREND_BINS = 400
@@ -114,7 +114,8 @@ class Clock:
 
     def step_at(self, progress: np.ndarray) -> np.ndarray:
         """Return the step in which each progress is reached."""
-        return np.minimum(np.interp(progress, self.progress, self.steps), self.steps[-1] - 1).astype(np.int64)
+        steps = Histograms(self.steps, self.progress[None]).at(np.zeros(len(progress), np.int64), progress)
+        return np.minimum(steps, self.steps[-1] - 1).astype(np.int64)
 
 
 @attrs.frozen(eq=False)

@@ -26,6 +26,7 @@ class _Signs(NamedTuple):
     """What one log shows of each thing that is corrected."""
 
     odds: np.ndarray
+    crossed: float
     audiences: np.ndarray
     outcomes: np.ndarray
     types: np.ndarray
@@ -44,7 +45,7 @@ def calibrated(
     def signs(lines: Timelines) -> _Signs:
         first, last = vertex_bounds(pairs, lines, lines.starts(), graph.n_nodes)
         return _Signs(
-            model.triggers.apparent_odds(pairs, lines, degrees, graph.directed),
+            *model.triggers.apparent_odds(pairs, lines, degrees, model.types.group[pairs.kind], graph.directed),
             model.triggers.apparent_audiences(pairs, lines, degrees),
             model.chains.apparent_outcomes(pairs, lines),
             np.bincount(pairs.kind[lines.row], minlength=len(model.types.group)) + 5,
@@ -60,6 +61,9 @@ def calibrated(
         seen = signs(model.cast(whole, [pairs], 1.0, rng).episode(pairs, 0, rng))
         gain = min(1.0, _FULL_ROUNDS / (done + 1))
         triggers = model.triggers.with_odds(wanted.odds, seen.odds, gain)
+        if model.types.group.any():
+            crossing = min(triggers.crossing * (wanted.crossed / seen.crossed) ** gain, 1.0)
+            triggers = attrs.evolve(triggers, crossing=float(crossing))
         model = attrs.evolve(
             model,
             triggers=triggers.with_audiences(wanted.audiences, seen.audiences, gain),

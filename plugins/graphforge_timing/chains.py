@@ -7,9 +7,10 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from graphforge.toolkit import below, inline, kernel, require_memory, stream, uniform
-from graphforge_timing.histograms import Key, bin_of, cumulative, draw_bin, inside, smoothed, tally, whole_bins
-from graphforge_timing.pairs import MUTUAL, Pairs, Timelines, owners
+from graphforge import InputError
+from graphforge.toolkit import below, inline, kernel, stream, uniform
+from graphforge_timing.histograms import Key, bin_of, cumulative, draw_bin, inside, joint, smoothed, tally, whole_bins
+from graphforge_timing.pairs import MUTUAL, Pairs, Timelines, in_batches, owners
 from graphforge_timing.spans import LENGTHS
 from graphforge_timing.windows import Windows
 
@@ -17,6 +18,14 @@ _COUNTS = np.array([0, 3, 4, 6, 10, 20, 50, 150, 500, np.inf])
 # What came before a gap: nothing, a long gap, or a short gap in the lower or the upper half of the short ones.
 _NOTHING, _LONG, _LOWER, _UPPER = range(4)
 _HISTORIES = 4
+
+
+class _Events(NamedTuple):
+    """For each event: its row, its steps since its burst began, and whether it begins one."""
+
+    row: np.ndarray
+    step: np.ndarray
+    begins: np.ndarray
 
 
 class _Tables(NamedTuple):
@@ -88,17 +97,22 @@ class ChainModel:
 
     def draw(self, pairs: Pairs, windows: Windows, counts: np.ndarray, rng: np.random.Generator) -> Timelines:
         """Return timelines in which every burst starts at step 0."""
-        require_memory(60 * int(counts.sum()), f"{counts.sum():,} events")
-        classes = np.zeros(len(counts), np.int32)
-        for key, size in _keys(pairs, windows, counts):
-            classes = classes * size + key.astype(np.int32)
-        tables = _Tables(
-            self.gaps, cumulative(self.outcomes.astype(float)), self.median, self.type_weights, self.keeps_type
-        )
+        outcomes = cumulative(self.outcomes.astype(float))
+        tables = _Tables(self.gaps, outcomes, self.median, self.type_weights, self.keeps_type)
         first = np.r_[0, np.cumsum(counts)]
-        row, step, begins = _run_chains(pairs, first, classes, windows.needs_two_bursts(), tables, stream(rng))
-        first_event = np.flatnonzero(begins)
-        return Timelines(row, step, first_event, np.asarray(np.searchsorted(first_event, first)))
+        if first[-1] >= 2**31:
+            raise InputError(f"{first[-1]:,} events are too many to make at once; write shards instead")
+        events = _Events(np.empty(first[-1], np.int32), np.zeros(first[-1], np.int64), np.ones(first[-1] + 1, bool))
+
+        def run(which: slice, rng: np.random.Generator) -> None:
+            some, theirs, bounds = pairs.batch(which), windows.batch(which), first[which.start : which.stop + 1]
+            classes = joint(_keys(some, theirs, counts[which]))
+            _run_chains(some, bounds, classes, theirs.needs_two_bursts(), tables, events, stream(rng))
+            events.row[bounds[0] : bounds[-1]] += pairs.first[which.start]
+
+        in_batches(run, pairs, rng)
+        first_burst = np.cumsum(events.begins, dtype=np.int32)[first] - 1
+        return Timelines(events.row, events.step, np.flatnonzero(events.begins).astype(np.int32), first_burst)
 
 
 def _kinds(pairs: Pairs, counts: np.ndarray) -> list[Key]:
@@ -121,56 +135,84 @@ def _outcomes(
 
 @kernel
 def _run_chains(
-    pairs: Pairs, first: np.ndarray, classes: np.ndarray, needs_two: np.ndarray, tables: _Tables, state: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each event's row, its steps since its burst began, and whether it begins one."""
-    row, step, begins = np.empty(first[-1], np.int32), np.zeros(first[-1], np.int64), np.ones(first[-1] + 1, np.bool_)
+    pairs: Pairs,
+    first: np.ndarray,
+    classes: np.ndarray,
+    needs_two: np.ndarray,
+    tables: _Tables,
+    events: _Events,
+    state: np.ndarray,
+) -> None:
+    row, step, begins = events
     uses, long_bin = np.zeros(len(pairs.row), np.int32), len(tables.gaps) - 1
     for pair in range(len(classes)):
         start, stop = first[pair], first[pair + 1]
-        current, history, bursts = _choose_row(pairs, pair, MUTUAL, -1, tables.type_weights, state), _NOTHING, 1
-        row[start] = current
-        for event in range(start + 1, stop):
-            gap_bin, turns = divmod(draw_bin(tables.outcomes, classes[pair] * _HISTORIES + history, state), 2)
-            if gap_bin == long_bin or (needs_two[pair] and bursts == 1 and event == stop - 1):
-                history, bursts = _LONG, bursts + 1
-            else:
-                gap = int(inside(tables.gaps, gap_bin, state))
-                history = _LOWER if gap <= tables.median else _UPPER
-                step[event], begins[event] = step[event - 1] + gap, False
-            direction = pairs.direction[current]
-            if turns and pairs.directions[pair] == MUTUAL:
-                direction = MUTUAL - direction
-            kept = pairs.kind[current] if history != _LONG and uniform(state) < tables.keeps_type else -1
-            current = row[event] = _choose_row(pairs, pair, direction, kept, tables.type_weights, state)
-        _use_every_row(row, start, stop, pairs.first[pair], pairs.first[pair + 1], uses, state)
-    return row, step, begins
+        history, bursts, direction, kept = _NOTHING, 1, MUTUAL, -1
+        unused = pairs.first[pair + 1] - pairs.first[pair]
+        for event in range(start, stop):
+            if event > start:
+                gap_bin, turns = divmod(draw_bin(tables.outcomes, classes[pair] * _HISTORIES + history, state), 2)
+                if gap_bin == long_bin or (needs_two[pair] and bursts == 1 and event == stop - 1):
+                    history, bursts = _LONG, bursts + 1
+                else:
+                    gap = int(inside(tables.gaps, gap_bin, state))
+                    history = _LOWER if gap <= tables.median else _UPPER
+                    step[event], begins[event] = step[event - 1] + gap, False
+                direction = pairs.direction[row[event - 1]]
+                if turns and pairs.directions[pair] == MUTUAL:
+                    direction = MUTUAL - direction
+                kept = pairs.kind[row[event - 1]] if history != _LONG and uniform(state) < tables.keeps_type else -1
+            # As the events run out, rows that have had none are preferred.
+            pressed = unused > 0 and uniform(state) * (stop - event) < 2 * unused
+            row[event] = _choose_row(pairs, pair, direction, kept, pressed, uses, tables.type_weights, state)
+            unused -= uses[row[event]] == 0
+            uses[row[event]] += 1
+        _use_every_row(row, begins, start, stop, pairs, pair, uses, state)
 
 
 @inline
-def _choose_row(pairs: Pairs, pair: int, directions: int, kept: int, weights: np.ndarray, state: np.ndarray) -> int:
+def _choose_row(
+    pairs: Pairs,
+    pair: int,
+    directions: int,
+    kept: int,
+    pressed: bool,
+    uses: np.ndarray,
+    weights: np.ndarray,
+    state: np.ndarray,
+) -> int:
     """Choose one of a pair's rows in these directions: that of the type `kept`, or else one by weight."""
     chosen, total = pairs.first[pair], 0.0
+    if pairs.first[pair + 1] == chosen + 1:
+        return int(chosen)
     for row in range(pairs.first[pair], pairs.first[pair + 1]):
         if pairs.direction[row] & directions:
             if pairs.kind[row] == kept:
                 return row
-            total += weights[pairs.kind[row]]
-            if uniform(state) * total <= weights[pairs.kind[row]]:
+            weight = weights[pairs.kind[row]] * (1e6 if pressed and uses[row] == 0 else 1)
+            total += weight
+            if uniform(state) * total <= weight:
                 chosen = row
     return int(chosen)
 
 
 @inline
 def _use_every_row(
-    row: np.ndarray, start: int, stop: int, first_row: int, stop_row: int, uses: np.ndarray, state: np.ndarray
+    row: np.ndarray,
+    begins: np.ndarray,
+    start: int,
+    stop: int,
+    pairs: Pairs,
+    pair: int,
+    uses: np.ndarray,
+    state: np.ndarray,
 ) -> None:
-    """Give each row of a pair that has no event one from a row that has several."""
-    for event in range(start, stop):
-        uses[row[event]] += 1
-    for wanting in range(first_row, stop_row):
+    """Give each row of a pair that has no event one from a row that has several: if it can, a burst of its own."""
+    for wanting in range(pairs.first[pair], pairs.first[pair + 1]):
+        tries = 0
         while uses[wanting] == 0:
-            event = start + below(state, stop - start)
-            if uses[row[event]] > 1:
+            event, tries = start + below(state, stop - start), tries + 1
+            alone = begins[event] and (event + 1 == stop or begins[event + 1])
+            if uses[row[event]] > 1 and (alone or tries > 20):
                 uses[row[event]] -= 1
                 row[event], uses[wanting] = wanting, 1

@@ -78,6 +78,5 @@ def _strata(pairs: Pairs, vertices: Vertices, n_classes: int) -> list[Key]:
 
 
 def _causes(pairs: Pairs, vertices: Vertices, types: Types) -> list[np.ndarray]:
-    busyness = vertices.busyness()
     usual = np.add.reduceat(types.repeats[pairs.kind], pairs.first[:-1])
-    return [busyness[pairs.minor], busyness[pairs.major], np.log(0.1 + usual)]
+    return [vertices.busyness[pairs.minor], vertices.busyness[pairs.major], np.log(0.1 + usual)]

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import expit
 
-from graphforge.toolkit import inline, uniform
+from graphforge.toolkit import inline, kernel, uniform
 
 # A class and how many classes there are. Each key refines the ones before it.
 Key = tuple[np.ndarray, int]
@@ -85,10 +85,7 @@ class Histograms:
 
     def at(self, classes: np.ndarray, ranks: np.ndarray) -> np.ndarray:
         """Return the value at each rank in [0, 1) of each class."""
-        # With class c shifted by c, all classes make one rising curve.
-        rising = (self.below + np.arange(len(self.below))[:, None]).ravel()
-        where = classes + np.minimum(ranks, 1 - 1e-9)
-        return np.asarray(np.interp(where, rising, np.tile(self.edges, len(self.below))))
+        return _values_at(self.below, self.edges, classes.astype(np.int64, copy=False), ranks)
 
     def whole_means(self) -> np.ndarray:
         """Return each class's mean, for values that are rounded down."""
@@ -96,16 +93,31 @@ class Histograms:
 
 
 @inline
+def _find_bin(below: np.ndarray, row: int, rank: float) -> int:
+    """Search a row without branches, which the processor could not predict."""
+    low, count = 0, below.shape[1] - 1
+    while count > 1:
+        half = count >> 1
+        low += half & -int(below[np.uint64(row), np.uint64(low + half)] <= rank)
+        count -= half
+    return low
+
+
+@kernel
+def _values_at(below: np.ndarray, edges: np.ndarray, classes: np.ndarray, ranks: np.ndarray) -> np.ndarray:
+    values = np.empty(len(ranks))
+    for index, row in enumerate(classes):
+        rank = min(ranks[index], 1 - 1e-12)
+        found = _find_bin(below, row, rank)
+        along = (rank - below[row, found]) / (below[row, found + 1] - below[row, found])
+        values[index] = edges[found] + along * (edges[found + 1] - edges[found])
+    return values
+
+
+@inline
 def draw_bin(below: np.ndarray, row: int, state: np.ndarray) -> int:
     """Draw a bin from one row of a `cumulative` table."""
-    rank, low, high = uniform(state), 0, below.shape[1] - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        if below[row, middle] <= rank:
-            low = middle
-        else:
-            high = middle
-    return low
+    return _find_bin(below, row, uniform(state))
 
 
 @inline

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+
+from graphforge.toolkit import inline, map_chunks
+
+R = TypeVar("R")
+_BATCH = 2**15
 
 # The directions that a pair's rows take. They are bits, so that outward and inward together are mutual.
 OUTWARD, INWARD, MUTUAL = 1, 2, 3
@@ -33,19 +39,37 @@ class Pairs(NamedTuple):
     direction: np.ndarray
     kind: np.ndarray
 
+    def batch(self, which: slice) -> Pairs:
+        """Return a run of the pairs, with their rows."""
+        first = self.first[which.start : which.stop + 1]
+        rows = slice(first[0], first[-1])
+        ends = self.minor[which], self.major[which], self.directions[which]
+        return Pairs(*ends, first - first[0], self.row[rows], self.direction[rows], self.kind[rows])
+
+
+@inline
+def ends_of(pairs: Pairs, pair: int, row: int) -> tuple[int, int]:
+    """Return the source and target of one of a pair's rows."""
+    if pairs.direction[row] == OUTWARD:
+        return pairs.minor[pair], pairs.major[pair]
+    return pairs.major[pair], pairs.minor[pair]
+
 
 def pairs_of(ends: np.ndarray, types: np.ndarray, degrees: np.ndarray, directed: bool) -> Pairs:
     """Gather rows, given as their (r, 2) ends, into pairs."""
     source, target = ends.T
-    lead = degrees[source] - degrees[target]
-    outward = (lead < 0) | ((lead == 0) & (source < target))
-    keys = np.where(outward, source, target).astype(np.int64) * len(degrees) + np.where(outward, target, source)
-    row = order_of(keys).astype(np.int32)
-    keys = keys[row]
-    first = np.flatnonzero(np.diff(keys, prepend=-1, append=-1)).astype(np.int32)
-    minor, major = (end.astype(np.int32) for end in np.divmod(keys[first[:-1]], len(degrees)))
+    rank = np.argsort(order_of(degrees)).astype(np.int32)
+    outward = rank[source] < rank[target]
+    minor, major = np.where(outward, source, target), np.where(outward, target, source)
+    row = order_of(major).astype(np.int32)
+    row = row[order_of(minor[row])]
+    minor, major = minor[row], major[row]
+    first = np.flatnonzero(np.r_[True, (minor[1:] != minor[:-1]) | (major[1:] != major[:-1]), True]).astype(np.int32)
     direction = np.where(outward[row] & directed, np.int8(OUTWARD), np.int8(INWARD))
-    return Pairs(minor, major, np.bitwise_or.reduceat(direction, first[:-1]), first, row, direction, types[row])
+    begins = first[:-1]
+    return Pairs(
+        minor[begins], major[begins], np.bitwise_or.reduceat(direction, begins), first, row, direction, types[row]
+    )
 
 
 class Timelines(NamedTuple):
@@ -82,7 +106,14 @@ def timelines_of(pairs: Pairs, rows: np.ndarray, steps: np.ndarray, short: int) 
     order = order_of(pair)
     new_pair = np.diff(pair[order], prepend=-1, append=-1) != 0
     first_event = np.flatnonzero(new_pair | np.r_[True, np.diff(steps[order]) > short, True])
-    return Timelines(row[order], steps[order], first_event, np.flatnonzero(new_pair[first_event]))
+    first_burst = np.flatnonzero(new_pair[first_event])
+    return Timelines(row[order], steps[order], first_event.astype(np.int32), first_burst.astype(np.int32))
+
+
+def in_batches(work: Callable[[slice, np.random.Generator], R], pairs: Pairs, rng: np.random.Generator) -> list[R]:
+    """Call `work` with each run of pairs, on the job's threads. Its temporary arrays then stay in the cache."""
+    starts = range(0, len(pairs.minor), _BATCH)
+    return map_chunks(lambda index, rng: work(slice(starts[index], starts[index] + _BATCH), rng), len(starts), rng)
 
 
 def owners(first: np.ndarray) -> np.ndarray:

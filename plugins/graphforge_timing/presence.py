@@ -11,7 +11,8 @@ from graphforge_timing.windows import Windows
 # At each scale, the log is cut into this many slots, and a vertex has a random presence in each.
 SLOTS = np.array([12, 60, 300])
 _CANDIDATES = 6
-_STRONGEST = 12.0
+# A weaker pull than the first is not worth its time, and a stronger one than the second changes nothing.
+_WEAKEST, _STRONGEST = 0.5, 12.0
 
 
 def occupied(pairs: Pairs, lines: Timelines, progress: np.ndarray) -> np.ndarray:
@@ -32,7 +33,7 @@ def corrected(pulls: np.ndarray, real: np.ndarray, sampled: np.ndarray, gain: fl
 
 def gathered(
     pairs: Pairs,
-    lines: Timelines,
+    first_burst: np.ndarray,
     windows: Windows,
     progress: np.ndarray,
     pulls: np.ndarray,
@@ -40,11 +41,9 @@ def gathered(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Return the bursts' progress after moving them, in order on each pair. `key` decides who is present when."""
-    for scale in np.flatnonzero(pulls).tolist():
-        _gather(pairs, lines.first_burst, windows, progress, SLOTS[scale], pulls[scale], key + scale, stream(rng))
-    if not pulls.any():
-        return progress
-    offsets = 2.0 * owners(lines.first_burst)
+    for scale in np.flatnonzero(pulls > _WEAKEST).tolist():
+        _gather(pairs, first_burst, windows, progress, SLOTS[scale], pulls[scale], key + scale, stream(rng))
+    offsets = 2.0 * owners(first_burst)
     progress += offsets
     progress.sort()
     return np.asarray(progress - offsets)
@@ -53,10 +52,9 @@ def gathered(
 @inline
 def _presence(key: int, vertex: int, position: float) -> float:
     """Return a fixed random number in [0, 1) for a vertex's slot at a position. Each vertex's slots are offset."""
-    slot = np.uint64(position + vertex * 0.6180339887 % 1 + 1)
+    slot = np.uint64(np.int64(position + (vertex * 40_503 & 0xFFFF) / 0x10000 + 1))
     mixed = (np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + slot) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(mixed >> np.uint64(11))) * 2.0**-53
 
 
@@ -80,13 +78,16 @@ def _gather(
         first, stop = first_burst[pair] + windows.opens[pair], first_burst[pair + 1] - windows.closes[pair]
         if first >= stop or windows.length[pair] * slots < 0.5:
             continue
+        minor, major = pairs.minor[pair], pairs.major[pair]
+        start, end = windows.start[pair], windows.start[pair] + windows.length[pair]
         for each in range(1, _CANDIDATES):
             shifts[each], costs[each] = (4 * uniform(state) - 2) / slots, 2 * exponential(state)
         for burst in range(first, stop):
-            best, home = -1.0, progress[burst]
+            home, chosen, best = progress[burst], 0, -1.0
             for each in range(_CANDIDATES):
                 at = home + shifts[each]
-                if each == 0 or 0 <= at - windows.start[pair] <= windows.length[pair]:
-                    both = _presence(key, pairs.minor[pair], at * slots) + _presence(key, pairs.major[pair], at * slots)
-                    if pull * both - costs[each] > best:
-                        best, progress[burst] = pull * both - costs[each], at
+                both = _presence(key, minor, at * slots) + _presence(key, major, at * slots)
+                allowed = (each == 0) | ((at >= start) & (at <= end))
+                worth = pull * both - costs[each] - 100.0 * (not allowed)
+                chosen, best = each if worth > best else chosen, max(worth, best)
+            progress[burst] = home + shifts[chosen]

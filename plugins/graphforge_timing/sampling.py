@@ -9,15 +9,17 @@ import attrs
 import numpy as np
 
 from graphforge import EdgeStream, Events, Graph
-from graphforge.toolkit import below, kernel, require_memory, stream
+from graphforge.toolkit import below, kernel, map_rows, require_memory, stream
 from graphforge_timing import presence
 from graphforge_timing.amounts import AmountModel
 from graphforge_timing.calendars import Calendar, Clock
 from graphforge_timing.chains import ChainModel
 from graphforge_timing.counts import CountModel
-from graphforge_timing.pairs import Pairs, Timelines, order_of, owners, pairs_of
+from graphforge_timing.histograms import bin_of
+from graphforge_timing.pairs import Pairs, Timelines, in_batches, order_of, owners, pairs_of
 from graphforge_timing.row_types import Types
 from graphforge_timing.spans import Anchors, SpanModel, Spans, add_anchors
+from graphforge_timing.sweep import sweep
 from graphforge_timing.triggers import TriggerModel
 from graphforge_timing.vertices import Vertices, ranked
 from graphforge_timing.windows import PlacementModel, draw_windows
@@ -135,18 +137,17 @@ class Cast:
 
     def episode(self, pairs: Pairs, index: int, rng: np.random.Generator) -> Timelines:
         """Return the timelines of one episode. Bursts that a short last episode leaves out lie past the log's end."""
-        model, spans = self.model, self.spans[index]
-        counts = model.counts.draw(pairs, self.vertices, model.types, self.factor, rng)
-        windows = draw_windows(pairs, spans, counts, rng)
-        lines = model.chains.draw(pairs, windows, counts, rng)
-        progress = model.placement.draw(pairs, spans, lines, windows, rng)
-        progress = presence.gathered(pairs, lines, windows, progress, model.pulls, self.keys[index], rng)
-        del counts, windows
-        starts, kept = self._starts(pairs, lines, progress, index)
+        model = self.model
+        lines, progress = self._bursts(pairs, index, rng)
+        groups = model.types.group[pairs.kind[lines.row[lines.first_event[:-1]]]]
+        starts, kept = self._starts(progress, np.diff(lines.first_event), groups, index)
         del progress
+        starts -= lines.lengths() // 2
+        size = bin_of(model.triggers.sizes, self.degrees)
+        sweep(
+            pairs, lines, starts, groups, size, model.triggers.tables(), self.directed, model.calendar.grid.n_steps, rng
+        )
         lengths, end = lines.lengths(), int(self.clock.steps[-1])
-        starts -= lengths // 2
-        model.triggers.apply(pairs, lines, starts, self.degrees, self.directed, model.calendar.grid.n_steps, rng)
         # Types have calendars of their own, which may have changed the order of a pair's bursts.
         order = np.arange(len(starts)) if len(self.clocks) == 1 else np.lexsort((starts, owners(lines.first_burst)))
         _keep_apart(starts, lengths, lines.first_burst, order, kept, int(model.chains.gaps[-1]), end, stream(rng))
@@ -154,17 +155,43 @@ class Cast:
         lines.step[:] += np.repeat(starts, np.diff(lines.first_event))
         return lines
 
+    def _bursts(self, pairs: Pairs, index: int, rng: np.random.Generator) -> tuple[Timelines, np.ndarray]:
+        """Return an episode's bursts, each starting at step 0, and their progress."""
+        model, spans = self.model, self.spans[index]
+
+        def count(which: slice, rng: np.random.Generator) -> np.ndarray:
+            return model.counts.draw(pairs.batch(which), self.vertices, model.types, self.factor, rng).astype(np.int32)
+
+        counts = np.concatenate(in_batches(count, pairs, rng))
+        windows = draw_windows(pairs, spans, counts, rng)
+        lines = model.chains.draw(pairs, windows, counts, rng)
+        progress = np.empty(lines.first_burst[-1])
+
+        def place(which: slice, rng: np.random.Generator) -> None:
+            some, theirs, first = (
+                pairs.batch(which),
+                windows.batch(which),
+                lines.first_burst[which.start : which.stop + 1],
+            )
+            placed = model.placement.draw(some, spans, first - first[0], theirs, rng)
+            progress[first[0] : first[-1]] = presence.gathered(
+                some, first - first[0], theirs, placed, model.pulls, self.keys[index], rng
+            )
+
+        in_batches(place, pairs, rng)
+        return lines, progress
+
     def _starts(
-        self, pairs: Pairs, lines: Timelines, progress: np.ndarray, index: int
+        self, progress: np.ndarray, sizes: np.ndarray, groups: np.ndarray, index: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Turn each burst's progress in its episode into a step, by its type's clock. Also say which lie in the log."""
-        sizes = np.diff(lines.first_event)
-        groups = self.model.types.group[pairs.kind[lines.row[lines.first_event[:-1]]]]
         starts, kept = np.empty(len(progress), np.int64), np.empty(len(progress), bool)
         for group, clock in enumerate(self.clocks):
             members = slice(None) if len(self.clocks) == 1 else np.flatnonzero(groups == group)
-            overall = (index + _evened(progress[members], sizes[members])) / self.duration
-            starts[members], kept[members] = clock.step_at(overall), overall <= 1
+            overall = _evened(progress[members], sizes[members])
+            overall += index
+            overall /= self.duration
+            starts[members], kept[members] = np.concatenate(map_rows(clock.step_at, overall)), overall <= 1
         return starts, kept
 
 
@@ -205,4 +232,4 @@ def _evened(progress: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     scaled -= bins
     scaled *= shares[bins]
     scaled += (np.cumsum(shares) - shares)[bins]
-    return np.asarray(np.minimum(scaled, 1))
+    return np.asarray(np.minimum(scaled, 1, out=scaled))

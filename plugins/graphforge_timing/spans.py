@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, ndtr
 
 from graphforge.toolkit import below, inline, kernel, stream, uniform
 from graphforge_timing.histograms import EXACT, SHARES, Histograms, Key, bin_of, draw_bin, inside, joint, ranks_within
-from graphforge_timing.pairs import Pairs, Timelines, owners
+from graphforge_timing.pairs import Pairs, Timelines, order_of, owners
 from graphforge_timing.vertices import ROLES, SMALLEST_CLASS, Vertices
 
 # Classes of the length of a span, as a share of the log.
@@ -23,6 +23,7 @@ _BRIEF = 0.1
 # With fewer bursts than this, a vertex shows no core.
 _BURSTS_FOR_A_CORE = 6
 _LOAD_BINS = 32
+_BLUR = 0.002
 # The share of a vertex's bursts that its core has on top of its part of the span's.
 _IN_CORE = 0.5
 # How strongly a long span avoids a crowded part of the log: the power of the crowding.
@@ -142,13 +143,13 @@ class SpanModel:
         core = length * self.core_lengths.at(classes, rng.random(count))
         lead = (length - core) * self.core_starts.at(classes, rng.random(count))
         spans = Spans(np.zeros(count), length, lead, lead + core)
-        order = np.argsort(degrees, kind="stable")[::-1].copy()
+        order = order_of(degrees)[::-1].copy()
         _place(spans, order, degrees, length_class, anchors, self.starts.below, stream(rng))
         return spans
 
 
 def _keys(vertices: Vertices, levels: np.ndarray) -> list[Key]:
-    level = (vertices.rank * levels[vertices.degree_class, vertices.role]).astype(np.int8)
+    level = (ndtr(vertices.busyness) * levels[vertices.degree_class, vertices.role]).astype(np.int8)
     return [(vertices.degree_class, len(levels)), (vertices.role, ROLES), (level, _MOST_LEVELS)]
 
 
@@ -159,12 +160,17 @@ def _share_inside(start: float, end: float, low: float, high: float) -> float:
 
 
 @inline
-def activity(spans: Spans, vertex: int, low: float, high: float) -> float:
-    """Return a vertex's mean density of bursts from `low` to `high`, a stretch that is first widened a little."""
-    low, high = low - 0.002, high + 0.002
+def _share_between(spans: Spans, vertex: int, low: float, high: float) -> float:
+    """Return the share of a vertex's bursts that lie from `low` to `high`."""
     in_span = _share_inside(spans.start[vertex], spans.end[vertex], low, high)
     in_core = _share_inside(spans.core_start[vertex], spans.core_end[vertex], low, high)
-    return (in_span * (1 - _IN_CORE) + in_core * _IN_CORE) / (high - low)
+    return in_span * (1 - _IN_CORE) + in_core * _IN_CORE
+
+
+@inline
+def activity(spans: Spans, vertex: int, low: float, high: float) -> float:
+    """Return a vertex's mean density of bursts from `low` to `high`, a stretch that is first widened a little."""
+    return _share_between(spans, vertex, low - _BLUR, high + _BLUR) / (high - low + 2 * _BLUR)
 
 
 @inline
@@ -190,12 +196,12 @@ def _place(
     That alone would crowd everyone around the first hub. So activity counts relative to the load, which is that of all
     the long spans placed so far.
     """
-    load = np.full(_LOAD_BINS, float(degrees.max()) / _LOAD_BINS)
+    load = np.arange(_LOAD_BINS + 1) * (degrees[order[0]] / _LOAD_BINS)  # Before each bin's edge.
     for vertex in order:
         length, n_anchors = spans.end[vertex], min(anchors.seen[vertex], _ANCHORS)
         follows = n_anchors > 0 and length < _BRIEF
-        chosen, total, mean_load = 0.0, 0.0, load.mean()
-        for _ in range(1 if follows and n_anchors == 1 else _CANDIDATES):
+        chosen, total = 0.0, 0.0
+        for _ in range(min(4 * n_anchors - 3, _CANDIDATES) if follows else _CANDIDATES):
             leader = below(state, n_anchors) if follows else -1
             if follows:
                 start = _active_moment(spans, anchors.chosen[vertex, leader], state) - _active_moment(
@@ -205,8 +211,9 @@ def _place(
             else:
                 start = inside(SHARES, draw_bin(start_table, length_class[vertex], state), state) * (1 - length)
             low, high = start + spans.core_start[vertex], start + spans.core_end[vertex]
-            crowding = load[min(int(low * _LOAD_BINS), _LOAD_BINS - 1) : int(high * _LOAD_BINS) + 1].mean() / mean_load
-            weight = 1.0 if follows else crowding**-_REPEL
+            first, last = min(int(low * _LOAD_BINS), _LOAD_BINS - 1), min(int(high * _LOAD_BINS), _LOAD_BINS - 1)
+            crowding = (load[last + 1] - load[first]) / (last + 1 - first) * _LOAD_BINS / load[-1]
+            weight = 1.0 if follows else 1 / crowding**_REPEL
             for slot in range(n_anchors):
                 if slot != leader:
                     weight *= 0.02 + activity(spans, anchors.chosen[vertex, slot], low, high) / crowding
@@ -218,7 +225,5 @@ def _place(
         spans.core_start[vertex] += chosen
         spans.core_end[vertex] += chosen
         if not follows:
-            for each in range(_LOAD_BINS):
-                load[each] += (
-                    degrees[vertex] * activity(spans, vertex, each / _LOAD_BINS, (each + 1) / _LOAD_BINS) / _LOAD_BINS
-                )
+            for edge in range(1, _LOAD_BINS + 1):
+                load[edge] += degrees[vertex] * _share_between(spans, vertex, 0.0, edge / _LOAD_BINS)

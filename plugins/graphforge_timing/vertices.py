@@ -15,15 +15,11 @@ ROLES = 3
 
 
 class Vertices(NamedTuple):
-    """For each vertex: its class of degree, its role, and its rank by events among the vertices that share both."""
+    """For each vertex: its class of degree, its role, and the normal score of its events among those who share both."""
 
     degree_class: np.ndarray
     role: np.ndarray
-    rank: np.ndarray
-
-    def busyness(self) -> np.ndarray:
-        """Return the ranks as normal scores."""
-        return np.asarray(ndtri(self.rank.clip(1e-4, 1 - 1e-4)))
+    busyness: np.ndarray
 
 
 def degree_classes(degrees: np.ndarray) -> np.ndarray:
@@ -45,4 +41,5 @@ def ranked(
     degree_class = bin_of(classes, degrees)
     role = np.where(out_degrees == 0, 0, np.where(out_degrees == degrees, 1, 2))
     peers = np.where(degrees > 0, 1 + degree_class * ROLES + role, 0)
-    return Vertices(degree_class.astype(np.int8), role.astype(np.int8), ranks_within(peers, scores, rng))
+    busyness = ndtri(ranks_within(peers, scores, rng).clip(1e-4, 1 - 1e-4))
+    return Vertices(degree_class.astype(np.int8), role.astype(np.int8), busyness.astype(np.float32))

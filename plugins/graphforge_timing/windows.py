@@ -29,6 +29,10 @@ class Windows(NamedTuple):
     opens: np.ndarray
     closes: np.ndarray
 
+    def batch(self, which: slice) -> Windows:
+        """Return the windows of a run of pairs."""
+        return Windows(*(column[which] for column in self))
+
     def length_class(self) -> np.ndarray:
         """Return each window's class in `LENGTHS`."""
         return bin_of(LENGTHS, self.length).astype(np.int8)
@@ -132,12 +136,12 @@ class PlacementModel:
         )
 
     def draw(
-        self, pairs: Pairs, spans: Spans, lines: Timelines, windows: Windows, rng: np.random.Generator
+        self, pairs: Pairs, spans: Spans, first_burst: np.ndarray, windows: Windows, rng: np.random.Generator
     ) -> np.ndarray:
-        """Return the progress at each burst."""
-        classes = bin_of(_BURSTS, np.diff(lines.first_burst)) * (len(LENGTHS) - 1) + windows.length_class()
+        """Return the progress at each burst, given where each pair's bursts begin."""
+        classes = bin_of(_BURSTS, np.diff(first_burst)) * (len(LENGTHS) - 1) + windows.length_class()
         tables = self.lives.below, self.starts.below, self.gaps.below
-        return _place_bursts(pairs, spans, lines.first_burst, windows, classes, tables, stream(rng))
+        return _place_bursts(pairs, spans, first_burst, windows, classes, tables, stream(rng))
 
 
 @kernel
