@@ -91,6 +91,8 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     columns = attrs.evolve(
         plain, labels=[*real.labels], weights=[*real.weights], edge_labels=[*real.edge_labels] or None
     )
+    numbers = [name for name, column in real.features.items() if column.ndim == 1]
+    columns = attrs.evolve(columns, features=numbers or None, no_features=not real.features)
     # The flags for the real file's layout may apply too, but not to a sample that graphforge wrote.
     alike = attrs.evolve(columns, source=reading.source, target=reading.target)
     if not _written_by_graphforge(name):

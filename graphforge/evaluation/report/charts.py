@@ -14,6 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
+from graphforge.evaluation.profiles import Profile
+from graphforge.evaluation.report.profiles import draw_profile
 from graphforge.evaluation.rows import Row
 from graphforge.evaluation.statistics import Distribution, Series, Shares, Table
 from graphforge.evaluation.verdict import LIKENESS
@@ -88,7 +90,13 @@ def _subjects(
     if all(graph.n_edges and graph.n_nodes <= DRAWN_NODES for graph in (real, sample)):
         colours = "".join(f", coloured by {name}" for name in list(real.labels)[:1])
         yield f"drawings{colours}, without isolated vertices", partial(_drawings, (real, sample))
-    drawers = {Distribution: _distribution, Series: _series, Shares: _shares, Table: _heat_maps}
+    drawers: dict[type, Callable[..., None]] = {
+        Distribution: _distribution,
+        Series: _series,
+        Shares: _shares,
+        Table: _heat_maps,
+        Profile: partial(draw_profile, _SIDES),
+    }
     for name, row in rows.items():
         if all(np.size(getattr(statistic, "values", 1)) for statistic in row.real + row.synthetic):
             for shape, draw in drawers.items():
