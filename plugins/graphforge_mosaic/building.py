@@ -1,0 +1,191 @@
+"""Wiring a district in one pass. Vertices arrive by rank, and each joins as many senior ones as its core number.
+
+For each edge it takes the best of a few candidates, judged by the tables and by the triangles that it needs. A vertex
+has few seniors, and they come first in its slots, so triangles are cheap to count: the cost is O(edges × core number).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from graphforge.toolkit import below, inline, kernel, uniform
+from graphforge_mosaic.loom import Loom, Tables, any_neighbour, any_of_patch, at, cell_of, link, may_join
+
+# What a vertex needs at its turn, by rank.
+TURN = np.dtype(
+    [
+        ("closure", np.float32),  # the share of the pairs of its seniors that should be joined
+        ("followers", np.int32),  # the vertices of its patch and core number that are still to come
+        ("spare", np.float32),  # at the first of a shell: the edges by which the shell falls short of its core numbers
+    ]
+)
+_CANDIDATES, _ATTEMPTS, _LAST_RESORTS = 3, 13, 40
+# The chances that a candidate is a neighbour's neighbour, and that it is one of the latest arrivals in the patch.
+_WALK, _RECENT = 0.25, 0.03
+# A vertex seeks a triangle once it is this far behind.
+_BEHIND = 0.3
+# The worth, in a candidate's score, of helping it into its core; and the costs of triangles off, for each of the two.
+_CORE_WORTH, _OWN_COST, _OTHER_COST = 2.4, 1.65, 0.1
+# Taken from the count of shared neighbours of a vertex that cannot be chosen.
+_OUT = 2**20
+
+
+@kernel
+def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
+    """Let every vertex arrive. A few slots stay free, for which no partner was found."""
+    vertices, adjacent, _, patches, tickets, order, tables = loom
+    # For the arriving vertex u: `marks` is u at those it has chosen, and `shared` counts the chosen juniors of each.
+    marks, shared = np.full(len(vertices), -1, np.int32), np.zeros(len(vertices), np.int32)
+    free_slots, free_ends = np.empty(len(adjacent), np.int32), patches[:-1].copy()
+    spare = 0.0
+    for rank, u in enumerate(order):
+        own, turn = vertices[u], turns[rank]
+        most = min(own.quota, own.wanted)
+        spare += turn.spare
+        aim = most - 1 if most > 1 and spare > 2.5 * most else most
+        marks[u], favourite, resorts = u, -1, 0
+        while own.degree < aim:
+            lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
+            if lack > _BEHIND and most - own.degree <= min(turn.followers, 2 * spare):
+                break  # Its followers will join it and its neighbours, which is how a clique begins.
+            best, best_score, seen = -1, -np.inf, 0
+            for attempt in range(_ATTEMPTS + _LAST_RESORTS):
+                if seen == _CANDIDATES or (attempt >= _ATTEMPTS and (seen or resorts == _LAST_RESORTS)):
+                    break
+                resorts += attempt >= _ATTEMPTS
+                kind = uniform(state)
+                if attempt == 0 and favourite >= 0 and lack > _BEHIND:
+                    v = favourite
+                elif kind < _WALK and lack > _BEHIND:
+                    via = at(vertices, any_neighbour(own, adjacent, state))
+                    v = at(adjacent, via.start + below(state, via.seniors if attempt & 1 else via.degree))
+                elif kind > 1 - _RECENT or attempt + own.degree == 0:
+                    v = u - 1 - below(state, own.core + 1) * (attempt > 0)
+                    if v < 0 or at(vertices, v).patch != own.patch:
+                        continue
+                else:
+                    patch = any_of_patch(tickets, patches, own.patch, state)
+                    if attempt > 2 * _ATTEMPTS:
+                        patch = any_of_patch(tickets, patches, patch, state)
+                    v = _any_free(vertices, free_slots, at(patches, patch), free_ends, patch, state)
+                if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, other := at(vertices, v)):
+                    continue
+                closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
+                score = _table_score(tables, u, v) + _local_score(own, other, closed, lack, turn.closure, aim)
+                if score > best_score:
+                    best, best_score = v, score
+                seen += 1
+            if best < 0:
+                break
+            favourite = _choose(own, at(vertices, best), adjacent, marks, shared, u, best)
+            link(vertices, adjacent, tables, u, best)
+        spare -= most - own.degree
+        _end_turn(vertices, adjacent, marks, shared, u)
+        own.listed = own.wanted - own.degree
+        for _ in range(own.listed):
+            free_slots[free_ends[own.patch]] = u
+            free_ends[own.patch] += 1
+
+
+@inline
+def _any_free(
+    vertices: np.ndarray, free_slots: np.ndarray, first: int, ends: np.ndarray, patch: int, state: np.ndarray
+) -> int:
+    """Return a vertex of a patch in proportion to its free slots, or -1. Slots filled since are struck out as met."""
+    while at(ends, patch) > first:
+        place = first + below(state, at(ends, patch) - first)
+        v = at(free_slots, place)
+        own = at(vertices, v)
+        if own.listed <= own.wanted - own.degree:
+            return v
+        own.listed -= 1
+        ends[patch] -= 1
+        free_slots[np.uint64(place)] = at(free_slots, at(ends, patch))
+    return -1
+
+
+@inline
+def _chosen_seniors(other: Any, adjacent: np.ndarray, marks: np.ndarray, u: int) -> int:
+    count = 0
+    for slot in range(other.start, other.start + other.seniors):
+        count += marks[np.uint32(at(adjacent, slot))] == u
+    return count
+
+
+@inline
+def _table_score(tables: Tables, u: int, v: int) -> float:
+    groups, offsets, cells = tables
+    score = 0.0
+    for table in range(len(offsets)):
+        cell = cells[cell_of(groups, offsets, table, u, v)]
+        score -= (cell.excess + 0.5) * cell.urge
+    return score
+
+
+@inline
+def _local_score(own: Any, other: Any, closed: int, lack: float, closure: float, aim: int) -> float:
+    """Judge an edge that would close `closed` triangles now, by the needs of its two ends."""
+    free = other.wanted - other.degree
+    # Later arrivals have fewer edges to close triangles with, so early ones must bring more than their share.
+    need = min((other.goal - other.triangles) / free * (3 - 2 / free), aim - 1)
+    offer = closed + closure * (aim - own.degree - 1)
+    helps_core = other.peers < other.quota and other.core == own.core
+    own_error = abs(lack - closed) / np.sqrt(np.sqrt(1 + own.degree))
+    return _CORE_WORTH * helps_core - _OWN_COST * own_error - _OTHER_COST * abs(need - offer) / aim
+
+
+@inline
+def _choose(own: Any, other: Any, adjacent: np.ndarray, marks: np.ndarray, shared: np.ndarray, u: int, v: int) -> int:
+    """Count the triangles that v brings to u. Return the senior of v that would now bring the most, or -1."""
+    closed, top = shared[v], np.int64(0)
+    marks[v] = u
+    shared[v] -= _OUT
+    for slot in range(other.start, other.start + other.seniors):
+        third = np.uint32(at(adjacent, slot))
+        shared[third] += 1
+        closed += marks[third] == u
+        top = max(top, np.int64(shared[third]) << 32 | np.int64(third))
+    own.triangles += closed
+    return int(top & 0xFFFFFFFF) if top else -1
+
+
+@inline
+def _end_turn(vertices: np.ndarray, adjacent: np.ndarray, marks: np.ndarray, shared: np.ndarray, u: int) -> None:
+    """Credit the triangles of u to the vertices that it chose, and clear `shared` but for those that are full."""
+    own = vertices[u]
+    for slot in range(own.start, own.start + own.degree):
+        v = at(adjacent, slot)
+        other = at(vertices, v)
+        other.triangles += shared[v] + _OUT
+        if other.degree < other.wanted:
+            shared[v] += _OUT
+    for slot in range(own.start, own.start + own.degree):
+        other, closed = at(vertices, at(adjacent, slot)), 0
+        for far in range(other.start, other.start + other.seniors):
+            third = np.uint32(at(adjacent, far))
+            shared[third] -= 1
+            closed += marks[third] == u
+        other.triangles += closed
+    if own.degree == own.wanted:
+        shared[u] -= _OUT
+
+
+@kernel
+def pair_leftovers(loom: Loom) -> None:
+    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first."""
+    vertices, adjacent, tables = loom.vertices, loom.adjacent, loom.tables
+    short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
+    marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
+    for place, u in enumerate(short):
+        own = vertices[u]
+        for slot in range(own.start, own.start + own.degree):
+            marks[adjacent[slot]] = u
+        previous, tries = place, 4 * own.wanted + 200
+        while own.degree < own.wanted and following[previous] < len(short) and tries:
+            v = short[following[previous]]
+            if vertices[v].degree == vertices[v].wanted:
+                following[previous] = following[following[previous]]
+                continue
+            if marks[v] != u and may_join(own, vertices[v]):
+                link(vertices, adjacent, tables, u, v)
+            previous, tries = following[previous], tries - 1

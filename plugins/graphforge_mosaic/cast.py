@@ -1,0 +1,179 @@
+"""Drawing the vertices of a sample from a census, each with the targets that its edges must meet."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Label
+from graphforge.toolkit import apportion
+from graphforge_mosaic.census import Census, Share, Side, Tier, label_ties
+from graphforge_mosaic.classes import wedges
+from graphforge_mosaic.labels import draw_labels
+from graphforge_mosaic.partition import SMALL
+
+# A shell is populous if it has this share of the vertices.
+_POPULOUS = 0.02
+# Components are kept if they have room for this share of the edges.
+_LEAST_ROOM = 0.9
+# A change in the mean degree smaller than this is rounding, and is not passed on to the core numbers.
+_ROUNDING = 0.03
+
+
+@attrs.frozen(eq=False)
+class Cast:
+    """One row for each new vertex.
+
+    Attributes
+    ----------
+    component
+        The large components come first, numbered as the census's regions; the small ones follow.
+    patch
+        Where its partners are sought: its block, or a later number for its small component.
+    side
+        -1 or 1 in a two-mode graph, and 0 in any other.
+    groups
+        Its group in each of a layer's tables.
+    """
+
+    district: np.ndarray
+    component: np.ndarray
+    patch: np.ndarray
+    side: np.ndarray
+    degree: np.ndarray
+    core: np.ndarray
+    shares: np.ndarray
+    groups: np.ndarray
+    labels: dict[str, Label]
+
+
+def draw_cast(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> Cast:
+    """Draw `n_nodes` vertices whose degrees add up to `n_pairs` edges, if they can.
+
+    Each class gives its vertices rough values. Those are then replaced, rank for rank, by values from the distributions
+    over the whole graph, which pool more vertices and so can be finer.
+    """
+    blocks, classes = census.blocks, census.classes
+    counts = apportion(classes.counts, n_nodes, rng)
+    block = np.repeat(classes.block, counts)
+    side, (rough_degree, rough_core) = blocks.side[block], classes.draw_sizes(counts, rng)
+    component = _components(census, block, rough_degree, rng)
+    room = _room(component, side, len(census.sides))
+    if room.sum() < 2 * _LEAST_ROOM * n_pairs:  # Too dense for these components, so they become one.
+        component = np.zeros(n_nodes, np.int64)
+        room = _room(component, side, len(census.sides))
+    degree, core, tier, shell = np.zeros((4, n_nodes), np.int64)
+    tiers: list[Tier] = []
+    n_shells = 0
+    for index, known in enumerate(census.sides):
+        own = np.flatnonzero((side == index) & (room > 0))
+        rough = _capped(rough_degree[own], room[own])
+        fitted = np.rint(known.degrees.by_rank(rough)).clip(1, room[own]).astype(np.int64)
+        degree[own] = _with_total(fitted, round(2 * n_pairs / len(census.sides)), room[own], rng)
+        tier[own] = len(tiers) + _bands(rough, np.array([one.count for one in known.tiers]))
+        rough, growth = _capped(rough_core[own], fitted), degree[own].sum() / max(fitted.sum(), 1)
+        cores = _cores(known, rough) * (growth if abs(growth - 1) > _ROUNDING else 1)
+        core[own] = np.minimum(np.rint(cores).clip(min=1), degree[own])
+        shell[own] = n_shells + _bands(rough, known.shells)
+        tiers, n_shells = tiers + known.tiers, n_shells + len(known.shells)
+    shares = classes.draw_shares(counts, degree, core, rng)
+    for index, one in enumerate(tiers):
+        own = np.flatnonzero((tier == index) & (degree > 0))
+        shares[own] = _shares(one, shares[own], degree[own])
+    shares = shares.clip(0, 1)
+    labels = draw_labels(census.labels, block, label_ties(degree, shares), rng)
+    labels = _alike_within_components(census, labels, block, component, rng)
+    label_groups = [column.group[labels[name].codes] for name, column in census.labels.items()]
+    groups = np.column_stack([block, tier, shell, *label_groups]).astype(np.int16)
+    patch = np.where(component > blocks.region.max(), len(blocks.region) + component, block)
+    signed = 2 * side - 1 if len(census.sides) == 2 else side
+    return Cast(blocks.district[block], component, patch, signed, degree, core, shares, groups, labels)
+
+
+def _capped(rough: np.ndarray, most: np.ndarray) -> np.ndarray:
+    """Return values no higher than about `most`, still in their order where that is the same."""
+    return np.minimum(rough, most + 1e-3 * rough)
+
+
+def _components(census: Census, block: np.ndarray, degree: np.ndarray, rng: Generator) -> np.ndarray:
+    """Give each vertex of a small component one to belong to. Each gets a fair share of every degree and side."""
+    blocks = census.blocks
+    component, count = blocks.region[block], blocks.region.max() + 1
+    for group in np.unique(blocks.small_components[:, 0]):
+        own = np.flatnonzero(blocks.group[block] == group)
+        _, sizes, times = blocks.small_components[blocks.small_components[:, 0] == group].T
+        sizes = np.repeat(sizes, apportion(times, int(np.ceil(times.sum() * len(own) / (sizes @ times))), rng))
+        slots = np.repeat(np.arange(len(sizes)), sizes)
+        slots = np.sort(np.resize(slots, len(own))) if len(own) else slots
+        sizes = np.bincount(slots)
+        place = np.arange(len(own)) - (np.cumsum(sizes) - sizes)[slots]
+        # Those with no edges sort last, to meet the lowest degrees.
+        depth = np.where(sizes[slots] > 1, (place + rng.random(len(own))) / sizes[slots], 2)
+        component[own[np.lexsort((-degree[own], blocks.side[block[own]]))]] = count + slots[np.argsort(depth)]
+        count += len(sizes)
+    return component
+
+
+def _room(component: np.ndarray, side: np.ndarray, n_sides: int) -> np.ndarray:
+    """Return the most neighbours that each vertex can have."""
+    if n_sides == 1:
+        return np.bincount(component)[component] - 1
+    return np.bincount(2 * component + side, minlength=2 * component.max() + 2)[2 * component + 1 - side]
+
+
+def _cores(known: Side, rough: np.ndarray) -> np.ndarray:
+    """Give each populous shell its real size. Other vertices keep their class's value, which suits their block."""
+    ranked, rounded = np.rint(known.cores.by_rank(rough)), np.rint(rough)
+    shells, sizes = np.unique(ranked, return_counts=True)
+    populous = shells[sizes >= _POPULOUS * len(rough)]
+    return np.where(
+        np.isin(ranked, populous) | np.isin(rounded, populous), ranked, rounded.clip(max=ranked.max(initial=0))
+    )
+
+
+def _bands(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Cut scores by rank into bands in the proportions of `counts`."""
+    places = (np.argsort(np.argsort(scores, kind="stable")) + 0.5) / max(len(scores), 1)
+    return (np.cumsum(counts) / counts.sum()).searchsorted(places)
+
+
+def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator) -> np.ndarray:
+    """Return degrees within `room` that add up to `total`, keeping one edge for each vertex where possible."""
+    gap, floor = total - int(degree.sum()), int(total >= len(degree))
+    # A small gap is left to the hubs, where it shows least.
+    power = 2.0 if abs(gap) < _ROUNDING * total else 1.0
+    if gap >= 0:
+        return degree + dealt(gap, degree**power, room - degree, rng)
+    return degree - dealt(-gap, (degree - floor) ** power, degree - floor, rng)
+
+
+def dealt(total: int, weights: np.ndarray, most: np.ndarray, rng: Generator) -> np.ndarray:
+    """Deal out `total` in proportion to `weights`, as far as each one's `most` allows."""
+    shares = np.zeros(len(most), np.int64)
+    while (left := total - int(shares.sum())) and (open_weights := weights * (shares < most)).any():
+        shares = np.minimum(shares + apportion(open_weights, left, rng), most)
+    return shares
+
+
+def _shares(tier: Tier, rough: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """Turn the rough shares of one tier's vertices into shares that have its distributions, and its triangles."""
+    shares = np.column_stack([known.by_rank(own) for known, own in zip(tier.shares, rough.T, strict=True)]).clip(0, 1)
+    clustering, pairs = shares[:, Share.CLUSTERING], wedges(degree)
+    partial = clustering < 1
+    if made := pairs[partial] @ clustering[partial]:
+        clustering[partial] *= np.clip((tier.closed * pairs.sum() - pairs[~partial].sum()) / made, 0.5, 2)
+    return shares
+
+
+def _alike_within_components(
+    census: Census, labels: dict[str, Label], block: np.ndarray, component: np.ndarray, rng: Generator
+) -> dict[str, Label]:
+    """Sort the labels of some small components' vertices, since the wiring has no choice of partners there."""
+    if not labels or not census.blocks.likeness:
+        return labels
+    chosen = rng.random(component.max() + 1) < census.blocks.likeness
+    own = np.flatnonzero((census.blocks.region[block] == SMALL) & chosen[component])
+    source, first = np.arange(len(block)), next(iter(labels.values())).codes
+    source[own[np.lexsort((component[own], block[own]))]] = own[np.lexsort((first[own], block[own]))]
+    return {name: Label(label.codes[source], label.values) for name, label in labels.items()}

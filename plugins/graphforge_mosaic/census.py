@@ -1,0 +1,245 @@
+"""What `mosaic` learns from a graph. Every figure in it is a count or a moment over a pool of vertices."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Graph
+from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, skeleton, triangles
+from graphforge_mosaic.classes import VertexClasses, wedges
+from graphforge_mosaic.labels import LabelColumn, learn_labels
+from graphforge_mosaic.partition import SMALL, Partition, dense_pool, partition
+from graphforge_mosaic.quantiles import Quantiles
+
+# The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
+_TIER_RATIO = 1.3
+_CORE_RATIO = 1.2
+_FINE, _COARSE = 500, 16
+# Where one district is the whole graph, this share of its edges join the districts of a larger sample.
+_FEWEST_BRIDGES, _MOST_BRIDGES = 0.02, 0.1
+# The places of a layer's tables. Each label has one, from the last place on.
+BLOCK_TABLE, TIER_TABLE, SHELL_TABLE, LABEL_TABLES = range(4)
+
+
+class Share(IntEnum):
+    """The columns of a vertex's shares, each from 0 to 1. The last two are for directed graphs."""
+
+    CLUSTERING = 0  # of its wedges, the closed ones
+    BRIDGING = 1  # of its edges, the bridges
+    MUTUAL = 2  # of its edges, those that run both ways
+    OUTWARD = 3  # of its one-way edges, those that leave it
+
+
+@attrs.frozen(eq=False)
+class Tier:
+    """Vertices of similar degree: their number, the share of their wedges that are closed, and each `Share`."""
+
+    count: int
+    closed: float
+    shares: list[Quantiles]
+
+
+@attrs.frozen(eq=False)
+class Side:
+    """The vertices that have edges, on one side of a two-mode graph or in the whole of any other.
+
+    `tiers` run from the lowest degree to the highest, and `shells` count the vertices in rising bands of core number.
+    """
+
+    degrees: Quantiles
+    cores: Quantiles
+    tiers: list[Tier]
+    shells: np.ndarray
+
+
+@attrs.frozen(eq=False)
+class Layer:
+    """The edges inside one district, or the bridges between districts, counted by the groups of their ends.
+
+    Attributes
+    ----------
+    pairs
+        Upper triangles of edge counts: between blocks, between tiers, between shells, and then for each label.
+    arcs
+        For a directed graph, full tables of arc counts: between sides, and then for each label.
+    """
+
+    pairs: list[np.ndarray]
+    arcs: list[np.ndarray]
+
+    def __add__(self, other: Layer) -> Layer:
+        pairs, arcs = zip(self.pairs, other.pairs, strict=True), zip(self.arcs, other.arcs, strict=True)
+        return Layer([a + b.astype(float) for a, b in pairs], [a + b.astype(float) for a, b in arcs])
+
+
+@attrs.frozen(eq=False)
+class Blocks:
+    """For each block, the fields of `Partition`.
+
+    Attributes
+    ----------
+    small_components
+        Rows of (group, size, components of that size).
+    likeness
+        The share of the edges in small components whose ends agree in the first label, beyond chance.
+    """
+
+    region: np.ndarray
+    group: np.ndarray
+    side: np.ndarray
+    district: np.ndarray
+    small_components: np.ndarray
+    likeness: float
+
+
+@attrs.frozen(eq=False)
+class Census:
+    """A graph's blocks, classes, distributions and tables. `n_pairs` counts the pairs that its `n_edges` join."""
+
+    n_edges: int
+    n_pairs: int
+    blocks: Blocks
+    classes: VertexClasses
+    sides: list[Side]
+    labels: dict[str, LabelColumn]
+    districts: list[Layer]
+    bridges: Layer
+
+    @property
+    def n_nodes(self) -> int:
+        return int(self.classes.counts.sum())
+
+
+def take_census(graph: Graph, pool: int, rng: Generator) -> Census:
+    """Measure a graph, pooling at least `pool` vertices in every class."""
+    plain = skeleton(graph)
+    library = bare_igraph(plain)
+    parts = partition(graph, plain, library, pool, rng)
+    degree, core, closed = plain.degrees(), np.array(library.coreness()), triangles(plain)
+    is_bridge = _bridges(plain, library, parts, rng)
+    columns = [closed / wedges(degree).clip(min=1)]
+    columns.append(np.bincount(plain.edges[is_bridge].ravel(), minlength=graph.n_nodes) / degree.clip(min=1))
+    if graph.directed:
+        outward, mutual, inward = dyad_degrees(graph).T
+        one_way = outward + inward
+        columns += [mutual / degree.clip(min=1), np.where(one_way, outward / one_way.clip(min=1), 0.5)]
+    shares = np.column_stack(columns)
+    # The small components together may have too few vertices to pool.
+    pooled = np.bincount(parts.block)[parts.block] >= min(pool, graph.n_nodes / 2)
+    sides, tier, shell = _sides(parts.side, degree, core, shares, pool, rng)
+    labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, pool)
+    layers = _layers(graph, plain, parts, is_bridge, [parts.block, tier, shell, *groups], [parts.side, *groups])
+    classes = VertexClasses.of(parts.block, degree, core, shares, pooled, dense_pool(plain, pool))
+    return Census(graph.n_edges, plain.n_edges, _blocks(plain, parts), classes, sides, labels, layers[:-1], layers[-1])
+
+
+def label_ties(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Return the quantities whose mean each label value keeps: the degree, its root, and the arcs out and in."""
+    ties = [degree, np.sqrt(degree)]
+    if shares.shape[1] > Share.MUTUAL:
+        one_way, outward = 1 - shares[:, Share.MUTUAL], shares[:, Share.OUTWARD]
+        ties += [degree * (1 - one_way * (1 - outward)), degree * (1 - one_way * outward)]
+    return np.column_stack(ties).astype(float)
+
+
+def _bridges(plain: Graph, library: Any, parts: Partition, rng: Generator) -> np.ndarray:
+    """Mark the edges between districts; or if there is only one, the weakest ties between its communities."""
+    u, v = plain.edges.T
+    if parts.district.any():
+        return parts.district[u] != parts.district[v]
+    across = parts.community[u] != parts.community[v]
+    eligible = np.flatnonzero(across if across.any() else parts.region[u] != SMALL)
+    eligible = rng.permutation(eligible)[: int(3 * _MOST_BRIDGES * plain.n_edges) + 2]
+    shared = np.array(library.similarity_jaccard(pairs=plain.edges[eligible].tolist(), loops=False))
+    count = np.clip(
+        np.count_nonzero(shared == 0), _FEWEST_BRIDGES * plain.n_edges + 2, _MOST_BRIDGES * plain.n_edges + 2
+    )
+    is_bridge = np.zeros(plain.n_edges, bool)
+    is_bridge[eligible[np.argsort(shared, kind="stable")[: int(count)]]] = True
+    return is_bridge
+
+
+def _sides(
+    side: np.ndarray, degree: np.ndarray, core: np.ndarray, shares: np.ndarray, pool: int, rng: Generator
+) -> tuple[list[Side], np.ndarray, np.ndarray]:
+    """Return each side's distributions, and every vertex's tier and shell, numbered on from side to side."""
+    sides: list[Side] = []
+    tier, shell = np.zeros((2, len(side)), np.int64)
+    for index in range(side.max() + 1):
+        own = rng.permutation(np.flatnonzero((side == index) & (degree > 0)))
+        tiers = []
+        for members in _bands(own, degree, _TIER_RATIO, pool):
+            tier[members] = len(tiers) + sum(len(earlier.tiers) for earlier in sides)
+            pairs = wedges(degree[members])
+            closed = float(pairs @ shares[members, Share.CLUSTERING] / max(pairs.sum(), 1))
+            tiers.append(
+                Tier(len(members), closed, [Quantiles.of(share, pool, _COARSE) for share in shares[members].T])
+            )
+        shells = _bands(own, core, _CORE_RATIO, pool)
+        for number, members in enumerate(shells, sum(len(earlier.shells) for earlier in sides)):
+            shell[members] = number
+        degrees, cores = (Quantiles.of(values[own], pool, _FINE) for values in (degree, core))
+        sides.append(Side(degrees, cores, tiers, np.array([len(members) for members in shells])))
+    return sides, tier, shell
+
+
+def _bands(vertices: np.ndarray, values: np.ndarray, ratio: float, pool: int) -> list[np.ndarray]:
+    """Cut vertices into rising bands of at least `pool`, within which the values differ by less than `ratio`."""
+    vertices = vertices[np.argsort(values[vertices], kind="stable")]
+    ordered, cuts = values[vertices], [len(vertices)]
+    while cuts[-1]:
+        stop = cuts[-1]
+        start = ordered.searchsorted(ordered[stop - 1] / ratio, "right")
+        start = min(start, stop - pool)
+        cuts.append(int(start) if start >= pool else 0)
+    return np.split(vertices, cuts[-2:0:-1])
+
+
+def _layers(
+    graph: Graph,
+    plain: Graph,
+    parts: Partition,
+    is_bridge: np.ndarray,
+    groupings: list[np.ndarray],
+    arc_groupings: list[np.ndarray],
+) -> list[Layer]:
+    """Count the edges of each district, and last those of the bridges."""
+    n_layers = parts.district.max() + 2
+    layer = np.where(is_bridge, n_layers - 1, parts.district[plain.edges[:, 0]])
+    if graph.directed:
+        keys = np.sort(graph.edges, axis=1).astype(np.int64) @ [graph.n_nodes, 1]
+        arc_layer = layer[(plain.edges.astype(np.int64) @ [graph.n_nodes, 1]).searchsorted(keys)]
+
+    def counted(edges: np.ndarray, groups: np.ndarray, directed: bool) -> np.ndarray:
+        ends = groups[edges] if directed else np.sort(groups[edges], axis=1)
+        table = pair_counts(ends, groups.max() + 1, directed=True)
+        return table.astype(np.min_scalar_type(int(table.max())))
+
+    layers = []
+    for index in range(n_layers):
+        edges = plain.edges[layer == index]
+        arcs = [counted(graph.edges[arc_layer == index], g, True) for g in arc_groupings] if graph.directed else []
+        layers.append(Layer([counted(edges, groups, False) for groups in groupings], arcs))
+    return layers
+
+
+def _blocks(plain: Graph, parts: Partition) -> Blocks:
+    first = np.unique(parts.block, return_index=True)[1]
+    small = np.flatnonzero(parts.region == SMALL)
+    roots = small[np.unique(parts.component[small], return_index=True)[1]]
+    shapes = np.column_stack([parts.group[roots], np.bincount(parts.component)[parts.component[roots]]])
+    components = np.column_stack(np.unique(shapes, axis=0, return_counts=True))
+    likeness = 0.0
+    edges = plain.edges[parts.region[plain.edges[:, 0]] == SMALL]
+    for label in list(plain.label_columns.values())[:1] if len(edges) else ():
+        ends = label.codes[edges]
+        chance = ((np.bincount(ends.ravel()) / ends.size) ** 2).sum()
+        likeness = max(0.0, float((np.mean(ends[:, 0] == ends[:, 1]) - chance) / max(1 - chance, 1e-9)))
+    return Blocks(
+        parts.region[first], parts.group[first], parts.side[first], parts.district[first], components, likeness
+    )

@@ -1,0 +1,67 @@
+"""The proposer: take a census of the real graph, calibrate it, and lay samples out from it."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+from numpy.random import Generator
+
+from graphforge import Graph, Request, setting
+from graphforge.toolkit import note, record, sample_plan
+from graphforge_mosaic.calibration import calibrate_closure, calibrate_paths
+from graphforge_mosaic.census import Census, take_census
+from graphforge_mosaic.plan import MosaicPlan, lay_out
+
+
+@attrs.frozen
+class Mosaic:
+    """Fill communities with new vertices, drawn from classes that each pool many real ones.
+
+    Keeps degrees, clustering, cores, communities, degree mixing, path lengths, components, direction, two sides, and
+    labels with their mixing. The model holds counts and moments, and no row for any one vertex. A larger sample has
+    more communities, not larger ones. Time is linear in the edges, and it can shard.
+    """
+
+    effort: float = setting(1.0, "scales the polishing: 1 is up to four million steps a sample", low=0, high=10_000)
+    pool: int = setting(10, "the fewest vertices in a class: more gives less back, and is less close", low=10)
+    models_labels: ClassVar[bool] = True
+    distinct_edges: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedMosaic:
+        if graph.n_nodes < 2 * self.pool:
+            note(f"with fewer than {2 * self.pool} vertices, mosaic has one class, which may describe them closely")
+        census = take_census(graph, self.pool, rng)
+        closure = calibrate_closure(census, rng)
+        record(
+            blocks=len(census.blocks.side),
+            classes=len(census.classes.counts),
+            districts=len(census.districts),
+            two_mode=len(census.sides) == 2,
+            closure=round(closure, 2),
+        )
+        return FittedMosaic(calibrate_paths(census, closure, graph, rng), closure, self.effort)
+
+
+@attrs.frozen(eq=False)
+class FittedMosaic:
+    """A fitted `mosaic`.
+
+    Attributes
+    ----------
+    census
+        The blocks, classes, distributions and tables.
+    closure
+        While a sample is built, a vertex closes this many times its clustering among its first neighbours.
+    """
+
+    census: Census
+    closure: float
+    effort: float
+
+    def plan(self, request: Request, rng: Generator) -> MosaicPlan:
+        return lay_out(self.census, self.closure, self.effort, request, rng)
+
+    def sample(self, request: Request, rng: Generator) -> Graph:
+        plan = self.plan(request, rng)
+        return Graph(request.n_nodes, sample_plan(plan, rng), request.directed, plan.labels)

@@ -1,0 +1,147 @@
+"""A sample of any size, as independent pieces.
+
+One cast of vertices, of about the input's size, is drawn and stands in the sample as often as needed; each standing is
+a tile. Every district of every tile is wired afresh. The bridges are wired once, and each is then laid from every tile
+to the one a fixed random number of tiles further on, which keeps every degree and table.
+"""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge import Label, Request
+from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges, record
+from graphforge_mosaic.cast import Cast, dealt, draw_cast
+from graphforge_mosaic.census import BLOCK_TABLE, Census, Layer, Share
+from graphforge_mosaic.directing import as_arcs, directions
+from graphforge_mosaic.shrinking import shrunk
+from graphforge_mosaic.weaving import Pattern
+
+# Steps of polishing at effort 1: in a whole sample, and at most for each edge. Less than one for each does no good.
+STEPS, _MOST_SWEEPS = 4_000_000, 100
+_BRIDGE_SWEEPS = 10
+
+
+@attrs.frozen(eq=False)
+class District:
+    """A district's wiring, and the bridges that leave it: their ends in the cast, and how many tiles on each is."""
+
+    pattern: Pattern
+    layer: Layer
+    bridges: np.ndarray
+    shifts: np.ndarray
+
+
+@attrs.frozen(eq=False)
+class MosaicPlan:
+    """The `EdgePlan` of `mosaic`. A piece is one district, in a run of tiles.
+
+    The cast is one vertex too large for the tiles from `full_tiles` on, and there the vertex `extra` is left out.
+    """
+
+    cast: Cast
+    districts: list[District]
+    directed: bool
+    n_tiles: int
+    full_tiles: int
+    extra: int
+    sweeps: float
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        """The labels of the whole sample."""
+        labels = {}
+        for name, label in self.cast.labels.items():
+            full, short = label.codes, np.delete(label.codes, self.extra)
+            codes = [np.tile(full, self.full_tiles), np.tile(short, self.n_tiles - self.full_tiles)]
+            labels[name] = Label(np.concatenate(codes) if len(codes[1]) else codes[0], label.values)
+        return labels
+
+    @property
+    def _tiles_in_piece(self) -> int:
+        # Polishing is shared out in smaller pieces than building alone, to keep every thread busy.
+        edges = max(district.pattern.n_edges for district in self.districts) * (1 + self.sweeps / 3)
+        return max(1, int(PIECE_EDGES / max(edges, 1)))
+
+    @property
+    def n_pieces(self) -> int:
+        return len(self.districts) * -(-self.n_tiles // self._tiles_in_piece)
+
+    def piece(self, index: int, rng: Generator) -> np.ndarray:
+        run, number = divmod(index, len(self.districts))
+        district, pieces = self.districts[number], []
+        members = district.pattern.members.astype(np.int32)
+        for tile in range(self.n_tiles)[run * self._tiles_in_piece : (run + 1) * self._tiles_in_piece]:
+            edges = district.pattern.weave(self.sweeps, rng)
+            if self.directed:
+                edges = as_arcs(edges, directions(self.cast, district.layer, members, edges, self.sweeps, rng))
+            pieces.append(self._numbered(members, tile).take(edges))
+            pieces.append(self._numbered(district.bridges, (tile + district.shifts) % self.n_tiles))
+        edges = np.concatenate(pieces)
+        return edges if self.full_tiles == self.n_tiles else edges[(edges >= 0).all(axis=1)]
+
+    def _numbered(self, vertices: np.ndarray, tiles: np.ndarray | int) -> np.ndarray:
+        """Return the sample's numbers for vertices of the cast in these tiles, or -1 for one that is left out."""
+        numbers = tiles * len(self.cast.degree) + vertices.astype(np.int64)
+        if self.full_tiles < self.n_tiles:
+            short = np.greater_equal(tiles, self.full_tiles)
+            numbers -= short * (tiles - self.full_tiles + (vertices > self.extra))
+            numbers[short & (vertices == self.extra)] = -1
+        return numbers.astype(np.int32)
+
+
+def lay_out(census: Census, closure: float, effort: float, request: Request, rng: Generator) -> MosaicPlan:
+    """Draw the cast and the bridges of one sample."""
+    scale = request.n_nodes / census.n_nodes
+    n_pairs = request.n_edges * census.n_pairs / census.n_edges
+    # Where the degrees grow, the tiles must grow with them.
+    n_tiles = int(
+        np.clip(round(min(scale, scale**2 * census.n_pairs / max(n_pairs, 1))), 1, max(request.n_nodes // 2, 1))
+    )
+    size = -(-request.n_nodes // n_tiles)
+    census = shrunk(census, size / census.n_nodes)
+    cast = draw_cast(census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng)
+    sweeps = effort * min(STEPS / max(n_pairs, 1), _MOST_SWEEPS)
+    sweeps = sweeps if sweeps >= 1 else 0.0
+    if n_tiles == 1 and len(census.districts) == 1:
+        layers, bridges = [census.districts[0] + census.bridges], np.empty((0, 2), np.int64)
+    else:
+        layers, bridges = census.districts, _bridges(census, cast, n_tiles, rng)
+    degree = cast.degree - np.bincount(bridges.ravel(), minlength=size)
+    ends, others = bridges.ravel(), bridges[:, ::-1].ravel()
+    quota = (cast.core - np.bincount(ends[cast.core[others] >= cast.core[ends]], minlength=size)).clip(min=1)
+    shifts = np.zeros(bridges.shape, np.int64)
+    if n_tiles > 1:
+        shifts[:, 1] = rng.integers(1, n_tiles, len(bridges))
+        shifts[:1, 1] = 1  # Whatever the others are, this one reaches every tile.
+    home = cast.district[bridges[:, [0, 0]]]
+    if request.directed:
+        kinds = directions(cast, census.bridges, np.arange(size), bridges.astype(np.int32), _BRIDGE_SWEEPS, rng)
+        bridges, shifts, home = (as_arcs(ends, kinds) for ends in (bridges, shifts, home))
+
+    def district(number: int) -> District:
+        pattern = Pattern.of(cast, layers[number], degree * (cast.district == number), quota, closure)
+        leaving = home[:, 0] == number
+        return District(pattern, layers[number], bridges[leaving], shifts[leaving])
+
+    districts = map_threads(district, range(len(layers)))
+    record(tiles=n_tiles, polishing_steps_an_edge=round(sweeps, 1))
+    full_tiles = request.n_nodes - (size - 1) * n_tiles
+    return MosaicPlan(cast, districts, request.directed, n_tiles, full_tiles, int(cast.degree.argmin()), sweeps)
+
+
+def _bridges(census: Census, cast: Cast, n_tiles: int, rng: Generator) -> np.ndarray:
+    """Wire the bridges among the cast. Within one tile, none may lie inside a district, whose edges it might repeat."""
+    table = census.bridges.pairs[BLOCK_TABLE].astype(float)
+    block = cast.groups[:, BLOCK_TABLE]
+    wanted = (table + table.T).sum(axis=1) * cast.degree.sum() / (2 * census.n_pairs)
+    leaning = cast.degree * (cast.shares[:, Share.BRIDGING] + 1e-3)
+    degree = np.zeros(len(block), np.int64)
+    for number in np.flatnonzero(wanted):
+        own = np.flatnonzero(block == number)
+        degree[own] = dealt(int(wanted[number] + rng.random()), leaning[own], cast.degree[own], rng)
+    pattern = Pattern.of(cast, census.bridges, degree, np.minimum(cast.core, degree), closure=0)
+    bridges = pattern.members[pattern.weave(min(_BRIDGE_SWEEPS, STEPS / 4 / max(pattern.n_edges, 1)), rng)]
+    return bridges if n_tiles > 1 else bridges[cast.district[bridges[:, 0]] != cast.district[bridges[:, 1]]]

@@ -1,0 +1,145 @@
+"""Making one layer's edges among a cast's vertices: setting up the loom, then building, polishing and joining."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+from graphforge.toolkit import stream
+from graphforge_mosaic.building import TURN, build, pair_leftovers
+from graphforge_mosaic.cast import Cast
+from graphforge_mosaic.census import BLOCK_TABLE, SHELL_TABLE, Layer, Share
+from graphforge_mosaic.classes import wedges
+from graphforge_mosaic.joining import join_fragments
+from graphforge_mosaic.loom import CELL, VERTEX, Loom, Tables, edges_of
+from graphforge_mosaic.polishing import polish
+
+# For the tables of blocks, tiers and shells, and then for every label's: a cell's urge and its stiffness.
+_TABLE_COSTS = ((5.0, 1.5), (12.0, 0.4), (2.0, 0.2), (12.0, 2.0))
+# A cell or a vertex with a larger target may miss it by more.
+_CELL_POWER, _TRIANGLE_POWER = 0.6, 0.5
+_TRIANGLE_COST = 3.0
+# Goals are traded between rounds of polishing, and a round has at least this many steps for each edge.
+_MOST_ROUNDS, _LEAST_ROUND = 10, 2
+# In a trade, the weight of a vertex's old goal beside the triangles that it has.
+_LOYALTY = 0.3
+
+
+@attrs.frozen(eq=False)
+class Pattern:
+    """Everything needed to make a layer's edges, as often as wanted. `members` are the cast's numbers of the loom's."""
+
+    loom: Loom
+    turns: np.ndarray
+    members: np.ndarray
+    anchored: np.ndarray
+
+    @classmethod
+    def of(cls, cast: Cast, layer: Layer, degree: np.ndarray, quota: np.ndarray, closure: float) -> Pattern:
+        """Prepare to give the cast's vertices these degrees and core quotas, in the proportions of `layer`.
+
+        Vertices close `closure` times their clustering among their seniors; with 0, no triangles are sought.
+        """
+        members = np.flatnonzero(degree)
+        # The last key scatters ties, so that no block always arrives first.
+        members = members[np.lexsort((members * 0.618034 % 1, -cast.degree[members], -cast.core[members]))]
+        rank = np.argsort(cast.patch[members], kind="stable")
+        members, order = members[rank], np.argsort(rank).astype(np.int32)
+        names, patch = np.unique(cast.patch[members], return_inverse=True)
+        wanted, vertices = degree[members], np.zeros(len(members), VERTEX)
+        vertices["start"], vertices["wanted"], vertices["patch"] = np.cumsum(wanted) - wanted, wanted, patch
+        vertices["core"], vertices["quota"], vertices["rank"] = cast.core[members], quota[members], rank
+        vertices["component"], vertices["side"] = cast.component[members], cast.side[members]
+        if closure:
+            goal = np.rint(cast.shares[members, Share.CLUSTERING] * wedges(cast.degree[members]))
+            vertices["goal"] = np.minimum(goal, wedges(wanted))
+            vertices["weight"] = _TRIANGLE_COST / (1 + vertices["goal"]) ** _TRIANGLE_POWER
+        groups = cast.groups[members]
+        ends = [fitted_ends(table, groups[:, index], wanted) for index, table in enumerate(layer.pairs)]
+        slots = np.bincount(patch, wanted, len(names)).astype(np.int64)
+        owner = np.repeat(np.arange(len(members), dtype=np.int32), wanted)
+        tickets = _tickets(ends[BLOCK_TABLE], names, slots)
+        loom = Loom(vertices, owner, owner, np.append(0, slots.cumsum()), tickets, order, _tables(groups, ends))
+        return cls(loom, _turns(loom, ends[SHELL_TABLE], closure), members, wanted < cast.degree[members])
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.loom.owner) // 2
+
+    def weave(self, sweeps: float, rng: Generator) -> np.ndarray:
+        """Return edges between the loom's vertices, polished with `sweeps` steps for each."""
+        if not self.n_edges:
+            return np.empty((0, 2), np.int32)
+        loom, state, steps = self.loom.fresh(), stream(rng), int(sweeps * self.n_edges)
+        build(loom, self.turns, state)
+        if steps:
+            rounds = int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS))
+            for first, last in pairwise(steps * index // rounds for index in range(rounds + 1)):
+                if first:
+                    _trade_goals(loom.vertices)
+                polish(loom, steps, first, last, state)
+        pair_leftovers(loom)
+        edges = edges_of(loom.vertices, loom.adjacent)
+        join_fragments(loom.vertices, edges, self.anchored, state)
+        return edges
+
+
+def _trade_goals(vertices: np.ndarray) -> None:
+    """Among vertices of one degree, give the higher goals to those with more triangles. The distribution stays."""
+    by_merit = np.lexsort((vertices["triangles"] + _LOYALTY * vertices["goal"], vertices["wanted"]))
+    by_goal = np.lexsort((vertices["goal"], vertices["wanted"]))
+    for field in ("goal", "weight"):
+        vertices[field][by_merit] = vertices[field][by_goal]
+
+
+def fitted_ends(table: np.ndarray, group: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """Turn a triangle of edge counts into a symmetric table of edge ends, whose rows add up to the groups' degrees."""
+    ends, slots = table + table.T.astype(float), np.bincount(group, degree, len(table))
+    factors = np.ones(len(table))
+    for _ in range(20):
+        factors = np.sqrt(factors * slots / (ends @ factors).clip(min=1e-9))
+    return ends * np.outer(factors, factors)
+
+
+def _tables(groups: np.ndarray, tables: list[np.ndarray]) -> Tables:
+    parts = []
+    for index, ends in enumerate(tables):
+        urge, stiffness = _TABLE_COSTS[min(index, len(_TABLE_COSTS) - 1)]
+        rows, columns = np.tril_indices(len(ends))
+        target = ends[rows, columns] / np.where(rows == columns, 2, 1)
+        cells = np.zeros(len(target), CELL)
+        cells["excess"], cells["urge"] = -target, urge / (target + 1)
+        cells["stiffness"] = stiffness / (target + 1) ** _CELL_POWER
+        parts.append(cells)
+    return Tables(groups, np.cumsum([0, *map(len, parts[:-1])]), np.concatenate(parts))
+
+
+def _tickets(ends: np.ndarray, names: np.ndarray, slots: np.ndarray) -> np.ndarray:
+    """A block sends its edges where the table says. A small component keeps them to itself."""
+    tickets = np.repeat(np.arange(len(names), dtype=np.int32), slots)
+    blocks, starts = names[names < len(ends)], np.cumsum(slots) - slots
+    for patch, block in enumerate(blocks):
+        shares = np.cumsum(ends[block, blocks])
+        if shares[-1] > 0:
+            places = (np.arange(slots[patch]) + 0.5) * shares[-1] / slots[patch]
+            tickets[starts[patch] : starts[patch] + slots[patch]] = shares.searchsorted(places)
+    return tickets
+
+
+def _turns(loom: Loom, shell_ends: np.ndarray, closure: float) -> np.ndarray:
+    vertices, order = loom.vertices, loom.order
+    turns = np.zeros(len(order), TURN)
+    turns["closure"] = (closure * vertices["goal"] / wedges(vertices["wanted"]).clip(min=1))[order]
+    key = vertices["patch"].astype(np.int64) * 2**31 - vertices["core"]
+    turns["followers"] = (key.searchsorted(key, "right") - np.arange(len(key)) - 1)[order]
+    # On arriving, a shell makes the edges that join it to deeper shells, and those within it.
+    shell, most = loom.tables.groups[order, SHELL_TABLE], np.minimum(vertices["quota"], vertices["wanted"])[order]
+    shells, firsts = np.unique(shell, return_index=True)
+    earlier = (np.sign(firsts[:, None] - firsts) + 1) / 2
+    made = (shell_ends[np.ix_(shells, shells)] * earlier).sum(axis=1)
+    spare = (np.bincount(shell, most)[shells] - made).clip(min=0)
+    turns["spare"][firsts] = spare * max(most.sum() - len(loom.owner) / 2, 0) / max(spare.sum(), 1e-9)
+    return turns
