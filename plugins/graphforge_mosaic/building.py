@@ -43,7 +43,8 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
         most = min(own.quota, own.wanted)
         spare += turn.spare
         aim = most - 1 if most > 1 and spare > 2.5 * most else most
-        marks[u], favourite, resorts = u, -1, 0
+        marks[u] = u
+        favourite, resorts = -1, 0
         while own.degree < aim:
             lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
             if lack > _BEHIND and most - own.degree <= min(turn.followers, 2 * spare):
@@ -68,8 +69,9 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
                     if attempt > 2 * _ATTEMPTS:
                         patch = any_of_patch(tickets, patches, patch, state)
                     v = _any_free(vertices, free_slots, at(patches, patch), free_ends, patch, state)
-                if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, other := at(vertices, v)):
+                if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, vertices[v]):
                     continue
+                other = vertices[v]
                 closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
                 score = _table_score(tables, u, v) + _local_score(own, other, closed, lack, turn.closure, aim)
                 if score > best_score:
@@ -77,7 +79,7 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
                 seen += 1
             if best < 0:
                 break
-            favourite = _choose(own, at(vertices, best), adjacent, marks, shared, u, best)
+            favourite = _choose(own, vertices[best], adjacent, marks, shared, u, best)
             link(vertices, adjacent, tables, u, best)
         spare -= most - own.degree
         _end_turn(vertices, adjacent, marks, shared, u)
@@ -168,24 +170,3 @@ def _end_turn(vertices: np.ndarray, adjacent: np.ndarray, marks: np.ndarray, sha
         other.triangles += closed
     if own.degree == own.wanted:
         shared[u] -= _OUT
-
-
-@kernel
-def pair_leftovers(loom: Loom) -> None:
-    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first."""
-    vertices, adjacent, tables = loom.vertices, loom.adjacent, loom.tables
-    short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
-    marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
-    for place, u in enumerate(short):
-        own = vertices[u]
-        for slot in range(own.start, own.start + own.degree):
-            marks[adjacent[slot]] = u
-        previous, tries = place, 4 * own.wanted + 200
-        while own.degree < own.wanted and following[previous] < len(short) and tries:
-            v = short[following[previous]]
-            if vertices[v].degree == vertices[v].wanted:
-                following[previous] = following[following[previous]]
-                continue
-            if marks[v] != u and may_join(own, vertices[v]):
-                link(vertices, adjacent, tables, u, v)
-            previous, tries = following[previous], tries - 1

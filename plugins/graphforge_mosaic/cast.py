@@ -12,6 +12,7 @@ from graphforge_mosaic.census import Census, Share, Side, Tier, label_ties
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.labels import draw_labels
 from graphforge_mosaic.partition import SMALL
+from graphforge_mosaic.quantiles import bands_by_rank
 
 # A shell is populous if it has this share of the vertices.
 _POPULOUS = 0.02
@@ -71,11 +72,11 @@ def draw_cast(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> C
         rough = _capped(rough_degree[own], room[own])
         fitted = np.rint(known.degrees.by_rank(rough)).clip(1, room[own]).astype(np.int64)
         degree[own] = _with_total(fitted, round(2 * n_pairs / len(census.sides)), room[own], rng)
-        tier[own] = len(tiers) + _bands(rough, np.array([one.count for one in known.tiers]))
+        tier[own] = len(tiers) + bands_by_rank(rough, np.array([one.count for one in known.tiers]))
         rough, growth = _capped(rough_core[own], fitted), degree[own].sum() / max(fitted.sum(), 1)
         cores = _cores(known, rough) * (growth if abs(growth - 1) > _ROUNDING else 1)
         core[own] = np.minimum(np.rint(cores).clip(min=1), degree[own])
-        shell[own] = n_shells + _bands(rough, known.shells)
+        shell[own] = n_shells + bands_by_rank(rough, known.shells)
         tiers, n_shells = tiers + known.tiers, n_shells + len(known.shells)
     shares = classes.draw_shares(counts, degree, core, rng)
     for index, one in enumerate(tiers):
@@ -130,12 +131,6 @@ def _cores(known: Side, rough: np.ndarray) -> np.ndarray:
     return np.where(
         np.isin(ranked, populous) | np.isin(rounded, populous), ranked, rounded.clip(max=ranked.max(initial=0))
     )
-
-
-def _bands(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Cut scores by rank into bands in the proportions of `counts`."""
-    places = (np.argsort(np.argsort(scores, kind="stable")) + 0.5) / max(len(scores), 1)
-    return (np.cumsum(counts) / counts.sum()).searchsorted(places)
 
 
 def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator) -> np.ndarray:

@@ -14,7 +14,7 @@ from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, skeleton,
 from graphforge_mosaic.classes import VertexClasses, wedges
 from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.partition import SMALL, Partition, dense_pool, partition
-from graphforge_mosaic.quantiles import Quantiles
+from graphforge_mosaic.quantiles import Quantiles, bands
 
 # The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
 _TIER_RATIO = 1.3
@@ -115,8 +115,8 @@ class Census:
         return int(self.classes.counts.sum())
 
 
-def take_census(graph: Graph, pool: int, rng: Generator) -> Census:
-    """Measure a graph, pooling at least `pool` vertices in every class."""
+def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
+    """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value."""
     plain = skeleton(graph)
     library = bare_igraph(plain)
     parts = partition(graph, plain, library, pool, rng)
@@ -132,7 +132,7 @@ def take_census(graph: Graph, pool: int, rng: Generator) -> Census:
     # The small components together may have too few vertices to pool.
     pooled = np.bincount(parts.block)[parts.block] >= min(pool, graph.n_nodes / 2)
     sides, tier, shell = _sides(parts.side, degree, core, shares, pool, rng)
-    labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, pool)
+    labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, rare)
     layers = _layers(graph, plain, parts, is_bridge, [parts.block, tier, shell, *groups], [parts.side, *groups])
     classes = VertexClasses.of(parts.block, degree, core, shares, pooled, dense_pool(plain, pool))
     return Census(graph.n_edges, plain.n_edges, _blocks(plain, parts), classes, sides, labels, layers[:-1], layers[-1])
@@ -172,32 +172,20 @@ def _sides(
     tier, shell = np.zeros((2, len(side)), np.int64)
     for index in range(side.max() + 1):
         own = rng.permutation(np.flatnonzero((side == index) & (degree > 0)))
-        tiers = []
-        for members in _bands(own, degree, _TIER_RATIO, pool):
+        tiers: list[Tier] = []
+        for members in bands(own, degree, _TIER_RATIO, pool):
             tier[members] = len(tiers) + sum(len(earlier.tiers) for earlier in sides)
             pairs = wedges(degree[members])
             closed = float(pairs @ shares[members, Share.CLUSTERING] / max(pairs.sum(), 1))
             tiers.append(
                 Tier(len(members), closed, [Quantiles.of(share, pool, _COARSE) for share in shares[members].T])
             )
-        shells = _bands(own, core, _CORE_RATIO, pool)
+        shells = bands(own, core, _CORE_RATIO, pool)
         for number, members in enumerate(shells, sum(len(earlier.shells) for earlier in sides)):
             shell[members] = number
         degrees, cores = (Quantiles.of(values[own], pool, _FINE) for values in (degree, core))
         sides.append(Side(degrees, cores, tiers, np.array([len(members) for members in shells])))
     return sides, tier, shell
-
-
-def _bands(vertices: np.ndarray, values: np.ndarray, ratio: float, pool: int) -> list[np.ndarray]:
-    """Cut vertices into rising bands of at least `pool`, within which the values differ by less than `ratio`."""
-    vertices = vertices[np.argsort(values[vertices], kind="stable")]
-    ordered, cuts = values[vertices], [len(vertices)]
-    while cuts[-1]:
-        stop = cuts[-1]
-        start = ordered.searchsorted(ordered[stop - 1] / ratio, "right")
-        start = min(start, stop - pool)
-        cuts.append(int(start) if start >= pool else 0)
-    return np.split(vertices, cuts[-2:0:-1])
 
 
 def _layers(

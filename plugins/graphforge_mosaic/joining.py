@@ -43,9 +43,10 @@ def join_fragments(vertices: np.ndarray, edges: np.ndarray, anchored: np.ndarray
     weakest = np.full(n, -1)
     for edge in range(len(edges)):
         root = _root(parents, edges[edge, 0])
-        if root != main[vertices[root].component] and not held[root]:
-            if weakest[root] < 0 or _tie(vertices, edges[edge]) < _tie(vertices, edges[weakest[root]]):
-                weakest[root] = edge
+        if root == main[vertices[root].component] or held[root]:
+            continue
+        if weakest[root] < 0 or _tie(vertices, edges[edge]) < _tie(vertices, edges[weakest[root]]):
+            weakest[root] = edge
     joined = 0
     for edge in weakest[weakest >= 0]:
         u, v = edges[edge]

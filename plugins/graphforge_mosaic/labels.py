@@ -38,13 +38,13 @@ class LabelColumn:
 
 
 def learn_labels(
-    graph: Graph, block: np.ndarray, quantities: np.ndarray, pooled: np.ndarray, pool: int
+    graph: Graph, block: np.ndarray, quantities: np.ndarray, pooled: np.ndarray, rare: int
 ) -> tuple[dict[str, LabelColumn], list[np.ndarray]]:
     """Return each label's summary, and each vertex's group under it. Only `pooled` vertices count for a block."""
     columns: dict[str, LabelColumn] = {}
     groups: list[np.ndarray] = []
     for name, label in graph.label_columns.items():
-        group = _value_groups(graph, label, pool)
+        group = _value_groups(graph, label, rare)
         own = group[label.codes]
         cells = np.column_stack([block, label.codes])[pooled]
         counts = np.column_stack(np.unique(cells, axis=0, return_counts=True)).astype(np.int32)
@@ -57,17 +57,17 @@ def learn_labels(
     return columns, groups
 
 
-def _value_groups(graph: Graph, label: Label, pool: int) -> np.ndarray:
-    """Leave the common values alone, and pool each rare one with the rare ones whose neighbours are most like its own."""
+def _value_groups(graph: Graph, label: Label, rare: int) -> np.ndarray:
+    """Leave the common values alone, and pool each rare one with the rare ones that mix most like it."""
     sizes = np.bincount(label.codes, minlength=len(label.values))
     group = np.argsort(np.argsort(-sizes, kind="stable")).clip(max=_MOST_GROUPS - 1)
     sizes = np.bincount(group, sizes)
     ties = pair_counts(group[label.codes[graph.edges]], len(sizes), directed=False)
     alive = np.ones(len(sizes), bool)
-    while alive.sum() > 1 and sizes[rarest := np.where(alive, sizes, np.inf).argmin()] < pool:
+    while alive.sum() > 1 and sizes[rarest := np.where(alive, sizes, np.inf).argmin()] < rare:
         alive[rarest] = False
-        rare = alive & (sizes < pool)
-        others = np.flatnonzero(rare if rare.any() else alive)
+        also_rare = alive & (sizes < rare)
+        others = np.flatnonzero(also_rare if also_rare.any() else alive)
         mean = (ties[others] + ties[rarest]) / (sizes[others] + sizes[rarest]).clip(min=1)[:, None]
         home = others[np.abs(ties[rarest] - sizes[rarest] * mean).sum(axis=1).argmin()]
         ties[home] += ties[rarest]

@@ -33,6 +33,8 @@ VERTEX = np.dtype(
 # A pair of groups, such as two blocks or two label values. Each edge that it has beyond its target costs `urge` while
 # building; while polishing it costs `stiffness` × `excess`².
 CELL = np.dtype([("excess", np.float32), ("urge", np.float32), ("stiffness", np.float32)])
+# From this core number on, one edge too many or too few can move a whole shell.
+FRAGILE_CORE = 10
 
 
 class Tables(NamedTuple):
@@ -118,6 +120,24 @@ def link(vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, u: int, v: 
     a, b = at(vertices, u), at(vertices, v)
     adjacent[np.uint64(a.start + a.degree)], adjacent[np.uint64(b.start + b.degree)] = v, u
     count_edge(vertices, tables, u, v, 1)
+
+
+@inline
+def without(items: np.ndarray, count: int, item: int) -> int:
+    """Take `item` once out of the first `count` of `items`, if it is there, and return how many remain."""
+    for index in range(count):
+        if items[index] == item:
+            items[index] = items[count - 1]
+            return count - 1
+    return count
+
+
+@inline
+def unlink(vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, u: int, v: int) -> None:
+    """Remove the edge u, v."""
+    without(adjacent[vertices[u].start :], vertices[u].degree, v)
+    without(adjacent[vertices[v].start :], vertices[v].degree, u)
+    count_edge(vertices, tables, u, v, -1)
 
 
 @inline

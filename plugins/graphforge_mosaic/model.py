@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
 from graphforge.toolkit import note, record, sample_plan
-from graphforge_mosaic.calibration import calibrate_closure, calibrate_paths
+from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
 from graphforge_mosaic.plan import MosaicPlan, lay_out
 
@@ -25,13 +25,14 @@ class Mosaic:
 
     effort: float = setting(1.0, "scales the polishing: 1 is up to four million steps a sample", low=0, high=10_000)
     pool: int = setting(10, "the fewest vertices in a class: more gives less back, and is less close", low=10)
+    rare: int = setting(3, "label values on fewer vertices than this mix as one", low=2)
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedMosaic:
         if graph.n_nodes < 2 * self.pool:
             note(f"with fewer than {2 * self.pool} vertices, mosaic has one class, which may describe them closely")
-        census = take_census(graph, self.pool, rng)
+        census = take_census(graph, self.pool, self.rare, rng)
         closure = calibrate_closure(census, rng)
         record(
             blocks=len(census.blocks.side),
@@ -40,7 +41,7 @@ class Mosaic:
             two_mode=len(census.sides) == 2,
             closure=round(closure, 2),
         )
-        return FittedMosaic(calibrate_paths(census, closure, graph, rng), closure, self.effort)
+        return FittedMosaic(census, closure, self.effort)
 
 
 @attrs.frozen(eq=False)

@@ -91,9 +91,9 @@ def _sides(graph: Graph, library: Any, pool: int) -> np.ndarray:
         labels = [label.codes for label in graph.label_columns.values() if len(label.values) == 2]
         receives = [graph.degrees("in") > 0] if graph.directed else []
         for side in (*labels, *receives, np.array(colours)):
-            if (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all():
-                if np.bincount(side[graph.degrees() > 0]).min() >= pool:
-                    return side.astype(np.int64)
+            separates = (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all()
+            if separates and np.bincount(side[graph.degrees() > 0]).min() >= pool:
+                return side.astype(np.int64)
     return np.zeros(graph.n_nodes, np.int64)
 
 

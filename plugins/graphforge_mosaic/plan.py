@@ -19,8 +19,8 @@ from graphforge_mosaic.directing import as_arcs, directions
 from graphforge_mosaic.shrinking import shrunk
 from graphforge_mosaic.weaving import Pattern
 
-# Steps of polishing at effort 1: in a whole sample, and at most for each edge. Less than one for each does no good.
-STEPS, _MOST_SWEEPS = 4_000_000, 100
+# Steps of polishing at effort 1: so many for each edge, within these bounds for a whole sample.
+_SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
 _BRIDGE_SWEEPS = 10
 
 
@@ -103,8 +103,8 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
     size = -(-request.n_nodes // n_tiles)
     census = shrunk(census, size / census.n_nodes)
     cast = draw_cast(census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng)
-    sweeps = effort * min(STEPS / max(n_pairs, 1), _MOST_SWEEPS)
-    sweeps = sweeps if sweeps >= 1 else 0.0
+    sweeps = effort * float(np.clip(_SWEEPS * n_pairs, _FEWEST_STEPS, _MOST_STEPS)) / max(n_pairs, 1)
+    sweeps = sweeps if sweeps >= 1 else 0.0  # Less than a step for each edge does no good.
     if n_tiles == 1 and len(census.districts) == 1:
         layers, bridges = [census.districts[0] + census.bridges], np.empty((0, 2), np.int64)
     else:
@@ -143,5 +143,5 @@ def _bridges(census: Census, cast: Cast, n_tiles: int, rng: Generator) -> np.nda
         own = np.flatnonzero(block == number)
         degree[own] = dealt(int(wanted[number] + rng.random()), leaning[own], cast.degree[own], rng)
     pattern = Pattern.of(cast, census.bridges, degree, np.minimum(cast.core, degree), closure=0)
-    bridges = pattern.members[pattern.weave(min(_BRIDGE_SWEEPS, STEPS / 4 / max(pattern.n_edges, 1)), rng)]
+    bridges = pattern.members[pattern.weave(min(_BRIDGE_SWEEPS, _MOST_STEPS / 4 / max(pattern.n_edges, 1)), rng)]
     return bridges if n_tiles > 1 else bridges[cast.district[bridges[:, 0]] != cast.district[bridges[:, 1]]]

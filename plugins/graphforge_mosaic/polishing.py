@@ -10,17 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphforge.toolkit import below, exponential, inline, kernel, uniform
-from graphforge_mosaic.loom import Loom, Tables, any_neighbour, any_of_patch, at, cell_of, count_edge, link, may_join
+from graphforge_mosaic.loom import (
+    FRAGILE_CORE,
+    Loom,
+    Tables,
+    any_neighbour,
+    any_of_patch,
+    at,
+    cell_of,
+    link,
+    may_join,
+    unlink,
+    without,
+)
 
-_HOT, _COLD = 0.4, 0.05
+_HOT, _COLD = 0.6, 0.13
 # At the start this share of the slots is kept free; from `_CLOSING` of the way on, none is.
-_FREE_SHARE, _CLOSING = 0.03, 0.9
+_FREE_SHARE, _CLOSING = 0.07, 0.9
 # What joining two free slots is worth at the very end.
 _LAST_REWARD = 10.0
-# The cost of each neighbour by which a vertex misses its core, at the start and at the end.
-_FIRST_CORE_COST, _LAST_CORE_COST = 0.7, 11.0
+# The cost of each neighbour by which a vertex misses its core, at the start and at the end; and the factor on that
+# for a miss that may move a whole shell: a senior too many, or a peer too few in a fragile core.
+_FIRST_CORE_COST, _LAST_CORE_COST, _GRAVE = 0.5, 8.0, 8
 # The chances that y is a neighbour's neighbour, and that a free slot of its own is used if it has one.
-_WALK, _JOIN = 0.55, 0.2
+_WALK, _JOIN = 0.8, 0.02
 # A step that the cheap terms put further than this above the threshold is refused without counting triangles.
 _HOPE = 4.0
 # A vertex gets a row of the adjacency matrix if that takes no more than 64 bytes for each of its slots.
@@ -84,7 +97,7 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
         # The triangles won are ``found[:won]``, and those lost ``found[won:end]``.
         end = won = _common(vertices, adjacent, search, 2 * step, y, x, 0)
         if z >= 0:
-            won = _without(found, won, z)
+            won = without(found, won, z)
             end = _common(vertices, adjacent, search, 2 * step + 1, y, z, won)
             cost += _off(at(vertices, z), won - end)
         cost += _off(own, won) + _off(pivot, 2 * won - end) + _third_costs(vertices, found, won, end)
@@ -96,7 +109,7 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
             free[place] = z
         else:
             free[place] = free[n_free - 1]
-            n_free = _without(free, n_free - 1, y)
+            n_free = without(free, n_free - 1, y)
         link(vertices, adjacent, tables, y, x)
         _account(vertices, search, y, x, 0, won, 1)
 
@@ -106,11 +119,11 @@ def _propose(loom: Loom, own: Any, free: np.ndarray, n_free: int, closing: bool,
     """Return a vertex that one with a free slot might join."""
     vertices, adjacent, owner, patches, tickets, order, _ = loom
     kind = uniform(state)
+    if kind > (0.7 if closing else 0.98):
+        return at(free, below(state, n_free))
     if kind < _WALK and own.degree and own.goal > 0:
         return any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
-    if kind > (0.6 if closing else 0.9):
-        return at(free, below(state, n_free))
-    if kind > 0.8 and own.peers < own.quota:
+    if kind > 0.9 and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
     return any_of_patch(owner, patches, any_of_patch(tickets, patches, own.patch, state), state)
 
@@ -118,7 +131,8 @@ def _propose(loom: Loom, own: Any, free: np.ndarray, n_free: int, closing: bool,
 @inline
 def _core_faults(own: Any, peers: int, seniors: int) -> int:
     """Count the neighbours by which a vertex would miss its core. One with no senior may be cut off from the rest."""
-    return max(own.quota - peers, 0) + max(seniors - own.quota, 0) + int(seniors == 0)
+    too_few = max(own.quota - peers, 0) * (_GRAVE if own.quota >= FRAGILE_CORE else 1)
+    return too_few + _GRAVE * max(seniors - own.quota, 0) + int(seniors == 0)
 
 
 @inline
@@ -225,23 +239,11 @@ def _joined(own: Any, adjacent: np.ndarray, bits: np.ndarray, v: int) -> bool:
 
 
 @inline
-def _without(items: np.ndarray, count: int, item: int) -> int:
-    """Take `item` once out of the first `count` of `items`, if it is there, and return how many remain."""
-    for index in range(count):
-        if items[index] == item:
-            items[index] = items[count - 1]
-            return count - 1
-    return count
-
-
-@inline
 def _remove(
     vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, search: _Search, u: int, v: int, first: int, end: int
 ) -> None:
     """Remove the edge u, v, whose triangles are ``search.found[first:end]``."""
-    _without(adjacent[vertices[u].start :], vertices[u].degree, v)
-    _without(adjacent[vertices[v].start :], vertices[v].degree, u)
-    count_edge(vertices, tables, u, v, -1)
+    unlink(vertices, adjacent, tables, u, v)
     _account(vertices, search, u, v, first, end, -1)
 
 

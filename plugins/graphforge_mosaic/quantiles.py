@@ -1,4 +1,4 @@
-"""A distribution that holds no single value: only the moments of runs of sorted values."""
+"""Pooling sorted values: into bands, and into a distribution that holds only the moments of each run."""
 
 from __future__ import annotations
 
@@ -86,3 +86,21 @@ def spread(counts: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def _skewed(normal: np.ndarray, skews: np.ndarray) -> np.ndarray:
     skews = np.where(skews == 0, 1e-6, skews)
     return np.expm1(skews * normal) / skews
+
+
+def bands(vertices: np.ndarray, values: np.ndarray, ratio: float, pool: int) -> list[np.ndarray]:
+    """Cut vertices into rising bands of at least `pool`, within which the values differ by less than `ratio`."""
+    vertices = vertices[np.argsort(values[vertices], kind="stable")]
+    ordered, cuts = values[vertices], [len(vertices)]
+    while cuts[-1]:
+        stop = cuts[-1]
+        start = ordered.searchsorted(ordered[stop - 1] / ratio, "right")
+        start = min(start, stop - pool)
+        cuts.append(int(start) if start >= pool else 0)
+    return np.split(vertices, cuts[-2:0:-1])
+
+
+def bands_by_rank(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Cut scores by rank into bands in the proportions of `counts`."""
+    places = (np.argsort(np.argsort(scores, kind="stable")) + 0.5) / max(len(scores), 1)
+    return (np.cumsum(counts) / counts.sum()).searchsorted(places)

@@ -9,23 +9,26 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge.toolkit import stream
-from graphforge_mosaic.building import TURN, build, pair_leftovers
+from graphforge_mosaic.building import TURN, build
 from graphforge_mosaic.cast import Cast
 from graphforge_mosaic.census import BLOCK_TABLE, SHELL_TABLE, Layer, Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.joining import join_fragments
+from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.loom import CELL, VERTEX, Loom, Tables, edges_of
 from graphforge_mosaic.polishing import polish
 
 # For the tables of blocks, tiers and shells, and then for every label's: a cell's urge and its stiffness.
-_TABLE_COSTS = ((5.0, 1.5), (12.0, 0.4), (2.0, 0.2), (12.0, 2.0))
+_TABLE_COSTS = ((5.0, 1.5), (12.0, 0.8), (2.0, 1.2), (12.0, 4.5))
 # A cell or a vertex with a larger target may miss it by more.
-_CELL_POWER, _TRIANGLE_POWER = 0.6, 0.5
-_TRIANGLE_COST = 3.0
+_CELL_POWER, _TRIANGLE_POWER = 0.5, 0.55
+# An edge between two blocks that have none shortens many paths, so it costs this many times more.
+_SHORTCUT = 5
+_TRIANGLE_COST = 2.5
 # Goals are traded between rounds of polishing, and a round has at least this many steps for each edge.
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
 # In a trade, the weight of a vertex's old goal beside the triangles that it has.
-_LOYALTY = 0.3
+_LOYALTY = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -82,6 +85,7 @@ class Pattern:
                     _trade_goals(loom.vertices)
                 polish(loom, steps, first, last, state)
         pair_leftovers(loom)
+        split_edges(loom)
         edges = edges_of(loom.vertices, loom.adjacent)
         join_fragments(loom.vertices, edges, self.anchored, state)
         return edges
@@ -113,6 +117,8 @@ def _tables(groups: np.ndarray, tables: list[np.ndarray]) -> Tables:
         cells = np.zeros(len(target), CELL)
         cells["excess"], cells["urge"] = -target, urge / (target + 1)
         cells["stiffness"] = stiffness / (target + 1) ** _CELL_POWER
+        if index == BLOCK_TABLE:
+            cells["stiffness"][target == 0] *= _SHORTCUT
         parts.append(cells)
     return Tables(groups, np.cumsum([0, *map(len, parts[:-1])]), np.concatenate(parts))
 

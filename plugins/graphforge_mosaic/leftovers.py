@@ -1,0 +1,62 @@
+"""Filling the slots that building or polishing has left free."""
+
+from typing import Any
+
+import numpy as np
+
+from graphforge.toolkit import inline, kernel
+from graphforge_mosaic.loom import FRAGILE_CORE, Loom, link, may_join, unlink
+
+
+@kernel
+def pair_leftovers(loom: Loom) -> None:
+    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first."""
+    vertices, adjacent, tables = loom.vertices, loom.adjacent, loom.tables
+    short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
+    marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
+    for place, u in enumerate(short):
+        own = vertices[u]
+        for slot in range(own.start, own.start + own.degree):
+            marks[adjacent[slot]] = u
+        previous, tries = place, 4 * own.wanted + 200
+        while own.degree < own.wanted and following[previous] < len(short) and tries:
+            v = short[following[previous]]
+            if vertices[v].degree == vertices[v].wanted:
+                following[previous] = following[following[previous]]
+                continue
+            if marks[v] != u and may_join(own, vertices[v]) and not _deepens_core(own, vertices[v]):
+                link(vertices, adjacent, tables, u, v)
+            previous, tries = following[previous], tries - 1
+
+
+@kernel
+def split_edges(loom: Loom) -> None:
+    """Let each vertex that still has two free slots, most often a hub, step into the middle of an edge."""
+    vertices, adjacent, owner, tables = loom.vertices, loom.adjacent, loom.owner, loom.tables
+    marks = np.full(len(vertices), -1, np.int32)
+    for u in range(len(vertices)):
+        own = vertices[u]
+        if own.wanted - own.degree < 2 or own.side:
+            continue
+        marks[u] = u
+        for slot in range(own.start, own.start + own.degree):
+            marks[adjacent[slot]] = u
+        # The search begins at the vertex's own slots, and so in its own block.
+        for step in range(min(len(adjacent), 50 * own.wanted)):
+            slot = (own.start + step) % len(adjacent)
+            y, z = owner[slot], adjacent[slot]
+            if slot >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
+                continue
+            if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < FRAGILE_CORE:
+                unlink(vertices, adjacent, tables, y, z)
+                for end in (y, z):
+                    link(vertices, adjacent, tables, u, end)
+                    marks[end] = u
+                if own.wanted - own.degree < 2:
+                    break
+
+
+@inline
+def _deepens_core(a: Any, b: Any) -> bool:
+    junior = a if a.rank > b.rank else b
+    return junior.seniors >= junior.quota >= FRAGILE_CORE

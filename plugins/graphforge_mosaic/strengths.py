@@ -1,0 +1,81 @@
+"""The compiled loops of `pooled`."""
+
+import numpy as np
+
+from graphforge.toolkit import kernel
+
+_BINS = 4096
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+# The most that a round moves the scores of one vertex, in standard deviations.
+_STEP = 0.7
+
+
+def compacted(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, int]:
+    """Return the edges on fewer vertex numbers, and their count. A shard touches few of a huge graph's vertices."""
+    return (edges.copy(), n_nodes) if n_nodes <= edges.size else _renumbered(edges.copy())
+
+
+@kernel
+def _renumbered(edges: np.ndarray) -> tuple[np.ndarray, int]:
+    """Number the vertices as they are met. A vertex's first probe is its own number, which keeps neighbours close."""
+    ends, size = edges.reshape(-1), 2 ** int(np.log2(edges.size) + 2)
+    known, count = np.zeros((size, 2), np.int32), 0
+    for index, vertex in enumerate(ends):
+        slot = vertex & (size - 1)
+        while known[slot, 0] and known[slot, 0] != vertex + 1:
+            slot = (slot + (np.int64(np.uint64(vertex) * _GOLDEN >> np.uint64(32)) | 1)) & (size - 1)
+        if not known[slot, 0]:
+            known[slot, 0], known[slot, 1] = vertex + 1, count
+            count += 1
+        ends[index] = known[slot, 1]
+    return edges, count
+
+
+@kernel
+def pair_noise(edges: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """Return, for each edge and seed, a uniform number in (0, 1) that is the same for both directions of a pair."""
+    noise = np.empty((len(edges), len(seeds)))
+    for edge in range(len(edges)):
+        u, v = edges[edge, 0], edges[edge, 1]
+        for column in range(len(seeds)):
+            bits = (np.uint64(min(u, v)) << np.uint64(32) | np.uint64(max(u, v))) + seeds[column]
+            for _ in range(3):
+                bits = (bits ^ (bits >> np.uint64(31))) * _GOLDEN
+            noise[edge, column] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    return noise
+
+
+@kernel
+def balance(
+    edges: np.ndarray, scores: np.ndarray, table: np.ndarray, aims: np.ndarray, degrees: np.ndarray, rounds: int
+) -> np.ndarray:
+    """Shift the scores at each vertex until its strength nears its aim, and return them with their first spread.
+
+    The weights are `table`, dealt out in the order of the scores. `aims` and `degrees` have a row for the sources and
+    one for the targets, or a single row if the graph is undirected.
+    """
+    last, deviation, unit = len(aims) - 1, scores.std(), np.abs(table).mean() * 1e-3 + 1e-300
+    typical = np.median(np.abs(table)) if table[0] < 0 else 0.0
+    sums = np.append(0, np.cumsum(table))
+    scores = scores.copy()
+    for index in range(rounds):
+        low = scores.min()
+        width = (scores.max() - low) / (_BINS - 1) + 1e-12
+        counts = np.zeros(_BINS)
+        for score in scores:
+            counts[int((score - low) / width)] += 1
+        # Each bin of scores gets the mean of its stretch of the table.
+        stops = np.cumsum(counts) * len(table) / len(scores)
+        totals = np.interp(np.append(0, stops), np.arange(len(sums)), sums)
+        weights = np.diff(totals) / np.maximum(counts * len(table) / len(scores), 1e-12)
+        strengths = np.zeros(aims.shape)
+        for edge in range(len(edges)):
+            weight = weights[int((scores[edge] - low) / width)]
+            strengths[0, edges[edge, 0]] += weight
+            strengths[last, edges[edge, 1]] += weight
+        size = np.abs(aims) + np.abs(strengths) + (unit + typical) * (degrees + 1)
+        shifts = deviation * _STEP * (1 - 0.7 * index / rounds) * (aims - strengths) / size
+        for edge in range(len(edges)):
+            scores[edge] += shifts[0, edges[edge, 0]] + shifts[last, edges[edge, 1]]
+        scores -= scores.mean()
+    return scores * (deviation / (scores.std() + 1e-12))

@@ -1,0 +1,230 @@
+"""The weight model `pooled`: a Gaussian copula whose means depend on the labels and on the two ends of an edge."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from graphforge import Graph, setting
+from graphforge.toolkit import is_whole, record, reverse_edges
+from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
+from graphforge_mosaic.strengths import balance, compacted, pair_noise
+
+_FINE, _COARSE = 200, 16
+_TIER_RATIO = 1.5
+_MOST_GROUPS = 128
+_MOVES = 5
+# A column's distribution is tabled at this many points, or one for each edge if those are fewer.
+_TABLED = 2**16
+# Rounds of balancing: small graphs can afford more, up to this many visits to an edge.
+_FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
+
+
+@attrs.frozen
+class Pooled:
+    """Draw weights that suit the labels at an edge's ends, and give vertices the real in- and out-strengths.
+
+    Keeps each column's distribution, the dependence between columns and between a pair's two directions, and the
+    distribution of a vertex's mean weight by degree. The model holds moments of pooled values, and no real weight.
+    In shards, a vertex is balanced on the edges that it has in each shard.
+    """
+
+    pool: int = setting(10, "the fewest edges or vertices behind any figure in the model", low=10)
+    edgewise: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
+        columns = {name: Column.of(graph, weights, self.pool, rng) for name, weights in graph.weights.items()}
+        scores = ndtri((np.column_stack([rankdata(w) for w in graph.weights.values()]) - 0.5) / graph.n_edges)
+        scores /= scores.std(axis=0).clip(min=1e-9)
+        correlation, effects = scores.T @ scores / graph.n_edges, {}
+        for name, label in graph.label_columns.items():
+            effects[name] = LabelEffect.of(graph, label.codes, len(label.values), scores, self.pool)
+            scores = scores - effects[name].means[effects[name].cells(label.codes[graph.edges])]
+        reverse = reverse_edges(graph) if graph.directed else np.full(graph.n_edges, -1)
+        returned = reverse >= 0
+        agreement = (scores[returned] * scores[reverse[returned]]).sum() / max((scores[returned] ** 2).sum(), 1e-9)
+        real = list(graph.weights.values())
+        below = [(a, b) for a, low in enumerate(real) for b, high in enumerate(real) if a != b and (low <= high).all()]
+        record(agreement_of_directions=round(float(agreement), 3))
+        return FittedPooled(columns, effects, scores.std(axis=0), correlation, float(np.clip(agreement, 0, 1)), below)
+
+
+@attrs.frozen(eq=False)
+class Column:
+    """One weight.
+
+    Attributes
+    ----------
+    values
+        Its distribution; that of its logarithm, if it is `positive`.
+    step
+        What all of its values are multiples of, or 0.
+    low, high
+        Round numbers between which it lies.
+    strengths
+        For the sources and for the targets (in an undirected graph, for all ends), by rising tier of degree: the
+        distribution of a vertex's mean weight, or of its logarithm.
+    """
+
+    values: Quantiles
+    positive: bool
+    step: int
+    low: float
+    high: float
+    strengths: list[list[Quantiles]]
+
+    @classmethod
+    def of(cls, graph: Graph, weights: np.ndarray, pool: int, rng: Generator) -> Column:
+        positive = bool(weights.min() > 0)
+        scale = np.log if positive else np.asarray
+        step = int(np.gcd.reduce(weights.astype(np.int64))) if is_whole(weights) else 0
+        high = 10 ** np.ceil(np.log10(np.abs(weights.astype(float)).max() or 1))
+        low = step if positive else 0 if weights.min() == 0 else -high
+        strengths = []
+        for ends in _ends(graph.edges, graph.directed):
+            degree = np.bincount(ends.ravel())
+            means = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1])) / degree.clip(min=1)
+            tiers = bands(rng.permutation(np.flatnonzero(degree)), degree, _TIER_RATIO, pool)
+            # A star has one source: too few to pool, so they get the mean of all the weights.
+            few = sum(map(len, tiers)) < pool
+            values = [np.full(1, weights.mean())] if few else [means[tier] for tier in tiers]
+            strengths.append([Quantiles.of(scale(own), pool, _COARSE) for own in values])
+        return cls(Quantiles.of(scale(weights), pool, _FINE), positive, step, float(low), float(high), strengths)
+
+    def table(self, count: int) -> np.ndarray:
+        """Return `count` rising values."""
+        values = self.values.values(count)
+        values = (np.exp(values) if self.positive else values).clip(self.low, self.high)
+        return np.rint(values / self.step) * self.step if self.step else values
+
+    def aims(self, side: int, degree: np.ndarray, means: np.ndarray, rng: Generator) -> np.ndarray:
+        """Return a mean weight for each vertex to aim at. Within a tier, they are in the order of `means`."""
+        active, aims = rng.permutation(np.flatnonzero(degree)), np.zeros(len(degree))
+        tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in self.strengths[side]]))
+        for index, known in enumerate(self.strengths[side]):
+            own = active[tier == index]
+            aims[own] = known.by_rank(means[own])
+        return np.exp(aims) if self.positive else aims
+
+
+@attrs.frozen(eq=False)
+class LabelEffect:
+    """The mean normal score of each weight, on the edges from each group of one label's values to each."""
+
+    group: np.ndarray
+    means: np.ndarray
+
+    @classmethod
+    def of(cls, graph: Graph, codes: np.ndarray, n_values: int, scores: np.ndarray, pool: int) -> LabelEffect:
+        sizes = np.bincount(codes, minlength=n_values)
+        place = np.argsort(np.argsort(-sizes, kind="stable"))
+        group = place.clip(max=min(int(np.count_nonzero(sizes >= pool)), _MOST_GROUPS - 1))
+        blank, ends = cls(group, np.zeros(0)), codes[graph.edges]
+        if not graph.directed:
+            ends, scores = np.concatenate([ends, ends[:, ::-1]]), np.concatenate([scores, scores])
+        cells, n_cells = blank.cells(ends), (group.max() + 1) ** 2
+        counts = np.bincount(cells, minlength=n_cells)[:, None]
+        sums = np.column_stack([np.bincount(cells, column, n_cells) for column in scores.T])
+        enough = counts >= pool * (1 if graph.directed else 2)
+        rest = (sums * ~enough).sum(axis=0) / max(counts[~enough].sum(), pool)
+        return cls(group, np.where(enough, sums / counts.clip(min=1), rest).astype(np.float32))
+
+    def cells(self, ends: np.ndarray) -> np.ndarray:
+        """Return the row of `means` for edges whose ends have these label codes."""
+        return self.group[ends[:, 0]] * (self.group.max() + 1) + self.group[ends[:, 1]]
+
+
+@attrs.frozen(eq=False)
+class FittedPooled:
+    """A fitted `pooled`.
+
+    Attributes
+    ----------
+    noise
+        The standard deviation of each column's normal scores, beyond what the labels explain.
+    correlation
+        That between the columns' normal scores.
+    agreement
+        The correlation of those scores between the two directions of a pair.
+    below
+        The pairs of columns, by number, of which the first is never above the second, as passengers are to seats.
+    """
+
+    columns: dict[str, Column]
+    effects: dict[str, LabelEffect]
+    noise: np.ndarray
+    correlation: np.ndarray
+    agreement: float
+    below: list[tuple[int, int]]
+
+    def sample(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
+        edges, n_nodes = compacted(graph.edges, graph.n_nodes)
+        scores = self._scores(graph, rng)
+        rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
+        sides = _ends(edges, graph.directed)
+        degrees = [np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides]
+        weights, tabled = [], min(graph.n_edges, _TABLED)
+        normal = ndtri((np.arange(tabled) + 0.5) / tabled)
+        for index, column in enumerate(self.columns.values()):
+            table, start = column.table(tabled), self._tied(scores[:, index], scores[:, :index])
+            aims = []
+            for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
+                means = np.bincount(ends.ravel(), np.repeat(start, ends.shape[1]), n_nodes) / degree.clip(min=1)
+                aims.append(column.aims(side, degree, means, rng) * degree)
+            balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
+            # Balancing loosens the tie to the earlier columns, which is therefore tightened once more.
+            if index:
+                balanced = self._tied(_dealt(normal, balanced), scores[:, :index])
+                balanced = balance(edges, balanced, table, np.array(aims), np.array(degrees), rounds)
+            weights.append(_dealt(table, balanced))
+            if index + 1 < len(self.columns):
+                scores[:, index] = _dealt(normal, balanced)
+        for low, high in self.below:
+            weights[low] = _kept_below(weights[low], weights[high])
+        return dict(zip(self.columns, weights, strict=True))
+
+    def _tied(self, scores: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+        """Return one column's scores in standard units, with the real correlation to those of the `earlier` columns."""
+        index, own = earlier.shape[1], scores - scores.mean()
+        if not index:
+            return own / max(own.std(), 1e-9)
+        slopes = np.linalg.lstsq(self.correlation[:index, :index], self.correlation[:index, index])[0]
+        unexplained = max(1 - slopes @ self.correlation[:index, index], 1e-9)
+        own -= earlier @ np.linalg.lstsq(earlier.T @ earlier, earlier.T @ own)[0]
+        return earlier @ slopes + own * np.sqrt(unexplained) / max(own.std(), 1e-9)
+
+    def _scores(self, graph: Graph, rng: Generator) -> np.ndarray:
+        """Draw each edge's normal scores, from its labels and chance alone."""
+        noise = rng.standard_normal((graph.n_edges, len(self.columns)))
+        if graph.directed and self.agreement:
+            shared = pair_noise(graph.edges, rng.integers(2**63, size=len(self.columns), dtype=np.uint64))
+            noise = np.sqrt(1 - self.agreement) * noise + np.sqrt(self.agreement) * ndtri(shared)
+        scores = noise * self.noise.clip(min=1e-3)
+        for name, effect in self.effects.items():
+            scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
+        return scores
+
+
+def _dealt(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Deal out the rising values of `table` in the order of `scores`."""
+    values = np.empty(len(scores))
+    values[np.argsort(scores)] = table[np.arange(len(scores)) * len(table) // len(scores)]
+    return values
+
+
+def _kept_below(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Return `low`, nowhere above `high`. Values move to edges that have room for them before any is cut down."""
+    rising = np.sort(low)
+    for _ in range(_MOVES):
+        low[np.lexsort((high, np.minimum(low, high)))] = rising
+    return np.minimum(low, high)
+
+
+def _ends(edges: np.ndarray, directed: bool) -> list[np.ndarray]:
+    """Return the ends that count towards each kind of strength: out and in, or just one."""
+    return [edges[:, :1], edges[:, 1:]] if directed else [edges]
