@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from graphforge.toolkit import inline, kernel
-from graphforge_mosaic.loom import FRAGILE_CORE, Loom, link, may_join, unlink
+from graphforge_mosaic.loom import Loom, link, may_join, unlink
 
 
 @kernel
-def pair_leftovers(loom: Loom) -> None:
-    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first."""
+def pair_leftovers(loom: Loom, guarded: int) -> None:
+    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first.
+
+    An edge that might lift a vertex out of a core of `guarded` or more is not made.
+    """
     vertices, adjacent, tables = loom.vertices, loom.adjacent, loom.tables
     short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
     marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
@@ -24,13 +27,13 @@ def pair_leftovers(loom: Loom) -> None:
             if vertices[v].degree == vertices[v].wanted:
                 following[previous] = following[following[previous]]
                 continue
-            if marks[v] != u and may_join(own, vertices[v]) and not _deepens_core(own, vertices[v]):
+            if marks[v] != u and may_join(own, vertices[v]) and not _deepens_core(own, vertices[v], guarded):
                 link(vertices, adjacent, tables, u, v)
             previous, tries = following[previous], tries - 1
 
 
 @kernel
-def split_edges(loom: Loom) -> None:
+def split_edges(loom: Loom, guarded: int) -> None:
     """Let each vertex that still has two free slots, most often a hub, step into the middle of an edge."""
     vertices, adjacent, owner, tables = loom.vertices, loom.adjacent, loom.owner, loom.tables
     marks = np.full(len(vertices), -1, np.int32)
@@ -47,7 +50,7 @@ def split_edges(loom: Loom) -> None:
             y, z = owner[slot], adjacent[slot]
             if slot >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
                 continue
-            if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < FRAGILE_CORE:
+            if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < guarded:
                 unlink(vertices, adjacent, tables, y, z)
                 for end in (y, z):
                     link(vertices, adjacent, tables, u, end)
@@ -57,6 +60,6 @@ def split_edges(loom: Loom) -> None:
 
 
 @inline
-def _deepens_core(a: Any, b: Any) -> bool:
+def _deepens_core(a: Any, b: Any, guarded: int) -> bool:
     junior = a if a.rank > b.rank else b
-    return junior.seniors >= junior.quota >= FRAGILE_CORE
+    return junior.seniors >= junior.quota >= guarded

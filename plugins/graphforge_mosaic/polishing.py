@@ -129,21 +129,28 @@ def _propose(loom: Loom, own: Any, free: np.ndarray, n_free: int, closing: bool,
 
 
 @inline
-def _core_faults(own: Any, peers: int, seniors: int) -> int:
-    """Count the neighbours by which a vertex would miss its core. One with no senior may be cut off from the rest."""
-    too_few = max(own.quota - peers, 0) * (_GRAVE if own.quota >= FRAGILE_CORE else 1)
-    return too_few + _GRAVE * max(seniors - own.quota, 0) + int(seniors == 0)
+def _core_faults(own: Any, peers: int, seniors: int, free: int) -> int:
+    """Count the neighbours by which a vertex would miss its core. One with no senior may be cut off from the rest.
+
+    A free slot may yet be filled with a peer, and counts as one unless the core is fragile.
+    """
+    too_many = _GRAVE * max(seniors - own.quota, 0)
+    if own.quota >= FRAGILE_CORE:
+        return too_many + _GRAVE * max(own.quota - peers, 0)
+    return too_many + max(own.quota - peers - free, 0) + int(seniors + free == 0)
 
 
 @inline
-def _core_change(own: Any, peers: int, seniors: int) -> int:
-    """Return the change in `_core_faults` from gaining these many peers and seniors."""
-    return _core_faults(own, own.peers + peers, own.seniors + seniors) - _core_faults(own, own.peers, own.seniors)
+def _core_change(own: Any, peers: int, seniors: int, edges: int) -> int:
+    """Return the change in `_core_faults` from gaining these many peers, seniors and edges."""
+    free = own.wanted - own.degree
+    after = _core_faults(own, own.peers + peers, own.seniors + seniors, free - edges)
+    return after - _core_faults(own, own.peers, own.seniors, free)
 
 
 @inline
 def _core_step(own: Any, other: Any, step: int) -> int:
-    return _core_change(own, step * (other.core >= own.core), step * (other.rank < own.rank))
+    return _core_change(own, step * (other.core >= own.core), step * (other.rank < own.rank), step)
 
 
 @inline
@@ -170,7 +177,7 @@ def _cheaper_of_two(
         other = at(vertices, z)
         peers = int(own.core >= pivot.core) - int(other.core >= pivot.core)
         seniors = int(own.rank < pivot.rank) - int(other.rank < pivot.rank)
-        faults = _core_step(own, pivot, 1) + _core_step(other, pivot, -1) + _core_change(pivot, peers, seniors)
+        faults = _core_step(own, pivot, 1) + _core_step(other, pivot, -1) + _core_change(pivot, peers, seniors, 0)
         cost = core_cost * faults
         for table in range(len(offsets)):
             if groups[np.uint64(z), table] != groups[np.uint64(x), table]:

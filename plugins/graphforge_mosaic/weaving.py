@@ -15,7 +15,7 @@ from graphforge_mosaic.census import BLOCK_TABLE, SHELL_TABLE, Layer, Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.joining import join_fragments
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
-from graphforge_mosaic.loom import CELL, VERTEX, Loom, Tables, edges_of
+from graphforge_mosaic.loom import CELL, FRAGILE_CORE, VERTEX, Loom, Tables, edges_of
 from graphforge_mosaic.polishing import polish
 
 # For the tables of blocks, tiers and shells, and then for every label's: a cell's urge and its stiffness.
@@ -29,6 +29,7 @@ _TRIANGLE_COST = 2.5
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
 # In a trade, the weight of a vertex's old goal beside the triangles that it has.
 _LOYALTY = 0.1
+_POLISHED_GUARD = 4
 
 
 @attrs.frozen(eq=False)
@@ -84,8 +85,10 @@ class Pattern:
                 if first:
                     _trade_goals(loom.vertices)
                 polish(loom, steps, first, last, state)
-        pair_leftovers(loom)
-        split_edges(loom)
+        # After polishing few slots are left, so more of them can stay free for the sake of the cores.
+        guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
+        pair_leftovers(loom, guarded)
+        split_edges(loom, guarded)
         edges = edges_of(loom.vertices, loom.adjacent)
         join_fragments(loom.vertices, edges, self.anchored, state)
         return edges
