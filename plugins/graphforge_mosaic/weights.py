@@ -18,7 +18,7 @@ from graphforge_mosaic.strengths import balance, compacted, pair_noise
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
 _MOST_GROUPS = 128
-_MOVES = 5
+_MOVES, _PRIOR_EDGES = 5, 2
 # A column's distribution is tabled at this many points, or one for each edge if those are fewer.
 _TABLED = 2**16
 # Rounds of balancing: small graphs can afford more, up to this many visits to an edge.
@@ -45,6 +45,7 @@ class Pooled:
         for name, label in graph.label_columns.items():
             effects[name] = LabelEffect.of(graph, label.codes, len(label.values), scores, self.pool)
             scores = scores - effects[name].means[effects[name].cells(label.codes[graph.edges])]
+        scores = _beyond_the_ends(graph, scores)
         reverse = reverse_edges(graph) if graph.directed else np.full(graph.n_edges, -1)
         returned = reverse >= 0
         agreement = (scores[returned] * scores[reverse[returned]]).sum() / max((scores[returned] ** 2).sum(), 1e-9)
@@ -146,7 +147,7 @@ class FittedPooled:
     Attributes
     ----------
     noise
-        The standard deviation of each column's normal scores, beyond what the labels explain.
+        The standard deviation of each column's normal scores, beyond what the labels and the ends explain.
     correlation
         That between the columns' normal scores.
     agreement
@@ -172,9 +173,10 @@ class FittedPooled:
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
         for index, column in enumerate(self.columns.values()):
             table, start = column.table(tabled), self._tied(scores[:, index], scores[:, :index])
-            aims = []
+            # A later column's aims must follow the strengths that the earlier ones have left it.
+            aims, first = [], _dealt(table, start) if index else start
             for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
-                means = np.bincount(ends.ravel(), np.repeat(start, ends.shape[1]), n_nodes) / degree.clip(min=1)
+                means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
                 aims.append(column.aims(side, degree, means, rng) * degree)
             balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
             # Balancing loosens the tie to the earlier columns, which is therefore tightened once more.
@@ -208,6 +210,14 @@ class FittedPooled:
         for name, effect in self.effects.items():
             scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
         return scores
+
+
+def _beyond_the_ends(graph: Graph, scores: np.ndarray) -> np.ndarray:
+    """Take from the scores what each end's mean explains, which balancing will put back. Few edges explain little."""
+    for ends in graph.edges.T:
+        sums = np.column_stack([np.bincount(ends, column) for column in scores.T])
+        scores = scores - (sums / (np.bincount(ends) + _PRIOR_EDGES)[:, None])[ends]
+    return scores
 
 
 def _dealt(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
