@@ -41,6 +41,12 @@ def cosines(unit: Any, pairs: np.ndarray) -> np.ndarray:
     return (unit[pairs[:, 0]] * unit[pairs[:, 1]]).sum(axis=1)
 
 
+def symmetric_smoothing(adjacency: Any, loops: bool = True) -> Any:
+    """Return the matrix of one hop of a graph convolution, in which a vertex counts too unless `loops` is False."""
+    scale = diags_array((np.diff(adjacency.indptr) + 1.0) ** -0.5)
+    return (scale @ (adjacency + eye_array(scale.shape[0]) if loops else adjacency) @ scale).astype(np.float32).tocsr()
+
+
 @attrs.frozen(eq=False)
 class Task:
     """Vertices to classify.
@@ -61,12 +67,10 @@ class Task:
     @classmethod
     def of(cls, adjacency: Any, classes: np.ndarray, n_classes: int, n_shown: float, rng: Generator) -> Task:
         """Choose the splits, each of which shows about `n_shown` vertices, and at most half."""
-        scale = diags_array((np.diff(adjacency.indptr) + 1.0) ** -0.5)
-        smoothing = (scale @ (adjacency + eye_array(len(classes))) @ scale).astype(np.float32).tocsr()
         # The vertices take turns, so that the splits together cover them evenly.
         share, splits = min(n_shown / len(classes), 0.5), np.arange(np.clip(_COLUMNS // n_classes, 2, 10))
         shown = (rng.random((len(classes), 1)) + splits * 0.618) % 1 < share
-        return cls(smoothing, classes, n_classes, shown & (classes >= 0)[:, None])
+        return cls(symmetric_smoothing(adjacency), classes, n_classes, shown & (classes >= 0)[:, None])
 
     def smoothed(self, values: np.ndarray, hops: int) -> np.ndarray:
         for _ in range(hops):

@@ -1,4 +1,4 @@
-"""The three controls of a vector model, and setting them so that a sample is as hard to learn from as the input.
+"""The controls of a vector model, and setting them so that a sample is as hard to learn from as the input.
 
 Words drawn by class alone make a task that is far too easy, between neighbours that are too unlike. How much so depends
 on the sample's structure, so the controls are set on the real graph, and corrected on each sample of a modest size.
@@ -26,25 +26,28 @@ _TRIAL_STEP, _LONGEST_STEP = 0.4, 0.5
 
 
 class Controls(NamedTuple):
-    """Each runs from -1 to 1, and 0 leaves the fitted model as it is.
+    """Zeros leave the fitted model as it is.
 
     Attributes
     ----------
     signal
         How much a vector says of its vertex's class.
     patches
-        Above 0, the share of vertices that lie in patches of the graph which look like some other class. That makes
-        the neighbours less help. Below 0, vectors also say something of the neighbours' classes.
+        The share of vertices that lie in patches of the graph which look like some other class. That makes the
+        neighbours less help.
+    hints
+        How much a vector says of the neighbours' classes, which makes them more help.
     sharing
         How much neighbours have in common, beyond their classes and topics.
     """
 
     signal: float = 0.0
     patches: float = 0.0
+    hints: float = 0.0
     sharing: float = 0.0
 
 
-_LOWEST, _HIGHEST = np.array(Controls(-1, -0.9, -0.9)), np.array(Controls(1, 0.6, 0.9))
+_LOWEST, _HIGHEST = np.array(Controls(-1, 0, 0, -0.9)), np.array(Controls(1, 0.6, 0.9, 0.9))
 
 
 @attrs.frozen(eq=False)
@@ -126,9 +129,9 @@ def _stepped(controls: np.ndarray, slopes: np.ndarray, lacking: np.ndarray) -> n
     from scipy.optimize import lsq_linear
 
     pull = max(_MOST_PULL, _LONGEST_STEP * abs(slopes[0, -1]))
-    # More signal and more patches largely cancel out. Of such settings, the one with the fewest patches is preferred.
-    simplicity = np.array(Controls(patches=0.06))
+    # Many settings read alike. A classifier transfers best from the one that stays closest to the fitted model.
+    simplicity = np.diag(Controls(signal=0.03 if controls[0] < 0 else 0, patches=0.1))
     equations = np.vstack([slopes, simplicity, 0.04 * np.eye(len(controls))])
-    wanted = np.concatenate([lacking[:1].clip(-pull, pull), lacking[1:], [-simplicity @ controls], 0 * controls])
+    wanted = np.concatenate([lacking[:1].clip(-pull, pull), lacking[1:], -simplicity @ controls, 0 * controls])
     bounds = (np.maximum(_LOWEST - controls, -_LONGEST_STEP), np.minimum(_HIGHEST - controls, _LONGEST_STEP))
     return controls + lsq_linear(equations, wanted, bounds, "bvls").x

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import numpy as np
 from numpy.random import Generator
 
 from graphforge.toolkit import Network, require_memory
+from graphforge_features.classifier import symmetric_smoothing
 from graphforge_features.controls import Controls
 
 # The axes that go through the copula, and all those that are kept. Each needs some vertices, so that none is one's own.
@@ -22,6 +25,8 @@ class Embedding:
     ----------
     classes
         Each class's offset. A last row of zeros serves the vertices with no class.
+    hints
+        Likewise, how each class's neighbours differ from the mean of their own classes.
     factors, axes
         The leading principal axes within classes; and the next ones, each as long as its standard deviation.
     spreads
@@ -32,6 +37,7 @@ class Embedding:
 
     mean: np.ndarray
     classes: np.ndarray
+    hints: np.ndarray
     factors: np.ndarray
     axes: np.ndarray
     spreads: np.ndarray
@@ -39,7 +45,7 @@ class Embedding:
 
     @classmethod
     def of(
-        cls, vectors: np.ndarray, classes: np.ndarray, n_classes: int, rng: Generator
+        cls, vectors: np.ndarray, classes: np.ndarray, n_classes: int, adjacency: Any, rng: Generator
     ) -> tuple[Embedding, list[np.ndarray]]:
         """Return the model, and each real vertex's score on each of its factors."""
         n_nodes, width = vectors.shape
@@ -49,10 +55,12 @@ class Embedding:
         rows = rng.permutation(n_nodes)[:_FITTED_ROWS]
         within = vectors[rows] - mean - offsets[classes[rows]]
         spreads, axes = _principal_axes(within, int(np.clip(n_nodes // _VERTICES_PER_AXIS, 1, min(_AXES, width))), rng)
+        around = (symmetric_smoothing(adjacency, loops=False) @ np.eye(n_classes + 1, dtype=np.float32)[classes])[rows]
+        hints = around.T @ within / (around.sum(axis=0)[:, None] + _VERTICES_PER_AXIS)
         left = np.sqrt(np.mean((within - within @ axes.T @ axes) ** 2, axis=0))
         factors, others = axes[:_FACTORS], (spreads[:, None] * axes)[_FACTORS:]
         scores = vectors @ factors.T - ((mean + offsets) @ factors.T)[classes]
-        return cls(mean, offsets, factors, others, left, _bounds(vectors)), list(scores.T)
+        return cls(mean, offsets, hints, factors, others, left, _bounds(vectors)), list(scores.T)
 
     def draw(
         self,
@@ -72,10 +80,8 @@ class Embedding:
         vectors += network.adjacency @ vectors * (np.float32(controls.sharing) / np.sqrt(counts.clip(min=1)))
         vectors /= np.sqrt(1 + np.float32(controls.sharing**2) * (counts > 0))
         belonging = np.eye(len(self.classes), dtype=np.float32)[classes[stand_ins]]
-        belonging += (
-            np.float32(max(-controls.patches, 0))
-            * (network.adjacency @ belonging - counts * belonging)
-            / counts.clip(min=1)
+        vectors += (network.adjacency @ belonging / counts.clip(min=1)) @ (4 * controls.hints * self.hints).astype(
+            np.float32
         )
         vectors += belonging @ ((1 + controls.signal) * self.classes).astype(np.float32)
         vectors += np.column_stack(factors).astype(np.float32) @ self.factors.astype(np.float32)

@@ -57,7 +57,9 @@ class Vectors:
         """Return the fitted column, and the real factors that a copula must learn."""
         column = sparse_if_words(column)
         classes = group_numbers(network.vertices, label, values)
-        model, factors = (Words if is_sparse(column) else Embedding).of(column, classes, len(values), rng)
+        model, factors = (Words if is_sparse(column) else Embedding).of(
+            column, classes, len(values), network.adjacency, rng
+        )
         fitted = cls(model, len(factors), label, values, *_common_length(column))
         return fitted, factors
 

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from graphforge.toolkit import Marginal, Network, apportion, below, inline, kernel, require_memory, stream, uniform
+from graphforge_features.classifier import symmetric_smoothing
 from graphforge_features.controls import Controls
 from graphforge_features.topics import find_topics
 
@@ -35,6 +36,8 @@ class Words:
     leanings
         For each class: how much more often it has each word than its topics explain. A last row of ones serves the
         vertices with no class.
+    hints
+        For each class, likewise: word rates that stress what its neighbours have more often than others.
     values, value_means, value_spread
         The distribution of the entries' values; each word's mean normal score in it, in each class; and the spread.
     """
@@ -42,12 +45,15 @@ class Words:
     usage: np.ndarray
     topics: np.ndarray
     leanings: np.ndarray
+    hints: np.ndarray
     values: Marginal
     value_means: np.ndarray
     value_spread: float
 
     @classmethod
-    def of(cls, vectors: Any, classes: np.ndarray, n_classes: int, rng: Generator) -> tuple[Words, list[np.ndarray]]:
+    def of(
+        cls, vectors: Any, classes: np.ndarray, n_classes: int, adjacency: Any, rng: Generator
+    ) -> tuple[Words, list[np.ndarray]]:
         """Return the model, and the factors of each real vertex: its number of words, then its share of each topic."""
         n_nodes, width = vectors.shape
         present = csr_array((np.ones(vectors.nnz, np.float32), vectors.indices, vectors.indptr), vectors.shape)
@@ -58,6 +64,10 @@ class Words:
         explained = members @ (shares * np.diff(vectors.indptr)[:, None]) @ topics
         counted = (members @ present).toarray()
         leanings = (counted + 0.1) / (explained + 0.1)
+        around = (members @ symmetric_smoothing(adjacency, loops=False) @ present).toarray()
+        usual = around.sum(axis=1, keepdims=True) * around.sum(axis=0) / max(around.sum(), 1e-9)
+        # A vertex mixes the hints of all its neighbours, which blurs them. Squaring makes up for that.
+        hints = usage * ((around + 0.1) / (usual + 0.1)) ** 2
         # A vertex has each word once, so a common one must be drawn more often than it is seen.
         seen = (usage / n_nodes).clip(1e-9, 0.99)
         boost = -np.log1p(-seen) / seen
@@ -70,7 +80,9 @@ class Words:
         own_means = means[np.repeat(classes, np.diff(vectors.indptr)), vectors.indices]
         spread = float(np.sqrt(np.sum((scores - own_means) ** 2) / len(values)))
         rates, leanings = (topics * boost).astype(np.float32), leanings.astype(np.float32)
-        model = cls(usage, rates, leanings, Marginal.of(values), means.astype(np.float32), spread)
+        model = cls(
+            usage, rates, leanings, hints.astype(np.float32), Marginal.of(values), means.astype(np.float32), spread
+        )
         return model, [np.diff(vectors.indptr), *shares.T]
 
     def draw(
@@ -92,15 +104,20 @@ class Words:
         for topic, column in enumerate(factors[1:]):
             shares[:, topic] = column + 1e-9
         by_class = self.topics * self.leanings[:, None] ** (1 + max(controls.signal, 0))
-        rates = np.vstack([*by_class, self.usage]) + 1e-12 * (self.usage > 0)
+        rates = np.vstack([*by_class, self.hints, self.usage]) + 1e-12 * (self.usage > 0)
         sources = _Sources(
-            rates.cumsum(axis=1), shares.cumsum(axis=1, out=shares), classes % len(self.leanings), stand_ins,
-            network.adjacency.indptr.astype(np.int64), network.adjacency.indices.astype(np.int32, copy=False),
-        )  # fmt: skip
+            rates.cumsum(axis=1),
+            len(rates) - 1 - len(self.hints),
+            shares.cumsum(axis=1, out=shares),
+            classes % len(self.leanings),
+            stand_ins,
+            network.adjacency.indptr.astype(np.int64),
+            network.adjacency.indices.astype(np.int32, copy=False),
+        )
         chances = _Chances(
             copied=max(controls.sharing, 0.0),
             general=1 - (1 + min(controls.signal, 0.0)) * (1 + min(controls.sharing, 0.0)),
-            neighbours=max(-controls.patches, 0.0),
+            hinting=max(controls.hints, 0.0),
         )
         entries = _Entries(starts, np.full(total, -1, np.int32), rng.standard_normal(total, np.float32))
         quotas = apportion(self.usage, total, rng)
@@ -123,8 +140,9 @@ class _Entries(NamedTuple):
 
 
 class _Sources(NamedTuple):
-    # Cumulative word rates: a row for each topic of each class, and last for all vertices.
+    # Cumulative word rates: a row for each topic of each class, then for each class's hints, and last for all vertices.
     rates: np.ndarray
+    first_hint: int
     # Cumulative shares of the topics, for each vertex.
     topics: np.ndarray
     classes: np.ndarray
@@ -134,11 +152,11 @@ class _Sources(NamedTuple):
 
 
 class _Chances(NamedTuple):
-    """That a word is copied from a neighbour; else that it is general; else that a neighbour's topics give it."""
+    """That a word is copied from a neighbour; else that it hints at a neighbour's class; else that it is general."""
 
     copied: float
     general: float
-    neighbours: float
+    hinting: float
 
 
 @inline
@@ -169,9 +187,11 @@ def _copied_word(vertex: int, slot: int, entries: _Entries, sources: _Sources, s
 @inline
 def _source(vertex: int, sources: _Sources, chances: _Chances, state: np.ndarray) -> int:
     """Choose the row of word rates for one word of a vertex."""
+    if uniform(state) < chances.hinting:
+        return sources.first_hint + sources.classes[sources.stand_ins[_neighbour(vertex, sources, state)]]
     if uniform(state) < chances.general:
         return len(sources.rates) - 1
-    model = sources.stand_ins[_neighbour(vertex, sources, state) if uniform(state) < chances.neighbours else vertex]
+    model = sources.stand_ins[vertex]
     return sources.classes[model] * sources.topics.shape[1] + _pick(sources.topics[model], state)
 
 
