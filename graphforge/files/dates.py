@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError
-from graphforge.graph.times import DAY, MONTHS, TimeForm, offset_text, zone_offsets
+from graphforge.graph.times import DAY, MONTHS, TimeForm, first_days, offset_text, zone_offsets
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note
 
@@ -147,7 +147,7 @@ def _months(times: TimeColumn, fields: Fields) -> np.ndarray:
 
 
 def _days(times: TimeColumn, fields: Fields, months: np.ndarray) -> np.ndarray:
-    start, following = ((months + ahead).astype("M8[M]").astype("M8[D]").astype(np.int64) for ahead in (0, 1))
+    start, following = first_days(months), first_days(months + 1)
     days = start + _whole(fields["day"]) - 1
     times.require((days >= start) & (days < following), "is not a date: that month has no such day")
     return days

@@ -7,7 +7,7 @@ _ENDS = [
     ("source", "destination"), ("u", "v"), ("origin", "destination"), ("sender", "receiver"), ("sender", "recipient"),
     ("node1", "node2"), ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"), ("id1", "id2"),
     ("egoid", "alterid"), ("origin", "dest"), ("orig", "dest"), ("src", "tgt"), ("src", "trg"), ("startid", "endid"),
-    ("subject", "object"), ("head", "tail"), ("i", "j"),
+    ("subject", "object"), ("head", "tail"), ("i", "j"), ("payer", "payee"), ("caller", "callee"),
 ]  # fmt: skip
 _IDS = ("id", "nodeid", "node", "vertex", "name")
 _NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")

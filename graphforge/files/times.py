@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from graphforge.errors import InputError, unknown
 from graphforge.files.cells import all_match, as_text
 from graphforge.files.dates import ORDERS, TimeColumn, is_date, read_dates
-from graphforge.graph.times import DAY, TimeForm
+from graphforge.graph.times import DAY, SPREADSHEET_1970, TimeForm, first_days, months_of
 from graphforge.runtime.notes import note
 
 _NUMBER = r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?"
@@ -25,6 +25,7 @@ _UNIX_UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nano
 # Unix seconds from 1973 to 2128, and a spreadsheet's days from 1954 to 2064.
 _UNIX_RANGE = (1e8, 5e9)
 _SPREADSHEET_RANGE = (20_000, 60_000)
+_MONTHS_TO_SHOW_A_GRID = 4
 _LARGEST_TICK = 2**62
 
 
@@ -46,6 +47,11 @@ def read_times(
         column = pc.utf8_trim_whitespace(as_text(column))
     times = TimeColumn(name, column, place)
     _refuse_missing(times)
+    return _by_month(*_read(times, order))
+
+
+def _read(times: TimeColumn, order: str | None) -> tuple[np.ndarray, TimeForm]:
+    name, column, kind = times.name, times.values, times.values.type
     if pa.types.is_timestamp(kind):
         digits = {"s": 0, "ms": 3, "us": 6, "ns": 9}[kind.unit]
         return _integers(column), TimeForm(name, "timestamp", digits, DAY, zone=kind.tz or "")
@@ -60,6 +66,18 @@ def read_times(
             return read_dates(times, order)
         times = attrs.evolve(times, values=_numbers(times))
     return _read_numbers(times)
+
+
+def _by_month(ticks: np.ndarray, form: TimeForm) -> tuple[np.ndarray, TimeForm]:
+    """Count dates in months if they all fall on one day of the month, as statements do. No grid of days holds those."""
+    if not (form.is_date and form.day) or form.zone or form.digits or (ticks % DAY).any():
+        return ticks, form
+    months = months_of(ticks // DAY)
+    days = ticks // DAY - first_days(months) + 1
+    at_end = bool((months_of(ticks // DAY + 1) > months).all())
+    if not (at_end or (days == days[0]).all()) or len(np.unique(months)) < _MONTHS_TO_SHOW_A_GRID:
+        return ticks, form
+    return months, attrs.evolve(form, day=0, day_of_month=31 if at_end else int(days[0]))
 
 
 def looks_like_times(name: str, column: Any) -> bool:
@@ -118,9 +136,22 @@ def _read_numbers(times: TimeColumn) -> tuple[np.ndarray, TimeForm]:
         ticks = np.rint(values.astype(float) * 10**digits).astype(np.int64)
     else:
         digits, ticks = 0, values.astype(np.int64)
-    day, meaning = _unit(times, values, digits)
-    note(f"times in {times.name!r}: {meaning}")
+    low, high = np.quantile(values.astype(float), [0.01, 0.99], method="nearest")
+    if digits and _SPREADSHEET_RANGE[0] <= low and high < _SPREADSHEET_RANGE[1]:
+        return _read_spreadsheet_days(times, values.astype(float), digits)
+    day = _unix_day(times, values, low, high)
     return ticks, TimeForm(times.name, "float" if values.dtype.kind == "f" else "integer", digits, day)
+
+
+def _read_spreadsheet_days(times: TimeColumn, days: np.ndarray, decimals: int) -> tuple[np.ndarray, TimeForm]:
+    """Return day numbers as whole minutes or seconds, if they are those but for rounding; else as milliseconds."""
+    note(f"times in {times.name!r}: a spreadsheet's day numbers")
+    seconds, rounding = (days - SPREADSHEET_1970) * DAY, DAY * 0.51 * 10.0**-decimals + 1e-4
+    for unit in (60, 1):
+        whole = np.rint(seconds / unit).astype(np.int64) * unit
+        if np.abs(whole - seconds).max() <= rounding:
+            return whole, TimeForm(times.name, "spreadsheet", 0, DAY, decimals=decimals)
+    return np.rint(seconds * 1000).astype(np.int64), TimeForm(times.name, "spreadsheet", 3, DAY, decimals=decimals)
 
 
 def _decimals(values: np.ndarray) -> int:
@@ -130,15 +161,14 @@ def _decimals(values: np.ndarray) -> int:
     return next((d for d in range(most) if np.array_equal(np.round(wide, d).astype(values.dtype), values)), most)
 
 
-def _unit(times: TimeColumn, values: np.ndarray, digits: int) -> tuple[int, str]:
-    """Return the units in a day, as far as the size of the numbers tells, and what they are then called."""
-    low, high = np.quantile(values.astype(float), [0.01, 0.99], method="nearest")
+def _unix_day(times: TimeColumn, values: np.ndarray, low: float, high: float) -> int:
+    """Return the units in a day if nearly all values, from `low` to `high`, have the size of Unix times; else 0."""
     for unit, in_a_second in _UNIX_UNITS.items():
         if _UNIX_RANGE[0] <= low / in_a_second and high / in_a_second < _UNIX_RANGE[1]:
             # A lone 0 or -1 stands for a missing time, and a far larger number is in another unit.
             plausible = (values > 0) & (values / in_a_second < 10 * _UNIX_RANGE[1])
             times.require(plausible, f"cannot be a time in Unix {unit}, as the others are")
-            return DAY * in_a_second, f"Unix {unit}"
-    if digits and _SPREADSHEET_RANGE[0] <= low and high < _SPREADSHEET_RANGE[1]:
-        return 1, "a spreadsheet's day numbers"
-    return 0, "plain numbers"
+            note(f"times in {times.name!r}: Unix {unit}")
+            return DAY * in_a_second
+    note(f"times in {times.name!r}: plain numbers")
+    return 0

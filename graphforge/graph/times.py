@@ -12,6 +12,8 @@ import numpy as np
 from graphforge.errors import InputError
 
 DAY = 86_400
+# A spreadsheet's number for 1 January 1970.
+SPREADSHEET_1970 = 25_569
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -24,19 +26,23 @@ _ARROW_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 class TimeForm:
     """The form of a time column. Times are held as whole ticks, each ``10**-digits`` of a unit.
 
-    Dates count seconds since 1970 (in UTC, if they have a zone). Numbers count whatever the column counts, and
-    year-and-month text counts months.
+    Dates count seconds since 1970 (in UTC, if they have a zone). Monthly dates count months, and numbers count
+    whatever the column counts.
 
     Attributes
     ----------
     kind
-        How it is stored: "integer", "float", "text", or Arrow's "timestamp" or "date".
+        How it is stored: "integer", "float", "text", "spreadsheet" (days since 1899), or Arrow's "timestamp" or "date".
     day
         The units in a day, or 0 if that is not known, as for step numbers.
     pattern
         For dates as text or as digits (20240131): the fields in braces, such as ``{dd}/{mm}/{yyyy} {H}:{MM}``.
     zone
         An offset such as "+01:00" or a name such as "Europe/Paris"; empty if the times have none.
+    decimals
+        For a spreadsheet's day numbers: the decimal places that they are written with.
+    day_of_month
+        For dates that all fall on one day of the month: that day, or 31 for the last.
     """
 
     name: str
@@ -45,6 +51,8 @@ class TimeForm:
     day: int = 0
     pattern: str = ""
     zone: str = ""
+    decimals: int = 0
+    day_of_month: int = 0
 
     @property
     def ticks_in_a_day(self) -> int:
@@ -54,7 +62,7 @@ class TimeForm:
     @property
     def is_date(self) -> bool:
         """Whether the times were written as dates, and not as counts."""
-        return self.kind in ("timestamp", "date") or bool(self.pattern)
+        return self.kind in ("timestamp", "date", "spreadsheet") or bool(self.pattern)
 
     @property
     def order(self) -> str | None:
@@ -72,6 +80,11 @@ class TimeForm:
         import pyarrow as pa
 
         ticks = np.asarray(ticks, np.int64)
+        if self.day_of_month:
+            days = np.minimum(first_days(ticks) + self.day_of_month, first_days(ticks + 1)) - 1
+            return attrs.evolve(self, day=DAY, day_of_month=0).written(days * DAY)
+        if self.kind == "spreadsheet":
+            return pa.array(np.round(ticks / self.ticks_in_a_day + SPREADSHEET_1970, self.decimals))
         if self.kind == "timestamp":
             return pa.array(ticks, pa.timestamp(_ARROW_UNITS[self.digits], self.zone or None))
         if self.kind == "date":
@@ -90,6 +103,16 @@ class TimeForm:
             if form.is_date != finest.is_date or differ:
                 raise InputError(f"the logs' times in {form.name!r} are of different kinds; write them all in one way")
         return finest, [each * 10 ** (finest.digits - form.digits) for form, each in zip(forms, ticks, strict=True)]
+
+
+def first_days(months: np.ndarray) -> np.ndarray:
+    """Return the day on which each month begins. Both count from January 1970."""
+    return months.astype("M8[M]").astype("M8[D]").astype(np.int64)
+
+
+def months_of(days: np.ndarray) -> np.ndarray:
+    """Return the month in which each day lies. Both count from January 1970."""
+    return days.astype("M8[D]").astype("M8[M]").astype(np.int64)
 
 
 def zone_offsets(seconds: np.ndarray, zone: str) -> np.ndarray:
@@ -121,7 +144,7 @@ def _spelt(form: TimeForm, ticks: np.ndarray) -> Any:
     seconds, fraction = np.divmod(ticks, 10**form.digits)
     offsets = zone_offsets(seconds, form.zone)
     days, clock = np.divmod(seconds + offsets, DAY)
-    months = days.astype("M8[D]").astype("M8[M]").astype(np.int64) if form.day else ticks
+    months = months_of(days) if form.day else ticks
 
     def digits(values: np.ndarray, width: int) -> Any:
         return pc.utf8_lpad(pa.array(values).cast(pa.string()), width, "0")
@@ -139,7 +162,7 @@ def _spelt(form: TimeForm, ticks: np.ndarray) -> Any:
                 names = [month if name == "Month" else month[:3] for month in MONTHS]
                 return words([each.upper() for each in names] if name == "MON" else names, months % 12)
             case "d" | "dd":
-                return digits(days - months.astype("M8[M]").astype("M8[D]").astype(np.int64) + 1, len(name))
+                return digits(days - first_days(months) + 1, len(name))
             case "Day" | "Weekday":
                 return words([day[:3] if name == "Day" else day for day in _WEEKDAYS], days % 7)
             case "H" | "HH":

@@ -52,5 +52,7 @@ class Sizing:
 
 def report_edge_count(made: int, request: Request, recipe: str) -> None:
     """Warn if the edge count is further from the request than independent edges would leave it."""
+    if request.duration < 1 and made < request.n_edges:
+        return  # Some pairs have no event in a shorter log.
     if abs(made - request.n_edges) > max(0.05 * request.n_edges, 5 * math.sqrt(request.n_edges)):
         warn(f"{recipe} made {made:,} edges where about {request.n_edges:,.0f} were asked for")

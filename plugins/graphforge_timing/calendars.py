@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge import TimeForm
+from graphforge import InputError, TimeForm
 from graphforge.toolkit import require_memory
 from graphforge_timing.histograms import Histograms, bin_of, smoothed, tally
 
@@ -161,6 +161,8 @@ class Calendar:
     def clock(self, duration: float = 1.0, group: int | None = None) -> Clock:
         """Return the clock of one group or of all. A longer log has the trend drawn out, and the same rhythm."""
         length = max(round(self.grid.n_steps * duration), 1)
+        if max(self.grid.origin, 0) + length * self.grid.step >= 2**62:
+            raise InputError(f"times as fine as these cannot count a log {duration:g} times as long; round them")
         in_a_cell = self.grid.cell // self.grid.step
         n_cells = -(-length // in_a_cell)
         require_memory(60 * n_cells, f"a calendar {duration:g} times as long")

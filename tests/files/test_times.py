@@ -58,7 +58,8 @@ def test_dates_are_read_rightly_and_written_as_they_came(texts, first):
         ([1_700_000_000.123], [1_700_000_000_123], 86_400_000),
         ([1_700_000_000_123], [1_700_000_000_123], 86_400_000),
         ([1_700_000_000_123_456_789], [1_700_000_000_123_456_789], 86_400 * 10**9),
-        ([45292.4375], [452924375], 10_000),
+        ([45292.4375], [1_704_105_000], 86_400),
+        ([45292.041667, 45292.000012], [1_704_070_800, 1_704_067_201], 86_400),
     ],
 )
 def test_numbers_stay_numbers(values, ticks, day):
@@ -80,6 +81,14 @@ def test_numbers_stay_numbers(values, ticks, day):
 def test_typed_columns_and_months_keep_their_type(column):
     ticks, form = read(column)
     assert form.written(ticks).equals(column)
+
+
+@pytest.mark.parametrize(("day", "following"), [("15", "2024-02-15"), ("31", "2024-02-29")])
+def test_monthly_dates_stay_monthly(day, following):
+    texts = [f"2023-{month}-{day}" for month in ("07", "08", "10", "12")]
+    ticks, form = read(texts)
+    assert np.diff(ticks).tolist() == [1, 2, 2]
+    assert form.written(np.r_[ticks, ticks[-1] + 2]).to_pylist() == [*texts, following]
 
 
 def test_a_column_is_written_as_its_fullest_value():

@@ -134,6 +134,12 @@ def test_duration_changes_the_length_and_not_the_rate_or_rhythm(real, timing, du
     assert np.mean((times - MONDAY) // DAY % 7 >= 5) < 0.02
 
 
+def test_a_log_too_long_for_its_ticks_is_refused():
+    events = office_log().assign(time=lambda events: events.time * 10**9 + 1)
+    with pytest.raises(gf.InputError, match="round them"):
+        gf.fit(gf.read(events, time="time", weights=[]), "er+poisson-times", seed=0).sample(1, duration=500)
+
+
 def test_scale_adds_events_in_the_same_weeks_on_any_number_of_threads(real):
     model = gf.fit(gf.read(office_log(), directed=True, time="time", weights=[]), "cl", seed=0)
     one, two = (model.sample(1, scale=40, threads=threads) for threads in (1, 2))
@@ -186,8 +192,8 @@ def test_a_day_is_found_in_plain_numbers(unit):
 
 
 def test_two_mode_logs_stay_two_mode():
-    real = gf.read(office_log(), bipartite=True, directed=True, time="time", weights=[])
-    events = table(gf.fit(real, "cl+agm", seed=0).sample(1))
+    real = gf.read(office_log(), bipartite=True, time="time", weights=[])
+    events = table(gf.fit(real, seed=0).sample(1))
     assert not set(events.source) & set(events.target) and len(events) == pytest.approx(len(real.rows), rel=0.02)
 
 
