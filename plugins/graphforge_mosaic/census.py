@@ -10,9 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, skeleton, triangles
+from graphforge.toolkit import bare_igraph, dyad_degrees, skeleton, triangles
 from graphforge_mosaic.classes import VertexClasses, wedges
 from graphforge_mosaic.labels import LabelColumn, learn_labels
+from graphforge_mosaic.layers import Layer, count_layers
 from graphforge_mosaic.partition import SMALL, Partition, dense_pool, partition
 from graphforge_mosaic.quantiles import Quantiles, bands
 
@@ -22,8 +23,6 @@ _CORE_RATIO = 1.2
 _FINE, _COARSE = 500, 16
 # Where one district is the whole graph, this share of its edges join the districts of a larger sample.
 _FEWEST_BRIDGES, _MOST_BRIDGES = 0.02, 0.1
-# The places of a layer's tables. Each label has one, from the last place on.
-BLOCK_TABLE, TIER_TABLE, SHELL_TABLE, LABEL_TABLES = range(4)
 
 
 class Share(IntEnum):
@@ -55,26 +54,6 @@ class Side:
     cores: Quantiles
     tiers: list[Tier]
     shells: np.ndarray
-
-
-@attrs.frozen(eq=False)
-class Layer:
-    """The edges inside one district, or the bridges between districts, counted by the groups of their ends.
-
-    Attributes
-    ----------
-    pairs
-        Upper triangles of edge counts: between blocks, between tiers, between shells, and then for each label.
-    arcs
-        For a directed graph, full tables of arc counts: between sides, and then for each label.
-    """
-
-    pairs: list[np.ndarray]
-    arcs: list[np.ndarray]
-
-    def __add__(self, other: Layer) -> Layer:
-        pairs, arcs = zip(self.pairs, other.pairs, strict=True), zip(self.arcs, other.arcs, strict=True)
-        return Layer([a + b.astype(float) for a, b in pairs], [a + b.astype(float) for a, b in arcs])
 
 
 @attrs.frozen(eq=False)
@@ -133,7 +112,10 @@ def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
     pooled = np.bincount(parts.block)[parts.block] >= min(pool, graph.n_nodes / 2)
     sides, tier, shell = _sides(parts.side, degree, core, shares, pool, rng)
     labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, rare)
-    layers = _layers(graph, plain, parts, is_bridge, [parts.block, tier, shell, *groups], [parts.side, *groups])
+    n_districts = parts.district.max() + 1
+    layer = np.where(is_bridge, n_districts, parts.district[plain.edges[:, 0]])
+    groupings = [parts.block, tier, shell, *groups]
+    layers = count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups])
     classes = VertexClasses.of(parts.block, degree, core, shares, pooled, dense_pool(plain, pool))
     return Census(graph.n_edges, plain.n_edges, _blocks(plain, parts), classes, sides, labels, layers[:-1], layers[-1])
 
@@ -186,34 +168,6 @@ def _sides(
         degrees, cores = (Quantiles.of(values[own], pool, _FINE) for values in (degree, core))
         sides.append(Side(degrees, cores, tiers, np.array([len(members) for members in shells])))
     return sides, tier, shell
-
-
-def _layers(
-    graph: Graph,
-    plain: Graph,
-    parts: Partition,
-    is_bridge: np.ndarray,
-    groupings: list[np.ndarray],
-    arc_groupings: list[np.ndarray],
-) -> list[Layer]:
-    """Count the edges of each district, and last those of the bridges."""
-    n_layers = parts.district.max() + 2
-    layer = np.where(is_bridge, n_layers - 1, parts.district[plain.edges[:, 0]])
-    if graph.directed:
-        keys = np.sort(graph.edges, axis=1).astype(np.int64) @ [graph.n_nodes, 1]
-        arc_layer = layer[(plain.edges.astype(np.int64) @ [graph.n_nodes, 1]).searchsorted(keys)]
-
-    def counted(edges: np.ndarray, groups: np.ndarray, directed: bool) -> np.ndarray:
-        ends = groups[edges] if directed else np.sort(groups[edges], axis=1)
-        table = pair_counts(ends, groups.max() + 1, directed=True)
-        return table.astype(np.min_scalar_type(int(table.max())))
-
-    layers = []
-    for index in range(n_layers):
-        edges = plain.edges[layer == index]
-        arcs = [counted(graph.edges[arc_layer == index], g, True) for g in arc_groupings] if graph.directed else []
-        layers.append(Layer([counted(edges, groups, False) for groups in groupings], arcs))
-    return layers
 
 
 def _blocks(plain: Graph, parts: Partition) -> Blocks:

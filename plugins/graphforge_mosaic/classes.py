@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from graphforge_mosaic.quantiles import moments, spread
 
-_MOST_CLASSES = 1500
+_MOST_CLASSES = 1200
 _RIDGE = 0.01
 
 

@@ -7,7 +7,8 @@ from numpy.random import Generator
 
 from graphforge.toolkit import exponential, inline, kernel, stream
 from graphforge_mosaic.cast import Cast
-from graphforge_mosaic.census import LABEL_TABLES, TIER_TABLE, Layer, Share
+from graphforge_mosaic.census import Share
+from graphforge_mosaic.layers import LABEL_TABLES, TIER_TABLE, Layer
 
 _FORWARD, _MUTUAL, _BACKWARD = 0, 1, 2
 _HOT, _COLD = 0.5, 0.02
@@ -23,17 +24,17 @@ def directions(
     mutual, outward = cast.shares[members, Share.MUTUAL], cast.shares[members, Share.OUTWARD]
     shares = np.column_stack([(1 - mutual) * outward, mutual, (1 - mutual) * (1 - outward)])
     ties = shares * np.bincount(edges.ravel(), minlength=len(members))[:, None]
-    n_pairs = max(int(layer.pairs[TIER_TABLE].sum()), 1)
-    arcs = [table.ravel() * (len(edges) / n_pairs) for table in layer.arcs]
+    n_pairs = max(int(layer.pairs[TIER_TABLE].counts.sum()), 1)
+    arcs = [counts.table().ravel() * (len(edges) / n_pairs) for counts in layer.arcs]
     stiffness = [np.where(arcs[0] > 0, _SIDE_STIFFNESS, _FORBIDDEN)]
     stiffness += [_LABEL_STIFFNESS / (1 + table) ** 0.6 for table in arcs[1:]]
     groups = np.column_stack([cast.side[members] > 0, cast.groups[members, LABEL_TABLES:]]).astype(np.int64)
-    rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [len(table) for table in layer.arcs]
+    rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [counts.size for counts in layer.arcs]
     # Each count is a pair: its excess over its target, and the stiffness of that.
     tie_counts = np.stack([-ties, 1 / np.sqrt(1 + ties)], axis=-1).reshape(-1, 2)
     arc_counts = np.column_stack([-np.concatenate(arcs), np.concatenate(stiffness)])
     # A layer with no mutual pair, or with nothing else, stays so.
-    n_arcs = layer.arcs[0].sum()
+    n_arcs = layer.arcs[0].counts.sum()
     allowed = np.array([n_arcs < 2 * n_pairs, n_arcs > n_pairs, n_arcs < 2 * n_pairs])
     temperatures = np.geomspace(_HOT, _COLD, int(np.clip(sweeps / 2, _FEWEST_SWEEPS, _MOST_SWEEPS)))
     return _anneal(edges, shares, tie_counts, groups, rows, arc_counts, allowed, temperatures, stream(rng))

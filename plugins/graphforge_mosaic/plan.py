@@ -14,8 +14,9 @@ from numpy.random import Generator
 from graphforge import Label, Request
 from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges, record
 from graphforge_mosaic.cast import Cast, dealt, draw_cast
-from graphforge_mosaic.census import BLOCK_TABLE, Census, Layer, Share
+from graphforge_mosaic.census import Census, Share
 from graphforge_mosaic.directing import as_arcs, directions
+from graphforge_mosaic.layers import BLOCK_TABLE, Layer
 from graphforge_mosaic.shrinking import shrunk
 from graphforge_mosaic.weaving import Pattern
 
@@ -134,7 +135,7 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
 
 def _bridges(census: Census, cast: Cast, n_tiles: int, rng: Generator) -> np.ndarray:
     """Wire the bridges among the cast. Within one tile, none may lie inside a district, whose edges it might repeat."""
-    table = census.bridges.pairs[BLOCK_TABLE].astype(float)
+    table = census.bridges.pairs[BLOCK_TABLE].table()
     block = cast.groups[:, BLOCK_TABLE]
     wanted = (table + table.T).sum(axis=1) * cast.degree.sum() / (2 * census.n_pairs)
     leaning = cast.degree * (cast.shares[:, Share.BRIDGING] + 1e-3)

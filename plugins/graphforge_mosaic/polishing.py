@@ -24,7 +24,8 @@ from graphforge_mosaic.loom import (
     without,
 )
 
-_HOT, _COLD = 0.6, 0.13
+# A cooling of fewer than `_FULL_HEAT` steps for each edge starts cooler, as it could not mend what heat undoes.
+_HOT, _COLD, _FULL_HEAT = 0.6, 0.13, 50
 # At the start this share of the slots is kept free; from `_CLOSING` of the way on, none is.
 _FREE_SHARE, _CLOSING = 0.07, 0.9
 # What joining two free slots is worth at the very end.
@@ -56,11 +57,12 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
     search = _Search(_bit_rows(vertices, adjacent), np.full(len(vertices), -1), np.empty(2 * len(vertices), np.int32))
     found = search.found
     free, n_free = _free_slots(vertices, len(adjacent))
+    hottest = _COLD + (_HOT - _COLD) * min(1.0, 2 * steps / len(adjacent) / _FULL_HEAT)
     temperature = kept_free = reward = core_cost = 0.0
     for step in range(first, last):
         if (step - first) % _STEPS_AT_ONE_TEMPERATURE == 0:
             done = step / steps
-            temperature = _HOT * (_COLD / _HOT) ** done
+            temperature = _COLD * (hottest / _COLD) ** (1 - done)
             kept_free = (4 + _FREE_SHARE * min(len(adjacent), steps / 30)) * max(0.0, 1 - done / _CLOSING)
             reward = _LAST_REWARD * (max(0.0, done - _CLOSING) / (1 - _CLOSING)) ** 2
             core_cost = _FIRST_CORE_COST + (_LAST_CORE_COST - _FIRST_CORE_COST) * done

@@ -5,7 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge_mosaic.census import BLOCK_TABLE, Census, Layer
+from graphforge_mosaic.census import Census
+from graphforge_mosaic.layers import BLOCK_TABLE, Counts, Layer
 from graphforge_mosaic.partition import SMALL
 
 
@@ -22,7 +23,7 @@ def shrunk(census: Census, scale: float) -> Census:
 
     def merged(layer: Layer) -> Layer:
         pairs = list(layer.pairs)
-        pairs[BLOCK_TABLE] = merging.T @ pairs[BLOCK_TABLE] @ merging
+        pairs[BLOCK_TABLE] = Counts.of(merging.T @ pairs[BLOCK_TABLE].table() @ merging)
         return Layer(pairs, layer.arcs)
 
     kept = {name: getattr(blocks, name)[first] for name in ("region", "group", "side")}

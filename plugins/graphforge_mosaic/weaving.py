@@ -11,9 +11,10 @@ from numpy.random import Generator
 from graphforge.toolkit import stream
 from graphforge_mosaic.building import TURN, build
 from graphforge_mosaic.cast import Cast
-from graphforge_mosaic.census import BLOCK_TABLE, SHELL_TABLE, Layer, Share
+from graphforge_mosaic.census import Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.joining import join_fragments
+from graphforge_mosaic.layers import BLOCK_TABLE, SHELL_TABLE, Layer
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.loom import CELL, FRAGILE_CORE, VERTEX, Loom, Tables, edges_of
 from graphforge_mosaic.polishing import polish
@@ -62,7 +63,7 @@ class Pattern:
             vertices["goal"] = np.minimum(goal, wedges(wanted))
             vertices["weight"] = _TRIANGLE_COST / (1 + vertices["goal"]) ** _TRIANGLE_POWER
         groups = cast.groups[members]
-        ends = [fitted_ends(table, groups[:, index], wanted) for index, table in enumerate(layer.pairs)]
+        ends = [_fitted_ends(pairs.table(), groups[:, index], wanted) for index, pairs in enumerate(layer.pairs)]
         slots = np.bincount(patch, wanted, len(names)).astype(np.int64)
         owner = np.repeat(np.arange(len(members), dtype=np.int32), wanted)
         tickets = _tickets(ends[BLOCK_TABLE], names, slots)
@@ -102,9 +103,9 @@ def _trade_goals(vertices: np.ndarray) -> None:
         vertices[field][by_merit] = vertices[field][by_goal]
 
 
-def fitted_ends(table: np.ndarray, group: np.ndarray, degree: np.ndarray) -> np.ndarray:
+def _fitted_ends(table: np.ndarray, group: np.ndarray, degree: np.ndarray) -> np.ndarray:
     """Turn a triangle of edge counts into a symmetric table of edge ends, whose rows add up to the groups' degrees."""
-    ends, slots = table + table.T.astype(float), np.bincount(group, degree, len(table))
+    ends, slots = table + table.T, np.bincount(group, degree, len(table))
     factors = np.ones(len(table))
     for _ in range(20):
         factors = np.sqrt(factors * slots / (ends @ factors).clip(min=1e-9))
