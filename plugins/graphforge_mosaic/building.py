@@ -22,10 +22,14 @@ TURN = np.dtype(
 _CANDIDATES, _ATTEMPTS, _LAST_RESORTS = 3, 13, 40
 # The chances that a candidate is a neighbour's neighbour, and that it is one of the latest arrivals in the patch.
 _WALK, _RECENT = 0.25, 0.03
+# A vertex with this few edges to make has few chances of a triangle, so it mostly walks, and until it finds one.
+_FEW_EDGES, _EAGER_WALK = 10, 0.9
 # A vertex seeks a triangle once it is this far behind.
 _BEHIND = 0.3
 # The worth, in a candidate's score, of helping it into its core; and the costs of triangles off, for each of the two.
 _CORE_WORTH, _OWN_COST, _OTHER_COST = 2.4, 1.65, 0.1
+# A further cost of each triangle off, shared among a vertex's edges: with few, one triangle moves its clustering far.
+_CLUSTERING_COST = 30.0
 # Taken from the count of shared neighbours of a vertex that cannot be chosen.
 _OUT = 2**20
 
@@ -49,15 +53,18 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
             lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
             if lack > _BEHIND and most - own.degree <= min(turn.followers, 2 * spare):
                 break  # Its followers will join it and its neighbours, which is how a clique begins.
-            best, best_score, seen = -1, -np.inf, 0
+            best, best_score, best_closed, seen = -1, -np.inf, 0, 0
+            eager = aim <= _FEW_EDGES and lack > 0.5
             for attempt in range(_ATTEMPTS + _LAST_RESORTS):
-                if seen == _CANDIDATES or (attempt >= _ATTEMPTS and (seen or resorts == _LAST_RESORTS)):
+                if seen >= _CANDIDATES and (best_closed or not eager):
+                    break
+                if attempt >= _ATTEMPTS and (seen or resorts == _LAST_RESORTS):
                     break
                 resorts += attempt >= _ATTEMPTS
                 kind = uniform(state)
                 if attempt == 0 and favourite >= 0 and lack > _BEHIND:
                     v = favourite
-                elif kind < _WALK and lack > _BEHIND:
+                elif kind < (_EAGER_WALK if aim <= _FEW_EDGES else _WALK) and lack > _BEHIND:
                     via = at(vertices, any_neighbour(own, adjacent, state))
                     v = at(adjacent, via.start + below(state, via.seniors if attempt & 1 else via.degree))
                 elif kind > 1 - _RECENT or attempt + own.degree == 0:
@@ -75,7 +82,7 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
                 closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
                 score = _table_score(tables, u, v) + _local_score(own, other, closed, lack, turn.closure, aim)
                 if score > best_score:
-                    best, best_score = v, score
+                    best, best_score, best_closed = v, score, closed
                 seen += 1
             if best < 0:
                 break
@@ -132,8 +139,8 @@ def _local_score(own: Any, other: Any, closed: int, lack: float, closure: float,
     need = min((other.goal - other.triangles) / free * (3 - 2 / free), aim - 1)
     offer = closed + closure * (aim - own.degree - 1)
     helps_core = other.peers < other.quota and other.core == own.core
-    own_error = abs(lack - closed) / np.sqrt(np.sqrt(1 + own.degree))
-    return _CORE_WORTH * helps_core - _OWN_COST * own_error - _OTHER_COST * abs(need - offer) / aim
+    own_cost = _OWN_COST / np.sqrt(np.sqrt(1 + own.degree)) + _CLUSTERING_COST / aim
+    return _CORE_WORTH * helps_core - own_cost * abs(lack - closed) - _OTHER_COST * abs(need - offer) / aim
 
 
 @inline

@@ -39,6 +39,8 @@ _WALK, _JOIN = 0.8, 0.02
 _HOPE = 4.0
 # A vertex gets a row of the adjacency matrix if that takes no more than 64 bytes for each of its slots.
 _BITS_PER_SLOT, _MOST_BYTES = 512, 2**28
+# Triangles are easier to lose than to win, so while the total is short, a share of what each costs is paid for it.
+_SUBSIDY_GAIN, _MOST_SUBSIDY = 40.0, 1.0
 _STEPS_AT_ONE_TEMPERATURE = 64
 
 
@@ -58,7 +60,8 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
     found = search.found
     free, n_free = _free_slots(vertices, len(adjacent))
     hottest = _COLD + (_HOT - _COLD) * min(1.0, 2 * steps / len(adjacent) / _FULL_HEAT)
-    temperature = kept_free = reward = core_cost = 0.0
+    goal, total = _triangles_in_all(vertices)
+    temperature = kept_free = reward = core_cost = subsidy = 0.0
     for step in range(first, last):
         if (step - first) % _STEPS_AT_ONE_TEMPERATURE == 0:
             done = step / steps
@@ -66,6 +69,9 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
             kept_free = (4 + _FREE_SHARE * min(len(adjacent), steps / 30)) * max(0.0, 1 - done / _CLOSING)
             reward = _LAST_REWARD * (max(0.0, done - _CLOSING) / (1 - _CLOSING)) ** 2
             core_cost = _FIRST_CORE_COST + (_LAST_CORE_COST - _FIRST_CORE_COST) * done
+            # Each free slot stands for triangles that will come back when it is filled.
+            shortfall = 1 - 3 * n_free / len(adjacent) - total / max(goal, 1)
+            subsidy = max(min(_SUBSIDY_GAIN * shortfall, _MOST_SUBSIDY), -_MOST_SUBSIDY)
         threshold = temperature * exponential(state)
 
         if n_free < kept_free:
@@ -79,6 +85,7 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
                     _remove(vertices, adjacent, tables, search, y, z, 0, lost)
                     free[n_free], free[n_free + 1] = y, z
                     n_free += 2
+                    total -= lost
             continue
         if n_free == 0:
             return
@@ -103,7 +110,7 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
             end = _common(vertices, adjacent, search, 2 * step + 1, y, z, won)
             cost += _off(at(vertices, z), won - end)
         cost += _off(own, won) + _off(pivot, 2 * won - end) + _third_costs(vertices, found, won, end)
-        if cost > threshold:
+        if cost - subsidy * (own.weight + pivot.weight) * (2 * won - end) > threshold:
             continue
 
         if z >= 0:
@@ -114,6 +121,7 @@ def polish(loom: Loom, steps: int, first: int, last: int, state: np.ndarray) -> 
             n_free = without(free, n_free - 1, y)
         link(vertices, adjacent, tables, y, x)
         _account(vertices, search, y, x, 0, won, 1)
+        total += 2 * won - end
 
 
 @inline
@@ -293,3 +301,13 @@ def _free_slots(vertices: np.ndarray, n_slots: int) -> tuple[np.ndarray, int]:
             free[count] = v
             count += 1
     return free, count
+
+
+@kernel
+def _triangles_in_all(vertices: np.ndarray) -> tuple[float, float]:
+    """Return the triangles that the graph should have, and those that it has."""
+    goal = total = 0.0
+    for v in range(len(vertices)):
+        goal += vertices[v].goal
+        total += vertices[v].triangles
+    return goal / 3, total / 3
