@@ -2,6 +2,7 @@
 
 import csv
 import logging
+import resource
 import sys
 import time
 import warnings
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import graphforge as gf
-from graphforge.toolkit import BlockModel, sample_plan
+from graphforge.toolkit import BlockModel, sample_plan, skeleton
 
 
 def read_folder(folder: Path, names: Iterable[str] | None = None) -> dict[str, gf.Graph]:
@@ -59,6 +60,10 @@ def beside(ours: float, theirs: float | None, digits: int = 3) -> str:
     return shown[0] + "".join(f" ({text})" for text in shown[1:])
 
 
+def mean_and_range(values: Sequence[float], style: str) -> str:
+    return f"{np.mean(values):{style}} ({min(values):{style}} to {max(values):{style}})"
+
+
 def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:
     """Return the result of a call, and the seconds that it took."""
     start = time.perf_counter()
@@ -68,6 +73,23 @@ def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[A
 def peak_memory() -> int:
     """Return the most bytes that this process has held, on Linux."""
     return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
+
+
+def with_peak_memory(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, int]:
+    """Return the result of a call, and the most bytes that the process held during it above what it held before."""
+    Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
+    idle = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+    return work(*arguments, **keywords), peak_memory() - idle
+
+
+def to_networkit(graph: gf.Graph) -> Any:
+    """Return the undirected skeleton as a NetworKit graph."""
+    import networkit
+
+    made = networkit.Graph(graph.n_nodes)
+    for source, target in skeleton(graph).edges.tolist():
+        made.addEdge(source, target)
+    return made
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -1,88 +1,141 @@
-"""How close the default recipe comes to real graphs, beside NetworKit's Chung-Lu and LFR fits.
+"""How close the default recipe comes to real graphs, and how much of them it gives back, beside others.
 
-Usage: python -m benchmarks.fidelity DATA [NAME...]
+Usage: python -m benchmarks.fidelity DATA [structure|columns|trade_off|scaled]
 
-DATA/graphs holds the graphs and their index.tsv. Every installed evaluator measures the undirected graph without
-labels or weights, since NetworKit makes neither. A distance runs from 0 (a match) to 1.
+DATA/graphs, DATA/large and DATA/columns hold the graphs and their index.tsv. `trade_off` draws trade-off.png.
 """
 
-import argparse
-import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 import networkit
 import numpy as np
+from matplotlib.figure import Figure
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments, to_networkit
 from graphforge.toolkit import simple_edges, skeleton
 
+SEEDS = (0, 1, 2)
+LOCAL = ["degree", "clustering", "cores", "transitivity", "assortativity"]
+STRUCTURE = [*LOCAL, "hops", "eigenvalues", "modularity", "giant"]
+# Small enough for the overlap to be measured many times.
+SIX = ("enron", "cora", "email-eu", "school", "airports", "amherst")
+Generate = Callable[[gf.Graph, int], gf.Graph]
 
-def default_recipe(real: gf.Graph) -> gf.Graph:
-    return gf.fit(real, seed=0).sample(seed=1)
+
+def recipe(text: str, scale: float = 1) -> Generate:
+    return lambda real, seed: gf.fit(real, text, seed=seed).sample(seed, scale=scale)
 
 
-def peer(generator: Any) -> Callable[[gf.Graph], gf.Graph]:
-    def generate(real: gf.Graph) -> gf.Graph:
-        networkit.setSeed(1, False)
-        graph = networkit.Graph(real.n_nodes)
-        for source, target in skeleton(real).edges.tolist():
-            graph.addEdge(source, target)
-        made = generator.fit(graph).generate()
+def peer(generator: Any) -> Generate:
+    def generate(real: gf.Graph, seed: int) -> gf.Graph:
+        networkit.setSeed(seed, False)
+        made = generator.fit(to_networkit(real)).generate()
         return gf.Graph.from_edges(simple_edges(np.array(list(made.iterEdges())), False), made.upperNodeIdBound())
 
     return generate
 
 
-GENERATORS = {
-    "auto": default_recipe,
-    "NetworKit Chung-Lu": peer(networkit.generators.ChungLuGenerator),
-    "NetworKit LFR": peer(networkit.generators.LFRGenerator),
-}
+LFR = peer(networkit.generators.LFRGenerator)
 
 
-def statistics(graph: gf.Graph) -> dict[str, Any]:
-    """Measure the structure alone. The size is given to every generator, so it earns no credit."""
-    plain = skeleton(graph).with_labels({}).with_weights({})
-    found = {name: item for part in gf.plugins("evaluator") for name, item in gf.measure(plain, part).items()}
-    return {name: item for name, item in found.items() if getattr(item, "scored", True) and name != "mean degree"}
+def plain(graph: gf.Graph) -> gf.Graph:
+    return skeleton(graph).with_labels({}).with_weights({})
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path)
-    parser.add_argument("names", nargs="*")
-    arguments = parser.parse_args()
-    networkit.setNumberOfThreads(1)
-    default_recipe(gf.read("karate"))  # Compile before anything is timed.
-    by_statistic: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+def distances(real: gf.Graph, fake: gf.Graph, evaluators: list[str]) -> dict[str, float]:
+    """Return, for each evaluator that applies, the largest distance among its statistics."""
+    found = {}
+    for evaluator in evaluators:
+        wanted, made = gf.measure(real, evaluator), gf.measure(fake, evaluator)
+        if wanted:
+            found[evaluator] = max(statistic.distance(made[name]) for name, statistic in wanted.items())
+    return found
+
+
+def score(real: gf.Graph, fake: gf.Graph, evaluators: list[str] = STRUCTURE) -> float:
+    """Return the mean distance between the undirected graphs, without labels or weights, which the peers lack."""
+    return float(np.mean(list(distances(plain(real), plain(fake), evaluators).values())))
+
+
+def structure(data: Path) -> None:
+    def row(name: str, real: gf.Graph) -> list[Any]:
+        scores = [[score(real, make(real, seed)) for seed in SEEDS] for make in (recipe("auto"), LFR)]
+        every.append(scores)
+        return [name, f"{real.n_edges:,}", *(mean_and_range(found, ".3f") for found in scores)]
 
     def rows() -> Iterator[list[Any]]:
-        means, seconds = defaultdict(list), {}
-        for name, real in read_folder(arguments.data / "graphs", arguments.names).items():
-            wanted = statistics(real)
-            for tool, generate in GENERATORS.items():
-                start = time.process_time()
-                fake = generate(real)
-                seconds[tool] = time.process_time() - start
-                found = statistics(fake)
-                distances = {key: item.distance(found[key]) for key, item in wanted.items() if key in found}
-                means[tool].append(fmean(distances.values()))
-                for key, distance in distances.items():
-                    by_statistic[key][tool].append(distance)
-            yield [name, real.n_edges, *(f"{means[tool][-1]:.3f}" for tool in GENERATORS), f"{seconds['auto']:.1f}"]
-        yield ["mean", "", *(f"{fmean(means[tool]):.3f}" for tool in GENERATORS), ""]
+        yield from (row(*item) for item in read_folder(data / "graphs").items())
+        yield ["mean of these", "", *(mean_and_range(found, ".3f") for found in np.mean(every, axis=0))]
+        yield from (row(*item) for item in read_folder(data / "columns", ["counties"]).items())
+        yield from (row(*item) for item in read_folder(data / "large").items())
 
-    print_table(["graph", "edges", *GENERATORS, "CPU seconds of auto"], rows())
-    print_table(
-        ["statistic", *GENERATORS],
-        ([key, *(f"{fmean(found[tool]):.3f}" for tool in GENERATORS)] for key, found in by_statistic.items()),
-    )
+    every: list[Any] = []
+    print_table(["graph", "edges", "auto", "NetworKit LFR"], rows())
+
+
+def columns(data: Path) -> None:
+    """Give the worst distance over a graph's labels, over its weights, and over in- and out-strengths."""
+    evaluators = ["label-mixing", "reciprocity", "weights", "strength"]
+
+    def row(name: str, real: gf.Graph) -> list[str]:
+        found = [distances(real, recipe("auto")(real, seed), evaluators) for seed in SEEDS]
+        return [name, *(mean_and_range([f[e] for f in found], ".3f") if e in found[0] else "" for e in evaluators)]
+
+    graphs = read_folder(data / "graphs").items()
+    print_table(["graph", *evaluators], (row(name, real) for name, real in graphs if real.labels or real.weights))
+
+
+def trade_off(data: Path) -> None:
+    """Set the score against the overlap, as means over six graphs, and draw it."""
+    curve = ["mosaic(effort=4, pool=300)", "mosaic(effort=4, pool=100)", "mosaic(effort=4, pool=30)", "auto"]
+    generators = {text: recipe(text) for text in (*curve, "anneal", "cl(exact_degrees=true)", "mkpgm+agm")}
+    generators |= {"NetworKit LFR": LFR, "NetworKit Chung-Lu": peer(networkit.generators.ChungLuGenerator)}
+    reals, points = [real.with_weights({}) for real in read_folder(data / "graphs", SIX).values()], {}
+
+    def measured(real: gf.Graph, fake: gf.Graph) -> tuple[float, float]:
+        return score(real, fake), gf.compare(plain(real), plain(fake), ["overlap"]).overlap or np.nan
+
+    def row(name: str) -> list[str]:
+        found = np.mean([[measured(real, generators[name](real, seed)) for seed in SEEDS] for real in reals], axis=0)
+        points[name] = found.mean(axis=0)
+        return [name, mean_and_range(found[:, 0], ".3f"), mean_and_range(found[:, 1], ".0%")]
+
+    print_table(["generator", "score", "overlap"], map(row, generators))
+    draw_trade_off(points, curve)
+
+
+def draw_trade_off(points: dict[str, Any], curve: list[str]) -> None:
+    axes = (figure := Figure((7, 4.2), layout="constrained")).subplots()
+    axes.plot(*np.transpose([points[name] for name in curve]) * [[1], [100]], color="#d95f02", linewidth=1)
+    for name, (distance, overlap) in points.items():
+        colour = "#d95f02" if name in curve else "#5a6575" if name.startswith("NetworKit") else "#1b4f8a"
+        text = name.rpartition(" ")[2].rstrip(")") if name in curve else name
+        text = "mosaic, the default" if name == "auto" else text
+        axes.scatter(distance, 100 * overlap, color=colour, zorder=2)
+        axes.annotate(text, (distance, 100 * overlap), (6, 4), textcoords="offset points", color=colour, fontsize=9)
+    axes.set(xlabel="distance from the real graph (less is closer)", ylabel="% of real edges read back (less is safer)")
+    axes.set(xlim=(0, 1.3 * axes.get_xlim()[1]), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig("trade-off.png", dpi=110)
+
+
+def scaled(data: Path) -> None:
+    """Score what does not change with size, at a hundred times the size; and with the least polishing."""
+
+    def row(name: str, real: gf.Graph) -> Iterator[str]:
+        yield name
+        for make in (recipe("auto", 100), recipe("mosaic", 100)):
+            fakes = [make(real, seed) for seed in SEEDS]
+            yield mean_and_range([score(real, fake, LOCAL) for fake in fakes], ".3f")
+            yield mean_and_range([distances(real, fake, ["label-mixing"])["label-mixing"] for fake in fakes], ".3f")
+
+    graphs = read_folder(data / "graphs", ["cora", "lastfm", "email-eu"]).items()
+    print_table(["graph", "auto", "its label mixing", "mosaic", "its label mixing"], (row(*item) for item in graphs))
 
 
 if __name__ == "__main__":
-    main()
+    networkit.setNumberOfThreads(1)
+    run_experiments(structure, columns, trade_off, scaled)

@@ -13,14 +13,10 @@ from typing import Any
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, run_experiments, timed
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments, timed
 
 SEEDS = (1, 2, 3)
 GRAPHS = ("enron", "school", "airports", "cora", "email-eu", "grqc", "lastfm", "amherst")
-
-
-def mean_and_range(values: list[float], style: str) -> str:
-    return f"{np.mean(values):{style}} ({min(values):{style}} to {max(values):{style}})"
 
 
 def anneal(data: Path) -> None:

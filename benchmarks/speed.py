@@ -9,7 +9,6 @@ called for 20 s, or 15 times if that is sooner. A peer that is not installed, or
 import argparse
 import multiprocessing
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -25,7 +24,7 @@ from typing import Any
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import heavy_tailed, peak_memory, print_table, timed
+from benchmarks.common import heavy_tailed, print_table, timed, with_peak_memory
 
 INITIATOR = [[0.93, 0.62], [0.62, 0.155]]
 # Each of ours, and the peers that it is held against.
@@ -79,13 +78,11 @@ def measure(case: str, n_edges: int, folder: Path) -> tuple[int, float, float]:
     warnings.simplefilter("ignore")
     prepare(case, 100_000, folder)()
     work = prepare(case, n_edges, folder)
-    Path("/proc/self/clear_refs").write_text("5")  # Forget the peak so far.
-    idle = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
-    made, seconds = timed(work)
-    peak, times = peak_memory(), [seconds]
+    (made, seconds), peak = with_peak_memory(timed, work)
+    times = [seconds]
     while len(times) < 15 and sum(times) < 20:
         times.append(timed(work)[1])
-    return made, min(times), (peak - idle) / made
+    return made, min(times), peak / made
 
 
 def fit_models(cases: list[str], folder: Path) -> None:

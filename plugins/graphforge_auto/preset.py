@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from graphforge import Graph
 from graphforge.toolkit import note, path_lengths, skeleton
 
-# Up to this many edges, mosaic polishes this much harder. It then takes a few seconds a sample, at any size.
+# Up to this many edges, mosaic polishes this much harder. That adds a few seconds to a sample of any size.
 _SMALL_EDGES, _SMALL_EFFORT = 200_000, 4
 # In the plane, paths are longer than both of these times √n and ln n, and degrees vary by less than their mean.
 _LEAST_BY_ROOT, _LEAST_BY_LOG = 0.1, 1.4

@@ -22,6 +22,8 @@ from graphforge_mosaic.weaving import Pattern
 
 # Steps of polishing at effort 1: so many for each edge, within these bounds for a whole sample.
 _SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
+# Building alone mixes labels loosely, so a labelled sample of any size gets this many.
+_LABEL_SWEEPS = 4
 _BRIDGE_SWEEPS = 10
 
 
@@ -106,6 +108,8 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
     cast = draw_cast(census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng)
     sweeps = effort * float(np.clip(_SWEEPS * n_pairs, _FEWEST_STEPS, _MOST_STEPS)) / max(n_pairs, 1)
     sweeps = sweeps if sweeps >= 1 else 0.0  # Less than a step for each edge does no good.
+    if census.labels:
+        sweeps = max(sweeps, _LABEL_SWEEPS * min(effort, 1.0))
     if n_tiles == 1 and len(census.districts) == 1:
         layers, bridges = [census.districts[0] + census.bridges], np.empty((0, 2), np.int64)
     else:
