@@ -10,16 +10,17 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, dyad_degrees, skeleton, triangles
+from graphforge.toolkit import bare_igraph, dyad_degrees, record, skeleton, triangles
 from graphforge_mosaic.classes import VertexClasses, wedges
 from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.layers import Layer, count_layers
-from graphforge_mosaic.partition import SMALL, Partition, dense_pool, partition
+from graphforge_mosaic.partition import SMALL, Partition, partition, two_sides
 from graphforge_mosaic.quantiles import Quantiles, bands
 
 # The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
 _TIER_RATIO = 1.3
 _CORE_RATIO = 1.2
+_MOST_DENSE_POOL = 30
 _FINE, _COARSE = 500, 16
 # Where one district is the whole graph, this share of its edges join the districts of a larger sample.
 _FEWEST_BRIDGES, _MOST_BRIDGES = 0.02, 0.1
@@ -98,7 +99,10 @@ def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
     """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value."""
     plain = skeleton(graph)
     library = bare_igraph(plain)
-    parts = partition(graph, plain, library, pool, rng)
+    side = two_sides(graph, library)
+    pool = _pool_for(plain, side, pool)
+    record(pool=pool)
+    parts = partition(plain, library, side, pool, rng)
     degree, core, closed = plain.degrees(), np.array(library.coreness()), triangles(plain)
     is_bridge = _bridges(plain, library, parts, rng)
     columns = [closed / wedges(degree).clip(min=1)]
@@ -116,8 +120,17 @@ def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
     layer = np.where(is_bridge, n_districts, parts.district[plain.edges[:, 0]])
     groupings = [parts.block, tier, shell, *groups]
     layers = count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups])
-    classes = VertexClasses.of(parts.block, degree, core, shares, pooled, dense_pool(plain, pool))
+    classes = VertexClasses.of(parts.block, degree, core, shares, pooled, pool)
     return Census(graph.n_edges, plain.n_edges, _blocks(plain, parts), classes, sides, labels, layers[:-1], layers[-1])
+
+
+def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:
+    """Return the fewest vertices in a class: twice the mean degree, within bounds.
+
+    In a dense graph small classes would tell vertices apart, and samples would give back more of the real edges.
+    """
+    pool = max(least, min(4 * plain.n_edges // plain.n_nodes, _MOST_DENSE_POOL, plain.n_nodes // 4))
+    return min(pool, int(np.bincount(side[plain.degrees() > 0]).min())) if side.any() else pool
 
 
 def label_ties(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from graphforge import Graph, Request, setting
 from graphforge.toolkit import note, record, sample_plan
 from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
+from graphforge_mosaic.partition import LEAST_POOL
 from graphforge_mosaic.plan import MosaicPlan, lay_out
 
 
@@ -24,7 +25,9 @@ class Mosaic:
     """
 
     effort: float = setting(1.0, "scales the polishing: 1 is up to four million steps a sample", low=0, high=10_000)
-    pool: int = setting(10, "the fewest vertices in a class: more gives less back, and is less close", low=10)
+    pool: int = setting(
+        LEAST_POOL, "the fewest vertices in a class: more gives less back, and is less close", low=LEAST_POOL
+    )
     rare: int = setting(3, "label values on fewer vertices than this mix as one", low=2)
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True

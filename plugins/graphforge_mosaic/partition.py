@@ -23,6 +23,7 @@ _MOST_DISTRICTS = 32
 # Edges between districts close no triangles, so a graph that has more of them than this is kept whole.
 _MOST_CUT = 0.3
 SMALL = -1
+LEAST_POOL = 10
 
 
 class Partition(NamedTuple):
@@ -47,13 +48,12 @@ class Partition(NamedTuple):
     district: np.ndarray
 
 
-def partition(graph: Graph, plain: Graph, library: Any, pool: int, rng: Generator) -> Partition:
-    """Find the blocks of `graph`, whose skeleton is `plain`, or in igraph `library`."""
+def partition(plain: Graph, library: Any, side: np.ndarray, pool: int, rng: Generator) -> Partition:
+    """Find the blocks of an undirected graph, which igraph has as `library`."""
     component = np.array(library.connected_components().membership)
-    side = _sides(graph, library, pool)
     sizes, sides = np.bincount(component), side.max() + 1
-    large = (sizes >= _LARGE_SHARE * graph.n_nodes) & (_fewest_on_a_side(component, side, sides) >= pool)
-    if not large.any() and sizes.max() > graph.n_nodes / 2:
+    large = (sizes >= _LARGE_SHARE * plain.n_nodes) & (_fewest_on_a_side(component, side, sides) >= pool)
+    if not large.any() and sizes.max() > plain.n_nodes / 2:
         large[sizes.argmax()] = True
     region = np.where(large, np.cumsum(large) - 1, SMALL)[component]
     with seeded_globals(rng):
@@ -67,14 +67,6 @@ def partition(graph: Graph, plain: Graph, library: Any, pool: int, rng: Generato
     return Partition(component, region, community, group, side, block, district)
 
 
-def dense_pool(plain: Graph, pool: int) -> int:
-    """Return the fewest vertices in a class: half the mean degree, if that is more than `pool`.
-
-    In a dense graph, small classes would tell vertices apart, and a sample would give back more of the real edges.
-    """
-    return max(pool, plain.n_edges // plain.n_nodes)
-
-
 def _numbered(keys: np.ndarray) -> np.ndarray:
     return np.unique(keys, return_inverse=True)[1]
 
@@ -83,7 +75,7 @@ def _fewest_on_a_side(group: np.ndarray, side: np.ndarray, sides: int) -> np.nda
     return np.bincount(group * sides + side, minlength=(group.max() + 1) * sides).reshape(-1, sides).min(axis=1)
 
 
-def _sides(graph: Graph, library: Any, pool: int) -> np.ndarray:
+def two_sides(graph: Graph, library: Any) -> np.ndarray:
     """Return 0 or 1 for each vertex of a two-mode graph, and 0 throughout any other."""
     bipartite, colours = library.is_bipartite(return_types=True)
     if bipartite:
@@ -92,7 +84,7 @@ def _sides(graph: Graph, library: Any, pool: int) -> np.ndarray:
         receives = [graph.degrees("in") > 0] if graph.directed else []
         for side in (*labels, *receives, np.array(colours)):
             separates = (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all()
-            if separates and np.bincount(side[graph.degrees() > 0]).min() >= pool:
+            if separates and np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL:
                 return side.astype(np.int64)
     return np.zeros(graph.n_nodes, np.int64)
 
@@ -104,7 +96,6 @@ def _communities(
     least = max(pool, plain.n_nodes // (3 * _MOST_BLOCKS))
     found = np.array(library.community_leiden("modularity", n_iterations=2).membership)
     community = group = _numbered(component * plain.n_nodes + _absorb_small(plain.edges, found, side, least))
-    least = max(least, dense_pool(plain, pool))
     for _ in range(_LEVELS - 1):
         ends = group[plain.edges]
         divisible = np.bincount(group) >= 2 * max(least, plain.n_nodes / _MOST_BLOCKS)
