@@ -38,6 +38,8 @@ def read_logs(data: Path) -> dict[str, gf.Graph]:
 def fidelity(data: Path) -> None:
     """The mean distance over the temporal statistics, for the default beside the baseline."""
 
+    logging.disable(logging.INFO)
+
     def score(real: gf.Graph, recipe: str) -> str:
         samples = (gf.fit(real, recipe, seed=seed).sample(seed) for seed in range(_SEEDS))
         scores = [gf.compare(real, fake, _STATISTICS).score for fake in samples]
@@ -53,7 +55,7 @@ def fidelity(data: Path) -> None:
 
 def _sampled(data: Path, name: str, recipe: str, grown: str, events: float) -> tuple[int, float, float]:
     """Return a sample's events, seconds and peak bytes. It needs a process of its own."""
-    logging.getLogger("graphforge").setLevel("WARNING")
+    logging.disable(logging.INFO)
     real = read_logs(data)[name]
     model = gf.fit(real, recipe, seed=0)
     model.sample(0)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import attrs
 import numpy as np
 
 from graphforge import EdgeStream, Events, Graph
-from graphforge.toolkit import below, kernel, map_rows, require_memory, stream
+from graphforge.toolkit import below, kernel, map_chunks, map_rows, map_threads, require_memory, stream
 from graphforge_timing import presence
 from graphforge_timing.amounts import AmountModel
 from graphforge_timing.calendars import Calendar, Clock
@@ -69,7 +70,7 @@ class FittedBursts:
         # Repeats make up for a structure with too few edges or too many, so that the log has the size asked for.
         wanted = self.events_on_an_edge * whole.request.n_edges - self.rows_on_an_edge * degrees.sum() / 2
         factor = max(wanted, 0) / expected if expected else 0.0
-        spans = [self.spans.draw(vertices, anchors, degrees, rng) for _ in range(math.ceil(duration))]
+        spans = map_chunks(lambda _, rng: self.spans.draw(vertices, anchors, degrees, rng), math.ceil(duration), rng)
         clocks = [self.calendar.clock(duration, group) for group in range(len(self.calendar.trend))]
         return Cast(
             self,
@@ -122,13 +123,15 @@ class Cast:
         model, grid = self.model, self.model.calendar.grid
         total = int(graph.n_edges * model.events_on_an_edge * self.duration)
         require_memory(50 * total, f"about {total:,} events")
-        episodes = (self.episode(pairs, index, rng)[:2] for index in range(len(self.spans)))
+        episodes = map_chunks(lambda index, rng: self.episode(pairs, index, rng)[:2], len(self.spans), rng)
         row, steps = (np.concatenate(column) for column in zip(*episodes, strict=True))
-        order = order_of(steps)
+        del episodes
+        row, order = pairs.row[row], order_of(steps)
         # What lies past the end of the log sorts last. One event stays, however short the log is.
         order = order[: max(np.count_nonzero(steps < self.clock.steps[-1]), 1)]
-        row, steps = pairs.row[row[order]], np.minimum(steps[order], int(self.clock.steps[-1]) - 1)
+        row, steps = map_threads(partial(np.take, indices=order), [row, steps])
         del order
+        np.minimum(steps, int(self.clock.steps[-1]) - 1, out=steps)
         weights = {}
         if model.amounts is not None:
             groups = model.types.group[model.types.of(graph.rows)]

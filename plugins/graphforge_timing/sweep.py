@@ -1,7 +1,7 @@
 """The sweep through time that applies the triggers.
 
-It is the one step that cannot be cut into batches, and it reaches vertices in no order. So each burst is first packed
-into one record, and all that is known of a vertex into one cache line.
+It reaches pairs and vertices in no order. So each burst is first packed into one record, and what is known of a vertex
+into one cache line.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphforge.toolkit import below, inline, kernel, stream, uniform
+from graphforge.toolkit import below, inline, kernel, map_chunks, stream, uniform
 from graphforge_timing.histograms import draw_bin, inside, whole_bins
 from graphforge_timing.pairs import Pairs, Timelines, at_vertices, ends_of, order_of, vertex_bounds
 
@@ -43,6 +43,8 @@ _BURST = np.dtype(
     align=True,
 )
 _BLOCK, _FETCHED = 2**16, 64
+# A large log is swept in a few stretches of time, on threads. No cause reaches from one into the next.
+_MANY_BURSTS, _STRETCHES = 2**19, 4
 
 
 class Tables(NamedTuple):
@@ -76,16 +78,21 @@ def sweep(
     _pack(bursts, pairs, lines, starts, np.column_stack([begin, end, give]), slack, short, state)
     bursts["group"] = groups
     del begin, end, give
-    vertices = np.full((len(size), 8), NEVER)
-    vertices[:, _WANTED], vertices[:, _STREAK], vertices[:, _SIZE] = 0, 0, size
-    # The group of types of each of those latest events and of the message. It is read only if groups matter.
-    kinds = np.zeros((len(size), _MESSAGE + 1), np.int8)
-    order = order_of(starts)
-    for done in range(0, len(order), _BLOCK):
-        block = order[done : done + _BLOCK]
-        moved = starts.take(block)
-        _visit(bursts.take(block), moved, vertices, kinds, tables, slack, RECEIVED if directed else 0, state)
-        starts[block] = moved
+    stretches = np.array_split(order_of(starts), _STRETCHES if len(starts) > _MANY_BURSTS else 1)
+
+    def visit(stretch: int, rng: np.random.Generator) -> None:
+        order, state = stretches[stretch], stream(rng)
+        vertices = np.full((len(size), 8), NEVER)
+        vertices[:, _WANTED], vertices[:, _STREAK], vertices[:, _SIZE] = 0, 0, size
+        # The group of types of each of those latest events and of the message. It is read only if groups matter.
+        kinds = np.zeros((len(size), _MESSAGE + 1), np.int8)
+        for done in range(0, len(order), _BLOCK):
+            block = order[done : done + _BLOCK]
+            moved = starts.take(block)
+            _visit(bursts.take(block), moved, vertices, kinds, tables, slack, RECEIVED if directed else 0, state)
+            starts[block] = moved
+
+    map_chunks(visit, len(stretches), rng)
 
 
 @inline
