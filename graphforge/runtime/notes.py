@@ -63,7 +63,8 @@ def warn(text: str) -> None:
 
 def _find_caller() -> _Line:
     """Return the line that called into graphforge, however many plugins and libraries lie between."""
-    frames = [frame for frame, _ in traceback.walk_stack(sys._getframe())]
+    # Not from this frame: a list that held its own frame would keep every caller's arrays alive after they return.
+    frames = [frame for frame, _ in traceback.walk_stack(sys._getframe(1))]
     ours = [depth for depth, frame in enumerate(frames) if _OURS.match(frame.f_globals.get("__name__", ""))]
     caller = frames[min(ours[-1] + 1, len(frames) - 1)]
     return _Line(caller.f_code.co_filename, caller.f_lineno, caller.f_globals)

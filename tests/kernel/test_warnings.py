@@ -1,13 +1,16 @@
 """What is warned of, and where the warning points."""
 
+import gc
 import inspect
 import warnings
+import weakref
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.runtime.parallel import map_threads, using_threads
 
 
 def test_a_warning_points_at_the_callers_line_from_any_thread(toy):
@@ -60,3 +63,17 @@ def test_shards_are_warned_of_too():
 )
 def test_a_graph_that_is_bipartite_by_accident_is_not(tmp_path, accident):
     assert not said(accident, "er", tmp_path)
+
+
+def test_threads_do_not_keep_their_callers_arrays_alive():
+    def caller():
+        array = np.zeros(3)
+        with using_threads(2):
+            map_threads(abs, [1, 2])
+        return weakref.ref(array)
+
+    gc.disable()
+    try:
+        assert caller()() is None
+    finally:
+        gc.enable()
