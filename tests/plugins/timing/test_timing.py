@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -203,3 +205,10 @@ def test_a_log_of_one_instant_gives_one_of_that_instant(timing, edges):
     events = pd.DataFrame(edges, columns=["source", "target"]).assign(time="2024-05-06 07:08:09", amount=5)
     made = table(gf.fit(gf.read(events, time="time", weights=["amount"]), f"observed+{timing}", seed=0).sample(1))
     assert len(made) == len(events) and set(made.time) == {"2024-05-06 07:08:09"} and set(made.amount) == {5}
+
+
+@pytest.mark.parametrize("timing", ["bursts", "poisson-times"])
+def test_saved_models_still_open(timing):
+    events = table(gf.load(Path(__file__).parents[2] / "models" / "v1" / "columns" / f"er+{timing}.gfm").sample(1))
+    assert list(events) == ["source", "target", "time", "kind", "amount"] and set(events.kind) == {"chat", "mail"}
+    assert len(events) == pytest.approx(600, rel=0.1) and events.time.between(MONDAY, MONDAY + 85 * DAY).all()
