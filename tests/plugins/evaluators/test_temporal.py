@@ -1,4 +1,5 @@
 import base64
+import json
 import re
 from collections import Counter
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.cli import main
 
 SECONDS = gf.TimeForm("time", day=86_400)
 MONDAY = 1_704_067_200  # 1 January 2024.
@@ -100,3 +102,11 @@ def test_a_log_matches_itself_and_its_report_has_the_charts(tmp_path):
 
 def test_one_event_can_be_compared():
     assert gf.compare(log([(0, 1, MONDAY)]), log([(0, 1, MONDAY)])).to_dict()["left_out"] == {}
+
+
+def test_the_command_reads_a_sample_with_the_real_logs_order_of_dates(tmp_path, capsys):
+    (tmp_path / "real.csv").write_text("source,target,sent\na,b,01/02/2024\nb,c,13/02/2024\n", encoding="utf-8")
+    (tmp_path / "fake.csv").write_text("source,target,sent\na,b,01/02/2024\nb,c,11/02/2024\n", encoding="utf-8")
+    assert main(["compare", str(tmp_path / "real.csv"), str(tmp_path / "fake.csv"), "--time", "sent", "--json"]) == 0
+    duration = json.loads(capsys.readouterr().out)["statistics"]["duration in days"]
+    assert (duration["real"], duration["synthetic"]) == (12, 10)
