@@ -40,6 +40,11 @@ def read_graphs(data: Path) -> dict[str, gf.Graph]:
     }
 
 
+def fresh_samples(real: gf.Graph) -> list[gf.Graph]:
+    """Return a sample of the default recipe for each seed, each from a fit of its own."""
+    return [gf.fit(real, seed=seed).sample(seed) for seed in SEEDS]
+
+
 def spread(values: list[float], digits: int = 3) -> str:
     return f"{np.mean(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})" if values else ""
 
@@ -54,8 +59,8 @@ def fidelity(data: Path) -> None:
         return {group: max(values) for group, values in gaps.items() if values}
 
     def row(name: str, real: gf.Graph) -> list[str]:
-        model, baseline = gf.fit(real, seed=0), gf.fit(real, "marginals+type-sets", seed=0)
-        ours, blind = [largest(real, model.sample(seed)) for seed in SEEDS], largest(real, baseline.sample(1))
+        ours = [largest(real, sample) for sample in fresh_samples(real)]
+        blind = largest(real, gf.fit(real, "marginals+type-sets", seed=1).sample(1))
         return [name, *(f"{spread([o[g] for o in ours])}; {blind[g]:.2f}" if g in blind else "" for g in GROUPS)]
 
     print_table(["graph", *GROUPS], (row(name, real) for name, real in read_graphs(data).items()))
@@ -92,8 +97,7 @@ def networks(data: Path) -> None:
     from benchmarks.networks import KINDS, accuracy
 
     def rows(name: str, real: gf.Graph) -> list[list[str]]:
-        model = gf.fit(real, seed=0)
-        original, samples, found = real.to_pyg(), [model.sample(seed).to_pyg() for seed in SEEDS], []
+        original, samples, found = real.to_pyg(), [sample.to_pyg() for sample in fresh_samples(real)], []
         for kind in KINDS:
             on_real = [accuracy(kind, original, [original], seed)[0] for seed in SEEDS]
             pairs = [
