@@ -25,5 +25,6 @@ def draw_profile(sides: Sequence[tuple[str, str]], title: str, row: Row, figure:
     rest = f": the {len(shown)} furthest of {len(names)}" if len(shown) < len(names) else ""
     low, high = min(means.min(initial=0), 0), max(means.max(initial=0), 0.1)
     axes.set(xlabel=printable(row.real[0].unit) + rest, xlim=(low - 0.05, high + 0.05), ylim=(len(shown) - 0.5, -0.5))
+    axes.locator_params("x", nbins=5)
     axes.grid(axis="y", color="#e3e7ec")
     figure.legend(loc="outside upper right", ncols=2)
