@@ -6,6 +6,7 @@ python -m benchmarks.columns DATA [fidelity] [speed] [networks]
 """
 
 import csv
+import logging
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -68,6 +69,7 @@ def fidelity(data: Path) -> None:
 
 def _sampled(data: Path, recipe: str | None, size: int) -> tuple[int, float, float, int]:
     """Return a sample's entries, the seconds that it takes without and with features, and the peak memory."""
+    logging.getLogger("graphforge").disabled = True
     model = gf.fit(read_graphs(data)["cora-words"], recipe, seed=0)
     model.sample(0)
     _, bare = timed(model.replace(features=None).sample, 1, size=size)
