@@ -83,7 +83,7 @@ def draw_cast(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> C
         own = np.flatnonzero((tier == index) & (degree > 0))
         shares[own] = _shares(one, shares[own], degree[own])
     shares = shares.clip(0, 1)
-    labels = draw_labels(census.labels, block, label_ties(degree, shares), rng)
+    labels = draw_labels(census.labels, block, blocks.side, label_ties(degree, shares), rng)
     labels = _alike_within_components(census, labels, block, component, rng)
     label_groups = [column.group[labels[name].codes] for name, column in census.labels.items()]
     groups = np.column_stack([block, tier, shell, *label_groups]).astype(np.int16)

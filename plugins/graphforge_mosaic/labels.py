@@ -89,15 +89,15 @@ def _mutual_information(table: np.ndarray) -> float:
 
 
 def draw_labels(
-    columns: dict[str, LabelColumn], block: np.ndarray, quantities: np.ndarray, rng: Generator
+    columns: dict[str, LabelColumn], block: np.ndarray, sides: np.ndarray, quantities: np.ndarray, rng: Generator
 ) -> dict[str, Label]:
-    """Deal out each block's values, then swap them within blocks toward the groups' means."""
+    """Deal out each block's values, then swap them within blocks toward the groups' means. `sides` is by block."""
     order = np.argsort(block, kind="stable")
     block, quantities, bounds = block[order], quantities[order], np.append(0, np.cumsum(np.bincount(block)))
     labels: dict[str, Label] = {}
     groups: list[np.ndarray] = []
     for name, column in columns.items():
-        codes = _deal(column, bounds, rng)
+        codes = _deal(column, bounds, sides, rng)
         own, size = column.group[codes], len(column.means)
         beside = groups[column.parent] if groups else np.zeros(len(block), np.int32)
         members = np.bincount(own, minlength=size)[:, None]
@@ -118,10 +118,12 @@ def draw_labels(
     return labels
 
 
-def _deal(column: LabelColumn, bounds: np.ndarray, rng: Generator) -> np.ndarray:
+def _deal(column: LabelColumn, bounds: np.ndarray, sides: np.ndarray, rng: Generator) -> np.ndarray:
     codes = np.empty(bounds[-1], np.int32)
     for block in np.flatnonzero(np.diff(bounds)):
         own = column.counts[column.counts[:, 0] == block]
+        if not len(own):  # Its vertices were too few to pool, so they are labelled like the rest of their side.
+            own = column.counts[sides[column.counts[:, 0]] == sides[block]]
         _, values, counts = (own if len(own) else column.counts).T
         size = bounds[block + 1] - bounds[block]
         codes[bounds[block] : bounds[block + 1]] = rng.permutation(np.repeat(values, apportion(counts, size, rng)))

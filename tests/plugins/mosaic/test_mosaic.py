@@ -92,7 +92,8 @@ def test_direction_is_kept():
 @pytest.mark.parametrize("directed", [False, True])
 def test_two_sides_stay_apart(directed, scale):
     edges = bare(nx.bipartite.random_graph(60, 200, 0.04, seed=0)).edges
-    real = gf.Graph.from_edges(edges, 260, directed, {"side": ["film"] * 60 + ["user"] * 200})
+    edges = np.concatenate([edges, [[260, 261], [262, 263], [264, 265]]])  # Too few strays to pool.
+    real = gf.Graph.from_edges(edges, 266, directed, {"side": ["film"] * 60 + ["user"] * 200 + ["film", "user"] * 3})
     fake = gf.fit(real, "mosaic", seed=0).sample(1, scale=scale)
     sides = fake.labels["side"][fake.edges]
     assert (sides[:, 0] != sides[:, 1]).all()
