@@ -7,13 +7,14 @@ _ENDS = [
     ("source", "destination"), ("u", "v"), ("origin", "destination"), ("sender", "receiver"), ("sender", "recipient"),
     ("node1", "node2"), ("fromnodeid", "tonodeid"), ("sourceid", "targetid"), ("fromid", "toid"), ("id1", "id2"),
     ("egoid", "alterid"), ("origin", "dest"), ("orig", "dest"), ("src", "tgt"), ("src", "trg"), ("startid", "endid"),
-    ("subject", "object"), ("head", "tail"), ("i", "j"), ("payer", "payee"), ("caller", "callee"),
+    ("subject", "object"), ("head", "tail"), ("i", "j"), ("caller", "callee"),
 ]  # fmt: skip
 _IDS = ("id", "nodeid", "node", "vertex", "name")
 _NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
 _ROW_NUMBER = re.compile(r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|index|level_0|row[ _.]?(n[or]|num|number|names?)?|#|no\.?")
 _BOOKKEEPING = re.compile(
     r"(?i:(.*[ _.:-])?(id|key|index|timestamp|time|date|datetime|year|name)|ts|timeset|idx)"
+    r"|(?i:(.*[ _.:-])?(zip|zipcode|postcode|fips|isbn|ssn))"
     r"|(?i:(su|osm|uu|gu|u|e|f|o|edge|link|row|object|record|node|user|item)id)|.*[a-z0-9](Id|ID)"
 )
 _ID = re.compile(

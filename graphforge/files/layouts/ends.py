@@ -2,7 +2,14 @@
 
 from graphforge.errors import InputError, find_column
 from graphforge.files.cells import Cells
-from graphforge.files.headers import are_paired, end_columns, names_bookkeeping, names_row_numbers
+from graphforge.files.headers import (
+    are_paired,
+    end_columns,
+    name_different_things,
+    names_an_id,
+    names_bookkeeping,
+    names_row_numbers,
+)
 from graphforge.files.layouts.evidence import Glimpse
 from graphforge.files.options import ReadOptions
 from graphforge.runtime.flags import end_flags, flag
@@ -38,6 +45,11 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
     if ends := _by_content(cells, first):
         return ends
     if positional:
+        return [first, first + 1]
+    # Two ids of different things, as in userId,movieId,rating. Beside a third id, the first may be the row's own.
+    are_ids = [names_an_id(name) for name in names[first:]]
+    if all(are_ids[:2]) and not any(are_ids[2:]) and name_different_things(*names[first : first + 2]):
+        note(f"{cells.origin}: took {names[first]} and {names[first + 1]} as the ends (else give {end_flags()})")
         return [first, first + 1]
     likely = [name for name in names[first:] if not names_bookkeeping(name) or name.lower().endswith("id")]
     example = f", such as {end_flags(*likely[:2])}" if len(likely) > 1 else f" with {end_flags()}"
