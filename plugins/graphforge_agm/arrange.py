@@ -52,7 +52,10 @@ def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, direct
 
 def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int = SWEEPS) -> np.ndarray:
     """Return a class for each vertex, starting from the graph's own labels if it has them."""
-    classes = mixing.classes.assign(graph) if graph.labels else np.array([-1])
+    labels, own = graph.label_columns, mixing.classes.table
+    # A proposer that was fitted to another graph may bring other labels.
+    alike = all(name in labels and np.array_equal(labels[name].values, own[name].values) for name in own)
+    classes = mixing.classes.assign(graph) if labels and alike else np.array([-1])
     given = classes.min() >= 0
     classes = classes if given else mixing.deal(graph.degrees(), rng)
     starts, others, stubs = stub_lists(graph)

@@ -43,5 +43,11 @@ class Types:
         return cls(classes, np.r_[group, group.max()].astype(np.int8), repeats)
 
     def of(self, rows: Rows) -> np.ndarray:
-        """Return the type of each row."""
+        """Return the type of each row. Under another model's edge labels, or none, every row is of the other type."""
+        known = self.classes.table
+        if not all(
+            name in rows.label_columns and np.array_equal(rows.label_columns[name].values, known[name].values)
+            for name in known
+        ):
+            return np.full(len(rows), len(self.classes), np.int32)
         return self.classes.assign(_as_vertices(rows)) % np.int32(len(self.group))

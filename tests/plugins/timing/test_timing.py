@@ -105,6 +105,14 @@ def test_types_and_amounts_keep_their_ties(real, fake):
     assert ties(fake) == pytest.approx(ties(real), abs=0.1)
 
 
+def test_a_log_can_lose_its_types(real, model):
+    fake = model.replace(edge_labels=None).sample(1)
+    assert not fake.edge_labels
+    # A pair had an event for each of its types before any repeat, and now has one.
+    first_events = len(real.untimed().rows) - real.n_edges
+    assert len(fake.rows) == pytest.approx(len(real.rows) - first_events, rel=0.05)
+
+
 def test_a_fixed_amount_on_a_pair_stays_fixed():
     events = office_log().assign(amount=lambda events: 7 * events.source + events.target + 1)
     fake = gf.fit(gf.read(events, directed=True, time="time", weights=["amount"]), "observed", seed=0).sample(1)
