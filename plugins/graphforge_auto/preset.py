@@ -12,6 +12,8 @@ from graphforge.toolkit import note, path_lengths, skeleton
 _SMALL_EDGES, _SMALL_EFFORT = 200_000, 4
 # In the plane, paths are longer than both of these times √n and ln n, and degrees vary by less than their mean.
 _LEAST_BY_ROOT, _LEAST_BY_LOG = 0.1, 1.4
+# A smaller graph's paths tell nothing, and one with more leaves is a bushy tree.
+_FEWEST_NODES, _MOST_LEAVES = 50, 1 / 3
 # Past this many edges, spatial takes minutes.
 _MOST_SPATIAL_EDGES = 10_000_000
 _SOURCES = 16
@@ -25,7 +27,7 @@ class Auto:
 
     def recipe(self, graphs: Sequence[Graph]) -> str:
         graph = max(graphs, key=lambda member: member.n_edges)
-        length = _length_in_the_plane(graph)
+        length = min(map(_length_in_the_plane, graphs))
         if length and graph.n_edges <= _MOST_SPATIAL_EDGES:
             note(f"auto: paths are {length:.0f} steps long and no vertex is a hub, as on a map, so spatial suits")
             parts = ["spatial", "arrange"] if graph.labels else ["spatial"]
@@ -36,7 +38,7 @@ class Auto:
             note(f"auto: mosaic, with little polishing to save time on {graph.n_edges:,} edges; raise effort for more")
             parts = ["mosaic"]
         if all(map(_needs_acyclic, graphs)):
-            note("auto: the input has no directed cycle, so acyclic follows")
+            note("auto: the input has no cycle, so acyclic follows")
             parts.append("acyclic")
         if graph.weights:
             parts.append("pooled")
@@ -47,7 +49,10 @@ def _length_in_the_plane(graph: Graph) -> float:
     """Return the mean length of the largest component's paths if it is like a map's, and else 0."""
     plain = skeleton(graph)
     degree = plain.degrees()
-    if degree[degree > 0].std() >= degree[degree > 0].mean() or _has_two_modes(graph):
+    degree = degree[degree > 0]
+    if len(degree) < _FEWEST_NODES or degree.std() >= degree.mean() or np.mean(degree == 1) > _MOST_LEAVES:
+        return 0
+    if _has_two_modes(graph):
         return 0
     found = path_lengths(plain, _SOURCES)
     size = found.sizes.max()
@@ -63,7 +68,10 @@ def _has_two_modes(graph: Graph) -> bool:
 
 
 def _needs_acyclic(graph: Graph) -> bool:
-    """Say whether a graph has no directed cycle, though some vertex both receives and sends."""
-    if not graph.directed or not (graph.degrees("in") * graph.degrees("out")).any():
+    """Say whether a graph has no cycle, though a sample with its degrees could."""
+    if graph.directed:
+        could = (graph.degrees("in") * graph.degrees("out")).any()
+        return bool(could) and connected_components(graph.to_scipy(), connection="strong")[0] == graph.n_nodes
+    if graph.n_edges >= graph.n_nodes or not (graph.degrees()[graph.edges] > 1).all(axis=1).any():
         return False
-    return connected_components(graph.to_scipy(), connection="strong", return_labels=False) == graph.n_nodes
+    return connected_components(graph.to_scipy(), directed=False)[0] == graph.n_nodes - graph.n_edges

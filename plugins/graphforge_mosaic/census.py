@@ -10,11 +10,11 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, dyad_degrees, record, skeleton, triangles
+from graphforge.toolkit import bare_igraph, dyad_degrees, note, record, skeleton, triangles
 from graphforge_mosaic.classes import VertexClasses, wedges
 from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.layers import Layer, count_layers
-from graphforge_mosaic.partition import SMALL, Partition, partition, two_sides
+from graphforge_mosaic.partition import LEAST_POOL, SMALL, Partition, partition, two_sides
 from graphforge_mosaic.quantiles import Quantiles, bands
 
 # The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
@@ -113,7 +113,7 @@ def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
         columns += [mutual / degree.clip(min=1), np.where(one_way, outward / one_way.clip(min=1), 0.5)]
     shares = np.column_stack(columns)
     # The small components together may have too few vertices to pool.
-    pooled = np.bincount(parts.block)[parts.block] >= min(pool, graph.n_nodes / 2)
+    pooled = np.bincount(parts.block)[parts.block] >= np.minimum(pool, np.bincount(side)[side] / 2)
     sides, tier, shell = _sides(parts.side, degree, core, shares, pool, rng)
     labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, rare)
     n_districts = parts.district.max() + 1
@@ -130,7 +130,12 @@ def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:
     In a dense graph small classes would tell vertices apart, and samples would give back more of the real edges.
     """
     pool = max(least, min(4 * plain.n_edges // plain.n_nodes, _MOST_DENSE_POOL, plain.n_nodes // 4))
-    return min(pool, int(np.bincount(side[plain.degrees() > 0]).min())) if side.any() else pool
+    if not side.any():
+        return pool
+    smaller = int(np.bincount(side[plain.degrees() > 0]).min())
+    if smaller < LEAST_POOL:
+        note(f"one side has only {smaller} of the vertices, so mosaic's one class for them describes them closely")
+    return max(min(pool, smaller), LEAST_POOL)
 
 
 def label_ties(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -8,11 +8,13 @@ import attrs
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import note, record, sample_plan
+from graphforge.toolkit import note, record, sample_plan, warn
 from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
 from graphforge_mosaic.partition import LEAST_POOL
 from graphforge_mosaic.plan import MosaicPlan, lay_out
+
+_SHORTFALL = 0.95
 
 
 @attrs.frozen
@@ -68,4 +70,7 @@ class FittedMosaic:
 
     def sample(self, request: Request, rng: Generator) -> Graph:
         plan = self.plan(request, rng)
-        return Graph(request.n_nodes, sample_plan(plan, rng), request.directed, plan.labels)
+        edges = sample_plan(plan, rng)
+        if len(edges) < _SHORTFALL * request.n_edges - 1:
+            warn(f"mosaic placed {len(edges):,} of {request.n_edges:,.0f} edges: no more fit among vertices like these")
+        return Graph(request.n_nodes, edges, request.directed, plan.labels)

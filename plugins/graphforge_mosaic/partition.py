@@ -78,15 +78,17 @@ def _fewest_on_a_side(group: np.ndarray, side: np.ndarray, sides: int) -> np.nda
 def two_sides(graph: Graph, library: Any) -> np.ndarray:
     """Return 0 or 1 for each vertex of a two-mode graph, and 0 throughout any other."""
     bipartite, colours = library.is_bipartite(return_types=True)
-    if bipartite:
-        # Each component can be coloured two ways. A label, or the edges' direction, tells which is meant.
-        labels = [label.codes for label in graph.label_columns.values() if len(label.values) == 2]
-        receives = [graph.degrees("in") > 0] if graph.directed else []
-        for side in (*labels, *receives, np.array(colours)):
-            separates = (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all()
-            if separates and np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL:
-                return side.astype(np.int64)
-    return np.zeros(graph.n_nodes, np.int64)
+    if not bipartite:
+        return np.zeros(graph.n_nodes, np.int64)
+    # Each component can be coloured two ways. A label, or the edges' direction, tells which is meant.
+    labels = [label.codes for label in graph.label_columns.values() if len(label.values) == 2]
+    receives = [graph.degrees("in") > 0] if graph.directed else []
+    for side in (*labels, *receives):
+        if (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all():
+            return side.astype(np.int64)
+    # With neither, a side that is too small to pool is taken for an accident, as in a star.
+    side = np.array(colours, np.int64)
+    return side * (np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL)
 
 
 def _communities(

@@ -97,12 +97,8 @@ class MosaicPlan:
 
 def lay_out(census: Census, closure: float, effort: float, request: Request, rng: Generator) -> MosaicPlan:
     """Draw the cast and the bridges of one sample."""
-    scale = request.n_nodes / census.n_nodes
     n_pairs = request.n_edges * census.n_pairs / census.n_edges
-    # Where the degrees grow, the tiles must grow with them.
-    n_tiles = int(
-        np.clip(round(min(scale, scale**2 * census.n_pairs / max(n_pairs, 1))), 1, max(request.n_nodes // 2, 1))
-    )
+    n_tiles = _count_tiles(census, request.n_nodes, n_pairs)
     size = -(-request.n_nodes // n_tiles)
     census = shrunk(census, size / census.n_nodes)
     cast = draw_cast(census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng)
@@ -135,6 +131,16 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
     record(tiles=n_tiles, polishing_steps_an_edge=round(sweeps, 1))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
     return MosaicPlan(cast, districts, request.directed, n_tiles, full_tiles, int(cast.degree.argmin()), sweeps)
+
+
+def _count_tiles(census: Census, n_nodes: int, n_pairs: float) -> int:
+    """Return the tiles that come nearest to the input's size. Where the degrees grow, the tiles grow with them."""
+    scale = n_nodes / census.n_nodes
+    tiles = scale / max(n_pairs / (scale * census.n_pairs), 1)
+    # A tile smaller than the input would have no room for a vertex that is joined to most others.
+    busiest = max(side.degrees.runs[-1, 1] for side in census.sides)
+    count = int(tiles) if busiest > census.n_nodes / 2 else round(tiles)
+    return int(np.clip(count, 1, max(n_nodes // 2, 1)))
 
 
 def _bridges(census: Census, cast: Cast, n_tiles: int, rng: Generator) -> np.ndarray:

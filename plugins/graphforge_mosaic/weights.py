@@ -17,7 +17,7 @@ from graphforge_mosaic.strengths import balance, compacted, pair_noise
 
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
-_MOST_GROUPS = 128
+_MOST_GROUPS, _MOST_DECIMALS = 128, 6
 _MOVES, _PRIOR_EDGES = 5, 2
 # A column's distribution is tabled at this many points, or one for each edge if those are fewer.
 _TABLED = 2**16
@@ -63,8 +63,8 @@ class Column:
     ----------
     values
         Its distribution; that of its logarithm, if it is `positive`.
-    step
-        What all of its values are multiples of, or 0.
+    step, decimals
+        Its values are multiples of `step`, in this decimal place; or `step` is 0, if they lie on no such grid.
     low, high
         Round numbers between which it lies.
     strengths
@@ -75,6 +75,7 @@ class Column:
     values: Quantiles
     positive: bool
     step: int
+    decimals: int
     low: float
     high: float
     strengths: list[list[Quantiles]]
@@ -83,9 +84,9 @@ class Column:
     def of(cls, graph: Graph, weights: np.ndarray, pool: int, rng: Generator) -> Column:
         positive = bool(weights.min() > 0)
         scale = np.log if positive else np.asarray
-        step = int(np.gcd.reduce(weights.astype(np.int64))) if is_whole(weights) else 0
+        step, decimals = _grid(weights)
         high = 10 ** np.ceil(np.log10(np.abs(weights.astype(float)).max() or 1))
-        low = step if positive else 0 if weights.min() == 0 else -high
+        low = step / 10**decimals if positive else 0 if weights.min() == 0 else -high
         strengths = []
         for ends in _ends(graph.edges, graph.directed):
             degree = np.bincount(ends.ravel())
@@ -95,13 +96,16 @@ class Column:
             few = sum(map(len, tiers)) < pool
             values = [np.full(1, weights.mean())] if few else [means[tier] for tier in tiers]
             strengths.append([Quantiles.of(scale(own), pool, _COARSE) for own in values])
-        return cls(Quantiles.of(scale(weights), pool, _FINE), positive, step, float(low), float(high), strengths)
+        return cls(
+            Quantiles.of(scale(weights), pool, _FINE), positive, step, decimals, float(low), float(high), strengths
+        )
 
     def table(self, count: int) -> np.ndarray:
         """Return `count` rising values."""
         values = self.values.values(count)
         values = (np.exp(values) if self.positive else values).clip(self.low, self.high)
-        return np.rint(values / self.step) * self.step if self.step else values
+        unit = 10**self.decimals
+        return np.rint(values * unit / self.step) * self.step / unit if self.step else values
 
     def aims(self, side: int, degree: np.ndarray, means: np.ndarray, rng: Generator) -> np.ndarray:
         """Return a mean weight for each vertex to aim at. Within a tier, they are in the order of `means`."""
@@ -210,6 +214,15 @@ class FittedPooled:
         for name, effect in self.effects.items():
             scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
         return scores
+
+
+def _grid(weights: np.ndarray) -> tuple[int, int]:
+    """Return the step that all the weights are multiples of, and its decimal place: (5, 2) for prices in nickels."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        units = np.rint(weights * 10.0**decimals)
+        if is_whole(units) and np.allclose(units / 10**decimals, weights, rtol=1e-12, atol=0):
+            return int(np.gcd.reduce(units.astype(np.int64))), decimals
+    return 0, 0
 
 
 def _beyond_the_ends(graph: Graph, scores: np.ndarray) -> np.ndarray:

@@ -20,6 +20,9 @@ CHESSBOARD = np.add(*np.divmod(np.arange(900), 30)) % 2
         (nx.karate_club_graph(), "mosaic(effort=4)+pooled"),
         (nx.random_regular_graph(3, 3000, seed=0), "mosaic(effort=4)"),
         (GRID, "spatial"),
+        (nx.path_graph(2), "mosaic(effort=4)"),
+        (nx.star_graph(60), "mosaic(effort=4)"),
+        (nx.balanced_tree(2, 6), "mosaic(effort=4)+acyclic"),
         (GRID.with_labels({"zone": np.arange(900) // 300}), "spatial+arrange"),
         (GRID.with_labels({"side": CHESSBOARD}), "mosaic(effort=4)"),
         (nx.gn_graph(100, seed=0), "mosaic(effort=4)+acyclic"),
@@ -41,6 +44,14 @@ def test_an_acyclic_input_gives_acyclic_samples():
     fake = gf.fit(gf.Graph.from_edges(edges, directed=True), seed=0).sample(1)
     assert nx.is_directed_acyclic_graph(fake.to_networkx())
     assert fake.n_edges == pytest.approx(len(edges), rel=0.02)
+
+
+def test_a_tree_gives_forests():
+    assert nx.is_forest(gf.fit(nx.barabasi_albert_graph(500, 1, seed=1), seed=0).sample(1).to_networkx())
+
+
+def test_a_set_is_spatial_only_if_every_member_is():
+    assert gf.part("auto").recipe([GRID, gf.as_graph(nx.barabasi_albert_graph(100, 2, seed=0))]) == "mosaic(effort=4)"
 
 
 def test_the_default_shards():

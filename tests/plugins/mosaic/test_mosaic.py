@@ -106,6 +106,28 @@ def test_a_graph_that_its_degrees_fix_comes_back(graph):
     assert sorted(fake.degrees()) == sorted(bare(graph).degrees())
 
 
+@pytest.mark.parametrize("n_items", [1, 2, 9])
+@pytest.mark.parametrize("scale", [1, 5])
+def test_a_side_of_few_vertices_stays_apart(n_items, scale):
+    edges = [(user, 200 + user % n_items) for user in range(200)]
+    real = gf.Graph.from_edges(edges, labels={"side": [1] * 200 + [2] * n_items})
+    fake = gf.fit(real, "mosaic", seed=0).sample(1, scale=scale)
+    sides = fake.labels["side"][fake.edges]
+    assert (sides[:, 0] != sides[:, 1]).all()
+    assert fake.n_edges >= 0.95 * 200 * scale
+
+
+def test_a_dense_graph_has_room_at_any_size_and_a_shortfall_is_told():
+    assert gf.fit(bare(nx.complete_graph(20)), "mosaic", seed=0).sample(1, scale=1.5).n_edges >= 0.95 * 285
+    with pytest.warns(gf.GraphforgeWarning, match="mosaic placed"):
+        gf.fit(bare(nx.complete_bipartite_graph(20, 20)), "mosaic", seed=0).sample(1, size=24)
+
+
+def test_a_correlator_from_another_graph_replaces_the_labels(real, model):
+    other = gf.fit(real.with_labels({"floor": np.arange(real.n_nodes) % 2}), "cl+agm", seed=0)
+    assert list(model.replace(correlator=other).sample(1).labels) == ["floor"]
+
+
 def test_small_components_keep_their_sizes_at_any_scale():
     real = bare(nx.disjoint_union_all([nx.complete_graph(1 + index % 4) for index in range(400)]))
     sizes = bare_igraph(gf.fit(real, "mosaic", seed=0).sample(1, scale=3)).connected_components().sizes()

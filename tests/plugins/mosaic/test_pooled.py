@@ -89,6 +89,14 @@ def test_signed_weights_keep_their_range(toy):
     assert set(made) == {-10, -1, 1, 2, 10}
 
 
+def test_money_keeps_its_decimals(toy):
+    real = toy(n=400)
+    real = real.with_weights({"amount": np.random.default_rng(0).normal(20, 50, real.n_edges).round(2)})
+    made = gf.fit(real, "er+pooled", seed=0).sample(1).weights["amount"]
+    assert np.array_equal(made, made.round(2))
+    assert not np.array_equal(made, made.round(1))
+
+
 def test_compacting_keeps_which_ends_are_equal():
     edges = np.random.default_rng(0).choice(np.arange(500) * 4096, (1000, 2)).astype(np.int32)
     renumbered, count = compacted(edges, 2**22)
