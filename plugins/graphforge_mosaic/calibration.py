@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextvars import Context
-
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -19,7 +17,7 @@ _CLOSURES = (0.5, 1.3, 2.0, 3.5)
 def calibrate_closure(census: Census, rng: Generator) -> float:
     """Return the closure with which building alone, with no polishing, makes the triangles that are wanted."""
     request = Request(census.n_nodes, census.n_edges)
-    pattern = Context().run(lay_out, census, 1.0, 0.0, request, rng).districts[0].pattern
+    pattern = lay_out(census, 1.0, 0.0, request, rng).districts[0].pattern
 
     def made(index: int, rng: Generator) -> float:
         turns = pattern.turns.copy()

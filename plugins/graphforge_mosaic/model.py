@@ -66,7 +66,9 @@ class FittedMosaic:
     effort: float
 
     def plan(self, request: Request, rng: Generator) -> MosaicPlan:
-        return lay_out(self.census, self.closure, self.effort, request, rng)
+        plan = lay_out(self.census, self.closure, self.effort, request, rng)
+        record(tiles=plan.n_tiles, polishing_steps_an_edge=round(plan.sweeps, 1))
+        return plan
 
     def sample(self, request: Request, rng: Generator) -> Graph:
         plan = self.plan(request, rng)

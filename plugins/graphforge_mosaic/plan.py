@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Label, Request
-from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges, record
+from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges
 from graphforge_mosaic.cast import Cast, dealt, draw_cast
 from graphforge_mosaic.census import Census, Share
 from graphforge_mosaic.directing import as_arcs, directions
@@ -128,7 +128,6 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
         return District(pattern, layers[number], bridges[leaving], shifts[leaving])
 
     districts = map_threads(district, range(len(layers)))
-    record(tiles=n_tiles, polishing_steps_an_edge=round(sweeps, 1))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
     return MosaicPlan(cast, districts, request.directed, n_tiles, full_tiles, int(cast.degree.argmin()), sweeps)
 

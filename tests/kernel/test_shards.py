@@ -184,6 +184,10 @@ def test_dask_gives_the_same_bytes_though_a_worker_dies(toy, model, reference, t
         line = f"sample {tmp_path}/m.gfm --seed 1 --count 2 -o {tmp_path}/"
         assert main(f"{line}far.csv --scheduler {cluster.scheduler_address}".split()) == 0
         ranked = gf.rank(toy(), ["nonsense", "er", "cl+agm"], seed=1, client=client)
+        default, run = gf.fit(toy(), "mosaic(effort=0.1)+pooled", seed=0), {"scale": 150, "shard_edges": 30_000}
+        default.write_shards(tmp_path / "default-far", 1, client=client, **run)
+    default.write_shards(tmp_path / "default-near", 1, **run)
+    assert files(tmp_path / "default-far") == files(tmp_path / "default-near")
     assert main(f"{line}near.csv".split()) == 0
     assert [row.get("score") for row in ranked] == [
         row.get("score") for row in gf.rank(toy(), ["er", "cl+agm", "nonsense"], seed=1)
