@@ -90,13 +90,15 @@ def columns(data: Path) -> None:
 
 def trade_off(data: Path) -> None:
     """Set the score against the overlap, as means over six graphs, and draw it."""
-    curve = ["mosaic(effort=4, pool=300)", "mosaic(effort=4, pool=100)", "mosaic(effort=4, pool=30)", "auto"]
-    generators = {text: recipe(text) for text in (*curve, "anneal", "cl(exact_degrees=true)", "mkpgm+agm")}
+    curve = ["mosaic(effort=4, pool=300)", "mosaic(effort=4, pool=100)", "auto"]
+    generators = {text: recipe(text) for text in (*curve, "anneal", "mkpgm+agm")}
+    # cl keeps no reciprocity, so on a directed graph it would join too many pairs to be matched.
+    generators["cl, exact degrees"] = lambda real, seed: recipe("cl(exact_degrees=true)")(plain(real), seed)
     generators |= {"NetworKit LFR": LFR, "NetworKit Chung-Lu": peer(networkit.generators.ChungLuGenerator)}
     reals, points = [real.with_weights({}) for real in read_folder(data / "graphs", SIX).values()], {}
 
-    def measured(real: gf.Graph, fake: gf.Graph) -> tuple[float, float]:
-        return score(real, fake), gf.compare(plain(real), plain(fake), ["overlap"]).overlap or np.nan
+    def measured(real: gf.Graph, fake: gf.Graph) -> tuple[float, Any]:
+        return score(real, fake), gf.compare(plain(real), plain(fake), ["overlap"]).overlap
 
     def row(name: str) -> list[str]:
         found = np.mean([[measured(real, generators[name](real, seed)) for seed in SEEDS] for real in reals], axis=0)
@@ -115,7 +117,8 @@ def draw_trade_off(points: dict[str, Any], curve: list[str]) -> None:
         text = name.rpartition(" ")[2].rstrip(")") if name in curve else name
         text = "mosaic, the default" if name == "auto" else text
         axes.scatter(distance, 100 * overlap, color=colour, zorder=2)
-        axes.annotate(text, (distance, 100 * overlap), (6, 4), textcoords="offset points", color=colour, fontsize=9)
+        offset = (6, -11) if name.startswith("cl") else (6, 4)  # cl lies on top of its peer.
+        axes.annotate(text, (distance, 100 * overlap), offset, textcoords="offset points", color=colour, fontsize=9)
     axes.set(xlabel="distance from the real graph (less is closer)", ylabel="% of real edges read back (less is safer)")
     axes.set(xlim=(0, 1.3 * axes.get_xlim()[1]), ylim=(0, 1.05 * axes.get_ylim()[1]))
     axes.spines[["top", "right"]].set_visible(False)
