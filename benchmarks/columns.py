@@ -5,15 +5,12 @@ python -m benchmarks.columns DATA [fidelity] [speed] [networks]
 `networks` needs the extra pyg. The peer is the baseline, marginals.
 """
 
-import csv
 import logging
 from multiprocessing import get_context
 from pathlib import Path
 
-import numpy as np
-
 import graphforge as gf
-from benchmarks.common import peak_memory, print_table, run_experiments, timed
+from benchmarks.common import mean_and_range, peak_memory, print_table, read_index, run_experiments, timed
 
 SEEDS = range(1, 6)
 # The statistics of each column of the table, by the start of their names. The column shows the largest distance.
@@ -29,25 +26,19 @@ GROUPS = {
 
 def read_graphs(data: Path) -> dict[str, gf.Graph]:
     """Read the graphs that ``columns/index.tsv`` lists."""
-    with (data / "columns" / "index.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
     return {
         row["name"]: gf.read(
             data / "columns" / f"{row['name']}.csv",
             directed=row["directed"] == "yes",
             **{kind: row[kind].replace(",", " ").split() or None for kind in ("labels", "features", "edge_labels")},
         )
-        for row in rows
+        for row in read_index(data / "columns")
     }
 
 
 def fresh_samples(real: gf.Graph) -> list[gf.Graph]:
     """Return a sample of the default recipe for each seed, each from a fit of its own."""
     return [gf.fit(real, seed=seed).sample(seed) for seed in SEEDS]
-
-
-def spread(values: list[float], digits: int = 3) -> str:
-    return f"{np.mean(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})" if values else ""
 
 
 def fidelity(data: Path) -> None:
@@ -62,7 +53,8 @@ def fidelity(data: Path) -> None:
     def row(name: str, real: gf.Graph) -> list[str]:
         ours = [largest(real, sample) for sample in fresh_samples(real)]
         blind = largest(real, gf.fit(real, "marginals+type-sets", seed=1).sample(1))
-        return [name, *(f"{spread([o[g] for o in ours])}; {blind[g]:.2f}" if g in blind else "" for g in GROUPS)]
+        cells = {group: f"{mean_and_range([o[group] for o in ours])}; {blind[group]:.2f}" for group in blind}
+        return [name, *(cells.get(group, "") for group in GROUPS)]
 
     print_table(["graph", *GROUPS], (row(name, real) for name, real in read_graphs(data).items()))
 
@@ -106,7 +98,7 @@ def networks(data: Path) -> None:
                 accuracy(kind, sample, [sample, original], seed) for seed, sample in zip(SEEDS, samples, strict=True)
             ]
             inside, transfer = (list(column) for column in zip(*pairs, strict=True))
-            found.append([name, kind, *map(spread, (on_real, inside, transfer))])
+            found.append([name, kind, *map(mean_and_range, (on_real, inside, transfer))])
         return found
 
     graphs = read_graphs(data)

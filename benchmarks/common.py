@@ -16,10 +16,15 @@ import graphforge as gf
 from graphforge.toolkit import BlockModel, sample_plan, skeleton
 
 
+def read_index(folder: Path) -> list[dict[str, str]]:
+    """Return the rows of a folder's ``index.tsv``."""
+    with (folder / "index.tsv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
 def read_folder(folder: Path, names: Iterable[str] | None = None) -> dict[str, gf.Graph]:
     """Read the graphs that a folder's ``index.tsv`` lists (name, directed, labels, weights), or some of them."""
-    with (folder / "index.tsv").open(encoding="utf-8") as file:
-        rows = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
+    rows = {row["name"]: row for row in read_index(folder)}
     return {
         name: gf.read(
             folder / f"{name}.csv",
@@ -60,7 +65,7 @@ def beside(ours: float, theirs: float | None, digits: int = 3) -> str:
     return shown[0] + "".join(f" ({text})" for text in shown[1:])
 
 
-def mean_and_range(values: Sequence[float], style: str) -> str:
+def mean_and_range(values: Sequence[float], style: str = ".3f") -> str:
     return f"{np.mean(values):{style}} ({min(values):{style}} to {max(values):{style}})"
 
 

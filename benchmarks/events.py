@@ -3,18 +3,16 @@
 python -m benchmarks.events DATA [fidelity] [speed]
 """
 
-import csv
 import logging
 import multiprocessing
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import psutil
 
 import graphforge as gf
-from benchmarks.common import peak_memory, print_table, run_experiments, timed
+from benchmarks.common import mean_and_range, peak_memory, print_table, read_index, run_experiments, timed
 
 _STATISTICS = ["events", "activity", "rhythm", "gaps", "temporal-motifs", "reach"]
 _SEEDS = 3
@@ -22,8 +20,6 @@ _SEEDS = 3
 
 def read_logs(data: Path) -> dict[str, gf.Graph]:
     """Read the logs that ``events/index.tsv`` lists."""
-    with (data / "events" / "index.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
     return {
         row["name"]: gf.read(
             data / "events" / f"{row['name']}.csv",
@@ -31,7 +27,7 @@ def read_logs(data: Path) -> dict[str, gf.Graph]:
             time=row["time"],
             weights=row["weights"].split(),
         )
-        for row in rows
+        for row in read_index(data / "events")
     }
 
 
@@ -43,7 +39,7 @@ def fidelity(data: Path) -> None:
     def score(real: gf.Graph, recipe: str) -> str:
         samples = (gf.fit(real, recipe, seed=seed).sample(seed) for seed in range(_SEEDS))
         scores = [gf.compare(real, fake, _STATISTICS).score for fake in samples]
-        return f"{np.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})"
+        return mean_and_range(scores)
 
     def rows() -> Iterator[list[Any]]:
         for name, real in read_logs(data).items():
