@@ -21,10 +21,16 @@ _LONGEST_BINARY_ID = 64
 
 @attrs.frozen(eq=False)
 class Cells:
-    """Columns of text or numbers, each an Arrow array.
+    """A table whose layout is not yet known, for `Records.of_tables`.
+
+    Unlike an Arrow table, it may have no header, and can say which line of its file a row came from.
 
     Attributes
     ----------
+    origin
+        The file's name, for messages.
+    columns
+        Arrow arrays of text or numbers, all of one length.
     header
         The columns' names, with "" for a blank one; None if the table has no header.
     place
@@ -37,6 +43,8 @@ class Cells:
         In place of columns, if the rows differ in length: an Arrow array of each row's cells.
     fault
         With `counts` or `ragged`: what is wrong with the table if it is no more than an edge list.
+    directed
+        None if the file does not say.
     ours
         Whether the table comes as graphforge writes one, so that every row is an edge.
     dates

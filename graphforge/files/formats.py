@@ -28,20 +28,25 @@ _YIELDED = (".json", ".sif", ".adjlist", ".dimacs", ".gr", ".col", ".clq", ".npz
 
 
 class Format(Protocol):
-    """A file format. It may have either method alone.
+    """The contract of a file format, which a plugin offers through the hook ``graphforge_formats``.
 
-    Two more are optional. ``read_table(path)`` returns an Arrow table of vertices, so that its files can be given as
-    `nodes`. ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+    It needs `read`, `write` or both. Three more members are optional:
 
-    ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. The kernel removes the
-    others from the graph, with a warning. Vectors it writes itself, beside the file of a format that holds features.
+    - ``read_table(path)`` returns an Arrow table of vertices, so that the format's files can be given as `nodes`.
+    - ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+    - ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. graphforge removes
+      the others from the graph, with a warning. It writes vectors itself, beside the file, if features are held.
     """
 
     def read(self, path: Path, options: ReadOptions) -> Records | Graph:
-        """Read a file. Given `Records`, the kernel chooses the columns, drops loops and merges repeats."""
+        """Read a file.
+
+        Return `Records`, and graphforge applies `options`: it chooses the columns, drops loops and merges repeats. A
+        `Graph` is taken as finished. Raise an `InputError` that names the file and line of any fault.
+        """
 
     def write(self, graph: Graph, path: Path) -> None:
-        """Write `path`, and any companion files beside it. The kernel moves them into place together."""
+        """Write `path`, and any companion files beside it, in a temporary folder from which they move together."""
 
 
 def _by_ending() -> dict[str, Any]:
@@ -102,22 +107,27 @@ def read(
     time: str | None = None,
     dates: str | None = None,
 ) -> Graph:
-    """Read a graph file, a folder of shards, or a built-in example (``"karate"``, ``"lesmis"``), or a data frame.
-
-    Anything else that `as_graph` converts can be read too.
+    """Read a graph from a file or a table, with a note on standard error for each thing assumed, merged or dropped.
 
     Parameters
     ----------
+    path
+        A graph file, which may be compressed; a folder of shards; ``"-"`` for standard input; a built-in example
+        (``"karate"``, ``"lesmis"``); or a data frame, or anything else that `as_graph` converts.
     nodes
         The table of vertices, as a file or a data frame; by default ``NAME.nodes.csv``, if it lies beside ``NAME.csv``.
-    labels, weights
-        The columns to keep; an empty list keeps none. By default they are chosen, and the choice is printed.
+    labels
+        The vertex columns to keep as categories; an empty list keeps none. By default, those with few values.
+    weights
+        The edge columns to keep as numbers; an empty list keeps none. By default, the numeric ones but ids and times.
     directed
-        By default, what the file says; if it does not say, the assumption is printed.
+        By default, what the file says; if it does not say, directed if some pairs, but not all, stand both ways.
     source, target
-        The columns that hold each edge's ends, if they have unusual names.
+        The columns that hold each edge's ends, if they have unusual names. With no header, columns are called
+        ``"column1"``, ``"column2"`` and so on.
     merge
-        How repeated rows combine: ``"count"``, ``"sum"``, ``"mean"`` or ``"max"``.
+        How the rows of a repeated pair combine: ``"count"``, ``"sum"``, ``"mean"`` or ``"max"``. By default weights are
+        summed, and rows with no weights are counted.
     bins
         Numeric vertex columns to use as labels in quantile bins, each as ``"age"`` (five bins) or ``"age=8"``.
     layout
@@ -128,10 +138,32 @@ def read(
     features
         Numeric vertex columns, and ``.npz`` or ``.npy`` files with a vector for each vertex; an empty list keeps none.
         By default: the numeric columns that are neither labels nor ids, and a ``NAME.features`` file beside the graph.
-    edge_labels, time
-        The columns with each row's types, and with its time. A pair then keeps a row for each type or event.
+    edge_labels
+        The edge columns to keep as categories. A pair then keeps a row for each type that it has, in `Graph.rows`.
+    time
+        The column with each row's time. Every row is then kept as an event, in `Graph.rows`.
     dates
         ``"day-first"`` or ``"month-first"``, for times such as 01/02/2024 that do not show which they are.
+
+    Returns
+    -------
+    Graph
+        A simple graph, without the input's loops. The vertices' ids are in `Graph.names`.
+
+    Raises
+    ------
+    InputError
+        If the input is faulty, or could be read in two ways. The message names the place, or the argument to give.
+
+    Examples
+    --------
+    >>> gf.read("karate")
+    Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
+
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"payer": ["ann", "bo", "ann"], "payee": ["bo", "cy", "bo"], "day": [1, 2, 4]})
+    >>> gf.read(log, source="payer", target="payee", time="day", directed=True)
+    Graph(3 vertices, 2 directed edges, labels=[], weights=[], times=['day'])
     """
     nodes_file = Path(nodes) if isinstance(nodes, str | os.PathLike) and nodes else None
     options = ReadOptions(
@@ -228,7 +260,22 @@ def _records_of_graph(graph: Graph) -> Records:
 
 
 def write(graph: Any, path: str | os.PathLike[str]) -> None:
-    """Write a graph in the format that the ending of `path` names. A failure leaves existing files untouched."""
+    """Write a graph to a file. A failure leaves existing files untouched.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` converts.
+    path
+        Its ending names the format. Tables put the vertices beside it, as in ``NAME.nodes.csv``, and vectors go to
+        ``NAME.features.npz`` or ``.npy``. A format that cannot hold a column leaves it out, with a warning.
+
+    Examples
+    --------
+    >>> gf.write(gf.read("karate"), "club.csv")
+    >>> gf.read("club.csv")
+    Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
+    """
     writer = format_for(path, "write")
     graph = _as_held(as_graph(graph), getattr(writer, "holds", ()), Path(path))
     with staged(path) as file:

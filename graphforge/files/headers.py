@@ -37,7 +37,13 @@ def _plain(name: str) -> str:
 
 
 def end_columns(names: list[str]) -> list[str]:
-    """Return the source and target columns among `names`, or nothing."""
+    """Return the source and target among a header's `names`, if they have usual names; else an empty list.
+
+    Examples
+    --------
+    >>> end_columns(["km", "To", "From"])
+    ['From', 'To']
+    """
     by_plain = {_plain(name): name for name in names}
     neo4j = {match[1]: name for name in names if (match := _NEO4J_END.fullmatch(name))}
     if len(neo4j) == 2:
@@ -85,7 +91,7 @@ def name_different_things(source: str, target: str) -> bool:
 
 
 def id_column(names: list[str]) -> str:
-    """Return the id column among `names`, or the empty string."""
+    """Return the name in a header that is a usual one for vertices' ids, such as ``id`` or ``node``; else ``""``."""
     by_plain = {_plain(name): name for name in reversed(names)}
     neo4j = next((name for name in names if re.fullmatch(r".*:ID(\(.*\))?", name)), "")
     return neo4j or next((by_plain[name] for name in _IDS if name in by_plain), "")
@@ -112,7 +118,7 @@ def names_a_type(name: str) -> bool:
 
 
 def names_a_weight(name: str) -> bool:
-    """Say whether `name` is a usual one for an amount."""
+    """Say whether a column's name is a usual one for an amount, such as ``weight``, ``count`` or ``total_cost``."""
     return bool(_WEIGHTY.fullmatch(name.lower()))
 
 

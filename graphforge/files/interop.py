@@ -25,10 +25,28 @@ def as_graph(
     edge_labels: Sequence[str] | None = None,
     time: str | None = None,
 ) -> Graph:
-    """Return a `Graph` for a networkx, igraph or PyG graph, a sparse matrix, or a pandas, polars or Arrow table.
+    """Convert another library's graph, matrix or table to a `Graph`.
 
-    Layout and columns are chosen as `read` does, which takes the same objects and has more arguments.
-    A `Graph` passes through.
+    `fit`, `compare` and `write` do this themselves, so call it to choose the columns. `read` takes the same objects,
+    and has more arguments.
+
+    Parameters
+    ----------
+    source
+        A networkx, igraph or PyG graph; a scipy sparse matrix or a numpy array; or a pandas, polars or Arrow table.
+        A `Graph` is returned as it is, whatever the other arguments say.
+    labels, features
+        The vertex attributes to keep as categories, and as numbers. An empty list keeps none, and None chooses.
+    weights, edge_labels, time
+        The edge attributes to keep as numbers, as categories, and as each event's time.
+    directed, merge
+        As for `read`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> gf.as_graph(nx.karate_club_graph(), weights=[])
+    Graph(34 vertices, 78 undirected edges, labels=['club'], weights=[])
     """
     if isinstance(source, Graph):
         return source

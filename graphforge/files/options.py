@@ -14,7 +14,11 @@ MERGES = ("count", "sum", "mean", "max")
 
 @attrs.frozen
 class ReadOptions:
-    """What the user said about a file: the arguments of `read`. None leaves the choice to the reader."""
+    """What the user said about a file, as `Format.read` gets it.
+
+    Each field is the argument of `read` with that name, and None leaves the choice to the reader. A format that returns
+    `Records` can ignore them all, or pass them to `Records.of_tables`.
+    """
 
     nodes: Path | None = None
     labels: Sequence[str] | None = None
@@ -46,7 +50,7 @@ class ReadOptions:
             )
 
     def edge_columns(self) -> list[str]:
-        """Return the edge columns to which the user has given a part."""
+        """Return the names of the columns that the user chose as weights, edge labels or the time."""
         return [*listed(self.weights or ()), *listed(self.edge_labels or ()), *filter(None, [self.time])]
 
 

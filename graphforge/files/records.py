@@ -14,14 +14,23 @@ from graphforge.files.vertices import SIDE, VertexTable
 
 @attrs.frozen(eq=False)
 class Records:
-    """A graph as its file has it. Every column is an Arrow array, of text or numbers.
+    """A graph as its file has it, loops and repeats included: what `Format.read` returns.
+
+    graphforge then numbers the vertices and chooses the columns, by the same rules for every format. Every column is an
+    Arrow array, of text or numbers.
 
     Attributes
     ----------
     origin
         The file's name, for messages.
+    source, target
+        The ids of each row's two ends.
+    edge_columns
+        The other columns of those rows, by name.
     ids
-        The vertices that the file lists, if it lists any; `node_columns` run alongside.
+        The vertices that the file lists, if it lists any.
+    node_columns
+        Columns that run alongside `ids`, by name.
     directed
         None if the file does not say.
     place
@@ -33,13 +42,21 @@ class Records:
     not_weights
         Edge columns that are weights only if the user names them.
     vertices
-        A further table of vertices, to be matched with the graph's by id.
+        A further table of vertices, to be matched with the graph's by id; `with_vertices` sets it.
     vectors
         For each vector column: its source, for messages, and a matrix with a row for each of `ids`.
     dates
         The Arrow type of each edge column that held dates or times, and is now text.
     defaults
         What the source itself says of its columns, as arguments of `read`. They stand unless the user gives others.
+
+    Examples
+    --------
+    >>> import pyarrow as pa
+    >>> table = pa.table({"from": ["ann", "bo"], "to": ["bo", "cy"], "km": [5, 8]})
+    >>> records = gf.Records.of_tables("trips.db", table)
+    >>> records.target.to_pylist(), list(records.edge_columns)
+    (['bo', 'cy'], ['km'])
     """
 
     origin: str
@@ -60,7 +77,17 @@ class Records:
 
     @classmethod
     def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":
-        """Find the graph in a table of any layout, with its table of vertices. Each is an Arrow table or `Cells`."""
+        """Find the graph in a table, be it an edge list, a matrix or an adjacency list.
+
+        Parameters
+        ----------
+        origin
+            The file's name, for messages.
+        edges, vertices
+            The table, and the table of vertices if there is one. Each is an Arrow table or `graphforge.toolkit.Cells`.
+        options
+            What `Format.read` was given, which may name the layout and the ends.
+        """
         cells = Cells.of(origin, edges)
         found = find_edges(cells, options or ReadOptions())
         records = cls(origin, **attrs.asdict(found, recurse=False), dates=cells.dates)

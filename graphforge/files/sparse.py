@@ -12,7 +12,11 @@ from graphforge.runtime.limits import require_memory
 
 
 def matrix_records(origin: str, matrix: Any, two_mode: bool = False) -> Records:
-    """Return the `Records` of a scipy sparse matrix. With `two_mode`, its rows and columns are different vertices."""
+    """Return the `Records` of a scipy sparse matrix: an edge for each entry that is not 0.
+
+    The entries become the column ``weight`` unless all are 1, and a square matrix is directed unless it is symmetric.
+    `origin` names the file in messages. With `two_mode`, rows and columns are different vertices.
+    """
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
         raise InputError(f"{origin}: expected a matrix of real numbers; got {matrix.dtype} in the shape {matrix.shape}")
     height, width = matrix.shape

@@ -74,7 +74,10 @@ def _unpack(path: Path, packing: str, folder: Path) -> Path:
 
 
 def read_utf8(path: Path) -> bytes:
-    """Return a text file as UTF-8 with LF line ends, however it was saved."""
+    """Return a text file's bytes as UTF-8 with LF line ends and no byte-order mark, however it was saved.
+
+    It raises an `InputError` for a file that is not text or is too large for memory, and calls `mark_as_input`.
+    """
     mark_as_input(path)
     try:
         require_memory(READING_GROWTH * path.stat().st_size, f"reading {path}")

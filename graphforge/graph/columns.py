@@ -21,14 +21,28 @@ def read_only(array: Any) -> np.ndarray:
 
 @attrs.frozen(eq=False)
 class Label:
-    """One vertex label: vertex ``v`` has ``values[codes[v]]``. A missing value is the empty string."""
+    """A column of categories, on vertices or on `Rows`: item ``i`` has ``values[codes[i]]``.
+
+    Attributes
+    ----------
+    codes
+        For each item, its value's position in `values`.
+    values
+        The distinct values. A missing value is the empty string.
+
+    Examples
+    --------
+    >>> label = gf.Label.of(["red", "blue", "red"])
+    >>> label.codes.tolist(), label.values.tolist()
+    ([1, 0, 1], ['blue', 'red'])
+    """
 
     codes: np.ndarray = attrs.field(converter=read_only)
     values: np.ndarray = attrs.field(converter=read_only)
 
     @classmethod
     def of(cls, column: Any) -> Label:
-        """Encode one value per vertex. A column of mixed types, or with None or NaN in it, becomes text."""
+        """Encode a value for each item, with `values` sorted. Mixed types, None or NaN make the column text."""
         if isinstance(column, Label):
             return column
         array = np.asarray(column) if hasattr(column, "dtype") else np.fromiter(column, dtype=object)
@@ -44,7 +58,7 @@ class Label:
         return cls(codes.astype(np.int32), values)
 
     def decode(self) -> np.ndarray:
-        """Return the value of every vertex."""
+        """Return an array of every item's value."""
         return self.values[self.codes]
 
     def recoded(self, values: np.ndarray) -> Label:
@@ -123,5 +137,8 @@ def weight_column(name: str, column: Any) -> np.ndarray:
 
 
 def is_whole(weights: np.ndarray) -> bool:
-    """Say whether every weight is a whole number that int64 holds exactly."""
+    """Say whether every number in an array is whole, and small enough to pass between int64 and float64 exactly.
+
+    An array of an integer type always is.
+    """
     return weights.dtype.kind in "biu" or bool(np.all((weights == np.rint(weights)) & (np.abs(weights) <= 2**53)))

@@ -14,9 +14,15 @@ def possible_edges(n_nodes: int, directed: bool) -> int:
 
 
 def edge_keys(edges: np.ndarray, directed: bool) -> np.ndarray:
-    """Return one int64 per edge, equal exactly where the edges are: ``source << 32 | target``.
+    """Return an int64 for each row of an (m, 2) array, equal exactly where the edges are: ``source << 32 | target``.
 
-    An undirected edge has its smaller end as the source.
+    An undirected edge has its smaller end as the source. Keys let ``np.isin`` and ``np.unique`` work on edges.
+
+    Examples
+    --------
+    >>> keys = edge_keys(np.array([[2, 1], [1, 2], [0, 3]]), directed=False)
+    >>> edges_from_keys(np.unique(keys)).tolist()
+    [[0, 3], [1, 2]]
     """
     source, target = edges[:, 0], edges[:, 1]
     if not directed:
@@ -28,14 +34,22 @@ def edge_keys(edges: np.ndarray, directed: bool) -> np.ndarray:
 
 
 def edges_from_keys(keys: np.ndarray) -> np.ndarray:
-    """Undo `edge_keys`."""
+    """Return the (m, 2) int32 edges whose `edge_keys` these are."""
     edges = np.empty((len(keys), 2), np.int32)
     edges[:, 0], edges[:, 1] = keys >> 32, keys & 0xFFFFFFFF
     return edges
 
 
 def simple_edges(edges: Any, directed: bool) -> np.ndarray:
-    """Return `edges`, sorted, without loops or repeats."""
+    """Return pairs of vertex numbers as a sorted (m, 2) int32 array without loops or repeats, as a proposer must.
+
+    Unless `directed`, (u, v) repeats (v, u), and the smaller end comes first.
+
+    Examples
+    --------
+    >>> simple_edges([(2, 1), (1, 2), (3, 3), (0, 1)], directed=False).tolist()
+    [[0, 1], [1, 2]]
+    """
     edges = np.asarray(edges, np.int64).reshape(-1, 2)
     keys = np.sort(edge_keys(edges[edges[:, 0] != edges[:, 1]], directed))
     return edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])

@@ -21,12 +21,12 @@ def check_column_names(on_vertices: Collection[str], on_edges: Collection[str]) 
 
 
 def edge_ends(graph: Any) -> np.ndarray:
-    """Return the ends of each row of the table of edges."""
+    """Return the two vertex numbers of each row that a format writes: one for each of `Graph.rows`, or each edge."""
     return graph.edges if graph.rows is None else graph.edges[graph.rows.edge]
 
 
 def edge_columns(graph: Any) -> dict[str, Any]:
-    """Return the table of edges but for the ends, as Arrow arrays: the time, the edge labels and the weights."""
+    """Return the time, the edge labels and the weights by name, as Arrow arrays that run alongside `edge_ends`."""
     import pyarrow as pa
 
     if (rows := graph.rows) is None:
@@ -43,7 +43,7 @@ def numeric_columns(graph: Any) -> dict[str, Any]:
 
 
 def vertex_columns(graph: Any) -> dict[str, Any]:
-    """Return the table of vertices but for the ids, as Arrow arrays: the labels and the numeric features."""
+    """Return the labels and the numeric features by name, as Arrow arrays with a value for each vertex."""
     import pyarrow as pa
 
     columns = {name: pa.array(label.values).take(label.codes) for name, label in graph.label_columns.items()}

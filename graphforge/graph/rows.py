@@ -15,18 +15,33 @@ from graphforge.graph.times import TimeForm
 
 @attrs.frozen(eq=False)
 class Rows:
-    """A table of edges in which a pair may stand many times. `Graph.with_rows` checks it and hangs it on a graph.
+    """Edge labels or events: a table in which each row belongs to an edge, and an edge may have many rows.
+
+    `read` makes one when given `edge_labels` or `time`. `Graph.with_rows` checks your own and puts it on a graph.
 
     Attributes
     ----------
     edge
         For each row, the index of its pair in ``Graph.edges``.
     label_columns
-        Each edge label, as codes and a table of values; `labels` gives the values themselves.
+        Each edge label, as a `Label`; `labels` gives the values themselves.
     weights
         Each weight, as a number for each row.
-    times, time_form
-        In an event log: each row's time in int64 ticks, ascending, and what turns ticks into written times.
+    times
+        In an event log, each row's time in int64 ticks, ascending. Otherwise None.
+    time_form
+        In an event log, the `TimeForm` that turns ticks into written times; by default plain numbers called ``time``.
+
+    Examples
+    --------
+    Three payments on two pairs:
+
+    >>> rows = gf.Rows([0, 1, 0], weights={"amount": [5, 8, 2]}, times=[30, 10, 20])
+    >>> log = gf.Graph.from_edges([(0, 1), (1, 2)]).with_rows(rows)
+    >>> log.rows.edge.tolist(), log.times["time"].tolist()
+    ([1, 0, 0], [10, 20, 30])
+    >>> log.weights["amount"].tolist()
+    [7, 8]
     """
 
     edge: np.ndarray = attrs.field(converter=read_only)
@@ -54,7 +69,15 @@ class Rows:
         )
 
     def types(self) -> tuple[np.ndarray, dict[str, Label]]:
-        """Number the combinations of edge labels that occur. Return each row's number, and each number's labels."""
+        """Number the combinations of edge labels that occur, from 0. Without edge labels every row has type 0.
+
+        Returns
+        -------
+        types : numpy.ndarray
+            Each row's type.
+        labels : dict
+            For each edge label, a `Label` with its value in each type.
+        """
         types = np.zeros(len(self), np.int64)
         for label in self.label_columns.values():
             types = _renumbered(types * len(label.values) + label.codes)
@@ -63,9 +86,14 @@ class Rows:
         return types, {name: Label(label.codes[example], label.values) for name, label in self.label_columns.items()}
 
     def grouped(self) -> tuple[np.ndarray, Rows]:
-        """Gather the rows that share a pair and edge labels. Return each row's group, and each group's untimed row.
+        """Gather the rows that share a pair and edge labels.
 
-        A group's weights are the lower medians of its rows'.
+        Returns
+        -------
+        group : numpy.ndarray
+            Each row's group.
+        rows : Rows
+            A row for each group, with no time. Its weights are the lower medians of the group's.
         """
         types, _ = self.types()
         keys = self.edge.astype(np.int64) * (types.max(initial=0) + 1) + types

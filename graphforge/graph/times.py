@@ -24,15 +24,19 @@ _ARROW_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
 
 @attrs.frozen
 class TimeForm:
-    """The form of a time column. Times are held as whole ticks, each ``10**-digits`` of a unit.
+    """What an event log's times mean, and how they are written. `read` finds it, and samples keep it.
 
-    Dates count seconds since 1970 (in UTC, if they have a zone). Monthly dates count months, and numbers count
-    whatever the column counts.
+    Times are held as whole ticks, each ``10**-digits`` of a unit. Dates count seconds since 1970 (in UTC, if they have
+    a zone). Monthly dates count months, and numbers count whatever the column counts.
 
     Attributes
     ----------
+    name
+        The column's name.
     kind
         How it is stored: "integer", "float", "text", "spreadsheet" (days since 1899), or Arrow's "timestamp" or "date".
+    digits
+        The decimal places of a unit that ticks resolve: 3 for dates with milliseconds.
     day
         The units in a day, or 0 if that is not known, as for step numbers.
     pattern
@@ -43,6 +47,12 @@ class TimeForm:
         For a spreadsheet's day numbers: the decimal places that they are written with.
     day_of_month
         For dates that all fall on one day of the month: that day, or 31 for the last.
+
+    Examples
+    --------
+    >>> form = gf.TimeForm("sent", kind="text", day=86_400, pattern="{dd}/{mm}/{yyyy}")
+    >>> form.written(np.array([0, 31 * form.ticks_in_a_day])).to_pylist()
+    ['01/01/1970', '01/02/1970']
     """
 
     name: str
@@ -56,7 +66,7 @@ class TimeForm:
 
     @property
     def ticks_in_a_day(self) -> int:
-        """The length of a day, or 0 if it is not known."""
+        """The length of a day in ticks, or 0 if it is not known."""
         return int(self.day * 10**self.digits)
 
     @property
@@ -76,7 +86,7 @@ class TimeForm:
         return ticks + zone_offsets(ticks // 10**self.digits, self.zone) * 10**self.digits if self.zone else ticks
 
     def written(self, ticks: np.ndarray) -> Any:
-        """Return times as an Arrow array, in the form that they came in."""
+        """Return ticks as an Arrow array of times, in the form that they came in."""
         import pyarrow as pa
 
         ticks = np.asarray(ticks, np.int64)
@@ -96,7 +106,13 @@ class TimeForm:
 
     @staticmethod
     def common(forms: Sequence[TimeForm], ticks: Sequence[np.ndarray]) -> tuple[TimeForm, list[np.ndarray]]:
-        """Return the finest of several logs' forms, and each log's ticks in it."""
+        """Return the finest of several logs' forms, and each log's ticks in it.
+
+        Raises
+        ------
+        InputError
+            If the forms cannot be compared, as with dates and step numbers.
+        """
         finest = max(forms, key=lambda form: (form.digits, len(form.pattern), form.day))
         for form in forms:
             differ = form.day != finest.day and (form.is_date or (form.day and finest.day))

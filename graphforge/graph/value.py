@@ -26,14 +26,19 @@ FURTHER_COLUMNS = ("features", "edge_labels", "times")
 class Graph:
     """A simple graph on the vertices ``0..n_nodes-1``, with labels and features on vertices and weights on edges.
 
-    Build one with `from_edges`, which checks its arguments. The plain constructor checks nothing.
+    Get one from `read`, `as_graph`, `Graph.from_edges` or `Model.sample`; the plain constructor checks nothing.
+    A graph never changes: each ``with_`` method returns a new one, which shares the arrays that stay the same.
 
     Attributes
     ----------
+    n_nodes
+        The number of vertices, isolated ones included.
     edges
-        An (m, 2) int32 array. An undirected edge appears once, either way round.
+        An (m, 2) int32 array, with no loop or repeat. An undirected edge appears once, either way round.
+    directed
+        Whether an edge goes from its first vertex to its second.
     label_columns
-        Each label as codes and a table of values; `labels` gives the values themselves.
+        Each label as a `Label`: codes and a table of values. `labels` gives the values themselves.
     weights
         Each weight as m numbers, int64 or float64. If the graph has `rows`, these are their sums.
     names
@@ -67,9 +72,33 @@ class Graph:
         weights: Mapping[str, Any] | None = None,
         names: Any = None,
     ) -> Graph:
-        """Make a graph from pairs of vertex numbers. Loops and repeated edges are refused.
+        """Make a graph from pairs of vertex numbers. For pairs of names, give a table to `read`.
 
-        Without `n_nodes`, the count is the length of the labels or names, else the largest vertex number plus one.
+        Parameters
+        ----------
+        edges
+            An (m, 2) array, or any iterable of pairs, of numbers from 0.
+        n_nodes
+            By default the length of `names` or of the labels, else the largest vertex number plus one.
+        directed
+            If False, (u, v) and (v, u) are the same edge, and only one may be given.
+        labels
+            For each label's name, a value for each vertex; see `with_labels`.
+        weights
+            For each weight's name, a finite number for each edge.
+        names
+            An id for each vertex, which `write` uses in place of its number.
+
+        Raises
+        ------
+        InputError
+            For a loop or a repeated edge, which `graphforge.toolkit.simple_edges` removes; a vertex out of range; or
+            a column of the wrong length.
+
+        Examples
+        --------
+        >>> gf.Graph.from_edges([(0, 1), (1, 2)], labels={"team": ["red", "red", "blue"]}, weights={"km": [5, 8]})
+        Graph(3 vertices, 2 undirected edges, labels=['team'], weights=['km'])
         """
         if n_nodes is not None and not (isinstance(n_nodes, Integral) and 0 <= n_nodes <= MAX_NODES):
             raise InputError(f"n_nodes must be a whole number from 0 to {MAX_NODES:,}; got {n_nodes!r}")
@@ -87,22 +116,22 @@ class Graph:
 
     @property
     def n_edges(self) -> int:
-        """The number of edges."""
+        """The number of edges. A pair counts once, however many `rows` it has."""
         return len(self.edges)
 
     @property
     def labels(self) -> Mapping[str, np.ndarray]:
-        """Each label as one value per vertex."""
+        """For each label's name, an array of every vertex's value. Each look-up decodes the column afresh."""
         return Decoded(self.label_columns)
 
     @property
     def edge_labels(self) -> Mapping[str, np.ndarray]:
-        """Each edge label as one value for each of `rows`."""
+        """For each edge label's name, an array with a value for each of `rows`. Empty if there are none."""
         return {} if self.rows is None else self.rows.labels
 
     @property
     def times(self) -> Mapping[str, np.ndarray]:
-        """In an event log, the ticks of `rows` under the name of their column. Otherwise empty."""
+        """In an event log, the time of each of `rows` in `TimeForm` ticks, under its column's name; else empty."""
         if self.rows is None or self.rows.times is None or self.rows.time_form is None:
             return {}
         return {self.rows.time_form.name: self.rows.times}
@@ -113,14 +142,28 @@ class Graph:
         return bool(self.times)
 
     def degrees(self, mode: Literal["all", "out", "in"] = "all") -> np.ndarray:
-        """Return each vertex's degree. `mode` matters only in a directed graph."""
+        """Return an array of each vertex's number of edges: leaving it, entering it, or both.
+
+        In an undirected graph every `mode` gives the same. Weights and `rows` do not count.
+        """
         ends = self.edges[:, ("out", "in").index(mode)] if self.directed and mode != "all" else self.edges.ravel()
         return np.bincount(ends, minlength=self.n_nodes)
 
     def with_labels(self, labels: Mapping[str, Any]) -> Graph:
-        """Return this graph with `labels` (each a `Label`, or one value per vertex) in place of its own.
+        """Return this graph with `labels` in place of all its own.
 
-        A pandas Series is aligned by its index, which holds the vertices' names, or else their numbers.
+        Parameters
+        ----------
+        labels
+            For each label's name, a `Label` or a value for each vertex, in order. A pandas Series is aligned by its
+            index, which holds the vertices' names, or else their numbers.
+
+        Examples
+        --------
+        >>> graph = gf.Graph.from_edges([(0, 1), (1, 2)], labels={"team": ["red", "red", "blue"]})
+        >>> graph = graph.with_labels({**graph.labels, "hub": graph.degrees() > 1})
+        >>> list(graph.labels), graph.labels["hub"].tolist()
+        (['team', 'hub'], [False, True, False])
         """
         columns = {
             name: Label.of(aligned(name, column, self.names, self.n_nodes) if is_series(column) else column)
@@ -132,7 +175,14 @@ class Graph:
         return attrs.evolve(self, label_columns=columns)
 
     def with_weights(self, weights: Mapping[str, Any]) -> Graph:
-        """Return this graph with `weights` in place of its own. The `rows` of a pair share a new weight equally."""
+        """Return this graph with `weights` in place of all its own.
+
+        Parameters
+        ----------
+        weights
+            For each weight's name, a finite number for each of `edges`. If the graph has `rows`, those of a pair
+            share a new weight equally; a column passed on from `Graph.weights` keeps its rows' numbers.
+        """
         columns = {name: weight_column(name, column) for name, column in weights.items()}
         for name, column in columns.items():
             if len(column) != self.n_edges:
@@ -144,7 +194,14 @@ class Graph:
         return attrs.evolve(self, weights=columns, rows=attrs.evolve(self.rows, weights=on_rows))
 
     def with_features(self, features: Mapping[str, Any]) -> Graph:
-        """Return this graph with `features` in place of its own. A pandas Series is aligned as for `with_labels`."""
+        """Return this graph with `features` in place of all its own.
+
+        Parameters
+        ----------
+        features
+            For each feature's name, a number for each vertex, with NaN for a gap; or an (n, d) array or sparse matrix
+            of finite numbers. A pandas Series is aligned as for `with_labels`.
+        """
         columns = {
             name: aligned(name, column, self.names, self.n_nodes, "feature") if is_series(column) else column
             for name, column in features.items()
@@ -152,7 +209,11 @@ class Graph:
         return attrs.evolve(self, features={k: feature_column(k, c, self.n_nodes) for k, c in columns.items()})
 
     def with_rows(self, rows: Rows) -> Graph:
-        """Return this graph with `rows`, in time order, and their sums as its weights. Edges with no row are lost."""
+        """Return this graph with edge labels or events; see `Rows` for an example.
+
+        The rows are checked and put in time order, and their sums become the graph's weights. Edges with no row are
+        dropped.
+        """
         rows, edges = checked_rows(rows, self.n_edges), self.edges
         used = np.zeros(self.n_edges, bool)
         used[rows.edge] = True
@@ -161,11 +222,17 @@ class Graph:
         return attrs.evolve(self, edges=edges, weights=summed(rows, len(edges)), rows=rows)
 
     def untimed(self) -> Graph:
-        """Return this graph with one row for each pair and combination of edge labels; see `Rows.grouped`."""
+        """Return this graph without times: one row for each pair and combination of edge labels.
+
+        Each row has the median weights of its events; see `Rows.grouped`. A graph with no `rows` is returned as it is.
+        """
         return self if self.rows is None else self.with_rows(self.rows.grouped()[1])
 
     def to_networkx(self) -> Any:
-        """Return a ``networkx.Graph`` or ``DiGraph`` with every column as attributes; a multigraph if it has `rows`."""
+        """Return a ``networkx.Graph`` or ``DiGraph`` on the vertices ``0..n-1``, with every column as attributes.
+
+        A graph with `rows` gives a multigraph, with an edge for each row.
+        """
         return to_networkx(self)
 
     def to_igraph(self) -> Any:
@@ -173,11 +240,18 @@ class Graph:
         return to_igraph(self)
 
     def to_pyg(self) -> Any:
-        """Return a ``torch_geometric.data.Data``; see the manual's page on files. It needs the extra ``pyg``."""
+        """Return a ``torch_geometric.data.Data``. It needs the extra ``pyg``.
+
+        Features become ``x``, labels' codes ``y``, weights ``edge_attr``, edge labels' codes ``edge_type``, and ticks
+        ``time``. An undirected edge stands both ways in ``edge_index``.
+        """
         return to_pyg(self)
 
     def to_scipy(self, weight: str | None = None) -> Any:
-        """Return the sparse adjacency matrix, of ones or of one weight; symmetric if the graph is undirected."""
+        """Return the adjacency matrix as a ``csr_array``, symmetric if the graph is undirected.
+
+        Its entries are ones, or the values of the weight named `weight`.
+        """
         from scipy.sparse import csr_array
 
         values = np.ones(self.n_edges) if weight is None else self.weights[weight]
@@ -185,14 +259,29 @@ class Graph:
         return matrix if self.directed else matrix + matrix.T
 
     def to_arrow(self) -> tuple[Any, Any]:
-        """Return Arrow tables of the edges and of the vertices, as `write` writes them; see ``polars.from_arrow``.
+        """Return two Arrow tables, as `write` writes them. ``polars.from_arrow`` takes either.
 
         Vectors are in neither table: they stay in `features`.
+
+        Returns
+        -------
+        edges : pyarrow.Table
+            ``source``, ``target``, the time, the edge labels and the weights, for each edge or each of `rows`.
+        nodes : pyarrow.Table
+            ``id``, the labels and the numeric features, for each vertex.
         """
         return to_arrow(self)
 
     def to_pandas(self) -> tuple[Any, Any]:
-        """Return data frames of the edges and of the vertices, which ``read(edges, nodes=nodes)`` takes back."""
+        """Return the tables of `to_arrow` as data frames, which ``read(edges, nodes=nodes)`` takes back.
+
+        Examples
+        --------
+        >>> edges, nodes = gf.Graph.from_edges([(0, 1)], names=["ann", "bo"], weights={"km": [5]}).to_pandas()
+        >>> edges
+          source target  km
+        0    ann     bo   5
+        """
         if find_spec("pandas") is None:
             raise InputError("to_pandas needs pandas: pip install pandas")
         edges, nodes = (table.to_pandas() for table in self.to_arrow())

@@ -99,7 +99,19 @@ def progress(description: str, total: float | None = None) -> Iterator[Advance]:
 
 
 def record(**values: Any) -> None:
-    """Add diagnostics (numbers, text, lists, arrays) to the model being fitted or the graph being sampled."""
+    """Add diagnostics (numbers, text, lists, arrays) to the model being fitted or the graph being sampled.
+
+    A part calls it in its ``fit`` or ``sample``. The values appear in the result's ``diagnostics``, under the part's
+    name. Anywhere else it does nothing.
+
+    Examples
+    --------
+    >>> def ring(n_nodes):
+    ...     record(closed=True)
+    ...     return [(v, (v + 1) % n_nodes) for v in range(n_nodes)]
+    >>> gf.fit(gf.read("karate", labels=[], weights=[]), ring, seed=1).sample(seed=1).diagnostics["ring"]
+    {'closed': True}
+    """
     if (recorded := _recorded.get()) is not None:
         recorded.update({name: value.tolist() if hasattr(value, "tolist") else value for name, value in values.items()})
 

@@ -16,17 +16,32 @@ def skeleton(graph: Graph) -> Graph:
 
 
 def neighbours(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
-    """Return ``(starts, targets)``: the sorted (out-)neighbours of v are ``targets[starts[v]:starts[v + 1]]``."""
+    """Return the adjacency lists ``(starts, targets)``, in a form that a `kernel` can take.
+
+    The sorted neighbours of v (its out-neighbours, if directed) are ``targets[starts[v]:starts[v + 1]]``.
+
+    Examples
+    --------
+    >>> starts, targets = neighbours(gf.Graph.from_edges([(0, 1), (1, 2)]))
+    >>> targets[starts[1] : starts[2]].tolist()
+    [0, 2]
+    """
     arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
     keys = np.sort(edge_keys(arcs, directed=True))
     return np.concatenate([[0], np.cumsum(graph.degrees("out"))]), keys.astype(np.int32)
 
 
 def stub_lists(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return ``(starts, others, stubs)``: vertex v's edge ends, in and out, fill the slots ``starts[v]:starts[v + 1]``.
+    """List each vertex's stubs (its ends of edges, both in and out), for kernels that need to know the edges too.
 
-    A slot's edge leads to the vertex in `others`. Its `stubs` entry is the end's index in ``graph.edges.ravel()``, so
-    it is even at a source.
+    Returns
+    -------
+    starts : numpy.ndarray
+        Vertex v has the slots ``starts[v]:starts[v + 1]`` of the next two arrays.
+    others : numpy.ndarray
+        The vertex at the other end of each slot's edge.
+    stubs : numpy.ndarray
+        Each slot's index in ``graph.edges.ravel()``: its edge is ``stub // 2``, and it is even at a source.
     """
     ends = graph.edges.astype(np.int32).ravel()
     starts = np.append(0, np.bincount(ends, minlength=graph.n_nodes).cumsum())

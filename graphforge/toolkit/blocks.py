@@ -22,14 +22,36 @@ _STRIP_RATIO = 1.1
 
 @attrs.frozen(eq=False)
 class BlockModel:
-    """Edge probabilities over types of vertex, a type being vertices that share their weights and class.
+    """Independent edges, with probability ``min(1, out_weight[u] * in_weight[v] * table[class[u], class[v]])``.
+
+    This covers Erdős-Rényi, block models and Chung-Lu. Sampling is exact, in time about linear in vertices and edges,
+    and works in shards. The model is given by types of vertex, a type being vertices that share weights and class.
 
     Attributes
     ----------
-    counts, out_weights, in_weights, classes
-        For each type: its vertices (0 is allowed), its weights as a source and as a target, and its row of `table`.
+    counts
+        The vertices of each type; 0 is allowed.
+    out_weights, in_weights
+        Each type's weight as a source, and as a target.
+    classes
+        Each type's row of `table`.
     table
-        The factor for each pair of classes. If undirected, it is symmetric and the two weights are the same.
+        The factor for each pair of classes.
+    directed
+        If False, `table` must be symmetric, and the two weights the same.
+
+    Examples
+    --------
+    Two groups of 50, with 200 edges expected, all of them inside a group:
+
+    >>> from graphforge.toolkit import sample_plan
+    >>> model = BlockModel.filled(np.array([50, 50]), np.eye(2), n_edges=200, directed=False)
+    >>> model.expected()[1].round().tolist()
+    [[100.0, 0.0], [0.0, 100.0]]
+    >>> types = np.repeat([0, 1], 50)
+    >>> edges = sample_plan(model.plan(types), np.random.default_rng(1))
+    >>> bool((types[edges[:, 0]] == types[edges[:, 1]]).all())
+    True
     """
 
     counts: np.ndarray
@@ -41,7 +63,10 @@ class BlockModel:
 
     @classmethod
     def filled(cls, counts: np.ndarray, table: np.ndarray, n_edges: float, directed: bool) -> BlockModel:
-        """Return a plain block model, one type for each class, with `table` scaled to give `n_edges` if it can."""
+        """Return a plain block model with `counts` vertices in each class, which is also their type.
+
+        Only the ratios in `table` matter: it is scaled to give `n_edges` in expectation, or as many as fit.
+        """
         pairs = (np.outer(counts, counts) - np.diag(counts)) / (1 if directed else 2)
         # Blocks that fill up are certain; the rest share what is left, until no more fill.
         full, ones = np.zeros(pairs.shape, bool), np.ones(len(counts))
@@ -64,7 +89,7 @@ class BlockModel:
         return degrees, pairs if self.directed else pairs / 2
 
     def plan(self, types: np.ndarray) -> BlockPlan:
-        """Return the `EdgePlan` for vertices that have these types, which must agree with `counts`."""
+        """Return the `EdgePlan` to give to `sample_plan`. `types`, one for each vertex, must agree with `counts`."""
         sources, table = self._runs(self.out_weights), self._table()
         targets = self._runs(self.in_weights) if self.directed else sources
         sides = [sources, targets][: 1 + bool(self.directed)]

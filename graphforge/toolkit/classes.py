@@ -11,7 +11,9 @@ from graphforge.graph.columns import Label
 
 @attrs.frozen(eq=False)
 class Classes:
-    """The combinations of label values that occur in a graph. With no labels there is one class.
+    """A graph's labels as one class for each vertex, so that a model need not care how many labels there are.
+
+    A class is a combination of label values that occurs in the graph. With no labels there is one class.
 
     Attributes
     ----------
@@ -19,6 +21,19 @@ class Classes:
         For each label, its value in each class.
     counts
         The vertices in each class.
+
+    Examples
+    --------
+    >>> graph = gf.Graph.from_edges([(0, 1), (1, 2)], labels={"team": ["a", "a", "b"], "site": [1, 1, 2]})
+    >>> classes = Classes.of(graph)
+    >>> classes.counts.tolist(), classes.assign(graph).tolist()
+    ([2, 1], [0, 0, 1])
+
+    Labels for a sample of twice the size:
+
+    >>> drawn = classes.draw(6, np.random.default_rng(1))
+    >>> sorted(classes.labels(drawn)["team"].decode().tolist())
+    ['a', 'a', 'a', 'a', 'b', 'b']
     """
 
     table: dict[str, Label]
@@ -67,14 +82,29 @@ class Classes:
 
 
 def apportion(weights: np.ndarray, total: int, rng: np.random.Generator) -> np.ndarray:
-    """Split `total` into whole shares in proportion to `weights`, rounding each up or down without bias."""
+    """Split `total` into whole shares in proportion to `weights`, rounding each up or down without bias.
+
+    Examples
+    --------
+    >>> apportion(np.array([1, 3]), 8, np.random.default_rng(1)).tolist()
+    [2, 6]
+    """
     cumulative = np.cumsum(weights, dtype=np.float64)
     bounds = np.floor(cumulative * total / cumulative[-1] + rng.random()).clip(max=total).astype(np.int64)
     return np.diff(bounds, prepend=0)
 
 
 def resample(types: np.ndarray, n_nodes: int, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Return the types of `n_nodes` vertices: whole copies of `types`, then a draw spread evenly over their `sizes`."""
+    """Return the types of `n_nodes` vertices, in the input's proportions: whole copies of `types`, then a draw.
+
+    Parameters
+    ----------
+    types
+        The type of each vertex of the input, numbered from 0.
+    sizes
+        A number for each type, such as its degree. The draw is spread evenly over the types in this order, so that it
+        has its share of the large and of the small.
+    """
     copies, rest = divmod(n_nodes, len(types))
     order = np.argsort(sizes, kind="stable")
     shares = apportion(np.bincount(types, minlength=len(sizes))[order], rest, rng)
@@ -82,9 +112,21 @@ def resample(types: np.ndarray, n_nodes: int, sizes: np.ndarray, rng: np.random.
 
 
 def pair_counts(ends: np.ndarray, n_classes: int, directed: bool, weights: np.ndarray | None = None) -> np.ndarray:
-    """Count edges from each class to each class, given the (m, 2) classes of their ends.
+    """Return the square table of the edges from each class to each class.
 
-    An undirected edge counts half in each direction, so the table is symmetric and sums to m.
+    Parameters
+    ----------
+    ends
+        The (m, 2) classes of the edges' ends, as from ``classes.assign(graph, graph.edges)``.
+    directed
+        If False, an edge counts half in each direction, so the table is symmetric and still sums to m.
+    weights
+        What each edge counts for; by default 1.
+
+    Examples
+    --------
+    >>> pair_counts(np.array([[0, 0], [0, 1]]), 2, directed=False).tolist()
+    [[1.0, 0.5], [0.5, 0.0]]
     """
     cells = ends[:, 0].astype(np.int64) * n_classes + ends[:, 1]
     counts = np.bincount(cells, weights, n_classes**2).reshape(n_classes, n_classes).astype(np.float64)

@@ -20,9 +20,23 @@ def _compile(function: F, **options: Any) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile a serial function with numba. It releases the GIL, and is cached on disk where that is possible.
+    """Compile a hot loop with numba, on its first call. Use it as a decorator.
 
-    Division by zero follows numpy and does not raise. The cache does not notice edits to a callee in another file.
+    The function is serial and releases the GIL, so `map_chunks` can run it on several threads. Division by zero follows
+    numpy and does not raise. The code is cached on disk where that is possible; the cache does not notice edits to a
+    callee in another file.
+
+    Examples
+    --------
+    >>> @kernel
+    ... def count_rising(edges):
+    ...     count = 0
+    ...     for edge in range(len(edges)):
+    ...         if edges[edge, 0] < edges[edge, 1]:
+    ...             count += 1
+    ...     return count
+    >>> count_rising(np.array([[0, 1], [2, 1], [2, 3]]))
+    2
     """
     return _compile(function)
 

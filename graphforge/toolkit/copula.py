@@ -40,16 +40,32 @@ _BENDS, _BEYOND_A_BEND = (0.5, 1.3, 2.0), 20
 
 @attrs.frozen(eq=False)
 class Copula:
-    """The distribution of each of several columns, and their `Ties`. It holds no row.
+    """A model of numeric vertex columns that go with the labels, the degrees, each other and the neighbours' values.
+
+    Fit it with `of`, and `draw` columns for any graph with the same labels. It is a Gaussian copula, which holds each
+    column's distribution and their rank correlations, and no real row.
 
     Attributes
     ----------
     marginals
-        One for each column; then one, of zeros and ones, for the gaps of each column in `gapped`.
+        A `Marginal` for each column; then one, of zeros and ones, for the gaps of each column in `gapped`.
+    gapped
+        The positions of the columns that have NaN in them.
     groups
         The label values that the rows of ``ties.by_group`` stand for.
     bends
         The normal scores of degree at which its effect may change slope.
+    ties
+        The correlations that a draw aims for.
+
+    Examples
+    --------
+    >>> graph, rng = gf.read("karate"), np.random.default_rng(1)
+    >>> network = Network.of(gf.EdgeStream.of(graph), rng)
+    >>> copula = Copula.of([graph.degrees() + rng.random(34)], network, rng)
+    >>> (column,), _ = copula.draw(network, rng)
+    >>> bool(np.corrcoef(column, graph.degrees())[0, 1] > 0.8)
+    True
     """
 
     marginals: list[Marginal]

@@ -8,7 +8,18 @@ _EMPTY = -1
 
 
 def edge_set(capacity: int) -> np.ndarray:
-    """Return an empty set that can hold `capacity` keys made by `pair_key`."""
+    """Return an empty set of edges, as an array that a `kernel` can test and change in constant time.
+
+    It holds up to `capacity` keys made by `pair_key`. It never grows, and nothing checks that there is room.
+
+    Examples
+    --------
+    >>> present = edge_set(10)
+    >>> add_edges(present, np.array([[0, 1], [1, 0], [2, 2]]), False).tolist()
+    [True, False, False]
+    >>> has_key(present, pair_key(1, 0, False))
+    True
+    """
     return np.full(2 ** int(2 * capacity + 1).bit_length(), _EMPTY, np.int64)
 
 
@@ -36,13 +47,13 @@ def _slot(table: np.ndarray, key: int) -> int:
 
 @inline
 def has_key(table: np.ndarray, key: int) -> bool:
-    """Say whether the set holds `key`."""
+    """Say whether the `edge_set` holds a `pair_key`."""
     return table[_slot(table, key)] == key
 
 
 @inline
 def add_key(table: np.ndarray, key: int) -> bool:
-    """Add `key`, and say whether it was new."""
+    """Add a `pair_key` to the `edge_set`, and say whether it was new."""
     slot = _slot(table, key)
     new = table[slot] == _EMPTY
     table[slot] = key
@@ -51,7 +62,7 @@ def add_key(table: np.ndarray, key: int) -> bool:
 
 @kernel
 def remove_key(table: np.ndarray, key: int) -> None:
-    """Remove `key` if it is there."""
+    """Remove a `pair_key` from the `edge_set`, if it is there."""
     hole = slot = _slot(table, key)
     mask = len(table) - 1
     while table[hole] != _EMPTY:
@@ -64,7 +75,7 @@ def remove_key(table: np.ndarray, key: int) -> None:
 
 @kernel
 def add_edges(table: np.ndarray, edges: np.ndarray, directed: bool) -> np.ndarray:
-    """Add an array of edges, and return for each whether it went in: loops and repeats do not."""
+    """Add (m, 2) edges to the `edge_set`, and return for each whether it went in: loops and repeats do not."""
     added = np.empty(len(edges), np.bool_)
     for edge in range(len(edges)):
         source, target = edges[edge, 0], edges[edge, 1]

@@ -16,20 +16,27 @@ def uniform_plan(n_nodes: int, n_edges: float, directed: bool) -> BlockPlan:
 
 @attrs.frozen
 class UniformProposal:
-    """The `PredictableProposal` of a model in which nothing but the labels tells vertices apart."""
+    """The `PredictableProposal` of a model in which nothing but the labels tells vertices apart.
+
+    Such a proposer's ``propose`` method can return ``UniformProposal(request)``.
+    """
 
     request: Request
 
     def degrees(self) -> np.ndarray:
+        """Return each vertex's expected degree, which is the same for all."""
         return np.broadcast_to(2 * self.request.n_edges / self.request.n_nodes, self.request.n_nodes)
 
     def sample(self, acceptance: Acceptance, rng: Generator) -> np.ndarray:
+        """Draw (m, 2) edges, each pair with a probability in proportion to its entry in the acceptance table."""
         return sample_plan(self.plan(acceptance), rng)
 
     def plan(self, acceptance: Acceptance) -> EdgePlan:
+        """Lay out what `sample` would draw."""
         return self._model(acceptance).plan(acceptance.classes)
 
     def expected_pairs(self, acceptance: Acceptance) -> np.ndarray:
+        """Return the `pair_counts` that `sample` gives in expectation."""
         return self._model(acceptance).expected()[1]
 
     def _model(self, acceptance: Acceptance) -> BlockModel:

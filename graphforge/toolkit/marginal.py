@@ -16,9 +16,10 @@ _MOST_DECIMALS = 6
 
 @attrs.frozen(eq=False)
 class Marginal:
-    """Quantiles at knots, joined by lines against the normal score, and rounded as the column was.
+    """The distribution of one numeric column, to draw from without giving back any lone real value.
 
-    It follows columns that are whole, bounded, heavy-tailed or heaped on some values. Draws stay within the real range.
+    It follows columns that are whole, bounded, heavy-tailed or heaped on some values. It holds quantiles at knots,
+    joined by lines against the normal score. Draws are rounded as the column was, and stay within its range.
 
     Attributes
     ----------
@@ -26,6 +27,11 @@ class Marginal:
         The knots: a standard normal score, and the quantile there.
     step, decimals
         Every value is a multiple of ``step / 10**decimals``. A step of 0 means no rounding.
+
+    Examples
+    --------
+    >>> Marginal.of(np.arange(0.0, 505.0, 5.0)).at(np.array([0.25, 0.5])).tolist()
+    [125.0, 250.0]
     """
 
     scores: np.ndarray
@@ -57,7 +63,7 @@ class Marginal:
         return cls(ndtri(places / count), values, *_grid(distinct, column.dtype))
 
     def at(self, shares: np.ndarray) -> np.ndarray:
-        """Return the values that these shares of the column, each from 0 to 1, lie below."""
+        """Return the quantiles at `shares`, each from 0 to 1. Uniform random shares give independent draws."""
         values = np.interp(ndtri(shares), self.scores, self.values)
         if not self.step:
             return values

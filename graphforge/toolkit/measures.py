@@ -13,13 +13,13 @@ _BITS = 64
 
 
 def triangles(graph: Graph) -> np.ndarray:
-    """Return the number of triangles at each vertex, in O(m^1.5)."""
+    """Return the number of triangles at each vertex, ignoring direction, in O(m^1.5)."""
     starts, others, _ = stub_lists(skeleton(graph))
     return _triangles(starts, others)
 
 
 def local_clustering(graph: Graph) -> np.ndarray:
-    """Return the share of each vertex's pairs of neighbours that are joined; 0 below degree 2."""
+    """Return the share of each vertex's pairs of neighbours that are joined, ignoring direction; 0 below degree 2."""
     starts, others, _ = stub_lists(skeleton(graph))
     degrees = np.diff(starts)
     return 2 * _triangles(starts, others) / np.maximum(degrees * (degrees - 1), 1)
@@ -51,9 +51,10 @@ def _triangles(starts: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def neighbourhood_hashes(graph: Graph, radius: int = 1) -> np.ndarray:
-    """Hash each vertex's triangles and its neighbours' degrees; at each further `radius`, its neighbours' hashes.
+    """Return a uint64 for each vertex that describes its surroundings, whatever the numbering and the direction.
 
-    The hashes do not depend on the numbering, so they show which parts of one graph recur in another.
+    Equal hashes show which parts of one graph recur in another. At `radius` 1 a hash covers the vertex's triangles and
+    its neighbours' degrees; each further step takes in its neighbours' hashes.
     """
 
     def scrambled(values: np.ndarray) -> np.ndarray:
@@ -88,10 +89,16 @@ class PathLengths(NamedTuple):
 
 
 def path_lengths(graph: Graph, sources: int) -> PathLengths:
-    """Search breadth-first from up to `sources` vertices of each component, spread evenly over its depth.
+    """Measure the lengths of shortest paths, ignoring direction.
 
-    Components no larger than that are measured exactly, and the others estimated. Sixty-four searches share one pass,
-    so a small world costs about O(m × sources / 10).
+    It searches breadth-first from up to `sources` vertices of each component, spread evenly over its depth. Components
+    no larger than that are measured exactly, and the others estimated. Sixty-four searches share one pass, so a small
+    world costs about O(m × sources / 10).
+
+    Examples
+    --------
+    >>> path_lengths(gf.Graph.from_edges([(0, 1), (1, 2)]), sources=64).pairs.tolist()
+    [0.0, 4.0, 2.0]
     """
     starts, others, _ = stub_lists(skeleton(graph))
     order, bounds = _components(starts, others)

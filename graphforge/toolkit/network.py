@@ -21,12 +21,15 @@ _FEWEST_COLUMNS = 8
 
 @attrs.frozen(eq=False)
 class Network:
-    """Who is next to whom, whatever the direction, in memory that is bounded for each vertex.
+    """Who is next to whom, whatever the direction: the view of a graph or of its shards that a `Copula` works on.
+
+    Make one with ``Network.of(EdgeStream.of(graph), rng)``. Of a very large graph it keeps a random share of the edges,
+    so that its memory is bounded for each vertex.
 
     Attributes
     ----------
     vertices
-        The vertices and their labels.
+        A graph of the vertices and their labels, with no edges.
     adjacency
         A symmetric ``csr_array`` of ones.
     degrees

@@ -11,10 +11,14 @@ from graphforge.runtime.limits import memory_limit
 from graphforge.runtime.parallel import map_chunks
 
 PIECE_EDGES = 250_000
+"""About how many edges one piece of an `EdgePlan` should have."""
 
 
 def sample_plan(plan: EdgePlan, rng: np.random.Generator) -> np.ndarray:
-    """Draw every piece of a plan on the job's threads, and return all the edges."""
+    """Draw every piece of an `EdgePlan` on the job's threads, and return all the edges as an (m, 2) int32 array.
+
+    A proposer that has a ``plan`` method can use this for its ``sample``. See `BlockModel` for an example.
+    """
     if plan.n_pieces == 1:
         return np.array(map_chunks(plan.piece, 1, rng)[0], np.int32).reshape(-1, 2)
     # Each piece goes straight to its place, since fresh memory costs as much as sampling. Unused room costs nothing.
@@ -42,14 +46,24 @@ def sample_plan(plan: EdgePlan, rng: np.random.Generator) -> np.ndarray:
 
 @attrs.frozen(eq=False)
 class LabelledPlan:
-    """The `EdgePlan` of a proposer that models labels itself."""
+    """The `EdgePlan` of a proposer that models labels itself.
+
+    Attributes
+    ----------
+    edges
+        The plan of the edges alone.
+    labels
+        Each label, for every vertex of the sample.
+    """
 
     edges: EdgePlan
     labels: dict[str, Label]
 
     @property
     def n_pieces(self) -> int:
+        """The number of pieces."""
         return self.edges.n_pieces
 
     def piece(self, index: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw the edges of one piece."""
         return self.edges.piece(index, rng)

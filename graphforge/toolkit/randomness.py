@@ -28,7 +28,16 @@ _HEIGHTS = np.exp(-_WIDTHS)
 
 
 def stream(rng: np.random.Generator) -> np.ndarray:
-    """Return a fresh state for `uniform`, `below` and `exponential`, seeded from `rng`. One thread may use it."""
+    """Return the state of a fast random generator for use inside a `kernel`, seeded from `rng`.
+
+    `uniform`, `below` and `exponential` draw from it, and change it in place. Only one thread may use it.
+
+    Examples
+    --------
+    >>> state = stream(np.random.default_rng(1))
+    >>> 0 <= below(state, 6) < 6
+    True
+    """
     # Padded, so that two threads' states never share a cache line.
     return rng.integers(1, 2**64, 24, dtype=np.uint64)
 
@@ -50,19 +59,19 @@ def _bits(state: np.ndarray) -> np.uint64:
 
 @inline
 def uniform(state: np.ndarray) -> float:
-    """Draw from [0, 1)."""
+    """Draw a number in ``[0, 1)`` from a `stream`."""
     return float(np.int64(_bits(state) >> np.uint64(11))) * 2.0**-53
 
 
 @inline
 def below(state: np.ndarray, count: int) -> int:
-    """Draw from ``0..count-1``, for a count well under 2^53."""
+    """Draw one of ``0..count-1`` from a `stream`, for a count well under 2^53."""
     return int(uniform(state) * count)
 
 
 @inline
 def exponential(state: np.ndarray) -> float:
-    """Draw from the exponential distribution of mean 1."""
+    """Draw an exponential number of mean 1 from a `stream`."""
     offset = 0.0
     while True:
         bits = _bits(state)

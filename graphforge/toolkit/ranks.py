@@ -24,7 +24,7 @@ def rank_scores(column: np.ndarray) -> np.ndarray:
 
 
 def label_groups(graph: Graph) -> dict[str, list[str]]:
-    """Return, for each label, the values that enough vertices have. As text, they mean the same in any graph."""
+    """Return, for each label, the values that at least 3 vertices have. As text, they mean the same in any graph."""
     groups = {}
     for name, label in graph.label_columns.items():
         common = np.bincount(label.codes, minlength=len(label.values)) >= _SMALLEST_GROUP
@@ -33,7 +33,10 @@ def label_groups(graph: Graph) -> dict[str, list[str]]:
 
 
 def group_numbers(graph: Graph, name: str, values: list[str]) -> np.ndarray:
-    """Return the place of each vertex's label among `values`, or -1 if it is not there."""
+    """Return, for each vertex, the position among `values` of its label `name`, or -1 if it is not there.
+
+    `values` are text, as from `label_groups`.
+    """
     if (label := graph.label_columns.get(name)) is None:
         return np.full(graph.n_nodes, -1, np.int32)
     place = {value: index for index, value in enumerate(values)}
@@ -41,7 +44,7 @@ def group_numbers(graph: Graph, name: str, values: list[str]) -> np.ndarray:
 
 
 def membership(graph: Graph, groups: dict[str, list[str]]) -> Any:
-    """Return a sparse matrix with a row for each vertex, and a 1 for each of the `groups` that it is in."""
+    """Return a sparse matrix with a row for each vertex and a column for each of `label_groups`: 1 for a member."""
     blocks = [csr_array((graph.n_nodes, 0), dtype=np.float32)]
     for name, values in groups.items():
         numbers = group_numbers(graph, name, values)
@@ -64,14 +67,14 @@ def across(scores: np.ndarray, pairs: np.ndarray, scaled: bool = True) -> np.nda
 
 @attrs.frozen(eq=False)
 class Ties:
-    """The statistics of p columns of `rank_scores`.
+    """How p numeric vertex columns go with the labels, the degrees, each other and the edges, measured on ranks.
 
     Attributes
     ----------
     by_group
-        Each column's mean in each group of labels.
+        Each column's mean `rank_scores` in each group of labels: a row for each group.
     with_degree
-        Each column's correlation with each kind of degree.
+        Each column's correlation with each kind of degree: a row for each kind.
     between, across_edges
         The (p, p) correlations on one vertex, and between the two ends of an edge.
     """
@@ -83,7 +86,19 @@ class Ties:
 
     @classmethod
     def of(cls, scores: np.ndarray, members: Any, degree_scores: np.ndarray, pairs: np.ndarray) -> Ties:
-        """Measure the first rows of `scores`, one for each row of `members`. `pairs` may name any row."""
+        """Measure columns.
+
+        Parameters
+        ----------
+        scores
+            The `rank_scores` of the p columns, side by side. Any rows beyond those of `members` serve only `pairs`.
+        members
+            The vertices' groups, from `membership`.
+        degree_scores
+            The `rank_scores` of each kind of degree, side by side.
+        pairs
+            The edges, as (m, 2) rows of `scores`.
+        """
         count = members.shape[0]
         own, sizes = scores[:count], members.sum(axis=0).clip(min=1)
         by_group = members.T @ own / sizes[:, None]

@@ -13,10 +13,23 @@ _MIXING_SWEEPS = 4
 
 
 def wire(out_degrees: np.ndarray, in_degrees: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
-    """Return a random simple graph with these degrees; undirected if `in_degrees` is None.
+    """Return the (m, 2) edges of a random simple graph with given degrees.
 
-    Stubs are paired at random, loops and repeats are swapped away, and more swaps mix the result. If no simple graph
-    has these degrees, the edges that cannot be placed are left out.
+    Edge ends are paired at random, loops and repeats are swapped away, and more swaps mix the result. If no simple
+    graph has these degrees, the edges that cannot be placed are left out.
+
+    Parameters
+    ----------
+    out_degrees
+        Each vertex's out-degree; or for an undirected graph its degree, with an even sum.
+    in_degrees
+        Each vertex's in-degree, with the same sum; or None for an undirected graph.
+
+    Examples
+    --------
+    >>> edges = wire(np.array([3, 2, 2, 2, 1]), None, np.random.default_rng(1))
+    >>> gf.Graph.from_edges(edges).degrees().tolist()
+    [3, 2, 2, 2, 1]
     """
     directed = in_degrees is not None
     vertices = np.arange(len(out_degrees), dtype=np.int32)
@@ -80,7 +93,7 @@ def _swap(
 
 
 def dyad_degrees(graph: Graph) -> np.ndarray:
-    """Count each vertex's neighbours by kind, as the columns: out only, both ways, in only.
+    """Count each vertex's neighbours by kind, as an (n, 3) array with the columns: out only, both ways, in only.
 
     An undirected graph has the middle column alone.
     """
@@ -93,9 +106,18 @@ def dyad_degrees(graph: Graph) -> np.ndarray:
 def orient(
     edges: np.ndarray, dyads: np.ndarray, n_arcs: int, rng: np.random.Generator, acceptance: Acceptance | None = None
 ) -> np.ndarray:
-    """Direct undirected edges, making enough of them mutual to give `n_arcs`, as far as they allow.
+    """Give directions to undirected edges, and return the directed ones. An edge that becomes mutual gives two.
 
-    Each vertex comes near the mix of kinds in its row of `dyads` (see `dyad_degrees`).
+    Parameters
+    ----------
+    edges
+        The (m, 2) undirected edges.
+    dyads
+        For each vertex, the mix of out, mutual and in neighbours to come near, as from `dyad_degrees`.
+    n_arcs
+        The number of directed edges wanted, which is kept between m and 2m.
+    acceptance
+        If given, a direction is favoured by the table's entry for the classes of its source and target.
     """
     u, v = edges.T
     n_nodes, n_mutual = len(dyads), int(np.clip(n_arcs - len(edges), 0, len(edges)))
