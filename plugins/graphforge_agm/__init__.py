@@ -7,6 +7,13 @@ from graphforge import Plugin, hookimpl
 def graphforge_correlators() -> list[Plugin]:
     citation = "Pfeiffer, Moreno, La Fond, Neville and Gallagher, Attributed graph models, 2014"
     return [
-        Plugin("agm", "graphforge_agm.agm:AttributedGraphModel", "Tilts edges toward the real label mixing", citation),
-        Plugin("arrange", "graphforge_agm.arrange:Arrange", "Moves labels toward the real mixing, and no edge"),
+        Plugin(
+            "agm",
+            "graphforge_agm.agm:AttributedGraphModel",
+            "Favours edges by their ends' labels, to give the real label mixing",
+            citation,
+        ),
+        Plugin(
+            "arrange", "graphforge_agm.arrange:Arrange", "Places labels to mix as the real ones do, and moves no edge"
+        ),
     ]

@@ -37,22 +37,29 @@ from graphforge_agm.rewire import count_moved, rewire
 
 @attrs.frozen
 class AttributedGraphModel:
-    """Accept each proposed edge according to its ends' labels, so that labels mix as in the real graph.
+    """The Attributed Graph Model: give a sample labels that pair across its edges as the real ones do.
 
-    Over a proposer that samples under an acceptance table, this is the paper's method with its iterated update, though
-    no proposal is rejected blindly. Over a hierarchical one, labels are arranged first and the acceptance applies to
-    the last level, which keeps the tying; in a sample of millions of edges it applies to the untied levels instead, and
-    vertices inherit their labels. Over any other, labels are arranged on a finished graph.
+    Use it after a proposer that knows nothing of labels, as in `cl+agm`. Each proposed edge is accepted with a
+    probability that depends on the labels at its ends. Several labels act as their combination, of which there may be
+    2,048. The time is about linear in the edges. The method depends on the proposer:
 
-    There are two departures from the paper, and agm(by_degree=false, swaps=false) turns both off. Labels go to vertices
-    by their rank in degree, since independent ones bend the degrees when one label has more edges than another. And a
-    gap above 2% of the edges, or above chance, is closed by degree-preserving swaps, whose number is recorded.
+    - Over `er`, `cl`, `tcl`, `blocks` and `kpgm`, it is the paper's Algorithm 2 with its iterated update.
+    - Over `mkpgm`, labels decide only the edges of the last Kronecker level, which keeps the clustering. In a sample of
+      millions of edges they decide the first levels instead, and each vertex inherits the labels of its ancestor there.
+    - Over any other, the labels are placed on a finished graph, as by `arrange`.
+
+    Departures from the paper, of which `agm(by_degree=false, swaps=false)` turns off the first two:
+
+    - Vertices get labels by their rank in degree. Independent labels bend the degrees when one value has more edges
+      than another.
+    - If more edges join the wrong labels than chance explains, or over 2% do, swaps that keep the degrees mend them.
+    - Accepted edges are drawn directly, so no time goes on rejections.
     """
 
-    by_degree: bool = setting(True, "keep the tie between labels and degree; false draws labels as the paper does")
-    swaps: bool = setting(True, "close the last of the gap by swapping edges; the paper does not")
+    by_degree: bool = setting(True, "give vertices labels by rank in degree; false draws them independently")
+    swaps: bool = setting(True, "swap edges to mend what is left of the error in label mixing")
     homophily: float | dict[str, float] | None = setting(
-        None, "the share of edges that join equal labels, in place of the real one; for each label", low=0, high=1
+        None, "the share of edges that join equal labels, if not the real one: for all, or by label", low=0, high=1
     )
     distinct_edges: ClassVar[bool] = True
 
@@ -66,7 +73,7 @@ class AttributedGraphModel:
 
 @attrs.frozen
 class FittedAttributed:
-    """The labels of an Attributed Graph Model.
+    """A fitted `agm`.
 
     Attributes
     ----------
@@ -75,7 +82,8 @@ class FittedAttributed:
     by_degree, swaps
         As in the settings.
     homophily
-        The shares that were set by hand, by label. `mixing` already has them; they are held to more tightly.
+        By label, the share of the edges that are to join equal values, if it was set by hand. `mixing` already has
+        these shares; naming them here holds each sample to them more tightly.
     """
 
     mixing: Mixing

@@ -16,10 +16,12 @@ _WORK = 4e7
 
 @attrs.frozen
 class Arrange:
-    """Swap labels between vertices, by annealing, until they mix across edges as the real ones do.
+    """Place labels on a finished graph so that they pair across edges as the real ones do, without moving an edge.
 
-    The structure is untouched, so this works over any proposer; but a graph without communities cannot hold a strong
-    correlation, and the shortfall is reported. Costs O(sweeps × m).
+    Use it where the structure must stay as it is, as in `spatial+arrange`; it works over any proposer. Vertices swap
+    labels, by simulated annealing, in time O(sweeps × edges). A graph without communities cannot hold a strong
+    correlation between neighbours' labels: a warning then gives the shortfall, and `agm`, which can move edges, comes
+    closer.
     """
 
     sweeps: int = setting(SWEEPS, "the most swaps tried for each vertex; large graphs get fewer", low=1)
@@ -30,7 +32,15 @@ class Arrange:
 
 @attrs.frozen
 class FittedArrange:
-    """The `mixing` of labels to aim for, and the most `sweeps` of swaps to spend on it."""
+    """A fitted `arrange`.
+
+    Attributes
+    ----------
+    mixing
+        The labels, and how samples are to pair them across edges.
+    sweeps
+        The most swaps tried for each vertex.
+    """
 
     mixing: Mixing
     sweeps: int

@@ -8,11 +8,17 @@ import attrs
 from graphforge import Plugin, hookimpl, setting
 
 _CITATION = "Davis, Ma, Liu, Miller, Hunter and Kee, Generating realistic labelled, weighted random graphs, 2015"
+_CITATION_2013 = "Davis, Liu, Miller, Hunter and Kee, AGWAN: a generative model for labelled, weighted graphs, 2013"
 
 
 @attrs.frozen
 class Agwan:
-    """AGWAN with Beta mixtures."""
+    """AGWAN, a model of labelled, weighted graphs, in its 2015 form. It stands for `blocks+bmm`.
+
+    The labels at the two ends decide both whether a pair is joined (`blocks`) and the Beta mixture from which its
+    weight is drawn (`bmm`). Sampling is linear in the edges. Those two parts list their departures from the paper, and
+    `agwan(published=true)` turns them all off.
+    """
 
     published: bool = setting(False, "as in the paper: a mixture for every label pair, and no rescaling")
     weights: ClassVar[str] = "bmm"
@@ -25,7 +31,12 @@ class Agwan:
 
 @attrs.frozen
 class AgwanGaussian(Agwan):
-    """AGWAN with Gaussian mixtures."""
+    """AGWAN, a model of labelled, weighted graphs, in its 2013 form. It stands for `blocks+gmm`.
+
+    The labels at the two ends decide both whether a pair is joined (`blocks`) and the Gaussian mixture from which its
+    weight is drawn (`gmm`). Sampling is linear in the edges. Those two parts list their departures from the paper, and
+    `agwan-gmm(published=true)` turns them all off.
+    """
 
     weights: ClassVar[str] = "gmm"
 
@@ -38,6 +49,6 @@ def graphforge_proposers() -> list[Plugin]:
 @hookimpl
 def graphforge_presets() -> list[Plugin]:
     return [
-        Plugin("agwan", Agwan, "blocks+bmm", _CITATION),
-        Plugin("agwan-gmm", AgwanGaussian, "blocks+gmm", _CITATION),
+        Plugin("agwan", Agwan, "Edges and weights by label pair: blocks+bmm", _CITATION),
+        Plugin("agwan-gmm", AgwanGaussian, "Edges and weights by label pair: blocks+gmm", _CITATION_2013),
     ]

@@ -27,13 +27,20 @@ _SMOOTHING = 1.0
 
 @attrs.frozen
 class Blocks:
-    """Draw labels from their smoothed priors, and join each pair with the real density between its labels.
+    """A stochastic block model whose blocks are the labels: the structure of AGWAN.
 
-    Several labels act as one, their combination. Linear in the edges. The paper keeps the probabilities at every size,
-    which is a densification of 2; here they are scaled to the requested edge count, unless rescale is false.
+    Each vertex draws its labels in about the real proportions, and each pair is joined with the real density of edges
+    between its labels. Several labels act as their combination. It keeps the label mixing, and not the spread of the
+    degrees or the clustering. Sampling is linear in the edges, and can be done in shards.
+
+    Departures from the paper: there is no loop over all pairs, which changes nothing but the time; and the densities
+    are scaled to give the edges asked for. The paper keeps them at every size, so that edges grow as the square of the
+    vertices, and so does `rescale=false`.
     """
 
-    smoothing: float = setting(_SMOOTHING, "Laplace's α, added to the count of every label", low=0)
+    smoothing: float = setting(
+        _SMOOTHING, "added to the count of every label before labels are drawn: Laplace's α", low=0
+    )
     rescale: bool = setting(True, "scale the densities to the edges asked for; false keeps them, as the paper does")
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True

@@ -28,18 +28,22 @@ _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 400, 400
 
 @attrs.frozen
 class Anneal:
-    """Anneal a random graph towards the input's local statistics.
+    """Make a near twin of the input: rewire a random graph until each vertex has the statistics of a real one.
 
-    Learns each vertex's degree, triangles, community, core, depth, labels and ties in each direction, and the edge
-    counts between groups of vertices. A sample starts from random wiring and swaps edges until those targets are
-    nearly met. In a larger sample the communities grow; they are not repeated. The time is about linear in the edges.
+    It is the closest of the proposers, partly because it rebuilds the input. Often a fifth to over half of the real
+    edges can be read back out of a sample, whatever `copied` is set to; `compare` shows that share as the overlap.
+    Share its samples and models only with those who may see the input.
 
-    A sample is a near twin: it is close partly because it rebuilds the input, whatever `copied` is set to. Its overlap,
-    which `compare` shows, is often a fifth to over half of the real edges.
+    It learns each vertex's degree, triangles, community, core number, distance from the largest hub, labels and edges
+    in each direction, and the edge counts between groups of vertices. A sample swaps edges, by simulated annealing,
+    until those targets are nearly met. A larger sample has larger communities. At effort 1 it tries 200 to 1,000 swaps
+    for each edge, on one thread, and it cannot be sampled in shards.
     """
 
     effort: float = setting(1.0, "scales the swaps proposed: more is slower and closer", low=0.01, high=1000)
-    copied: float = setting(0.15, "the share of neighbourhoods that a small graph's samples may repeat", low=0, high=1)
+    copied: float = setting(
+        0.15, "the share of a small input's neighbourhoods that samples may repeat exactly; 1 for any", low=0, high=1
+    )
     discloses: ClassVar[str] = "a row for each real vertex, from which its samples rebuild many of the real edges"
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True

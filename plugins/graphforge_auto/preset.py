@@ -20,9 +20,11 @@ _SOURCES = 16
 
 
 class Auto:
-    """Use spatial for roads, grids and maps, and mosaic for anything else, polished harder if that takes only seconds.
+    """Choose a recipe that is close to the input and quick, and say why. It is used when a recipe names no proposer.
 
-    Weights are pooled, and an acyclic input gives acyclic samples. It says what it chose, and why.
+    - A graph with long paths and no hubs, such as a road map, gets `spatial`, with `arrange` for its labels.
+    - Any other gets `mosaic`, with `effort=4` if it has at most 200,000 edges.
+    - A graph with no cycle also gets `acyclic`, and one with weights `pooled`.
     """
 
     def recipe(self, graphs: Sequence[Graph]) -> str:

@@ -15,14 +15,20 @@ from graphforge_chung_lu.degrees import DegreeSequence, Layout
 
 @attrs.frozen
 class ChungLu:
-    """Join u and v independently with probability min(1, x_u y_v), so that expected degrees are the real ones.
+    """The Chung-Lu model: a random graph whose expected degrees are the real ones, in and out.
 
-    Exact, in O(n + m). The published model takes x and y proportional to the degrees, which starves hubs wherever a
-    probability is clipped; here they are solved for. Independent edges leave many degree-1 vertices isolated:
-    exact_degrees draws a random simple graph with the very degrees instead (the configuration model).
+    It is the usual null model for degrees, and keeps nothing else. Each vertex has a weight `x` as a source and `y` as
+    a target, and each pair is joined independently with probability `min(1, x[u] * y[v])`. Sampling is exact, linear in
+    the vertices and edges, and can be done in shards.
+
+    Independent edges leave about a third of the vertices of degree 1 isolated. `exact_degrees=true` draws a random
+    simple graph with the very degrees instead (the configuration model), though not in shards.
+
+    Departure from the paper: the weights are solved for. The paper takes them proportional to the degrees, which leaves
+    hubs short of edges wherever a probability is cut off at 1.
     """
 
-    exact_degrees: bool = setting(False, "keep the degree sequence itself, not its expectation")
+    exact_degrees: bool = setting(False, "give every sample the very degrees, and not only on average")
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedChungLu:
@@ -38,7 +44,15 @@ class ChungLu:
 
 @attrs.frozen
 class FittedChungLu:
-    """The real `degrees`, which samples have in expectation, or if `exact` outright."""
+    """A fitted `cl`.
+
+    Attributes
+    ----------
+    degrees
+        The real degrees. At another size they are repeated or thinned, and then scaled to the edges asked for.
+    exact
+        Whether a sample has those very degrees, or only has them in expectation.
+    """
 
     degrees: DegreeSequence
     exact: bool

@@ -27,17 +27,25 @@ _EM_EDGES, _EM_ROUNDS = 20_000, 2000
 
 @attrs.frozen
 class TransitiveChungLu:
-    """Start from Chung-Lu and replace each edge once: with probability rho, by the end of a two-step walk.
+    """Transitive Chung-Lu: a random graph with about the real degrees, in which some edges close triangles.
 
-    Costs O(m × degree). Departures from the paper: retries after a collision are bounded, so dense graphs end promptly;
-    a directed graph is modelled through its undirected skeleton, then oriented to keep reciprocity and, roughly, in-
-    and out-degrees; and rho can be calibrated to the real mean clustering, which EM can miss widely.
+    It starts from a Chung-Lu graph and replaces each edge once. With probability `rho` the new edge joins a vertex to a
+    neighbour's neighbour, and otherwise to a vertex drawn by degree. The time is O(edges × degree).
+
+    Departures from the paper:
+
+    - A new edge that already exists is drawn again at most 60 times, so that sampling ends on dense graphs too.
+    - A directed graph is modelled with direction ignored. Its edges are then directed to keep the reciprocity and,
+      roughly, the degrees in and out.
+    - `fit=clustering` chooses `rho` to give the real mean clustering, which the paper's EM can miss widely.
     """
 
     fit_by: Literal["em", "clustering"] = setting(
-        "em", "the paper's EM, or calibration to the real clustering", name="fit"
+        "em", "how rho is found: by the paper's EM, or to give the real mean clustering", name="fit"
     )
-    rho: float | None = setting(None, "the share of edges made by walks, in place of a fitted one", low=0, high=1)
+    rho: float | None = setting(
+        None, "the share of edges that close a triangle, in place of a fitted one", low=0, high=1
+    )
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedTransitive:

@@ -7,10 +7,17 @@ _SLIDES = "Kunegis, Generating networks with realistic properties based on a giv
 
 @hookimpl
 def graphforge_proposers() -> list[Plugin]:
-    return [Plugin("counts", "graphforge_counts.model:Counts", "Flips edges toward the real subgraph counts", _SLIDES)]
+    return [
+        Plugin(
+            "counts",
+            "graphforge_counts.model:Counts",
+            "Keeps the counts of edges, stars, triangles and squares",
+            _SLIDES,
+        )
+    ]
 
 
 @hookimpl
 def graphforge_refiners() -> list[Plugin]:
-    summary = "Flips a sample's edges toward the real subgraph counts"
+    summary = "Adds and removes edges toward the real subgraph counts"
     return [Plugin("match-counts", "graphforge_counts.refiner:MatchCounts", summary, _SLIDES)]

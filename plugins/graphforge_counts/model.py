@@ -29,11 +29,17 @@ _WARN_ABOVE = 0.05
 
 @attrs.frozen
 class Counts:
-    """Flip edges of a random graph, greedily, toward target counts of edges, stars, triangles and squares.
+    """Make a graph with given counts of six small subgraphs, which are learnt from the input or given by hand.
 
-    The error E is the root mean square of the relative errors. The search stops when E has not fallen for n ln 100
-    steps, and returns the best graph seen. Departures from the slides: past 300 vertices a step tries 48 pairs, mostly
-    near its vertex, so that it costs what the neighbourhood costs; and the search also stops at the tolerance.
+    The six are `edges`; `wedges`, `claws` and `crosses` (stars of two, three and four edges); `triangles`; and
+    `squares`. Starting from a random graph, each step picks a vertex and adds or removes whichever of its edges leaves
+    the least error, the root mean square of the counts' relative errors. With n vertices, the search stops when that
+    has not fallen for n ln 100 steps, and returns the best graph seen. Direction is added afterwards, with the real
+    reciprocity. Given several graphs, each sample draws its size and counts from a log-normal fit to theirs.
+
+    Departures from the slides: past 300 vertices a step tries 48 pairs, mostly near its vertex, so it costs what the
+    neighbourhood costs and not O(n); the search also stops at `tolerance`; and several graphs are not modelled by the
+    Markov chain of their Part II.
     """
 
     statistics: tuple[str, ...] = setting(SIX, "the counts to learn from the input: any of the six, or registered ones")
@@ -101,6 +107,8 @@ class FittedCounts:
         The vertices of each degree, by which the counts of stars are scaled.
     arcs_per_pair
         The edges for each joined pair: above 1 if a directed input has mutual pairs.
+    tolerance
+        The error at which the search stops.
     """
 
     names: list[str]

@@ -17,12 +17,14 @@ from graphforge_counts.model import Counts, FittedCounts
 
 @attrs.frozen
 class MatchCounts:
-    """Flip edges of the sample, greedily, toward the real counts of edges, stars, triangles and squares.
+    """Add and remove edges until a sample has the real counts of edges, stars, triangles and squares.
 
-    It is the search of counts with one more term in its error: the share of the edges that have left their pair of
-    labels. So the label mixing stays as it came. To keep more of the sample, it begins with flips that lower the error
-    and no others. A directed graph's counts are those of its skeleton, and it gets the
-    real reciprocity.
+    Use it to give triangles to a proposer that has too few, as in `cl+agm+match-counts`. It is the search of `counts`,
+    at the same cost for each step, but started from the sample. A sample whose counts are far off keeps few of its
+    edges. In a directed graph the counts ignore direction, and the result has the real reciprocity.
+
+    Departures from `counts`: the error also counts edges that have left their pair of labels, so the label mixing stays
+    as it came; and to keep more of the sample, the search begins with only those changes that lower the error.
     """
 
     statistics: tuple[str, ...] = setting(SIX, "the counts to learn from the input: any of the six, or registered ones")
@@ -41,7 +43,7 @@ class MatchCounts:
 
 @attrs.frozen
 class FittedMatchCounts:
-    """The target counts, as the proposer counts holds them."""
+    """A fitted `match-counts`. `counts` holds the targets, their weights and the tolerance, as for the proposer."""
 
     counts: FittedCounts
 

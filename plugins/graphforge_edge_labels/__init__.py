@@ -15,7 +15,7 @@ def graphforge_edge_labels() -> list[Plugin]:
         Plugin(
             "roles",
             "graphforge_edge_labels.roles:Roles",
-            "Sets of types tied to the labels and the roles of their ends",
+            "Edge types that suit the labels and the other edges of their ends",
             default=True,
         ),
         Plugin(

@@ -90,6 +90,10 @@ class DyadTable:
         The keys of the cells from 2 on. Cells 0 and 1 hold all other one-way and mutual dyads.
     cell, forward, back, weight
         The entries, in order of their cells. `back` is -1 in a one-way cell.
+    groups
+        The labels, and their values, that divide the vertices into classes.
+    reciprocity
+        The real share of the edges that are in a mutual pair.
     """
 
     groups: dict[str, list[str]]

@@ -40,8 +40,11 @@ class ByType(Distribution):
 
 
 class EdgeTypes:
-    """For each edge label: the share of each value among the rows, and of each set of values among the pairs; and for
-    each value, the distribution of the vertices' degrees in it, and of its weights.
+    """For each edge label: how common each type of edge is, and who has it.
+
+    It compares the share of each type, and of each set of types on one pair, by total variation. For each type it also
+    compares the vertices' degrees in that type, and its weights, by the Kolmogorov-Smirnov distance; these are averaged
+    over the types, by their shares.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Any]:

@@ -25,11 +25,15 @@ _SWEEPS_PER_MATCH = 6
 
 @attrs.frozen
 class Roles:
-    """Give pairs the real sets of types, by the labels of their ends, and arrange them to suit each vertex's role.
+    """Give edges their types, keeping how common each is, which come together on a pair, and who has which.
 
-    A role is a vertex's number of edges of each type, leaving and arriving. Roles are drawn from a copula that ties
-    them to labels, degree, each other and the neighbours' roles. The two edges of a mutual pair get their types
-    together. The model holds counts and distributions, and no vertex's role.
+    It is for multiplex networks and knowledge graphs. Each joined pair gets one of the real sets of types, according to
+    the labels at its ends; the two edges of a mutual pair get theirs together. Each vertex then draws a *role*: its
+    number of edges of each type, leaving and arriving. Roles come from a Gaussian copula, so they correlate with
+    labels, degree and the neighbours' roles. Last, pairs exchange their sets until the vertices have about their roles.
+
+    Roles count the 64 commonest types, or 32 in a directed graph. The time is about linear in the edges. The model
+    holds counts and distributions, and no vertex's role.
     """
 
     any_labels: ClassVar[bool] = True
@@ -51,7 +55,20 @@ class Roles:
 
 @attrs.frozen(eq=False)
 class FittedRoles:
-    """The sets, their table by kind of pair, and the copula of the roles, which count the `followed` types."""
+    """A fitted `roles`.
+
+    Attributes
+    ----------
+    sets
+        The sets of types that real pairs have, and how many have each.
+    table
+        How often each set occurs between each two classes of vertices.
+    followed
+        The numbers of the types that a role counts, the commonest first.
+    roles
+        The copula of the roles. It has a column for each followed type; if directed, those leaving and then those
+        arriving.
+    """
 
     sets: Sets
     table: DyadTable

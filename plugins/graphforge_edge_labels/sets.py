@@ -51,9 +51,10 @@ class Sets:
 
 @attrs.frozen
 class TypeSets:
-    """Give each pair one of the real sets of types, at random.
+    """Give each joined pair one of the real sets of edge types, at random: the baseline for `roles`.
 
-    Keeps each type's share, and which types come together on a pair. Keeps nothing of which vertices have which types.
+    It keeps each type's share, and which types come together on a pair, but nothing of which vertices have which types.
+    The time is linear in the edges.
     """
 
     edgewise: ClassVar[bool] = True
@@ -67,7 +68,7 @@ class TypeSets:
 
 @attrs.frozen(eq=False)
 class FittedTypeSets:
-    """The real sets, and how many edges have each."""
+    """A fitted `type-sets`. Samples draw from `sets`, the real sets of types, in the proportions of ``sets.counts``."""
 
     sets: Sets
 

@@ -13,13 +13,13 @@ from graphforge.toolkit import record
 
 @attrs.frozen
 class Empirical:
-    """Give each edge the weights of a real edge chosen at random.
+    """Give each edge all the weights of a real edge that is chosen at random.
 
-    Keeps each column's distribution and the dependence between columns, and nothing about where weights sit. The rows
-    are stored sorted, so they say nothing of which edge had them.
+    It keeps each weight's distribution and the dependence between weights, but nothing of which edges are heavy; for
+    that, see `pooled` and `strength`. The time is linear in the edges.
     """
 
-    rows: int = setting(100_000, "the most rows of weights to keep; more are thinned evenly", low=1)
+    rows: int = setting(100_000, "the most real edges whose weights the model keeps; more are thinned evenly", low=1)
     edgewise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
     discloses: ClassVar[str] = "real rows of weights, though not which edge had which"

@@ -14,9 +14,11 @@ from graphforge.toolkit import UniformProposal, possible_edges, record, sample_p
 
 @attrs.frozen
 class ErdosRenyi:
-    """Join every pair independently with one probability, p.
+    """The Erdős-Rényi graph G(n, p): every pair is joined independently, with the same probability.
 
-    Keeps the mean degree and nothing else. Exact, in O(n + m). With no input graph, give p or mean_degree, and a size.
+    It keeps the mean degree and nothing else, so it is the baseline for every other proposer. Sampling is exact, linear
+    in the vertices and edges, and can be done in shards. It needs no input graph if it is given a size, and `p` or
+    `mean_degree`.
     """
 
     p: float | None = setting(None, "the edge probability, in place of the input's", low=0, high=1)
@@ -46,7 +48,7 @@ class ErdosRenyi:
 
 @attrs.frozen
 class FittedErdosRenyi:
-    """The vertices, and the expected edges, of a sample before scaling."""
+    """A fitted `er`. Before scaling, a sample has `n_nodes` vertices and on average `n_edges` edges."""
 
     n_nodes: int
     n_edges: float

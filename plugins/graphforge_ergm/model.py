@@ -28,15 +28,19 @@ _ADVICE = "try other terms (gwesp is steadier than triangle and kstar), or estim
 
 @attrs.frozen
 class Ergm:
-    """Fit an ERGM's structural terms with ergmx, and sample it by MCMC.
+    """An exponential random graph model: a graph's probability depends on the statistics that a formula names.
 
-    Samples, and the Monte Carlo MLE, are conditional on the edge count, so the mean degree holds at any size and no
-    chain runs off to the empty or the complete graph. A sample whose terms are far from the input's gets a warning.
+    Use it to keep chosen statistics of a small graph. The formula may have structural terms only, since labels are left
+    to the correlator. The ergmx package does the fitting, and the sampling by MCMC, at 500 proposals for each edge. A
+    sample whose terms are far from the input's gets a warning.
+
+    Departure from the usual model: samples, and the Monte Carlo maximum likelihood, are conditional on the number of
+    edges. So the mean degree holds at any size, and no chain runs off to the empty or the complete graph.
     """
 
     formula: str = setting("edges + gwesp(0.5, fixed=TRUE)", "the terms, in the syntax of R's ergm")
     estimate: Literal["auto", "MLE", "MPLE", "CD"] = setting(
-        "auto", "auto is MLE up to 1,000 edges, then the fast MPLE"
+        "auto", "likelihood, pseudo-likelihood or contrastive divergence; auto is MLE up to 1,000 edges, then MPLE"
     )
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedErgm:
@@ -68,9 +72,14 @@ class Ergm:
 
 @attrs.frozen
 class FittedErgm:
-    """A formula, and the coefficient of each of its terms.
+    """A fitted `ergm`.
 
-    `observed` holds the input's larger terms, for each edge, by which a degenerate sample is recognised.
+    Attributes
+    ----------
+    formula, coefficients
+        The terms, and the coefficient of each by name.
+    observed
+        The input's value of each of its larger terms, divided by its edges. A sample far from these gets a warning.
     """
 
     formula: str

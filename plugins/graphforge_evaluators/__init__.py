@@ -38,8 +38,18 @@ _EVALUATORS = [
     ("cross-labels", "labels:CrossLabels", "Association across edges between two different labels", False),
     ("mmd", "mmd:Discrepancy", "The MMD between two sets of graphs, on degree, clustering and spectrum", False),
 ]
+_SLIDES = "Kunegis, Generating networks with realistic properties based on a given (set of) network(s), 2016"
+_CITATIONS = {
+    "subgraphs": _SLIDES,
+    "inequality": _SLIDES,
+    "ks3d": "Moreno, Neville and Kirshner, Learning mixed Kronecker product graph models, 2013",
+    "triads": "Davis, Ma, Liu, Miller, Hunter and Kee, Generating realistic labelled, weighted random graphs, 2015",
+}
 
 
 @hookimpl
 def graphforge_evaluators() -> list[Plugin]:
-    return [Plugin(name, f"{__name__}.{target}", summary, default=when) for name, target, summary, when in _EVALUATORS]
+    return [
+        Plugin(name, f"{__name__}.{target}", summary, _CITATIONS.get(name, ""), default=when)
+        for name, target, summary, when in _EVALUATORS
+    ]

@@ -19,9 +19,10 @@ _FEWEST, _RADIUS = 5, 6
 class Copying:
     """The share of a sample's vertices whose triangles and neighbours' degrees are exactly those of a real vertex.
 
-    Blind to numbering. Only neighbourhoods that chance would seldom repeat count: those of degree 5 or more, outside
-    cliques, whose neighbours' degrees are an unlikely draw. A graph with hardly any, such as a road map, is
-    fingerprinted whole, so it scores all or nothing.
+    It shows whether a model has copied the input, however the vertices are numbered, and is not part of the score. Only
+    neighbourhoods that chance would seldom repeat count: those of degree 5 or more, outside cliques, whose neighbours'
+    degrees are an unlikely draw. A graph with hardly any, such as a road map, is compared whole, so it scores all or
+    nothing. For copies that are less exact, see `overlap`.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Fingerprints:

@@ -20,7 +20,10 @@ class Size:
 
 
 class Degree:
-    """Each vertex's degree; in a directed graph, in and out too."""
+    """The distribution of the vertices' degrees; in a directed graph, also of those in and out.
+
+    The distance is Kolmogorov-Smirnov's: the largest gap between the two cumulative distributions.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
         sides = {"in-degree": graph.degrees("in"), "out-degree": graph.degrees("out")} if graph.directed else {}
@@ -28,7 +31,10 @@ class Degree:
 
 
 class Assortativity:
-    """Pearson's correlation of the degrees at an edge's ends, ignoring direction; 0 where undefined."""
+    """Whether hubs join hubs: Pearson's correlation between the degrees at the two ends of an edge.
+
+    Direction is ignored. It is 0 where it is undefined, as in a regular graph.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
         return Scalar(np.nan_to_num(plain(graph).assortativity_degree()), span=1)
@@ -43,7 +49,11 @@ class Reciprocity:
 
 
 class Inequality:
-    """KONECT's power-law exponent (0 for a regular graph), Gini coefficient and relative edge-distribution entropy."""
+    """Three measures of how unequal the degrees are, as KONECT defines them, with direction ignored.
+
+    They are the power-law exponent (here 0 for a regular graph), the Gini coefficient, and the relative entropy of the
+    edge distribution, which is 1 if all degrees are equal.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Scalar]:
         ordered = np.sort(degrees(graph)).astype(float)

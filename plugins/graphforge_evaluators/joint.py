@@ -14,9 +14,12 @@ from graphforge_evaluators.shared import clustering, degrees, paths
 
 
 class JointShape:
-    """KS-3D: the distance between the joint distributions of degree, clustering and mean geodesic.
+    """KS-3D: the largest gap between two joint distributions of the vertices' degree, clustering and mean geodesic.
 
-    The value shown is the mean of the vertices' mean geodesics.
+    A vertex's mean geodesic is its mean distance from those that it can reach; the value shown is the mean of these.
+    Unlike three separate distances, it notices when the right values fall on the wrong vertices. Direction is ignored.
+    It takes O(n log² n) for n vertices where the paper's Algorithm 3 is quadratic, and on a large graph the geodesics
+    are estimated.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Cloud:

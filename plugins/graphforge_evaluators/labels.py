@@ -15,7 +15,10 @@ def _shares(graph: Graph, label: Label) -> np.ndarray:
 
 
 class Correlation:
-    """Newman's assortativity of each label; for two values, Pearson's correlation across edges."""
+    """How much more often than by chance an edge joins equal values of each label: Newman's assortativity.
+
+    It is 1 if every edge does, and 0 at chance. For a label of two values it is Pearson's correlation across edges.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Scalar]:
         found = {}
@@ -27,7 +30,10 @@ class Correlation:
 
 
 class Mixing:
-    """The share of the edges between each pair of a label's values."""
+    """For each label, the share of the edges between each pair of its values.
+
+    The distance is the total variation: the share of the edges that are in the wrong pair.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Table]:
         return {
@@ -37,7 +43,10 @@ class Mixing:
 
 
 class CrossLabels:
-    """Cramér's V between one label at an edge's end and another at its other end; for two values each, |r|."""
+    """How much one label at an edge's end says of a different label at its other end: Cramér's V, from 0 to 1.
+
+    For two labels of two values each, it is the size of Pearson's correlation across edges.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Scalar]:
         found, arcs = {}, np.concatenate([graph.edges, graph.edges[:, ::-1]])

@@ -16,13 +16,16 @@ _CLUSTERING_BINS, _SPECTRUM_BINS = 100, 200
 
 @attrs.frozen
 class Discrepancy:
-    """The squared MMD between the two sets' histograms of degree, clustering and normalised Laplacian spectrum.
+    """The maximum mean discrepancy (MMD) between two sets of graphs, as papers on deep graph generators report it.
 
-    It is the biased estimate, which is 0 for a set against itself and at most 2. The kernel is exp(−d² / 2σ²), where d
-    is the total variation between two histograms (as in GRAN, Liao et al. 2019) or the earth mover's distance (as in
-    GraphRNN, You et al. 2018). Degree has a bin for each value and σ = 1; clustering has 100 bins and σ = 0.1; the
-    spectrum has 200 bins and σ = 1. Direction is ignored. The values shown are the mean degree, the mean clustering
-    and the eigenvalues' standard deviation.
+    Each graph gives histograms of its degrees, its clustering and its normalised Laplacian's eigenvalues, with
+    direction ignored. The figure for each is the biased estimate of the squared MMD, which is 0 for a set against
+    itself and at most 2. The values shown are the mean degree, the mean clustering and the eigenvalues' standard
+    deviation.
+
+    The kernel is exp(−d² / 2σ²), where d is the total variation between two histograms (as in GRAN, Liao et al. 2019)
+    or the earth mover's distance (as in GraphRNN, You et al. 2018). Degree has a bin for each value and σ = 1;
+    clustering has 100 bins and σ = 0.1; the spectrum has 200 bins and σ = 1.
     """
 
     distance: Literal["tv", "emd"] = setting("tv", "between histograms: total variation, or earth mover's")

@@ -14,11 +14,14 @@ from graphforge_evaluators.logs import Log, log_of
 class TemporalMotifs:
     """The shares of the shapes of two, and of three, successive events of one vertex that lie within a window.
 
-    A shape names each event's partner and direction: "→a ←a" is a reply, "←a →b" a forward, and "→a →b →c" a message
-    to many. Events further apart than the window count as "apart".
+    A shape names each event's partner and direction: `→a ←a` is a reply, `←a →b` a forward, and `→a →b →c` a message
+    to many. Events further apart than the window count as `apart`. By default the window is an hour; in a log with no
+    clock, it is a tenth of the mean gap at a vertex.
     """
 
-    window: float = setting(0.0, "in seconds, or in the unit of plain numbers; 0 chooses it", low=0)
+    window: float = setting(
+        0.0, "the longest that a shape may last, in seconds or the times' own unit; 0 chooses it", low=0
+    )
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Shares]:
         if (log := log_of(graph)) is None:

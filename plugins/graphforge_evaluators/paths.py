@@ -17,7 +17,10 @@ def _sources(graph: Graph, rng: Generator) -> np.ndarray:
 
 
 class Hops:
-    """The length of the shortest path between connected pairs. The report draws it as a hop plot."""
+    """The distribution of the lengths of shortest paths between connected pairs, which the report draws as a hop plot.
+
+    Direction and weights are ignored. On a large graph it is estimated from a sample of the sources.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Distribution:
         found, estimate = paths(graph)
@@ -28,7 +31,7 @@ class Hops:
 class Diameter:
     """The longest shortest path; and for each positive weight, the same with 1/weight as an edge's length.
 
-    An estimate is a lower bound.
+    Direction is ignored. On a large graph it is estimated from a sample of the sources, which gives a lower bound.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Scalar]:
@@ -45,7 +48,10 @@ class Diameter:
 
 
 class Betweenness:
-    """Each vertex's share of the shortest paths between other pairs."""
+    """The distribution of betweenness: each vertex's share of the shortest paths between other pairs.
+
+    Direction and weights are ignored. Past 1,000 vertices it is estimated from 20 to 500 sources.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Distribution:
         sources = _sources(graph, rng).tolist()

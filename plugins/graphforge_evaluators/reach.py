@@ -25,10 +25,11 @@ class _Saturating(Distribution):
 
 @attrs.frozen
 class Reach:
-    """The share of the vertices that each source reaches along events at strictly rising times, itself included.
+    """How far news can spread in an event log: the share of the vertices that each source reaches, itself included.
 
-    The events are cut into parts of equal count, and a path must lie in one part: over a whole log, nearly everything
-    reaches everything. The sources of a part are its senders, or in an undirected log all who take part.
+    A path must follow events at strictly rising times. The events are cut into parts of equal count, and a path must
+    lie in one part, since over a whole log nearly everything reaches everything. The sources of a part are its senders,
+    or in an undirected log all who take part. In a large log only a sample of them is followed.
     """
 
     parts: int = setting(10, "the parts into which the log is cut", low=1)

@@ -40,21 +40,30 @@ def _eigenpairs(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Eigenvalues:
-    """The 25 largest eigenvalues of the undirected skeleton."""
+    """The 25 largest eigenvalues of the adjacency matrix, which reflect hubs and dense communities.
+
+    Direction and weights are ignored. Past 600 vertices they are estimates, from a sparse solver.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Series:
         return Series(_eigenpairs(graph)[0], **_marks(graph))
 
 
 class NetworkValues:
-    """The 100 largest entries of the skeleton's first eigenvector."""
+    """The 100 highest eigenvector centralities: the largest entries of the adjacency matrix's first eigenvector.
+
+    Direction and weights are ignored. Past 600 vertices they are estimates, from a sparse solver.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Series:
         return Series(np.sort(_eigenpairs(graph)[1])[::-1][:100], **_marks(graph))
 
 
 class Singular:
-    """The 25 largest singular values, and the first left singular vector, of the matrix of each weight."""
+    """The 25 largest singular values, and the first left singular vector, of the adjacency matrix under each weight.
+
+    With no weights, every edge counts as 1. Past 600 vertices they are estimates, from a sparse solver.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Series | Distribution]:
         from scipy.sparse.linalg import svds

@@ -21,14 +21,17 @@ def _closed_wedges(graph: Graph) -> float:
 
 
 class Clustering:
-    """Each vertex's local clustering coefficient; 0 below degree 2."""
+    """The distribution of local clustering: for each vertex, the share of the pairs of its neighbours that are joined.
+
+    Direction is ignored, and a vertex with fewer than two neighbours has 0.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> np.ndarray:
         return clustering(graph)
 
 
 class Transitivity:
-    """Three times the triangles, over the wedges."""
+    """The share of the wedges (paths of two edges) that are closed into a triangle, with direction ignored."""
 
     def measure(self, graph: Graph, rng: Generator) -> float:
         return _closed_wedges(graph) / max(_stars(graph, 2).sum(), 1)
@@ -45,14 +48,18 @@ class _CoreNumbers(Distribution):
 
 
 class Cores:
-    """The largest k for which each vertex is in the k-core."""
+    """The distribution of core numbers, which shows how deeply the dense parts of a graph are nested.
+
+    A vertex's core number is the largest k for which it lies in a subgraph whose degrees are all at least k. Direction
+    is ignored. The details of a comparison add the skew divergence that the mKPGM paper uses.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Distribution:
         return _CoreNumbers(np.array(plain(graph).coreness(), np.int64))
 
 
 class Giant:
-    """The share of the vertices in the largest component."""
+    """The share of the vertices that are in the largest connected component, with direction ignored."""
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
         sizes = path_lengths(undirected(graph), 1).sizes
@@ -60,7 +67,10 @@ class Giant:
 
 
 class Modularity:
-    """The modularity of the communities that Louvain's method finds."""
+    """How clearly a graph divides into communities: the modularity of those that Louvain's method finds.
+
+    Direction and weights are ignored. The method is random, so the figure is an estimate.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
         with seeded_globals(rng):
@@ -68,7 +78,11 @@ class Modularity:
 
 
 class Subgraphs:
-    """The counts that the optimiser matches, and the closed walks of length 4."""
+    """The counts of small subgraphs that the proposer `counts` aims at, with direction ignored.
+
+    They are wedges, claws and crosses (stars of two, three and four edges), triangles and squares; and also 4-tours,
+    the closed walks of four steps. The time is about the sum of the squared degrees.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Scalar]:
         matrix = adjacency(graph)

@@ -13,7 +13,7 @@ _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
 class EventCounts:
-    """The number of events, in all, on each pair and at each vertex; and each weight's values on single events."""
+    """In an event log: the events in all, on each pair and at each vertex; and the weights of single events."""
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Any]:
         if (log := log_of(graph)) is None or graph.rows is None:
@@ -29,7 +29,10 @@ class EventCounts:
 
 
 class Activity:
-    """The share of the events in each fiftieth of the log, and its length. The distance is Kolmogorov-Smirnov's."""
+    """The trend of an event log: the share of its events in each fiftieth of its length.
+
+    The distance is Kolmogorov-Smirnov's. The length is shown too, but not scored.
+    """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Any]:
         if (log := log_of(graph)) is None:
@@ -44,9 +47,9 @@ class Activity:
 
 
 class Rhythm:
-    """The share of the events in each hour of the day and on each day of the week, by the log's own clock.
+    """The share of a log's events in each hour of the day and on each day of the week, by the log's own clock.
 
-    Plain numbers are taken for seconds if they run past 172,800, and have no weekdays.
+    Times that are plain numbers are taken for seconds if they span at least two days' worth, and have no weekdays.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Shares]:
@@ -65,9 +68,10 @@ class Rhythm:
 
 
 class Gaps:
-    """The time between successive events on a pair and at a vertex, and from each vertex's first event to its last.
+    """How bursty a log is: the distributions of the time between successive events, on a pair and at a vertex.
 
-    They are in seconds, or for plain numbers in those. Direction is ignored.
+    It also gives the vertices' lifetimes, from first event to last. Times are in seconds, or in the unit of the column
+    if it has plain numbers. Direction is ignored.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Distribution]:

@@ -13,14 +13,14 @@ _TURNED = {"cycle": (0, 0, 0), "middleman": (0, 1, 0), "in": (1, 0, 0), "out": (
 
 
 class Weights:
-    """Each edge's weights."""
+    """The distribution of each weight over the edges. The distance is Kolmogorov-Smirnov's."""
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
         return {f"weight: {name}": column for name, column in graph.weights.items()}
 
 
 class Strength:
-    """Each vertex's total weight; in a directed graph, in and out."""
+    """The distribution of strength, a vertex's total weight, for each weight; in a directed graph, in and out."""
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
         sides = {"in-strength": 0, "out-strength": 1} if graph.directed else {"strength": 0}
@@ -32,11 +32,14 @@ class Strength:
 
 
 class Triads:
-    """AGWAN's weighted clustering (2015, Eq. 13, after Fagiolo) and triad participation (Eq. 14).
+    """How much weight lies on the triangles at each vertex, by two measures from the AGWAN paper.
 
-    Clustering multiplies the cube roots of |weight| round each triangle, so it is in the weights' unit and can pass 1;
-    a directed graph also has it among in-neighbours and among out-neighbours. Participation sums the weights on all the
-    triangles at a vertex; a directed graph has four kinds: cycle, middleman, in and out.
+    *Weighted clustering* (its Eq. 13, after Fagiolo) multiplies the cube roots of the absolute weights round each
+    triangle, so it is in the weights' unit and can pass 1. A directed graph also has it among in-neighbours and among
+    out-neighbours.
+
+    *Triad participation* (Eq. 14) sums the weights on all the triangles at a vertex. A directed graph has four kinds:
+    cycle, middleman, in and out. The time is about the sum of the squared degrees.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:

@@ -21,7 +21,7 @@ def graphforge_features() -> list[Plugin]:
         Plugin(
             "copula",
             "graphforge_features.model:FeatureCopula",
-            "Numbers and vectors tied to labels, degree, each other and the neighbours'",
+            "Numbers and vectors that correlate with labels, degree, each other and the neighbours'",
             default=True,
         ),
         Plugin(

@@ -83,6 +83,10 @@ class Calibration:
         What puts each reading on the scale of an accuracy.
     slopes
         The change in each weighted reading with each of the `controls`.
+    real
+        The readings on the input: the neighbours' likeness, and then the accuracy over 0, 1 and 2 hops.
+    controls
+        The values of `Controls` that came nearest to those readings.
     """
 
     real: np.ndarray

@@ -24,8 +24,10 @@ _FEWEST_SCORED, _FEWEST_VERTICES = 500, 50
 
 
 class Numbers:
-    """Each numeric feature's distribution; its rank correlation across edges, with degree and with the others; and its
-    mean rank, from 0 to 1, for each value of each label.
+    """For each numeric vertex feature: its distribution, and what it correlates with.
+
+    It gives the share that is missing; the rank correlation across edges, with degree and with each other feature; and
+    the mean rank, from 0 to 1, among the vertices with each value of each label.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Any]:
@@ -59,8 +61,10 @@ class Numbers:
 
 
 class VectorShape:
-    """The cosine between neighbours' vectors. For sparse ones, the entries of each vertex and each dimension's share of
-    all entries; for dense ones, their lengths.
+    """For each vector feature: how alike neighbours' vectors are, by their cosine, and what the vectors look like.
+
+    For sparse vectors that is the number of entries at each vertex, and each dimension's share of all entries. For
+    dense ones it is their lengths. Past 20,000 edges, the cosines are taken on a sample of them.
     """
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, Any]:
@@ -84,11 +88,12 @@ class VectorShape:
 
 @attrs.frozen
 class Utility:
-    """Can a sample stand in for the real graph in training? A linear classifier learns a label from a fifth of the
-    vertices, on their features smoothed over 0, 1 and 2 hops.
+    """Whether a sample can stand in for the real graph in training a classifier.
 
-    "Accuracy" is inside each graph. "Transfer" is on the real graph, of the classifier trained there and of the one
-    trained on the sample. Read both: a sample on which the task is far too easy can transfer well.
+    A linear classifier learns a label from a fifth of the vertices, on their features averaged over 0, 1 and 2 hops.
+    *Accuracy* is measured inside each graph. *Transfer* is measured on the real graph, for the classifier trained there
+    and for the one trained on the sample. Read both: a sample on which the task is far too easy can transfer well.
+    Graphs of under 50 vertices are passed over, and those under 500 are not scored.
     """
 
     label: str = setting("", "the label to learn; by default the first with several values")

@@ -15,9 +15,11 @@ from graphforge.toolkit import Marginal, is_sparse
 
 @attrs.frozen
 class Marginals:
-    """Draw each number from its column's distribution, and each dimension of a vector from its rate or spread.
+    """Draw every vertex feature on its own: the baseline for `copula`.
 
-    Keeps nothing of how features go with each other, with labels or with the edges.
+    A number comes from its column's distribution. Each dimension of a sparse vector is present at its real rate, and
+    each of a dense one is normal, with the real mean and variance. It keeps nothing of how features go with each other,
+    with labels or with the edges. The time is linear in the values drawn.
     """
 
     vertexwise: ClassVar[bool] = True
@@ -29,7 +31,7 @@ class Marginals:
 
 @attrs.frozen(eq=False)
 class FittedMarginals:
-    """What draws each feature."""
+    """A fitted `marginals`. `columns` maps each feature's name to a `LoneNumber`, `LoneWords` or `LoneDimensions`."""
 
     columns: dict[str, Any]
 

@@ -18,14 +18,18 @@ _SHORTFALL = 0.1
 
 @attrs.frozen
 class FeatureCopula:
-    """Draw numbers and vectors that go with labels, degrees, each other and the neighbours' as the real ones do.
+    """Draw vertex features that correlate with labels, degree, each other and the neighbours' as the real ones do.
 
-    Numbers come from a Gaussian copula with smooth quantiles. A sparse vector is a bag of words from topics, and a
-    dense one a sum of principal factors; the topics and factors join the same copula. Vectors are tuned until one label
-    is as hard to learn from them as in the input. The model holds distributions and correlations, and no vertex's row.
+    Numbers come from a Gaussian copula, which keeps each column's distribution and those rank correlations. A sparse
+    vector is a bag of words, drawn from up to 24 topics. A dense one is its class's mean, plus 16 principal factors and
+    noise. The shares of the topics, and the factors, are further columns of the copula.
+
+    Vectors are then tuned until a linear classifier finds one label as hard to learn from them as in the input, so that
+    a sample can stand in for the real graph as a benchmark. The time is about linear in the edges and the values drawn.
+    The model holds distributions and correlations, and no vertex's features.
     """
 
-    label: str = setting("", "the label that vectors are tuned to tell of; by default the first with several values")
+    label: str = setting("", "the label that vectors should predict; by default the first with several values")
     any_labels: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedFeatureCopula:
@@ -62,7 +66,18 @@ def class_label(graph: Graph, wanted: str = "") -> tuple[str, list[str]]:
 
 @attrs.frozen(eq=False)
 class FittedFeatureCopula:
-    """The columns of `copula` are the `numbers`, and then the factors of each of the `vectors`."""
+    """A fitted `copula`.
+
+    Attributes
+    ----------
+    copula
+        The distributions and correlations. Its columns are the `numbers`, and then the factors of each of the
+        `vectors`.
+    numbers
+        The names of the features that are single numbers.
+    vectors
+        The model of each vector feature, by name.
+    """
 
     copula: Copula
     numbers: list[str]

@@ -39,6 +39,8 @@ class Vectors:
         None if the input was too small to measure.
     n_shown
         The vertices whose classes the classifier was given on the input, or 0 if it saw only a part of the input.
+    model, n_factors
+        What draws the vectors, and the number of the copula's columns that it takes.
     """
 
     model: Words | Embedding

@@ -11,9 +11,10 @@ from graphforge.toolkit import Classes, record
 
 @attrs.frozen
 class Independent:
-    """Deal labels to vertices at random, in the real proportions of each combination of values.
+    """Give vertices their labels at random, in the real proportions of each combination of values.
 
-    Keeps the dependence between label columns, and nothing about how labels mix across edges. Costs O(n).
+    It keeps the dependence between label columns, but neighbours are no more alike than chance makes them; for that,
+    see `agm` and `arrange`. The time is linear in the vertices.
     """
 
     def fit(self, graph: Graph, rng: Generator) -> FittedIndependent:

@@ -19,26 +19,34 @@ from graphforge_kronecker.simulation import Candidate, Simulation
 from graphforge_kronecker.smm import fit_simulated, report_error, tied_for_spread
 
 Fitter = Literal["mle", "moments", "smm"]
-_FIT_HELP = "KronFit, Gleich and Owen's moments, or the simulated method of moments"
+_FIT_HELP = "mle is KronFit, moments is Gleich and Owen's method, and smm is the simulated method of moments"
 _PAPERS_B, _SIZES_TRIED = 3, (2, 3, 4)
 _REFINE = "add refiners, as in +match-degrees+connect"
 
 
 @attrs.frozen
 class Kronecker:
-    """Join u and v independently, with the product of one initiator entry for each base-b digit of u and v.
+    """The Kronecker product graph model (KPGM): a heavy-tailed graph, described by a few numbers.
 
-    Sampling is exact, not edge dropping. With b^K > n, the first n vertices are kept; and at every size the initiator
-    is multiplied by the constant that gives the requested number of edges. A directed graph is modelled by its
-    undirected skeleton, whose pairs are then directed with the real reciprocity, unless keep_reciprocity is false.
+    Those are the *initiator*, a b × b matrix of probabilities. Vertices are numbered with K digits in base b, one for
+    each *level*. Each pair is joined independently, with the product of the entries that its K pairs of digits pick.
+    Samples have little clustering; `mkpgm` has more. Sampling is exact, unlike R-MAT's dropping of edges, is linear in
+    the vertices and edges, and can be done in shards. Given an `initiator`, it needs no input graph.
+
+    Departures from the paper:
+
+    - Any number of vertices is allowed: the first n of the `b**K` are kept.
+    - At every size, the initiator is multiplied by the constant that gives the edges asked for.
+    - A directed graph is modelled with direction ignored, and its edges are then directed with the real reciprocity.
+    - KronFit (`fit=mle`) maximises the likelihood in each round, in place of taking a gradient step.
     """
 
-    b: int | None = setting(2, "the initiator's size", low=2, high=8)
+    b: int | None = setting(2, "the initiator's number of rows and of columns", low=2, high=8)
     fit_by: Fitter = setting("mle", _FIT_HELP, name="fit")
-    moments: tuple[str, ...] = setting(FIVE, "for smm: any of the default five, or evaluators' names")
-    initiator: tuple[tuple[float, ...], ...] | None = setting(None, "the initiator, in place of a fitted one")
-    levels: int | None = setting(None, "with no input graph: K, for b^K vertices", low=1, high=30)
-    keep_reciprocity: bool = setting(True, "false tosses for (u, v) and (v, u) apart, as the papers do")
+    moments: tuple[str, ...] = setting(FIVE, "the statistics that fit=smm matches: any of these, or evaluators' names")
+    initiator: tuple[tuple[float, ...], ...] | None = setting(None, "the initiator's rows, in place of fitted ones")
+    levels: int | None = setting(None, "with no input graph: the levels K, which give b^K vertices", low=1, high=30)
+    keep_reciprocity: bool = setting(True, "false draws the two directions of a pair independently, as the papers do")
     distinct_edges: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedKronecker:
@@ -129,20 +137,30 @@ class Kronecker:
 
 @attrs.frozen
 class MixedKronecker(Kronecker):
-    """Sample a KPGM of a few levels; at each later, tied, level every edge tosses for its b² children.
+    """The mixed Kronecker product graph model (mKPGM): `kpgm` with more clustering, and more variance between samples.
 
-    The marginals are KPGM's, with more clustering and variance. Sizes and direction are handled as in kpgm, keeping the
-    number of tied levels. Several inputs choose that number by their spread, as in the paper. One graph shows no
-    spread, so it chooses the tying and b by the error of the fit, and its samples are held to the edges asked for. For
-    one graph the paper ties no level, which is kpgm(b=3, fit=smm).
+    The first few levels are sampled as a plain `kpgm`, from a b × b matrix of probabilities, the *initiator*. Each
+    later level is *tied* to the one before: every vertex splits into b, and every edge into b² possible ones, each kept
+    with its entry of the initiator. Sampling is linear in the edges, and can be done in shards. Fitting is slower: the
+    simulated method of moments draws hundreds of trial samples, in search of those with the real statistics.
+
+    Sizes and direction depart from the paper as in `kpgm`, and a scaled sample keeps the number of tied levels. Also:
+
+    - Several inputs choose that number by their spread in density, as in the paper. For one input the paper ties no
+      level, which is `kpgm(b=3, fit=smm)`; here the best fit chooses it and b, and samples are held to the edges asked
+      for.
+    - The paper's five moments cannot tell hubs from even degrees, so `degree-deviation` and `transitivity` are added.
+    - The search starts from the best of many random initiators, and ends with Gauss-Newton steps.
     """
 
     b: int | None = setting(
-        None, "the initiator's size; by default the best of 2 to 4, or 3 for a spread", low=2, high=8
+        None, "the initiator's rows; by default the best of 2 to 4, or 3 for several inputs", low=2, high=8
     )
     fit_by: Fitter = setting("smm", _FIT_HELP, name="fit")
-    moments: tuple[str, ...] = setting(SEVEN, "for smm: the paper's five and two more, or evaluators' names")
-    untied: int | None = setting(None, "the paper's ℓ: the levels sampled as a plain KPGM", low=1)
+    moments: tuple[str, ...] = setting(SEVEN, "the statistics that fit=smm matches: any of these, or evaluators' names")
+    untied: int | None = setting(
+        None, "the levels sampled as a plain kpgm, the paper's ℓ; by default it is fitted", low=1
+    )
     variance: bool | None = setting(
         None, "let the number of edges vary as in the paper; by default true, unless the input is one graph"
     )

@@ -18,14 +18,20 @@ _LATENT, _ROUNDS = 5, 200
 
 @attrs.frozen
 class Mag:
-    """Join u and v with the product, over attributes, of an affinity between their values.
+    """The Multiplicative Attribute Graph model: an edge's probability is a product, with a factor for each attribute.
 
-    The attributes are the input's labels, or latent binary ones found by MagFit. They are drawn independently, and
-    vertices that share all values form a block, so sampling costs O(n + m + combinations²). The affinities are scaled
-    to the requested edge count.
+    Each attribute has a table of *affinities* between its values. The attributes are the input's labels, or else hidden
+    binary ones that the paper's MagFit finds. Each vertex draws them independently, so unlike `blocks` it does not keep
+    the dependence between labels. Sampling is linear in the edges and quadratic in the combinations of values, and can
+    be done in shards.
+
+    Departures from the paper: the affinities are scaled to give the edges asked for; those of labels are fitted by
+    iterative scaling; and MagFit takes ln(1 − p) to first order, with closed-form updates in place of gradient steps.
     """
 
-    latent: int | None = setting(None, "latent attributes to fit; by default the labels, or else 5", low=1, high=10)
+    latent: int | None = setting(
+        None, "hidden attributes to fit; by default the labels serve, or else 5", low=1, high=10
+    )
     distinct_edges: ClassVar[bool] = True
 
     @property

@@ -13,9 +13,9 @@ from graphforge.toolkit import record
 
 @attrs.frozen
 class Mean:
-    """Give every edge the real mean of each weight, rounded if the weight is a whole number.
+    """Give every edge the real mean of each weight, rounded if the weights are whole numbers.
 
-    This is how the AGWAN papers put weights on their unweighted baselines.
+    It is a baseline: this is how the AGWAN papers put weights on the unweighted models that they compare with.
     """
 
     edgewise: ClassVar[bool] = True
@@ -29,7 +29,7 @@ class Mean:
 
 @attrs.frozen
 class FittedMean:
-    """The mean of each weight, by name."""
+    """A fitted `mean`. `means` has the value that every edge gets, for each weight by name."""
 
     means: dict[str, float]
 

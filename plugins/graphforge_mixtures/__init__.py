@@ -6,7 +6,7 @@ from graphforge import Plugin, hookimpl
 @hookimpl
 def graphforge_weights() -> list[Plugin]:
     beta = "Davis, Ma, Liu, Miller, Hunter and Kee, Generating realistic labelled, weighted random graphs, 2015"
-    gaussian = "Davis, Liu and Miller, AGWAN: a generative model for labelled, weighted graphs, 2013"
+    gaussian = "Davis, Liu, Miller, Hunter and Kee, AGWAN: a generative model for labelled, weighted graphs, 2013"
     return [
         Plugin("bmm", "graphforge_mixtures.beta:BetaMixture", "A Beta mixture for each label pair", beta),
         Plugin(

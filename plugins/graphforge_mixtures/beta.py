@@ -82,12 +82,19 @@ def _digamma_gap(own: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 @attrs.frozen
 class BetaMixture(PapersMixture):
-    """Draw an edge's weights from a Beta mixture fitted to the edges between the same labels.
+    """Draw an edge's weights from a mixture of Beta distributions, fitted to the real edges between the same labels.
 
-    Several weights form one multivariate mixture. Departures from the paper: counts are spread over their lattice
-    cell before the fit and floored after it; one scale serves all pairs; pairs with few edges share the pooled
-    components; the fit uses a sample of the edges; and the number of components is chosen, not given.
-    published=true makes none of these departures.
+    These are the weights of AGWAN in its 2015 form, and they suit heavy tails. Several weights form one multivariate
+    mixture, which is fitted by variational inference. Sampling is linear in the edges.
+
+    Departures from the paper, all of which `published=true` turns off:
+
+    - Weights on a grid, such as counts, are spread over their step before the fit, and rounded down after it.
+    - One scale serves all pairs of labels, and samples stay within the real range.
+    - Only the 24 largest pairs of labels, if they have 300 edges, get components of their own. The rest share those of
+      the whole graph, in proportions of their own.
+    - Components are fitted to at most 10,000 edges, and the fit chooses their number.
+    - If a sample mixes labels unlike the input, its weights are mapped back to the real overall distribution.
     """
 
     family: ClassVar[Any] = Betas

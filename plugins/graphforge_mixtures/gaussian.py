@@ -78,11 +78,15 @@ class Gaussians:
 
 @attrs.frozen
 class GaussianMixture(PapersMixture):
-    """Draw an edge's weights from a Gaussian mixture fitted to the edges between the same labels.
+    """Draw an edge's weights from a mixture of Gaussians, fitted to the real edges between the same labels.
 
-    Covariances are full, minor components are dropped, and a weight out of range is drawn again. Departures from the
-    paper are those of bmm; and the range is the real one at both ends, with each redraw kept to its component.
-    published=true makes none of these departures.
+    These are the weights of AGWAN in its 2013 form. They suit signed or bell-shaped weights; for heavy tails, see
+    `bmm`. Several weights form one mixture with full covariances, which is fitted by variational inference under a
+    Dirichlet process. Sampling is linear in the edges.
+
+    It departs from the paper as `bmm` does. Also, a weight outside the real range is drawn again from the same
+    component, where the paper redraws only a negative one, from the whole mixture. `published=true` turns all of these
+    off.
     """
 
     family: ClassVar[Any] = Gaussians

@@ -28,7 +28,7 @@ class Mixture:
     """The settings and the fit that all families share."""
 
     components: int = setting(32, "the most components in a mixture; the fit chooses how many", low=1, high=256)
-    keep_overall: bool = setting(True, "keep the overall distribution even where labels mix unlike the real ones")
+    keep_overall: bool = setting(True, "keep the weights' overall distribution even if labels mix unlike the real ones")
     edgewise: ClassVar[bool] = True
     family: ClassVar[Any]
     dirichlet_process: ClassVar[bool] = False

@@ -52,10 +52,11 @@ class Poissons:
 
 @attrs.frozen
 class PoissonMixture(Mixture):
-    """Draw an edge's weights from a Poisson mixture fitted to the edges between the same labels.
+    """Draw an edge's weights from a mixture of Poissons, fitted to the real edges between the same labels.
 
-    What is counted is the number of steps above the smallest weight. A continuous weight is cut into 1,000 steps.
-    Poissons are narrow, so very large counts come out in clumps: bmm suits those better.
+    It suits small counts. What is counted is the number of steps above the smallest weight, and a continuous weight is
+    cut into 1,000 steps. Poissons are narrow, so very large counts come out in clumps; `bmm` suits those better. Pairs
+    of labels with few edges share their components, as in `bmm`. Sampling is linear in the edges.
     """
 
     family: ClassVar[Any] = Poissons

@@ -79,7 +79,25 @@ class Blocks:
 
 @attrs.frozen(eq=False)
 class Census:
-    """A graph's blocks, classes, distributions and tables. `n_pairs` counts the pairs that its `n_edges` join."""
+    """All that `mosaic` knows of a graph.
+
+    Attributes
+    ----------
+    n_edges, n_pairs
+        The input's edges, and the pairs that they join, which are fewer if some are mutual.
+    blocks
+        The small communities, and the kinds of small component, into which the vertices are divided.
+    classes
+        The groups of alike vertices within each block.
+    sides
+        The distributions over all vertices; or in a bipartite graph, over each side.
+    labels
+        Where the values of each label lie, by its name.
+    districts
+        Edge counts inside each district, a group of communities that is wired on one thread. Most graphs have one.
+    bridges
+        The same for the edges between districts, or if there is one, for the weakest edges between communities.
+    """
 
     n_edges: int
     n_pairs: int

@@ -30,6 +30,8 @@ class VertexClasses:
         The share of its vertices' wedges that are closed.
     shares
         For each trait that is a share: its mean, its slopes on the log degree and log core number, and its noise.
+    block, counts
+        The block that it is in, and its number of vertices.
     """
 
     block: np.ndarray

@@ -19,18 +19,21 @@ _SHORTFALL = 0.95
 
 @attrs.frozen
 class Mosaic:
-    """Fill communities with new vertices, drawn from classes that each pool many real ones.
+    """The default proposer: communities of new vertices, drawn from classes that each sum up many real ones.
 
-    Keeps degrees, clustering, cores, communities, degree mixing, path lengths, components, direction, two sides, and
-    labels with their mixing. The model holds counts and moments, and no row for any one vertex. A larger sample has
-    more communities, not larger ones. Time is linear in the edges, and it can shard.
+    It keeps degrees, clustering, core numbers, communities, degree correlation, path lengths, components, direction,
+    the two sides of a bipartite graph, and labels with their mixing. The model holds counts and moments over groups of
+    vertices, and nothing of any one, though that is no guarantee of privacy.
+
+    A sample is wired in one pass, and then *polished*: edges move one at a time toward those targets. A larger sample
+    has more communities, not larger ones. The time is about linear in the edges, and it can be sampled in shards.
     """
 
     effort: float = setting(1.0, "scales the polishing: 1 is up to four million steps a sample", low=0, high=10_000)
     pool: int = setting(
-        LEAST_POOL, "the fewest vertices in a class: more gives less back, and is less close", low=LEAST_POOL
+        LEAST_POOL, "the fewest vertices in a class: more reveals fewer real edges, and is less close", low=LEAST_POOL
     )
-    rare: int = setting(3, "label values on fewer vertices than this mix as one", low=2)
+    rare: int = setting(3, "label values on fewer vertices than this are pooled in the table of label mixing", low=2)
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
 
@@ -59,6 +62,8 @@ class FittedMosaic:
         The blocks, classes, distributions and tables.
     closure
         While a sample is built, a vertex closes this many times its clustering among its first neighbours.
+    effort
+        Scales the steps of polishing; 0 skips them.
     """
 
     census: Census

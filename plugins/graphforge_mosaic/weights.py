@@ -27,11 +27,14 @@ _FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
 
 @attrs.frozen
 class Pooled:
-    """Draw weights that suit the labels at an edge's ends, and give vertices the real in- and out-strengths.
+    """Draw weights that suit the labels at an edge's ends, and that add up at the vertices as the real ones do.
 
-    Keeps each column's distribution, the dependence between columns and between a pair's two directions, and the
-    distribution of a vertex's mean weight by degree. The model holds moments of pooled values, and no real weight.
-    In shards, a vertex is balanced on the edges that it has in each shard.
+    It is what `auto` chooses, and works over any proposer. It keeps each weight's distribution, the correlation between
+    weights and between the two directions of a pair, and the vertices' strengths (their total weights, in and out) by
+    degree. Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
+    shards, on the edges that the vertex has in each.
+
+    The time is O(edges × log edges). The model holds moments of groups of values, and no real weight.
     """
 
     pool: int = setting(10, "the fewest edges or vertices behind any figure in the model", low=10)
@@ -158,6 +161,10 @@ class FittedPooled:
         The correlation of those scores between the two directions of a pair.
     below
         The pairs of columns, by number, of which the first is never above the second, as passengers are to seats.
+    columns
+        The distribution of each weight and of its strengths, by name.
+    effects
+        How each label, by name, shifts the weights.
     """
 
     columns: dict[str, Column]

@@ -13,10 +13,11 @@ from graphforge import Graph, InputError, Request
 
 @attrs.frozen
 class Observed:
-    """Keep the real edges, with the vertices in their real order, so that only the later parts are random.
+    """Keep the real edges, so that only the later parts of a recipe are random: a null model for labels and weights.
 
-    observed+independent shuffles the labels, and observed+agm places them to mix as the real ones do. Only a
-    refiner moves an edge. A whole scale lays copies side by side; any other size is refused.
+    `observed+independent` shuffles the labels, and `observed+agm` places them to mix as the real ones do. The vertices
+    stay in their real order, and only a refiner moves an edge. A whole-number scale lays copies side by side; any other
+    size is refused.
     """
 
     discloses: ClassVar[str] = "the real edges, and so does every sample"
@@ -29,7 +30,7 @@ class Observed:
 
 @attrs.frozen(eq=False)
 class FittedObserved:
-    """The input's vertex count, and its (m, 2) edges."""
+    """A fitted `observed`: the input's `n_nodes` vertices, and its `edges` as an (m, 2) array of vertex numbers."""
 
     n_nodes: int
     edges: np.ndarray

@@ -8,5 +8,5 @@ def graphforge_refiners() -> list[Plugin]:
     return [
         Plugin("match-degrees", "graphforge_refiners.degrees:MatchDegrees", "Moves edge ends toward the real degrees"),
         Plugin("connect", "graphforge_refiners.connect:Connect", "Joins and splits components toward the real sizes"),
-        Plugin("acyclic", "graphforge_refiners.acyclic:Acyclic", "Turns edges round until no cycle is left"),
+        Plugin("acyclic", "graphforge_refiners.acyclic:Acyclic", "Reverses edges until no cycle is left"),
     ]

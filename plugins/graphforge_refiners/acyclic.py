@@ -23,12 +23,13 @@ _WARN_ABOVE = 0.05
 
 @attrs.frozen
 class Acyclic:
-    """Turn edges round until no directed cycle is left. The same pairs stay joined, and a mutual pair keeps one edge.
+    """Reverse edges until no directed cycle is left, as for citations or dependencies. Write it last among refiners.
 
-    The vertices are put in a line, and every edge points forward along it. Each vertex then moves to the place that
-    best keeps the degrees in and out, and the edges from each label to each other. Costs O(sweeps × m log d).
+    The vertices are put in a line, and every edge points forward along it, so a mutual pair keeps one edge. Each vertex
+    then moves to the place that best keeps the degrees in and out, and the edges from each label to each other. The
+    time is O(sweeps × edges × log degree).
 
-    An undirected sample becomes a forest, if the input is one: edges on cycles move to join components, or are dropped.
+    If the input is an undirected forest, so is the sample: edges on cycles move to join components, or are dropped.
     """
 
     sweeps: int = setting(20, "the most times that each vertex looks for a better place; large graphs get fewer", low=0)
@@ -45,7 +46,15 @@ class Acyclic:
 
 @attrs.frozen
 class FittedAcyclic:
-    """`forest` says that the input was undirected and had no cycle."""
+    """A fitted `acyclic`.
+
+    Attributes
+    ----------
+    sweeps
+        The most times that each vertex looks for a better place in the line.
+    forest
+        Whether undirected samples lose their cycles too. It is set if the input was an undirected forest.
+    """
 
     sweeps: int
     forest: bool

@@ -25,11 +25,14 @@ _WARN_ABOVE = 0.05
 
 @attrs.frozen
 class Connect:
-    """Join and split components until their sizes are the real ones, the largest included.
+    """Join and split a sample's connected components until their sizes are the real ones.
 
-    Edges trade ends between vertices of the same labels, which keeps the label mixing, the reciprocity and nearly all
-    degrees. A vertex that must stop or start being isolated takes an end from another, or gives its ends away. In a
-    larger sample, components with 5% of the vertices or more grow, and smaller ones multiply. Costs O(m log m).
+    Use it when a proposer leaves stray vertices, or one component where the input has many. Edges trade ends between
+    vertices of the same labels, which keeps the label mixing, the reciprocity and nearly all degrees. Only a vertex
+    that must stop or start being isolated takes an end from another, or gives its own away.
+
+    In a larger sample, components with at least 5% of the vertices grow, and smaller ones become more numerous. The
+    time is O(edges × log edges).
     """
 
     distinct_edges: ClassVar[bool] = True
@@ -50,9 +53,13 @@ class Connect:
 
 @attrs.frozen(eq=False)
 class FittedConnect:
-    """For each real graph, rows of (vertices, joined pairs, components like that), in rising order of size.
+    """A fitted `connect`.
 
-    A sample follows the graph that is nearest to it in size before scaling.
+    Attributes
+    ----------
+    histograms
+        For each input graph, rows of (vertices, joined pairs, components like that), in rising order of size. A sample
+        follows the graph that is nearest to it in size before scaling.
     """
 
     histograms: list[np.ndarray]

@@ -24,11 +24,13 @@ _PATIENCE = 100_000
 
 @attrs.frozen
 class MatchDegrees:
-    """Move edge ends from vertices that have too many to vertices of the same labels that have too few.
+    """Give a sample the real degrees, by moving edge ends from vertices that have too many to those with too few.
 
-    Each vertex aims at the degree of a real vertex with its labels and its rank in degree, so few ends move and the
-    label mixing stays. A directed graph gets the real degrees in, out and mutual, and so the real reciprocity. A larger
-    sample repeats the real degrees, and a denser one multiplies them. Costs O(m log m).
+    Each vertex aims at the degree of a real vertex with its labels and its rank in degree. Ends move only between
+    vertices of the same labels, so the label mixing stays. A directed graph gets the real degrees in, out and mutual,
+    and so the real reciprocity.
+
+    A larger sample repeats the real degrees, and a denser one multiplies them. The time is O(edges × log edges).
     """
 
     distinct_edges: ClassVar[bool] = True

@@ -39,10 +39,11 @@ _BYTES_PER_CANDIDATE = 200
 
 @attrs.frozen
 class Spatial:
-    """Place points in the plane and join near ones, so that paths grow as √n: for roads, grids and maps.
+    """Place points in the plane and join near ones: for roads, grids and maps, whose paths grow as √vertices.
 
-    Keeps the degrees, clustering, path lengths, components and reciprocity. It has no hubs or communities, and leaves
-    labels to the correlator: `arrange` moves no edge, so it suits. The model is a few histograms. It cannot shard.
+    It keeps the degrees, clustering, path lengths, components and reciprocity. It has no hubs or communities, and uses
+    no real coordinates. For labels add `arrange`, which moves no edge. The model is a few histograms. The time is about
+    linear in the edges, on one thread, and it cannot be sampled in shards.
     """
 
     distinct_edges: ClassVar[bool] = True
@@ -78,6 +79,8 @@ class FittedSpatial:
         Rows of (size, components of that size).
     pairs_per_edge
         1 in an undirected graph, and down to a half where every edge is returned.
+    shape
+        How the points lie, which sets the lengths of paths.
     """
 
     degrees: np.ndarray

@@ -32,11 +32,12 @@ def _strengths(graph: Graph, rows: np.ndarray) -> np.ndarray:
 
 @attrs.frozen
 class Strength:
-    """Deal out the real rows of weights, then swap them between edges until vertex strengths are like the real ones.
+    """Place the real weights on a sample's edges so that its vertices have the real strengths (total weights).
 
-    Each vertex aims at the mean weight of a real vertex of the same rank in degree. Rows move whole, and the two rows
-    of a mutual pair move together, which keeps the dependence between columns and between directions. Labels play no
-    part. The model holds sorted rows and per-vertex means, not which edge had which row. Costs O(sweeps × m).
+    Each vertex aims at the mean weight of a real vertex of the same rank in degree, and edges swap their weights toward
+    those aims. All the weights of an edge move together, as do those of a mutual pair, which keeps the dependence
+    between weights and between directions. Labels play no part. The time is O(sweeps × edges), and it cannot be sampled
+    in shards.
     """
 
     sweeps: int = setting(200, "the most swaps tried for each edge; large graphs get fewer", low=0)
@@ -71,6 +72,8 @@ class FittedStrength:
         The rows of the other edges, sorted.
     means
         Each vertex's mean weight, in rising order of degree.
+    sweeps
+        The most swaps tried for each edge.
     """
 
     names: list[str]

@@ -14,10 +14,11 @@ from graphforge_timing.calendars import Calendar, Grid
 
 @attrs.frozen
 class PoissonTimes:
-    """Put events on rows at random, each at an independent time from the real trend and daily and weekly rhythm.
+    """Give events independent times that follow the real trend and daily and weekly rhythm: the baseline for `bursts`.
 
-    Every row has one event before any has two, and an event has its row's typical amounts. There are no bursts,
-    replies or spans, so this shows what those add. Costs O(events × log events).
+    Every edge (or with edge labels, every type on an edge) gets one event, and the rest fall on edges at random. An
+    event has the typical weights of its edge. There are no bursts or replies, and every vertex is active throughout.
+    The time is O(events × log events).
     """
 
     edgewise: ClassVar[bool] = True
@@ -32,7 +33,15 @@ class PoissonTimes:
 
 @attrs.frozen(eq=False)
 class FittedPoissonTimes:
-    """The calendar, and the mean number of events on a row."""
+    """A fitted `poisson-times`.
+
+    Attributes
+    ----------
+    calendar
+        The rate of events at each moment.
+    events_on_a_row
+        The mean number of events on an edge, or with edge labels on each type of an edge.
+    """
 
     calendar: Calendar
     events_on_a_row: float

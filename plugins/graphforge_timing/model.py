@@ -26,16 +26,22 @@ from graphforge_timing.windows import PlacementModel, real_windows
 
 @attrs.frozen
 class Bursts:
-    """Give each pair bursts of events while both its ends are active, and let events set off bursts on other pairs.
+    """Turn a graph into an event log, with the bursts, replies, forwards and daily rhythm of the real one.
 
-    A sample is made in steps: a span for each vertex; a number of events for each pair; a chain of gaps and replies
-    that cuts them into bursts; a place for each burst, where both ends are present, on a clock that follows the real
-    trend and rhythm; and a sweep that moves some bursts to just after an event at one of their ends. Amounts come last.
-    The model holds histograms over classes of vertices and pairs, and no event's time. Costs O(events × log events).
+    A *burst* is a run of events on one pair with only short gaps between them. A sample is made in steps:
+
+    - Each vertex draws the span of time for which it is active, and each pair its number of events.
+    - A Markov chain gives each event its gap and direction, which cuts a pair's events into bursts.
+    - Bursts are placed where both ends are active, on a clock that follows the real trend and rhythm.
+    - Some bursts move to just after an event at one of their ends, which makes forwards and messages to many.
+    - Each event draws its weights, around those typical of its edge.
+
+    The time is O(events × log events). The model holds histograms over classes of vertices and pairs, and no event's
+    time.
     """
 
     burst: float = setting(0.0, "the longest gap inside a burst, as a share of the log; 0 chooses it", low=0, high=1)
-    rounds: int = setting(10, "the most trial samples by which the fit is corrected", low=1)
+    rounds: int = setting(10, "the most trial samples that fitting draws to correct the model", low=1)
     any_labels: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedBursts:

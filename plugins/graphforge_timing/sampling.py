@@ -28,7 +28,33 @@ from graphforge_timing.windows import PlacementModel, draw_windows
 
 @attrs.frozen(eq=False)
 class FittedBursts:
-    """The pieces of the model, in the order of their use. `pulls` has the strength of `presence` at each scale."""
+    """A fitted `bursts`.
+
+    Attributes
+    ----------
+    calendar
+        The rate of events at each moment: a trend times a weekly rhythm.
+    types
+        The combinations of edge labels, and which of them share a calendar.
+    degree_classes
+        The edges of the bins of degree by which vertices are classed.
+    spans
+        How long each class of vertex is active, and when.
+    counts
+        How many events a pair has.
+    chains
+        The gap, direction and type of a pair's next event.
+    placement
+        Where a pair's bursts lie in the time for which both its ends are active.
+    pulls
+        How strongly bursts gather where both ends are present, at each scale in `presence.SLOTS`. 0 turns one off.
+    triggers
+        How often a burst follows an event on another pair, and how soon.
+    amounts
+        The weights of events, or None if the log has none.
+    events_on_an_edge, rows_on_an_edge
+        The mean numbers of events, and of types of event, on an edge. The first sets the size of a sampled log.
+    """
 
     calendar: Calendar
     types: Types
