@@ -72,6 +72,8 @@ class Stage:
         In a sharded sample it is run once, on the vertices, and not on each shard.
     stand_in
         A built-in that can shard, to suggest in place of a part that cannot. Without one, that part is left out.
+    stand_in_alone
+        For a stage that another `drives`: a closer one, which makes that stage's columns itself.
     companion
         The built-in, if any, with which the conformance suite combines parts of the other kinds.
     """
@@ -91,6 +93,7 @@ class Stage:
     lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
     on_vertices: bool = False
     stand_in: str = ""
+    stand_in_alone: str = ""
     companion: str = ""
 
 
@@ -136,6 +139,7 @@ _ROWS = [
         can_shard=lambda settings, state: isinstance(state, Shardable),
         lay_out=_lay_out_proposer,
         stand_in="cl",
+        stand_in_alone="mosaic",
         companion="tcl",
     ),
     Stage(
@@ -196,7 +200,7 @@ _ROWS = [
         run=columns.run_weights,
         accept=columns.accept_weights,
         can_shard=lambda settings, state: declares(settings, "edgewise"),
-        stand_in="empirical",
+        stand_in="pooled",
         companion="bmm(components=2)",
     ),
     Stage(

@@ -153,8 +153,9 @@ class Shards:
 def _refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputError:
     """Name the nearest recipe that can shard: this one, with the parts in `slots` replaced or left out."""
     parts = {slot: STAGES[part.kind].stand_in if slot in slots else str(part) for slot, part in model.parts.items()}
-    if model.schema.labels and "proposer" in slots:
-        parts.setdefault("correlator", STAGES["correlator"].stand_in)
+    keeps_correlator = "correlator" in parts and "correlator" not in slots
+    if "proposer" in slots and not keeps_correlator:
+        parts |= {"proposer": STAGES["proposer"].stand_in_alone, "correlator": ""}
     example = "+".join(parts[slot] for kind in STAGES for slot in parts if kind_of(slot) == kind and parts[slot])
     if example == model.recipe and "correlator" not in slots:
         return _refusal(model, [*slots, "correlator"], culprits)

@@ -80,12 +80,22 @@ def test_a_foreign_folder_is_left_alone(model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "recipe", ["tcl", "cl(exact_degrees=true)+bmm", "kpgm+arrange", "anneal+strength", "er+strength"]
+    ("recipe", "nearest"),
+    [
+        ("tcl+agm+mean", "cl+agm+mean"),
+        ("cl(exact_degrees=true)+bmm", "cl+independent+bmm"),
+        ("kpgm+arrange+mean", "kpgm+agm+mean"),
+        ("anneal+strength", "mosaic+pooled"),
+        ("spatial+arrange+pooled", "mosaic+pooled"),
+        ("mosaic+connect+pooled", "mosaic+pooled"),
+        ("er+strength", "er+independent+pooled"),
+    ],
 )
-def test_a_recipe_that_cannot_shard_names_one_that_can(toy, recipe):
+def test_a_recipe_that_cannot_shard_names_one_that_can(toy, recipe, nearest):
     with pytest.raises(gf.InputError, match="cannot sample in shards") as refusal:
         gf.fit(toy(), recipe, seed=0).sample_batches(1)
     [advised] = re.findall(r"; (\S+) can$", str(refusal.value))
+    assert advised == nearest
     assert next(gf.fit(toy(), advised, seed=0).sample_batches(1)).n_edges
 
 
