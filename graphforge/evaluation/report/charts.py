@@ -71,7 +71,8 @@ def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
 
     def label(text: str, x: float, y: float, colour: str, rise: float, leftward: bool) -> None:
         side = {"xytext": (-7 if leftward else 7, rise), "ha": "right" if leftward else "left"}
-        axes.annotate(text, (x, y), textcoords="offset points", va="center", color=colour, **side)
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}  # The dashed line may run behind it.
+        axes.annotate(text, (x, y), textcoords="offset points", va="center", color=colour, bbox=backing, **side)
 
     (_, blue), (_, orange), grey = *_SIDES, "#5a6575"
     axes.axvline(chance, color=grey, linestyle="--", linewidth=1)
