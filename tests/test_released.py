@@ -58,8 +58,11 @@ def test_released_names_arguments_flags_and_settings_remain():
 
 
 if __name__ == "__main__":
+    known = {form for item in released() for form in (item, item.partition(":")[0])}
     lines = {}
     for item in surface():
-        name, _, detail = item.partition(":")
-        lines[name] = f"{lines.get(name, name)} {detail}".strip()
-    RELEASED.write_text("\n".join(lines.values()) + "\n", encoding="utf-8")
+        if item not in known:
+            name, _, detail = item.partition(":")
+            lines[name] = f"{lines.get(name, name)} {detail}".strip()
+    with RELEASED.open("a", encoding="utf-8") as file:
+        file.writelines(f"{line}\n" for line in lines.values())
