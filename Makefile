@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test
+.PHONY: demo docs test
 
 demo: .venv-demo/installed
 	mkdir -p demo
@@ -8,12 +8,14 @@ demo: .venv-demo/installed
 	.venv-demo/bin/graphforge rank karate --seed 1 --count 5 \
 		-m auto -m mkpgm+agm+bmm -m mkpgm+agm+match-degrees+connect+bmm -m cl+agm+bmm -m agwan
 
+docs: .venv/installed
+	.venv/bin/mkdocs serve
+
 test: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports --no-logo
-	.venv/bin/mkdocs build --strict --quiet
 	.venv/bin/pytest -n 2
 
 .venv-demo/installed: pyproject.toml

@@ -11,6 +11,7 @@ import attrs
 import pluggy
 
 API_VERSION = 1
+"""The version of the contracts. A `Plugin` that names another is listed as unusable."""
 
 # The kind of part that each hook announces. An extension names its own kind.
 _RECIPE_HOOKS = {
@@ -32,6 +33,7 @@ RECIPE_KINDS = tuple(_RECIPE_HOOKS.values())
 
 hookspec = pluggy.HookspecMarker("graphforge")
 hookimpl = pluggy.HookimplMarker("graphforge")
+"""Marks a function of a plugin's entry module, such as ``graphforge_proposers``, as implementing that hook."""
 
 
 @attrs.frozen

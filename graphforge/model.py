@@ -24,7 +24,7 @@ from graphforge.shards.streaming import SHARD_EDGES, Shards
 
 @attrs.frozen(eq=False, repr=False)
 class Model:
-    """A fitted recipe. Get one from `fit`, `specify` or `load`."""
+    """A fitted recipe. Get one from `fit`, `specify` or `load`. It never changes, so threads can share it."""
 
     _pipeline: Pipeline
 
@@ -53,6 +53,12 @@ class Model:
             ``"edge_labels"``, ``"weights"`` or ``"timing"``; or the name of a part. If the recipe was fitted to each
             graph of a population in turn, the state is the first graph's. With edge labels, the weights' state has
             ``types`` and, for each, one of ``states``.
+
+        Examples
+        --------
+        >>> model = gf.fit(gf.read("karate"), "kpgm", seed=0)
+        >>> model.fitted("proposer").initiator.shape
+        (2, 2)
         """
         parts, states = self._pipeline.parts, self._pipeline.members[0].states
         return states.get(kind, next((states[slot] for slot, part in parts.items() if part.name == kind), None))
@@ -63,14 +69,15 @@ class Model:
         Parameters
         ----------
         **parts
-            By kind, as for `fitted`. A `Model` gives its parts of that kind, with
-            their columns; the proposer brings the size. A fitted state, such as an edited copy of what `fitted`
-            returns, takes one slot (``refiner``, ``refiner_2``, ...). None removes the kind.
+            By kind, as for `fitted`. A `Model` gives its parts of that kind, with their columns; the proposer brings
+            the size. A fitted state, such as an edited copy of what `fitted` returns, takes one slot (``refiner``,
+            ``refiner_2``, ...). None removes the kind.
 
         Examples
         --------
-        >>> model = fit(read("karate"), "kpgm+agm+bmm", seed=0)
-        >>> edited = attrs.evolve(model.fitted("proposer"), initiator=numpy.array([[0.9, 0.2], [0.2, 0.9]]))
+        >>> import attrs
+        >>> model = gf.fit(gf.read("karate"), "kpgm+agm+bmm", seed=0)
+        >>> edited = attrs.evolve(model.fitted("proposer"), initiator=np.array([[0.9, 0.2], [0.2, 0.9]]))
         >>> model.replace(proposer=edited, weights=None).recipe
         'kpgm+agm'
         """
@@ -122,7 +129,10 @@ class Model:
         threads: int | None = None,
         client: Any = None,
     ) -> Iterator[Graph]:
-        """Yield the samples of the seeds ``seed, seed + 1, ...``, made on local threads or on a Dask `client`."""
+        """Yield the samples of the seeds ``seed, seed + 1, ...``, made on local threads or on a Dask `client`.
+
+        The other arguments are those of `sample`.
+        """
         if count < 1:
             raise InputError(f"count must be 1 or more; got {count}")
         seeds = range(first := settle_seed(seed), first + count)
@@ -148,7 +158,13 @@ class Model:
         """Yield one sample in shards of about `shard_edges` edges, so that it never has to fit in memory.
 
         Each shard is a `Graph` with all the vertices, labels and features, and its own edges with their columns. No
-        edge is in two.
+        edge is in two. The other arguments are those of `sample`.
+
+        Examples
+        --------
+        >>> model = gf.specify("er(p=0.01)", size=3000)
+        >>> sum(shard.n_edges for shard in model.sample_batches(seed=1, shard_edges=10_000)) > 40_000
+        True
         """
         sizing = Sizing(scale, size, densification, duration)
         with using_threads(threads):
@@ -203,7 +219,7 @@ def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int
 
     Examples
     --------
-    >>> model = fit(read("karate"), "cl+agm+bmm", seed=0)
+    >>> model = gf.fit(gf.read("karate"), "cl+agm+bmm", seed=0)
     >>> model.sample(seed=1, scale=10).n_nodes
     340
     """
@@ -213,9 +229,16 @@ def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int
 def specify(recipe: Any, *, size: int | None = None, directed: bool = False) -> Model:
     """Make a model with no input graph, from a proposer whose settings give its parameters.
 
+    Parameters
+    ----------
+    recipe
+        One of ``er``, ``kpgm``, ``mkpgm`` and ``counts``, or any other that is `Specifiable`, with its settings.
+    size
+        The number of vertices, unless the settings imply it.
+
     Examples
     --------
-    >>> specify("er(p=0.1)", size=100).sample(seed=1).n_nodes
+    >>> gf.specify("er(p=0.1)", size=100).sample(seed=1).n_nodes
     100
     """
     return Model(specify_pipeline(recipe, size, directed))

@@ -55,8 +55,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if "--debug" in arguments:
             raise
-        unforeseen = not isinstance(error, GraphforgeError | OSError | MemoryError)
-        notes.logger.error("error: %s%s", explain(error), " (run again with --debug for the traceback)" * unforeseen)
+        foreseen = isinstance(error, GraphforgeError | OSError | MemoryError)
+        advice = "" if foreseen else " (run again with --debug for the traceback)"
+        notes.logger.error("error: %s%s", explain(error), advice)
         return 2 if isinstance(error, InputError) else 1
     finally:
         notes.display.reset(token)

@@ -25,10 +25,13 @@ app = typer.Typer()
 
 Inputs = Annotated[
     list[str] | None,
-    typer.Argument(metavar="INPUT...", help="Graph files, karate or lesmis. None if the recipe gives the parameters."),
+    typer.Argument(metavar="INPUT...", help="Graph files, or karate or lesmis; none if -m gives the parameters."),
 ]
 Output = Annotated[
-    Path, typer.Option("-o", "--output", metavar="OUT", help="The file to write; its ending is the format.")
+    Path,
+    typer.Option(
+        "-o", "--output", metavar="OUT", help="The file to write; its ending is the format. Several are numbered."
+    ),
 ]
 
 
@@ -115,7 +118,9 @@ def sample(
     output: Output,
     model_file: Annotated[Path | None, typer.Argument(metavar="MODEL.gfm", help="A model that fit wrote.")] = None,
     recipe: options.Recipe = None,
-    directed: Annotated[bool | None, typer.Option("--directed/--undirected", help="With -m and no model.")] = None,
+    directed: Annotated[
+        bool | None, typer.Option("--directed/--undirected", help="The direction, with -m and no model.")
+    ] = None,
     seed: options.Seed = None,
     scale: options.Scale = None,
     size: options.Size = None,
@@ -123,11 +128,13 @@ def sample(
     duration: options.Duration = 1.0,
     count: options.Count = 1,
     shards: Annotated[bool, typer.Option("--shards", help="Write OUT as a folder of Parquet shards.")] = False,
-    shard_edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="Edges a shard; 10,000 or more.")] = None,
+    shard_edges: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Edges in each shard: 4 million by default, 10,000 or more.")
+    ] = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Draw graphs from a saved model, or from a recipe that gives its own parameters."""
+    """Draw graphs from a saved model, or from given parameters."""
     from graphforge.runtime.engine import connect
     from graphforge.shards.streaming import SHARD_EDGES
 

@@ -5,15 +5,22 @@ from typing import Annotated
 
 from typer import Option
 
-Recipe = Annotated[str | None, Option("-m", "--model", metavar="RECIPE", help="Such as 'mkpgm(b=3)+agm+bmm'.")]
+Recipe = Annotated[
+    str | None, Option("-m", "--model", metavar="RECIPE", help="The parts to use, such as 'mkpgm(b=3)+agm+bmm'.")
+]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. By default one is drawn and printed.")]
-Scale = Annotated[float | None, Option(metavar="X", help="Vertices, as a multiple of the input's.")]
-Size = Annotated[int | None, Option(metavar="N", help="Vertices, outright.")]
-Densification = Annotated[float, Option(metavar="G", help="Edges grow as vertices^G; 1 keeps the mean degree.")]
+Scale = Annotated[float | None, Option(metavar="X", help="The number of vertices, as a multiple of the input's.")]
+Size = Annotated[int | None, Option(metavar="N", help="The number of vertices, outright.")]
+Densification = Annotated[
+    float, Option(metavar="G", help="Edges grow as vertices^G: 1 keeps the mean degree, and 2 the density.")
+]
 Duration = Annotated[float, Option(metavar="X", help="An event log's length, as a multiple of the input's.")]
-Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples.")]
-Threads = Annotated[int | None, Option(metavar="N", min=1, help="By default, one for each core.")]
+Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples, each from the next seed.")]
+Threads = Annotated[int | None, Option(metavar="N", min=1, help="The most threads; by default, one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the samples or shards on this Dask cluster.")]
-Evaluators = Annotated[list[str] | None, Option("-e", "--evaluator", metavar="NAME", help="Repeats; or all.")]
+Evaluators = Annotated[
+    list[str] | None,
+    Option("-e", "--evaluator", metavar="NAME", help="Score by this evaluator, or by all; can be repeated."),
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write the comparison as a page.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]

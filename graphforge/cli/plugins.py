@@ -11,7 +11,7 @@ from graphforge.hookspecs import HOOKS
 from graphforge.recipes.settings import REQUIRED, describe_type, settings_of
 from graphforge.recipes.syntax import spell_value
 from graphforge.registry import DISTRIBUTION, Entry, registry
-from graphforge.runtime.notes import logger, printable
+from graphforge.runtime.notes import printable
 from graphforge.runtime.tabulating import counted
 
 app = typer.Typer()
@@ -47,35 +47,42 @@ def _summary(entry: Entry) -> str:
 
 
 @app.command()
-def describe(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+def describe(name: Annotated[str, typer.Argument(metavar="NAME", help="A name that list shows.")]) -> None:
     """Show a plugin's purpose, source and settings."""
     entries = [entry for entry in registry().entries if name in (entry.name, entry.qualified)]
     for entry in entries or [registry().find(name, [entry.kind for entry in registry().entries])]:
-        cls = entry.load()
         heading = f"{entry.name} ({entry.kind}, from {entry.distribution}): {entry.plugin.summary}"
-        held = getattr(cls, "discloses", "")
-        disclosure = f"Its model holds {held}." if held and isinstance(held, str) else ""
-        for paragraph in filter(None, (heading, inspect.getdoc(cls), disclosure, entry.plugin.citation)):
+        for paragraph in (heading, *descriptions(entry)):
             print("\n".join(map(printable, paragraph.splitlines())), end="\n\n")
-        print_table(
-            [
-                (
-                    s.name if s.default is REQUIRED else f"{s.name}={spell_value(s.default)}",
-                    s.help,
-                    describe_type(s.annotation),
-                )
-                for s in settings_of(cls).values()
-            ]
-        )
+        print_table(setting_rows(entry))
+
+
+def descriptions(entry: Entry) -> list[str]:
+    """Return those that a part has of its docstring, what its model discloses, and its citation."""
+    cls = entry.load()
+    held = getattr(cls, "discloses", "")
+    disclosure = f"Its model holds {held}." if held and isinstance(held, str) else ""
+    return [text for text in (inspect.getdoc(cls), disclosure, entry.plugin.citation) if text]
+
+
+def setting_rows(entry: Entry) -> list[tuple[str, str, str]]:
+    """Return each setting with its default, its meaning, and what it takes."""
+    rows = []
+    for name, setting in settings_of(entry.load()).items():
+        usage = name if setting.default is REQUIRED else f"{name}={spell_value(setting.default)}"
+        rows.append((usage, setting.help, describe_type(setting.annotation)))
+    return rows
 
 
 @authoring.command()
 def new(
-    name: Annotated[str, typer.Argument(metavar="NAME")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The name of the part, its package and its folder.")],
     kind: Annotated[
         str,
         typer.Option(
-            help="proposer, correlator, refiner, features, edge_labels, weights, timing, evaluator or format."
+            "--kind",
+            metavar="KIND",
+            help="proposer, correlator, refiner, features, edge_labels, weights, timing, evaluator or format.",
         ),
     ] = "proposer",
 ) -> None:
@@ -87,26 +94,24 @@ def new(
 
 @authoring.command()
 def check(
-    name: Annotated[str, typer.Argument(metavar="NAME")],
-    kind: Annotated[str | None, typer.Option(help="Needed only if two kinds have this name.")] = None,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A name that list shows.")],
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="Needed if two kinds have this name.")
+    ] = None,
 ) -> None:
     """Run the conformance suite on an installed plugin."""
     from graphforge.testing import SameFault, cases
 
-    failed, repeats, level = False, 0, logger.level
-    logger.setLevel("WARNING")
-    try:
-        for case in cases(name, kind):
-            try:
-                skipped = case.run()
-                print(printable(f"skip  {case}: {skipped}" if skipped else f"ok    {case}"))
-            except SameFault:
-                repeats += 1
-            except AssertionError as error:
-                failed = True
-                print(printable(f"FAIL  {case}: {error}"))
-    finally:
-        logger.setLevel(level)
+    failed, repeats = False, 0
+    for case in cases(name, kind):
+        try:
+            skipped = case.run()
+            print(printable(f"skip  {case}: {skipped}" if skipped else f"ok    {case}"))
+        except SameFault:
+            repeats += 1
+        except AssertionError as error:
+            failed = True
+            print(printable(f"FAIL  {case}: {error}"))
     if repeats:
         print(f"skip  {counted(repeats, 'more check')}, stopped by the same fault")
     raise typer.Exit(failed)

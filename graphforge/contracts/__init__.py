@@ -5,28 +5,8 @@ Nothing needs to inherit from these protocols. A graph handed to ``fit`` has at 
 columns (labels, features, edge labels, weights or times) is fitted only if the input has some.
 
 Read `parts` first; `columns` has features, edge labels and timing. `capabilities` is optional, and `steering` concerns
-only those who write for ``agm``.
-
-A settings class may also declare:
-
-``models_labels = True``
-    The proposer's ``sample`` returns a labelled `Graph`, whose labels stand unless the recipe names a correlator.
-``distinct_edges = True``
-    The part cannot repeat an edge, so large samples skip that check (a sort).
-``edgewise = True``
-    The weights, labels or times of an edge depend on nothing but its ends' labels, so they can be drawn shard by shard.
-``vertexwise = True``
-    The features of a vertex depend on nothing but its labels, so they can be drawn without the edges, for shards.
-``discloses = "the real edges"``
-    The model holds more of the input than pooled figures. Users are told when it is fitted, and by ``describe``.
-``any_labels = True``
-    The part works with other labels than it was fitted to, which `Model.replace` may bring.
-``fixed_edges = True``
-    The proposer's edges are given, not drawn. Set on the fitted state too, it asks a correlator to move none.
-``runs_last = True``
-    When a preset names this refiner, it runs after the refiners that are written beside the preset.
-``state_version = N`` and a static ``migrate(fields, version) -> fields``
-    The saved state has changed shape; `migrate` turns an older state's fields into today's.
+only those who write for ``agm``. The attributes that a settings class may declare, such as ``models_labels``, are
+listed in docs/plugins/rules.md.
 """
 
 from graphforge.contracts.capabilities import (

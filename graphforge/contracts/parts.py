@@ -22,6 +22,8 @@ class Request:
         Exactly this many vertices.
     n_edges
         About this many edges: an expectation, never more than a simple graph can hold.
+    directed
+        Whether the edges have a direction, as the input's had.
     base_nodes, base_edges
         The size before scaling: the input's, or the one that `DrawsSize.draw_size` gave.
     duration
@@ -111,5 +113,5 @@ class Preset(Protocol):
 
 
 def declares(part: Any, flag: str) -> bool:
-    """Say whether a settings object sets one of the flags that `graphforge.contracts` lists."""
+    """Say whether a settings object sets a flag such as ``edgewise``."""
     return bool(getattr(part, flag, False))

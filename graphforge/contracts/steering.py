@@ -17,9 +17,10 @@ from graphforge.contracts.parts import Request
 
 @attrs.frozen(eq=False)
 class Acceptance:
-    """A tilt on edge probabilities: the pair (u, v) is favoured by ``table[classes[u], classes[v]]``.
+    """A *tilt*, or reweighting, of edge probabilities: the pair (u, v) is favoured by its entry of `table`.
 
-    Only ratios within `table` matter. It is symmetric for an undirected graph, and a 0 forbids the pair.
+    That entry is ``table[classes[u], classes[v]]``. Only ratios matter, and a 0 forbids the pair. The table is
+    symmetric for an undirected graph.
     """
 
     classes: np.ndarray

@@ -22,7 +22,13 @@ if TYPE_CHECKING:
 
 @attrs.frozen(eq=False, repr=False)
 class Comparison:
-    """How close samples are to real graphs. It prints as a table, and in a notebook it shows as the report."""
+    """How close samples are to real graphs. It prints as a table, and in a notebook it shows as the report.
+
+    Attributes
+    ----------
+    real, synthetic
+        The graphs on each side.
+    """
 
     real: list[Graph]
     synthetic: list[Graph]
@@ -68,7 +74,11 @@ class Comparison:
         return self._overlap.chance if self._overlap and self.overlap is not None else None
 
     def to_dict(self, details: bool = True) -> dict[str, Any]:
-        """Return everything, ready for JSON."""
+        """Return everything, ready for JSON.
+
+        Beside the score, copying and the overlap, ``statistics`` has each statistic's ``real`` and ``synthetic`` value
+        and their ``distance``, and ``left_out`` says why any is missing. `details` adds the further distances.
+        """
         by_sample = np.reshape(self.scores, (len(self.real), -1)).mean(axis=0)
         return {
             "score": self.score,

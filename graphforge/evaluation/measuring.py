@@ -49,6 +49,11 @@ def measure(graph: Any, evaluator: str, *, seed: int = 0) -> dict[str, Any]:
     """Return the statistics that one registered evaluator finds, by name. Each has a ``value``.
 
     A `SetEvaluator` finds none in a single graph: use `compare`.
+
+    Examples
+    --------
+    >>> round(gf.measure(gf.read("karate"), "transitivity")["transitivity"].value, 3)
+    0.256
     """
     graph = as_graph(graph)
     statistics: dict[str, Any] = {}
@@ -113,10 +118,25 @@ def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
 def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, *, seed: int = 0) -> Comparison:
     """Compare one or many samples with one or many real graphs.
 
-    `evaluators` names the ones to use, or is ``["all"]``; by default, every one that has not opted out. Copying is
-    always measured. An evaluator that fails is left out, with a warning. If the samples are scaled, statistics that
-    change with size are shown but not scored, unless they were named. Several real graphs and several samples are
-    compared as two distributions, so that a set matches itself.
+    An evaluator that fails is left out, with a warning. If the samples are scaled, statistics that change with size are
+    shown but not scored, unless they were named.
+
+    Parameters
+    ----------
+    real, synthetic
+        Each a `Graph`, anything that `as_graph` converts, or a list of them. With several on both sides, they are
+        compared as two distributions, so that a set matches itself.
+    evaluators
+        Names, with any settings, or ``["all"]``; by default, every one that has not opted out. Copying is always
+        measured.
+    seed
+        For the statistics that are estimated by sampling.
+
+    Examples
+    --------
+    >>> real = gf.read("karate")
+    >>> gf.compare(real, real, ["degree", "clustering"]).score
+    0.0
     """
     reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
     names, asked = chosen_evaluators(evaluators), _asked(evaluators)

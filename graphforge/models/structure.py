@@ -58,6 +58,13 @@ class Structure:
     """The fitted proposer, as a correlator sees it for one sample.
 
     `draw` always works. For more, test `proposer` against a capability: ``isinstance(structure.proposer, Accepting)``.
+
+    Attributes
+    ----------
+    proposer
+        Its fitted state.
+    request
+        The size of the sample.
     """
 
     proposer: Any

@@ -20,15 +20,23 @@ from graphforge.runtime.notes import note
 def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) -> Any:
     """Turn a function into a part that learns nothing. `fixed` is passed to it on every call.
 
-    It is also passed whichever of these it has a parameter for: ``rng``; ``seed``; for a proposer ``n`` or ``n_nodes``,
-    ``n_edges`` and ``directed``; for an evaluator of two sets ``real`` and ``synthetic``; otherwise ``graph``.
-
-    A proposer or refiner returns edges, or a graph of ours, networkx's or igraph's; a correlator, a
-    dict of columns; any other kind, what its contract says. A timing function may also take ``duration``.
+    Parameters
+    ----------
+    function
+        It is also passed whichever of these it has a parameter for: ``rng`` and ``seed``; for a proposer, ``n`` or
+        ``n_nodes``, ``n_edges`` and ``directed``; for an evaluator of two sets, ``real`` and ``synthetic``; otherwise
+        ``graph``; and for timing, ``duration``. A correlator returns a dict of label columns, and any other kind what
+        its contract says.
+    kind
+        ``"proposer"``, ``"correlator"``, ``"refiner"``, ``"features"``, ``"edge_labels"``, ``"weights"``, ``"timing"``
+        or ``"evaluator"``.
 
     Examples
     --------
-    >>> model = fit(read("karate"), [as_part(networkx.barabasi_albert_graph, m=2), "agm+bmm"])
+    >>> import networkx as nx
+    >>> model = gf.fit(gf.read("karate"), [gf.as_part(nx.barabasi_albert_graph, m=2), "agm"], seed=0)
+    >>> model.sample(seed=1).n_edges
+    64
     """
     parameters = inspect.signature(function).parameters
 
@@ -108,7 +116,15 @@ def _edges_of(made: Any, request: Request, rng: np.random.Generator) -> np.ndarr
 def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> None:
     """Give a class or function a name in this process, so that recipes can use it and its models can be saved.
 
-    A function goes through `as_part`. Registering a name again replaces it, as re-running a notebook cell should.
+    Registering a name again replaces it, as re-running a notebook cell should. The command line and Dask's workers are
+    other processes, so they need a package instead.
+
+    Parameters
+    ----------
+    target
+        A settings class; or a function, which goes through `as_part` with `fixed`.
+    kind
+        One that `as_part` takes; or, for a class, ``"preset"``, ``"format"`` or another plugin's extension point.
     """
     if kind not in (kinds := [*filter(None, HOOKS.values())]) and not isinstance(target, type):
         raise unknown("kind", kind, kinds)

@@ -55,7 +55,7 @@ def part(text: str, kind: str | None = None) -> Any:
 
 
 def plugins(kind: str) -> list[str]:
-    """Return the names of the usable plugins of one kind."""
+    """Return the names of the usable plugins of one kind, such as ``"proposer"`` or ``"format"``."""
     return sorted({entry.name for entry in registry().of_kind(kind)})
 
 

@@ -31,7 +31,17 @@ def setting(
 ) -> Any:
     """Declare a field of a settings class, with the line that ``describe`` shows and inclusive bounds for numbers.
 
-    `name` is what users write, where the field cannot have that name itself (``fit``).
+    `name` is what users write, where the field cannot have that name itself (``fit``). The field's annotation says what
+    a recipe may give it.
+
+    Examples
+    --------
+    >>> import attrs
+    >>> @attrs.frozen
+    ... class Ring:
+    ...     reach: int = gf.setting(2, "how far edges reach", low=1)
+    >>> Ring().reach
+    2
     """
 
     def check(_: Any, field: Any, value: Any) -> None:

@@ -51,6 +51,17 @@ def note(text: str) -> None:
     logger.info("%s", text)
 
 
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """Keep the block's notes from the user. Its warnings still reach them."""
+    level = logger.level
+    logger.setLevel(max(level, logging.WARNING))
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
 def warn(text: str) -> None:
     """Report a shortfall as a `GraphforgeWarning`, which points at the line that called graphforge."""
     if (held := _held.get()) is not None:

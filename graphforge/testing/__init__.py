@@ -12,6 +12,7 @@ import attrs
 
 from graphforge.errors import GraphforgeWarning
 from graphforge.registry import registry
+from graphforge.runtime.notes import without_notes
 from graphforge.testing import models, others
 from graphforge.testing.crashes import crash_report
 from graphforge.testing.examples import with_edge_labels, with_features, with_times
@@ -38,7 +39,7 @@ class Case:
     def run(self) -> str | None:
         """Raise an `AssertionError` that says what is wrong and how to mend it. Return why, if it does not apply."""
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), without_notes():
                 warnings.simplefilter("ignore", GraphforgeWarning)
                 self._check(self._subject)
         except NotOffered as reason:
@@ -59,7 +60,15 @@ class Case:
 
 
 def cases(name: str, kind: str | None = None) -> list[Case]:
-    """Return the checks for a registered plugin, chosen by its kind and capabilities."""
+    """Return the checks for a registered plugin, chosen by its kind and capabilities.
+
+    `kind` is needed only if two kinds have the name. For pytest, parametrize a test over the cases, with ``ids=str``.
+
+    Examples
+    --------
+    >>> for case in cases("giant"):
+    ...     case.run()
+    """
     suites = models.SUITES | others.SUITES
     # Each kind outside recipes has names of its own, so take the first kind that has this one.
     named = [k for k in suites if any(name in (e.name, e.qualified) for e in registry().of_kind(k))]
