@@ -99,8 +99,9 @@ class SetRow:
         return facts | {"distances": self.distances.tolist()} if details else facts
 
     def shown_distance(self) -> str:
-        """Return the distance for a table, in brackets if it is not scored. Such figures are often tiny."""
-        text = f"{self.distance:.2g}" if 0 < self.distance < 0.01 else f"{self.distance:.3f}"
+        """Return the distance for a table, in brackets if it is not scored. An exact one may well be tiny."""
+        is_tiny = 0 < self.distance < 0.01 and not self.marked("estimate")
+        text = f"{self.distance:.2g}" if is_tiny else f"{self.distance:.3f}"
         return text if self.scored else f"({text})"
 
 

@@ -139,13 +139,20 @@ def _svg(draw: Callable[[Any], None], inches: tuple[float, float] = (4.2, 2.8)) 
         draw(figure := Figure(inches, layout="constrained"))
         for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
-                if axis.get_scale() == "log":  # The default labels are mathtext, which is off.
-                    low, high = axis.get_view_interval()
-                    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-                    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                    axis.set_minor_formatter(NullFormatter())
+                if axis.get_scale() == "log":
+                    _label_log_axis(axis)
         figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
     return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _label_log_axis(axis: Any) -> None:
+    """Write plain numbers, since the default labels are mathtext, which is off."""
+    low, high = axis.get_view_interval()
+    wide_labels = axis.axis_name == "x" and (low < 0.01 or high > 10_000)
+    has_room = high < (30 if wide_labels else 300) * low
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if has_room else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarray]) -> None:
@@ -162,11 +169,10 @@ def _bands(axes: Any, at: np.ndarray, row: Row, curve: Callable[[Any], np.ndarra
 def _distribution(name: str, row: Row, figure: Any) -> None:
     pooled, axes = np.concatenate([s.values for s in row.real + row.synthetic]), figure.subplots()
     cumulative, whole, values = row.real[0].cumulative, pooled.dtype.kind == "i", np.unique(pooled)
-    # A long tail is drawn in logs, from where the positive values begin in earnest.
-    low, middle = np.quantile(pooled[pooled > 0], [0.02, 0.5], method="lower") if values[-1] > 0 else (0, np.inf)
-    long_tail = values[-1] > (1000 * low if cumulative else max(12 * low, (2.5 if whole else 6) * middle))
-    if heavy := values[0] >= 0 and long_tail:
-        values = values[values >= low]
+    start = _start_of_log_axis(pooled, cumulative)
+    heavy = start is not None
+    if heavy:
+        values = values[values >= start]
         axes.set_xscale("log")
         if not cumulative:
             axes.set_yscale("log", nonpositive="mask")
@@ -182,6 +188,15 @@ def _distribution(name: str, row: Row, figure: Any) -> None:
     axes.set(xlabel=name[:_LABEL_LENGTH], ylabel=f"share at {'most' if cumulative else 'least'} this")
 
 
+def _start_of_log_axis(values: np.ndarray, cumulative: bool) -> float | None:
+    """Return where the positive values begin in earnest, if their tail is long enough to be drawn in logs."""
+    if values.min() < 0 or values.max() <= 0:
+        return None
+    low, middle = np.quantile(values[values > 0], [0.02, 0.5], method="lower")
+    tail = 1000 * low if cumulative else max(12 * low, (2.5 if values.dtype.kind == "i" else 6) * middle)
+    return low if values.max() > tail else None
+
+
 def _series(name: str, row: Row, figure: Any) -> None:
     length, axes = min(len(s.values) for s in row.real + row.synthetic), figure.subplots()
     _bands(axes, np.arange(1, length + 1), row, lambda statistic: statistic.values[:length])
@@ -194,10 +209,8 @@ def _shortened(text: str) -> str:
 
 
 def _shares(name: str, row: Row, figure: Any) -> None:
-    names, axes = (
-        list(dict.fromkeys(each for found in row.real + row.synthetic for each in found.names)),
-        figure.subplots(),
-    )
+    axes = figure.subplots()
+    names = list(dict.fromkeys(each for found in row.real + row.synthetic for each in found.names))
     if row.real[0].ordered:
         _bands(axes, np.arange(len(names)), row, lambda statistic: statistic.over(names))
         every = -(-len(names) // _NAMED_VALUES)
@@ -210,6 +223,7 @@ def _shares(name: str, row: Row, figure: Any) -> None:
         axes.barh(np.arange(len(largest)) + shift, shares[largest], 0.4, color=colour, label=label)
     axes.set_yticks(range(len(largest)), [_shortened(names[each]) for each in largest])
     axes.invert_yaxis()
+    axes.locator_params("x", nbins=4)
     axes.set_xlabel("share" if len(largest) == len(names) else f"share: the largest {len(largest)} of {len(names)}")
     axes.legend(loc="lower right")
 
@@ -249,10 +263,8 @@ def _trace(trace: list[float], figure: Any) -> None:
 def _drawings(graphs: tuple[Graph, Graph], figure: Any) -> None:
     column = next(iter(graphs[0].labels), "")
     texts = [graph.labels[column].astype(str) if column in graph.labels else None for graph in graphs]
-    values, palette = (
-        np.unique(np.concatenate([t for t in texts if t is not None] or [np.zeros(0)])),
-        matplotlib.colormaps["tab10"],
-    )
+    values = np.unique(np.concatenate([text for text in texts if text is not None] or [np.zeros(0)]))
+    palette = matplotlib.colormaps["tab10"]
     for axes, (label, colour), graph, text in zip(figure.subplots(1, 2), _SIDES, graphs, texts, strict=True):
         with seeded_globals(np.random.default_rng(0)):
             places = np.array(bare_igraph(graph).layout_fruchterman_reingold().coords)
