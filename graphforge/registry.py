@@ -133,8 +133,8 @@ def _announced(module: Any, distribution: str) -> Iterator[Entry]:
     manager = pluggy.PluginManager("graphforge")
     manager.add_hookspecs(hookspecs)
     manager.register(module)
-    for hook in sorted(vars(manager.hook).keys() - HOOKS.keys()):
-        raise unknown("hook", hook, HOOKS)
+    if misspelt := vars(manager.hook).keys() - HOOKS.keys():
+        raise unknown("hook", min(misspelt), HOOKS)
     for hook, kind in HOOKS.items():
         for plugins in getattr(manager.hook, hook)():
             for plugin in plugins:
@@ -152,9 +152,8 @@ def problem_with(plugin: Plugin) -> str:
     if plugin.api_version != API_VERSION:
         return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
     if missing := [module for module in plugin.requires if find_spec(module) is None]:
-        return f"it needs the package {missing[0]}, which is not installed" + f"; {plugin.install}" * bool(
-            plugin.install
-        )
+        advice = f"; {plugin.install}" if plugin.install else ""
+        return f"it needs the package {missing[0]}, which is not installed{advice}"
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""

@@ -117,6 +117,6 @@ def report_lost_labels(proposer: Part, correlator: Part, sign: str) -> None:
     """Warn that a proposer's labels are replaced, unless it has said what it wants."""
     if not hasattr(proposer.settings, "models_labels"):
         warn(
-            f"{proposer.name} {sign}, but {correlator.name} deals new ones at random: to keep them, declare "
+            f"{proposer.name} {sign}, but {correlator.name} draws new ones at random: to keep them, declare "
             "models_labels = True and return the labelled graph (or declare False, to drop them)"
         )

@@ -129,9 +129,8 @@ def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> No
     if kind not in (kinds := [*filter(None, HOOKS.values())]) and not isinstance(target, type):
         raise unknown("kind", kind, kinds)
     cls = target if isinstance(target, type) else type(as_part(target, kind, **fixed))
-    plugin = Plugin(
-        name, cls, (inspect.getdoc(target) or "").partition("\n")[0], suffixes=(f".{name}",) * (kind == "format")
-    )
+    summary = (inspect.getdoc(target) or "").partition("\n")[0]
+    plugin = Plugin(name, cls, summary, suffixes=(f".{name}",) if kind == "format" else ())
     if problem := problem_with(plugin):
         raise InputError(f"cannot register {name!r}: {problem}")
     found = registry()

@@ -75,7 +75,9 @@ def write_then_read(subject: Subject) -> None:
 
 
 def _format_suite(subject: Subject) -> list[Callable[[Subject], None]]:
-    return [claims_an_ending, *[write_then_read] * (hasattr(subject.cls, "read") and hasattr(subject.cls, "write"))]
+    if hasattr(subject.cls, "read") and hasattr(subject.cls, "write"):
+        return [claims_an_ending, write_then_read]
+    return [claims_an_ending]
 
 
 SUITES: dict[str, Callable[[Subject], list[Callable[[Subject], None]]]] = {
