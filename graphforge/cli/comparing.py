@@ -57,7 +57,7 @@ def compare(
         check_report(report)
     first, synthetic = reading.read(real), without_vertex_files([real, *synthetic])[1:] or synthetic
     if reading.directed is None:
-        note(f"every graph is read as {'un' * (not first.directed)}directed, like {real}")
+        note(f"every graph is read as {'directed' if first.directed else 'undirected'}, like {real}")
     reals = [first, *map(attrs.evolve(reading, directed=first.directed).read, more or [])]
     samples = [_read_sample(name, first, reading) for name in synthetic]
     if report:
@@ -115,7 +115,10 @@ def show_comparison(
     if report:
         comparison.write_report(report, model, title=title)
         note(f"wrote {report}")
-    print_json(comparison.to_dict()) if as_json else print(comparison)
+    if as_json:
+        print_json(comparison.to_dict())
+    else:
+        print(comparison)
 
 
 @app.command()

@@ -140,6 +140,15 @@ def all_match(column: Any, pattern: str) -> bool:
     return all(pc.all(pc.match_substring_regex(as_text(part), f"^({pattern})$")).as_py() for part in parts)
 
 
+def first_bad_row(column: Any, all_good: Callable[[Any], bool]) -> int:
+    """Find a column's first faulty cell by halving, given a test that says only whether a slice has none."""
+    low, high = 0, len(column)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if all_good(column[low:middle]) else (low, middle)
+    return low
+
+
 def _pandas_index(metadata: dict[bytes, bytes]) -> list[Any]:
     """Return the columns in which pandas stored a frame's index, at the end of the table."""
     with suppress(ValueError, LookupError, TypeError):

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.cells import as_text
+from graphforge.files.cells import as_text, first_bad_row
 from graphforge.files.headers import names_an_id
 from graphforge.files.ids import MISSING
 from graphforge.files.layouts.evidence import is_unix_time
@@ -73,6 +73,11 @@ def _are_ids(name: str, column: Any, numbers: np.ndarray) -> bool:
     return name.lower() == "label" or (len(known) >= _MANY_IDS and (numbered or long))
 
 
+def _are_finite_or_gaps(column: Any) -> bool:
+    numbers = _numbers(column)
+    return numbers is not None and not np.isinf(numbers).any()
+
+
 def _feature(vertices: Vertices, name: str) -> np.ndarray:
     column = vertices.column(name)
     numbers = _numbers(column)
@@ -80,12 +85,8 @@ def _feature(vertices: Vertices, name: str) -> np.ndarray:
         raise InputError(f"{vertices.origin}: the feature {name!r} has no values")
     if numbers is not None and not np.isinf(numbers).any():
         return numbers
-    low, high = 0, len(column)
-    while high - low > 1:  # Halve down to the first bad row.
-        middle = (low + high) // 2
-        numbers = _numbers(column[low:middle])
-        low, high = (low, middle) if numbers is None or np.isinf(numbers).any() else (middle, high)
+    row = first_bad_row(column, _are_finite_or_gaps)
     raise InputError(
-        f"{vertices.origin}: the feature {name!r} is {column[low].as_py()!r} for the vertex "
-        f"{vertices.ids[low].as_py()!r}, not a finite number or an empty cell"
+        f"{vertices.origin}: the feature {name!r} is {column[row].as_py()!r} for the vertex "
+        f"{vertices.ids[row].as_py()!r}, not a finite number or an empty cell"
     )

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from graphforge.errors import InputError
 from graphforge.files.cells import Cells, as_matrix
+from graphforge.graph.columns import is_missing, value_text
 
 
 def libraries_of(thing: Any) -> set[str]:
@@ -103,10 +104,8 @@ def texts_of(values: Iterable[Any]) -> Any:
     """Return values as an Arrow array of text, in which 2.0 is 2."""
 
     def text(value: Any) -> str | None:
-        if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        if is_missing(value):
             return None
-        if isinstance(value, float | np.floating):
-            return None if np.isnan(value) else str(value).removesuffix(".0")
-        return str(value)
+        return str(value) if isinstance(value, bytes) else value_text(value)
 
     return pa.array(map(text, values), pa.string())

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.cells import all_match
+from graphforge.files.cells import all_match, first_bad_row
 from graphforge.files.headers import names_a_weight, names_bookkeeping
 from graphforge.files.layouts.evidence import is_unix_time
 from graphforge.files.options import listed
@@ -64,6 +64,11 @@ def as_numbers(column: Any) -> np.ndarray | None:
     return None
 
 
+def _are_finite(column: Any) -> bool:
+    numbers = as_numbers(column)
+    return numbers is not None and bool(np.isfinite(numbers).all())
+
+
 def _weight(records: Records, name: str) -> np.ndarray:
     column = records.edge_columns[name]
     numbers = as_numbers(column)
@@ -71,19 +76,15 @@ def _weight(records: Records, name: str) -> np.ndarray:
         if numbers.dtype.kind == "f" and pa.types.is_string(column.type):
             _warn_of_thousands(records, name)
         return numbers
-    low, high = 0, len(column)
-    while high - low > 1:  # Halve down to the first bad row.
-        middle = (low + high) // 2
-        numbers = as_numbers(column[low:middle])
-        low, high = (middle, high) if numbers is not None and np.isfinite(numbers).all() else (low, middle)
-    value = column[low].as_py()
+    row = first_bad_row(column, _are_finite)
+    value = column[row].as_py()
     shown = "missing" if value in (None, "") else repr(value)
     if isinstance(value, float) and math.isnan(value):
         shown = "NaN"
     problem = f"the weight {name!r} is {shown}, not a finite number"
     if re.fullmatch(r"-?\d{1,3}([.,' \u00a0\u202f]\d{3})+([.,]\d+)?", str(value)):
         problem += " (write it with no thousands separator, and with a decimal point)"
-    raise InputError(f"{records.origin}, {records.place(low)}: {problem}")
+    raise InputError(f"{records.origin}, {records.place(row)}: {problem}")
 
 
 def _warn_of_thousands(records: Records, name: str) -> None:

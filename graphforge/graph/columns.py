@@ -89,12 +89,19 @@ class Decoded(Mapping[str, np.ndarray]):
         return len(self.columns)
 
 
+def is_missing(value: Any) -> bool:
+    """Say whether a value is None, NaN, or pandas' NA or NaT."""
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
 def value_text(value: Any) -> str:
-    """Return a label's value as text, in which 2.0 is 2 and a missing value is empty."""
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+    """Return a value as text, in which 2.0 is 2 and a missing value is empty."""
+    if is_missing(value):
         return ""
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else str(value).removesuffix(".0")
+        return str(value).removesuffix(".0")
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 

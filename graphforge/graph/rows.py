@@ -150,7 +150,9 @@ def summed(rows: Rows, n_edges: int) -> dict[str, np.ndarray]:
 
 def shared_out(rows: Rows, totals: np.ndarray) -> np.ndarray:
     """Return a weight for each row: an equal share of its pair's total."""
-    return totals[rows.edge] if len(rows) == len(totals) else (totals / np.bincount(rows.edge))[rows.edge]
+    if len(rows) == len(totals):  # Each pair has one row, so whole numbers stay whole.
+        return totals[rows.edge]
+    return (totals / np.bincount(rows.edge))[rows.edge]
 
 
 def joined_rows(tables: Sequence[Rows], edge_counts: Sequence[int]) -> Rows:

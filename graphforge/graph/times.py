@@ -137,7 +137,8 @@ def zone_offsets(seconds: np.ndarray, zone: str) -> np.ndarray:
     import pyarrow.compute as pc
 
     if fixed := re.fullmatch(r"([-+])(\d\d):?(\d\d)", zone):
-        return np.full(len(seconds), int(fixed[1] + "1") * (int(fixed[2]) * 3600 + int(fixed[3]) * 60))
+        offset = int(fixed[2]) * 3600 + int(fixed[3]) * 60
+        return np.full(len(seconds), -offset if fixed[1] == "-" else offset)
     if zone in ("", "UTC"):
         return np.zeros(len(seconds), np.int64)
     try:

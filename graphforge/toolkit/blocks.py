@@ -92,7 +92,7 @@ class BlockModel:
         """Return the `EdgePlan` to give to `sample_plan`. `types`, one for each vertex, must agree with `counts`."""
         sources, table = self._runs(self.out_weights), self._table()
         targets = self._runs(self.in_weights) if self.directed else sources
-        sides = [sources, targets][: 1 + bool(self.directed)]
+        sides = [sources, targets] if self.directed else [sources]
         ids = map_threads(lambda runs: _vertices_in_order(runs, types, len(self.counts)), sides)
         degrees, n_nodes = self.expected()[0][sources.types], len(types)
         band = np.floor(np.log(sources.weights.clip(min=1e-300)) / np.log(_STRIP_RATIO))

@@ -31,7 +31,8 @@ _MEASURED = 30_000
 _FITTED_PAIRS = 200_000
 # The corrections stop at this error, or when their number times the values measured passes the budget.
 _CLOSE_ENOUGH, _BUDGET, _FEWEST_ROUNDS, _MOST_ROUNDS = 0.004, 3_000_000, 6, 40
-# What the fields have not brought about after this many rounds is left to nudges, if every vertex is measured.
+# After this many rounds, any correlation still lacking across edges is made up by nudges (small changes to the scores
+# of single vertices), if every vertex is measured.
 _FIELD_ROUNDS = 8
 _RIDGE = 0.02
 # The few hubs are at the end of most edges, so it matters how they differ. A bend needs some real vertices beyond it.
@@ -92,8 +93,8 @@ class Copula:
     def draw(self, network: Network, rng: Generator) -> tuple[list[np.ndarray], np.ndarray]:
         """Return the columns for a sample, and the rank correlation across edges that each has reached."""
         ingredients = _Ingredients.of(self, network, rng)
-        recipe, reached = _calibrated(self, _Probe.of(self, ingredients, network, rng), network)
-        scores = ingredients.scores(recipe)
+        blend, reached = _calibrated(self, _Probe.of(self, ingredients, network, rng), network)
+        scores = ingredients.scores(blend)
         del ingredients
         width, columns = len(self.marginals) - len(self.gapped), []
         for index, marginal in enumerate(self.marginals[:width]):
@@ -107,7 +108,7 @@ class Copula:
 
 
 @attrs.frozen(eq=False)
-class _Recipe:
+class _Blend:
     """What turns `_Ingredients` into scores: the effects, and a (p, p) matrix for each kind of noise.
 
     `nudges` are added to the scores of single vertices.
@@ -143,7 +144,7 @@ class _Ingredients:
     def take(self, rows: np.ndarray) -> _Ingredients:
         return attrs.evolve(self, design=self.design[rows], noises=[noise[rows] for noise in self.noises])
 
-    def recipe(self, effects: np.ndarray, covariance: np.ndarray, across_edges: np.ndarray) -> _Recipe:
+    def blend(self, effects: np.ndarray, covariance: np.ndarray, across_edges: np.ndarray) -> _Blend:
         """Mix the noises so that they have this covariance on a vertex and, as nearly as they can, across edges."""
         variances, axes = np.linalg.eigh(covariance)
         spreads = np.sqrt(variances.clip(min=1e-3))
@@ -151,11 +152,11 @@ class _Ingredients:
         wanted, factors = np.linalg.eigh(whitening @ across_edges @ whitening)
         smooth, rough = (wanted / self.smoothness).clip(0, 1), (wanted / self.roughness).clip(0, 1)
         shares = (1 - smooth - rough, smooth, rough)
-        return _Recipe(effects, [(factors * np.sqrt(share)) @ factors.T @ colouring for share in shares])
+        return _Blend(effects, [(factors * np.sqrt(share)) @ factors.T @ colouring for share in shares])
 
-    def scores(self, recipe: _Recipe) -> np.ndarray:
-        scores = self.design @ recipe.effects.astype(np.float32) + recipe.nudges
-        for noise, mixing in zip(self.noises, recipe.mixing, strict=True):
+    def scores(self, blend: _Blend) -> np.ndarray:
+        scores = self.design @ blend.effects.astype(np.float32) + blend.nudges
+        for noise, mixing in zip(self.noises, blend.mixing, strict=True):
             scores += noise @ mixing.astype(np.float32)
         return scores
 
@@ -197,9 +198,9 @@ class _Probe:
         steps = [rank_scores(marginal.at(shares)) for marginal in copula.marginals]
         return cls(ingredients, members, degree_scores, pairs, steps)
 
-    def rank_scores(self, recipe: _Recipe, gapped: list[int]) -> np.ndarray:
-        """Return the rank scores of the columns that `recipe` would give."""
-        hidden, count = self.ingredients.scores(recipe).T.copy(), self.members.shape[0]
+    def rank_scores(self, blend: _Blend, gapped: list[int]) -> np.ndarray:
+        """Return the rank scores of the columns that `blend` would give."""
+        hidden, count = self.ingredients.scores(blend).T.copy(), self.members.shape[0]
         scores, width = np.zeros(hidden.shape, np.float32), len(hidden) - len(gapped)
         for index in reversed(range(len(hidden))):
             known = np.ones(hidden.shape[1], bool)
@@ -220,7 +221,7 @@ def _towards_neighbours(scores: np.ndarray, network: Network) -> np.ndarray:
     return pull - pull.mean(axis=0)
 
 
-def _calibrated(copula: Copula, probe: _Probe, network: Network) -> tuple[_Recipe, Ties]:
+def _calibrated(copula: Copula, probe: _Probe, network: Network) -> tuple[_Blend, Ties]:
     """Add what a trial's ties lack to what is asked of the hidden scores, again and again. Return the best trial."""
     real, ingredients, count = copula.ties, probe.ingredients, probe.members.shape[0]
     design, shares = ingredients.design[:count].astype(np.float64), probe.members.sum(axis=0)[:, None] / count
@@ -230,22 +231,24 @@ def _calibrated(copula: Copula, probe: _Probe, network: Network) -> tuple[_Recip
     between, across_edges = real.between.copy(), real.across_edges.copy()
     np.fill_diagonal(between, 1)
     best: Any = None
+    least_error = np.inf
     nudges: Any = 0.0
     rounds = np.clip(_BUDGET // ingredients.noises[0].size, _FEWEST_ROUNDS, _MOST_ROUNDS)
     for done in range(rounds):
         explained = ingredients.design @ effects.astype(np.float32)
         centred = explained[:count] - explained[:count].mean(axis=0)
         left_across = across_edges - across(explained, probe.pairs, scaled=False)
-        recipe = ingredients.recipe(effects, between - centred.T @ centred / count, left_across)
-        scores = probe.rank_scores(recipe := attrs.evolve(recipe, nudges=nudges), copula.gapped)
+        blend = ingredients.blend(effects, between - centred.T @ centred / count, left_across)
+        scores = probe.rank_scores(blend := attrs.evolve(blend, nudges=nudges), copula.gapped)
         made = Ties.of(scores, probe.members, probe.degree_scores, probe.pairs)
-        by_group, with_degree = (real.by_group - made.by_group) * (shares > 0), real.with_degree - made.with_degree
+        by_group = np.where(shares > 0, real.by_group - made.by_group, 0)  # A group may be absent from the sample.
+        with_degree = real.with_degree - made.with_degree
         on_vertex, on_edges = real.between - made.between, (real.across_edges - made.across_edges).diagonal()
         np.fill_diagonal(on_vertex, 0)
         # A mean score of √12 is the whole range of ranks. What a structure rules out must not spoil the rest.
         errors = np.concatenate([by_group / np.sqrt(12), with_degree, np.triu(on_vertex), [on_edges / 2]])
-        if best is None or np.sum(errors**2) < best[0]:
-            best = (np.sum(errors**2), recipe, made)
+        if best is None or np.sum(errors**2) < least_error:
+            least_error, best = np.sum(errors**2), (blend, made)
         if np.abs(errors).max() < _CLOSE_ENOUGH:
             break
         spread = np.sqrt(1 + np.var(np.atleast_2d(nudges), axis=0))
@@ -259,4 +262,4 @@ def _calibrated(copula: Copula, probe: _Probe, network: Network) -> tuple[_Recip
             pull = _towards_neighbours(scores, network)
             pull -= design @ (inverse @ (design.T @ pull)) / count  # Labels and degrees keep their effects.
             nudges = nudges + (on_edges * pull / pull.std(axis=0).clip(min=1e-6)).astype(np.float32)
-    return best[1], best[2]
+    return best

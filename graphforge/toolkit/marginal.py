@@ -45,6 +45,7 @@ class Marginal:
         ordered = np.sort(column[~np.isnan(column)]).astype(np.float64)
         count = len(ordered)
         distinct, starts, sizes = np.unique(ordered, return_index=True, return_counts=True)
+        # A heap is a value that enough rows share for it to be kept exactly.
         heaped = sizes >= max(min(_POOL, count), count / (5 * _KNOTS))
         ranks = _knot_ranks(count)
         ranks = ranks[~np.repeat(heaped, sizes)[ranks]]

@@ -10,6 +10,9 @@ from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pa
 from graphforge.toolkit.randomness import below, stream, uniform
 
 _MIXING_SWEEPS = 4
+_MENDING_ROUNDS = 30
+# The kinds of edge, as its first end sees them, in the order of the columns of `dyad_degrees`.
+_OUT, _MUTUAL, _IN = 0, 1, 2
 
 
 def wire(out_degrees: np.ndarray, in_degrees: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
@@ -37,13 +40,12 @@ def wire(out_degrees: np.ndarray, in_degrees: np.ndarray | None, rng: np.random.
     edges = stubs.reshape(-1, 2) if in_degrees is None else np.column_stack([stubs, np.repeat(vertices, in_degrees)])
     present, state = edge_set(len(edges)), stream(rng)
     placed = add_edges(present, edges, directed)
-    for _ in range(30):
+    for _ in range(_MENDING_ROUNDS):
         if placed.all():
             break
         faulty = np.flatnonzero(~placed)
-        _swap(
-            edges, placed, np.tile(faulty, min(200, 20 + 4 * len(edges) // len(faulty))), present, directed, state, True
-        )
+        tries = min(200, 20 + 4 * len(edges) // len(faulty))  # The fewer the faults, the more each can be given.
+        _swap(edges, placed, np.tile(faulty, tries), present, directed, state, True)
     if not placed.all() and (built := _havel_hakimi(out_degrees, in_degrees)) is not None:
         edges, present = built, edge_set(len(built))
         placed = add_edges(present, edges, directed)
@@ -123,20 +125,25 @@ def orient(
     n_nodes, n_mutual = len(dyads), int(np.clip(n_arcs - len(edges), 0, len(edges)))
     shares = (dyads + 1e-3) / (dyads + 1e-3).sum(axis=1, keepdims=True)
     wanted = shares * np.bincount(edges.ravel(), minlength=n_nodes)[:, None]
-    tilt = np.ones((3, 1))
+    odds = np.ones((3, 1))
     if acceptance is not None:
         a, b = acceptance.classes[u], acceptance.classes[v]
         forward, backward = acceptance.table[a, b], acceptance.table[b, a]
-        tilt = np.array([forward, np.minimum(forward, backward), backward]) + 1e-300
-    # Each edge keeps one random leaning to each kind; prices on the vertices then move the edges that lean least.
-    leaning = np.log(tilt) + rng.gumbel(size=(3, len(edges)))
-    prices = np.log(shares) / 2
+        odds = np.array([forward, np.minimum(forward, backward), backward]) + 1e-300
+    # An edge takes the kind with the highest score: its log odds, Gumbel noise that is drawn once, and a bonus from
+    # each end. Each round raises a vertex's bonus for the kinds that it has too few of.
+    noisy_odds = np.log(odds) + rng.gumbel(size=(3, len(edges)))
+    bonuses = np.log(shares) / 2
     for step in np.geomspace(2, 0.1, 25):
-        scores = leaning + prices[u].T + prices[v, ::-1].T
-        kinds = np.where(scores[0] >= scores[2], 0, 2)
-        kinds[np.argpartition(np.maximum(scores[0], scores[2]) - scores[1], max(n_mutual - 1, 0))[:n_mutual]] = 1
-        got = np.bincount(
-            np.concatenate([3 * u.astype(np.int64) + kinds, 3 * v.astype(np.int64) + 2 - kinds]), minlength=3 * n_nodes
-        )
-        prices += step * np.log((wanted + 0.5) / (got.reshape(-1, 3) + 0.5))
-    return np.concatenate([edges[kinds <= 1], edges[kinds >= 1, ::-1]])
+        scores = noisy_odds + bonuses[u].T + bonuses[v, ::-1].T
+        kinds = np.where(scores[_OUT] >= scores[_IN], _OUT, _IN)
+        cost_of_mutual = np.maximum(scores[_OUT], scores[_IN]) - scores[_MUTUAL]
+        kinds[np.argpartition(cost_of_mutual, max(n_mutual - 1, 0))[:n_mutual]] = _MUTUAL
+        got = _kind_counts(u, kinds, n_nodes) + _kind_counts(v, kinds, n_nodes)[:, ::-1]
+        bonuses += step * np.log((wanted + 0.5) / (got + 0.5))
+    return np.concatenate([edges[kinds != _IN], edges[kinds != _OUT, ::-1]])
+
+
+def _kind_counts(ends: np.ndarray, kinds: np.ndarray, n_nodes: int) -> np.ndarray:
+    """Count the edges of each kind at each of `ends`, as an (n, 3) array."""
+    return np.bincount(3 * ends.astype(np.int64) + kinds, minlength=3 * n_nodes).reshape(-1, 3)

@@ -108,7 +108,7 @@ class Collector:
             ids = pa.array(np.arange(1, self.n_numbered + 1)).cast(pa.string())
             source, target = map(pa.array, np.frombuffer(self.ends, np.int32).reshape(-1, 2).T)
         if self.first_side is not None:
-            on_nodes["side"] = pa.array(1 + (np.arange(len(ids)) >= self.first_side))
+            on_nodes["side"] = pa.array(np.where(np.arange(len(ids)) < self.first_side, 1, 2))
         weight = {"weight": "1"} if "weight" in on_edges else {}
         lines = np.frombuffer(self._lines, np.uint32)
         records = Records(

@@ -37,7 +37,8 @@ def first_lines(content: bytes) -> list[Line]:
                 text += (stream.read(end - start) + stream.readline()).decode()
         if text.strip(' \t\n,;"'):
             lines.append(Line(number, text.removesuffix("\n")))
-            rows += not lines[-1].is_comment
+            if not lines[-1].is_comment:
+                rows += 1
         number += text.count("\n")
     return lines
 

@@ -30,6 +30,7 @@ def adjacency_edges(cells: Cells, options: ReadOptions) -> Found:
     neighbours = id_text(neighbours, cells.origin)
     ids = pc.unique(pa.chunked_array([owners, neighbours]))
     return Found(
+        cells.origin,
         owners.take(rows),
         neighbours,
         ids=ids,

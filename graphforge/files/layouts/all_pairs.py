@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from graphforge.errors import InputError
 from graphforge.files.cells import Cells, all_match, as_text
 from graphforge.files.headers import names_bookkeeping
-from graphforge.files.layouts.found import Found, taken
+from graphforge.files.layouts.found import Found
 from graphforge.files.numbering import number_ids
 from graphforge.files.options import ReadOptions, listed
 from graphforge.files.vertices import SIDE
@@ -56,7 +56,7 @@ def without_absent_pairs(cells: Cells, found: Found, options: ReadOptions) -> Fo
     found = attrs.evolve(found, ids=ids, not_weights=[*found.not_weights, *binary])
     if found.sides and not found.node_columns:
         found = _numbered_by_side(found)
-    return taken(found, np.flatnonzero(~absent))
+    return found.take(np.flatnonzero(~absent))
 
 
 def _matching(column: Any, pattern: str) -> np.ndarray:

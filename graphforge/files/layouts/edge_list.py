@@ -20,7 +20,7 @@ from graphforge.files.ids import id_text
 from graphforge.files.layouts.all_pairs import without_absent_pairs
 from graphforge.files.layouts.ends import find_ends
 from graphforge.files.layouts.evidence import Glimpse
-from graphforge.files.layouts.found import Found, taken
+from graphforge.files.layouts.found import Found
 from graphforge.files.layouts.margins import without_totals
 from graphforge.files.options import ReadOptions, listed
 from graphforge.runtime.flags import flag
@@ -35,7 +35,7 @@ _MANY_ROWS = 20
 def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
     """Return each row's edge. `ids` are the vertices, if the table has said what they are."""
     cells.by_name()
-    if cells.header and are_default_names(cells.header[names_row_numbers(cells.header[0]) :]):
+    if cells.header and _only_counts_columns(cells.header):
         cells = attrs.evolve(cells, ends_first=True)
     ends = find_ends(cells, options)
     cells = without_totals(cells, ends)
@@ -44,6 +44,7 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
     columns = {name: column for i, (name, column) in enumerate(zip(names, cells.columns, strict=True)) if i not in ends}
     kinds = (names[ends[0]], names[ends[1]])
     found = Found(
+        cells.origin,
         source,
         target,
         columns,
@@ -54,11 +55,16 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
         not_weights=[name for i, name in enumerate(names) if i not in ends and _is_no_weight(cells, i, ends)],
     )
     if not found.sides and name_different_things(*kinds):
-        _warn_of_shared_ids(cells.origin, found, kinds)
+        _warn_of_shared_ids(found, kinds)
     if cells.header is None and len(cells) > 1:
         _mention_numbered_header(cells, found)
-    found = _with_directions(cells.origin, _with_vertex_rows(cells.origin, found))
+    found = _with_directions(_with_vertex_rows(found))
     return without_absent_pairs(cells, found, options)
+
+
+def _only_counts_columns(header: list[str]) -> bool:
+    """Say whether a library made up the names, after any column of row numbers."""
+    return are_default_names(header[1:] if names_row_numbers(header[0]) else header)
 
 
 def _column_names(cells: Cells, ends: list[int], options: ReadOptions) -> list[str]:
@@ -97,26 +103,26 @@ def _mention_numbered_header(cells: Cells, found: Found) -> None:
         note(text)
 
 
-def _warn_of_shared_ids(origin: str, found: Found, kinds: tuple[str, str]) -> None:
+def _warn_of_shared_ids(found: Found, kinds: tuple[str, str]) -> None:
     sources = pc.unique(found.source)
     if len(shared := sources.filter(pc.is_in(sources, found.target))):
         warn(
-            f"{origin}: {kinds[0]} and {kinds[1]} share {counted(len(shared), 'id')}, such as {shared[0]}, each read "
-            f"as one vertex; if they are different things, give {flag('--bipartite')}"
+            f"{found.origin}: {kinds[0]} and {kinds[1]} share {counted(len(shared), 'id')}, such as {shared[0]}, "
+            f"each read as one vertex; if they are different things, give {flag('--bipartite')}"
         )
 
 
-def _with_vertex_rows(origin: str, found: Found) -> Found:
+def _with_vertex_rows(found: Found) -> Found:
     """Neo4j exports vertices and edges in one table, in which a vertex's row has an id and no ends."""
     key = id_column(list(found.edge_columns))
     if not key or pc.index(found.source, "").as_py() < 0:
         return found
     is_vertex = pc.and_(pc.equal(found.source, ""), pc.equal(found.target, ""))
-    ids = id_text(found.edge_columns[key].filter(is_vertex), origin)
-    edges = taken(found, np.flatnonzero(pc.invert(is_vertex)))
+    ids = id_text(found.edge_columns[key].filter(is_vertex), found.origin)
+    edges = found.take(np.flatnonzero(pc.invert(is_vertex)))
     if not pc.any(pc.is_in(edges.source, ids)).as_py():
         return found
-    note(f"{origin}: holds both vertices and edges; the {len(ids):,} rows with no ends are vertices")
+    note(f"{found.origin}: holds both vertices and edges; the {len(ids):,} rows with no ends are vertices")
 
     def filled(columns: dict[str, Any]) -> dict[str, Any]:
         return {name: c for name, c in columns.items() if name != key and pc.any(pc.not_equal(as_text(c), "")).as_py()}
@@ -125,7 +131,7 @@ def _with_vertex_rows(origin: str, found: Found) -> Found:
     return attrs.evolve(edges, edge_columns=filled(edges.edge_columns), ids=ids, node_columns=on_nodes)
 
 
-def _with_directions(origin: str, found: Found) -> Found:
+def _with_directions(found: Found) -> Found:
     """Follow Gephi's Type column. Among directed edges, an undirected one goes both ways."""
     for name, column in found.edge_columns.items():
         if name.lower() != "type" or not pa.types.is_string(column.type):
@@ -136,11 +142,6 @@ def _with_directions(origin: str, found: Found) -> Found:
         others = {key: other for key, other in found.edge_columns.items() if key != name}
         found = attrs.evolve(found, edge_columns=others, directed="directed" in kinds)
         if found.directed and len(kinds) > 1:
-            note(f"{origin}: its undirected edges are read as a directed edge each way")
-            back = np.flatnonzero(pc.not_equal(pc.utf8_lower(column), "directed"))
-            return attrs.evolve(
-                taken(found, np.concatenate([np.arange(len(column)), back])),
-                source=pa.concat_arrays([found.source, found.target.take(back)]),
-                target=pa.concat_arrays([found.target, found.source.take(back)]),
-            )
+            note(f"{found.origin}: its undirected edges are read as a directed edge each way")
+            return found.with_reversed(np.flatnonzero(pc.not_equal(pc.utf8_lower(column), "directed")))
     return found

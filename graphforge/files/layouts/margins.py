@@ -74,8 +74,8 @@ def _counts_in_first_row(cells: Cells) -> tuple[int, ...]:
         named = not any(map(is_number, cells.row(1)[:2]))
         return counts if named and _are_counts(counts, cells.rows(1)) else ()
     ids = np.unique(ends)
-    highest = ids[-1] + (ids[0] == 0)
-    if n_nodes != len(ids) and n_nodes < highest:
+    fewest_nodes = ids[-1] + 1 if ids[0] == 0 else ids[-1]
+    if n_nodes != len(ids) and n_nodes < fewest_nodes:
         return ()
     has_room_to_spare = n_nodes > max(len(ids), ids[-1] + 1) and n_edges < 10
     doubt = f"{cells.origin}: the first line ({' '.join(first)}) could be an edge, or the counts of vertices and edges"

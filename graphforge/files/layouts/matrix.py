@@ -57,6 +57,7 @@ def matrix_edges(matrix: Matrix, options: ReadOptions) -> Found:
         whole = bool(((weights == np.rint(weights)) & (np.abs(weights) < 2**53)).all())
         on_edges["weight"] = pa.array(weights.astype(np.int64) if whole else weights)
     return Found(
+        matrix.origin,
         pa.array(source),
         pa.array(target),
         on_edges,
