@@ -1,6 +1,7 @@
 """The commands that score samples: compare and rank."""
 
 import math
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -93,19 +94,35 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     )
     numbers = [name for name, column in real.features.items() if column.ndim == 1]
     columns = attrs.evolve(columns, features=numbers or None, no_features=not real.features)
-    # The flags for the real file's layout may apply too, but not to a sample that graphforge wrote.
-    alike = attrs.evolve(columns, source=reading.source, target=reading.target)
-    if not _written_by_graphforge(name):
-        alike = attrs.evolve(alike, layout=reading.layout, bipartite=reading.bipartite)
-    for attempt in [alike, columns][: 1 + (alike != columns)]:
+    alike = _with_layout_of_real(columns, reading, Path(name))
+    for attempt in [columns] if alike == columns else [alike, columns]:
         with suppress(InputError):
             return attempt.read(name)
     return attrs.evolve(plain, no_labels=reading.no_labels, no_weights=reading.no_weights).read(name)
 
 
-def _written_by_graphforge(name: str) -> bool:
-    path = Path(name)
-    return path.is_dir() or path.with_suffix(".nodes" + path.suffix).is_file()
+def _with_layout_of_real(columns: Reading, real: Reading, path: Path) -> Reading:
+    """Add the flags for the real file's layout, unless the sample at `path` is laid out as graphforge writes one."""
+    alike = attrs.evolve(columns, layout=real.layout, bipartite=real.bipartite)
+    with_ends = attrs.evolve(alike, source=real.source, target=real.target, header=real.header)
+    if with_ends == columns or path.is_dir():
+        return columns
+    header = _our_header(path)
+    if path.with_suffix(".nodes" + path.suffix).is_file() and (header or path.suffix == ".parquet"):
+        return columns
+    # A sample may have been parted from its vertices.
+    return alike if header and real.source not in header else with_ends
+
+
+def _our_header(path: Path) -> list[str]:
+    """Return a text table's first row if it starts with ``source,target``, and else nothing."""
+    from graphforge.files.unpacking import unpacked
+
+    if not path.is_file():
+        return []
+    with unpacked(path) as file, file.open(encoding="utf-8-sig", errors="replace") as text:
+        names = re.split("[,\t]", text.readline(2**16).rstrip())
+    return names if names[:2] == ["source", "target"] else []
 
 
 def show_comparison(

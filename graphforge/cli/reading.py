@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Reading:
-    """Each field is a flag, and an argument of `graphforge.read`; there the last three are empty lists."""
+    """Each field but `output` is a flag, and an argument of `graphforge.read`, where ``no_...`` is an empty list."""
 
     nodes: Annotated[Path | None, Option(metavar="FILE", help="The table of vertices.")] = None
     labels: Annotated[list[str] | None, Option("--label", metavar="COL", help="A vertex label; repeats.")] = None
@@ -38,13 +38,21 @@ class Reading:
     ] = None
     time: Annotated[str | None, Option(metavar="COL", help="The time of each row, which is then an event.")] = None
     dates: Annotated[str | None, Option(metavar="HOW", help="For 01/02/2024: day-first or month-first.")] = None
+    header: Annotated[
+        bool | None, Option("--header/--no-header", help="Whether the edges' first row names the columns.")
+    ] = None
     no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
     no_features: Annotated[bool, Option("--no-features", help="Use no vertex features.")] = False
     no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False
+    # The file that the command will write, if any. An input whose samples could not go there is refused before the fit.
+    output: Path | None = None
 
     def read(self, name: str) -> "Graph":
         """Read one input."""
+        from graphforge.files.formats import check_writable
+
         arguments = attrs.asdict(self)
+        del arguments["output"]
         if arguments.pop("no_labels"):
             if self.labels or self.bins:
                 raise InputError("--no-labels contradicts --label and --bin; give one or the other")
@@ -57,7 +65,10 @@ class Reading:
             if self.weights:
                 raise InputError("--no-weights contradicts --weight; give one or the other")
             arguments["weights"] = []
-        return gf.read(name, **arguments)
+        graph = gf.read(name, **arguments)
+        if self.output:
+            check_writable(graph, self.output)
+        return graph
 
 
 def without_vertex_files(names: list[str]) -> list[str]:
@@ -71,11 +82,13 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     flags = [
         inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
         for field in attrs.fields(Reading)
+        if field.name != "output"
     ]
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
-        command(reading=Reading(**{flag.name: arguments.pop(flag.name) for flag in flags}), **arguments)
+        given = {flag.name: arguments.pop(flag.name) for flag in flags}
+        command(reading=Reading(**given, output=arguments.get("output")), **arguments)
 
     parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"] + flags
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -16,8 +16,9 @@ from graphforge.files.vector_order import ordered_vectors, with_listing
 from graphforge.files.vertices import Vertices
 from graphforge.graph import Graph
 from graphforge.graph.edges import edge_keys
+from graphforge.graph.outward import reserved_names
 from graphforge.runtime.flags import flag
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
 
@@ -45,6 +46,11 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     graph = rows.onto(Graph(len(vertices.ids), rows.ends[:0], directed, names=vertices.names()))
     graph = graph.with_labels(labels).with_features(features | vectors)
     note_choice(records, options, graph)
+    for name in reserved_names(graph):
+        warn(
+            f"{origin}: written tables call the ends 'source' and 'target' and the vertices 'id', so a sample with "
+            f"the column {name!r} cannot be written as one; rename the column, or leave it out"
+        )
     return graph
 
 

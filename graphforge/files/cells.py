@@ -51,6 +51,8 @@ class Cells:
         The Arrow type of each column that held dates or times, and is now text.
     vectors
         The columns that held equally long lists of numbers, as matrices. They are not among `columns`.
+    doubt
+        A warning about the first row, to be given if the table proves to be an edge list.
     """
 
     origin: str
@@ -65,6 +67,7 @@ class Cells:
     ours: bool = False
     dates: dict[str, Any] = attrs.Factory(dict)
     vectors: dict[str, Any] = attrs.Factory(dict)
+    doubt: str = ""
 
     @classmethod
     def of(cls, origin: str, table: Any) -> Cells:

@@ -7,20 +7,24 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import attrs
+import numpy as np
 
 from graphforge.errors import InputError, unknown
 from graphforge.files.assembly import assemble
 from graphforge.files.frames import is_table, vertex_cells_of
 from graphforge.files.interop import as_graph, records_of
 from graphforge.files.options import ReadOptions
+from graphforge.files.reading_back import note_flags_to_read
 from graphforge.files.records import Records
 from graphforge.files.sniffing import ending_by_content
 from graphforge.files.unpacking import unpacked
 from graphforge.files.vectors import warn_of_other_vectors, with_vectors, write_vectors
 from graphforge.graph import FURTHER_COLUMNS, Graph
+from graphforge.graph.outward import reserved_names
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.atomic import mark_as_input, staged
-from graphforge.runtime.notes import note, warn
+from graphforge.runtime.litter import scratch_folder
+from graphforge.runtime.notes import holding_warnings, note, warn
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 # Plugins were free to claim these before any built-in did, so a plugin that does keeps them.
@@ -106,6 +110,7 @@ def read(
     edge_labels: Sequence[str] | None = None,
     time: str | None = None,
     dates: str | None = None,
+    header: bool | None = None,
 ) -> Graph:
     """Read a graph from a file or a table, with a note on standard error for each thing assumed, merged or dropped.
 
@@ -144,6 +149,8 @@ def read(
         The column with each row's time. Every row is then kept as an event, in `Graph.rows`.
     dates
         ``"day-first"`` or ``"month-first"``, for times such as 01/02/2024 that do not show which they are.
+    header
+        Whether the first row of a text table or a sheet of edges names its columns. By default its content decides.
 
     Returns
     -------
@@ -181,6 +188,7 @@ def read(
         edge_labels,
         time,
         dates,
+        header,
     )
     nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
     if not isinstance(path, str | os.PathLike):
@@ -262,6 +270,8 @@ def _records_of_graph(graph: Graph) -> Records:
 def write(graph: Any, path: str | os.PathLike[str]) -> None:
     """Write a graph to a file. A failure leaves existing files untouched.
 
+    If `read` would not guess which columns are labels, features and so on, a note gives the arguments that it needs.
+
     Parameters
     ----------
     graph
@@ -277,11 +287,37 @@ def write(graph: Any, path: str | os.PathLike[str]) -> None:
     Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
     """
     writer = format_for(path, "write")
-    graph = _as_held(as_graph(graph), getattr(writer, "holds", ()), Path(path))
+    holds = getattr(writer, "holds", ())
+    graph = _as_held(as_graph(graph), holds, Path(path))
     with staged(path) as file:
-        writer.write(attrs.evolve(graph, features={k: c for k, c in graph.features.items() if c.ndim == 1}), file)
+        writer.write(_without_vectors(graph), file)
         write_vectors(graph, file)
     warn_of_other_vectors(graph, Path(path))
+    if holds and hasattr(writer, "read"):
+        note_flags_to_read(graph, Path(path))
+
+
+def check_writable(graph: Graph, path: Path) -> None:
+    """Refuse now a graph whose columns' names would keep a sample of it from being written to `path`.
+
+    Each format reserves its own names, so it is tried on one edge. A `path` with no format's ending is let pass.
+    """
+    if not reserved_names(graph) or not path.name.lower().endswith(tuple(_by_ending())):
+        return
+    writer = format_for(path, "write")
+    if graph.rows is None:
+        trial = attrs.evolve(graph, edges=graph.edges[:1], weights={k: w[:1] for k, w in graph.weights.items()})
+    else:
+        trial = graph.with_rows(graph.rows.take(np.arange(len(graph.rows))[:1]))
+    with scratch_folder() as folder, holding_warnings():
+        try:
+            writer.write(_without_vectors(_as_held(trial, getattr(writer, "holds", ()), path)), folder / path.name)
+        except InputError as error:
+            raise InputError(f"cannot write {path}: {error}") from None
+
+
+def _without_vectors(graph: Graph) -> Graph:
+    return attrs.evolve(graph, features={name: column for name, column in graph.features.items() if column.ndim == 1})
 
 
 def _as_held(graph: Graph, holds: Sequence[str], path: Path) -> Graph:

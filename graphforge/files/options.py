@@ -34,12 +34,15 @@ class ReadOptions:
     edge_labels: Sequence[str] | None = None
     time: str | None = None
     dates: str | None = None
+    header: bool | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.merge not in (None, *MERGES):
             raise unknown("way to merge", str(self.merge), MERGES)
         if self.dates not in (None, "day-first", "month-first"):
             raise unknown("order of dates", str(self.dates), ("day-first", "month-first"))
+        if self.header is not None and not isinstance(self.header, bool):  # To pandas, header=0 means the first row.
+            raise InputError(f"header must be True, False or None; got {self.header!r}")
         if self.merge and self.time:
             raise InputError(f"the rows of an event log are not merged; give {flag('--time')} or {flag('--merge')}")
         if self.layout not in (None, *LAYOUTS):

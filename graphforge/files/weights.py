@@ -19,6 +19,9 @@ from graphforge.files.records import Records
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import warn
 
+# Whether a column holds weights is judged by its first rows.
+ROWS_JUDGED = 1000
+
 
 def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
     """Return the named weight columns; or, if none is named, the numeric ones that are not ids or times."""
@@ -37,7 +40,7 @@ def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, 
 
 def _holds_amounts(name: str, column: Any) -> bool:
     """Say whether a column is mostly numbers, and these are neither times nor codes such as 02139."""
-    filled = [value for value in column[:1000].to_pylist() if value not in (None, "")]
+    filled = [value for value in column[:ROWS_JUDGED].to_pylist() if value not in (None, "")]
     numbers = [number for value in filled if (number := loose_number(value)) is not None]
     if not names_a_weight(name) and any(re.fullmatch(r"0\d+", str(value)) for value in filled):
         return False

@@ -11,10 +11,19 @@ from graphforge.graph.features import is_sparse, numbers_as_arrow
 from graphforge.runtime.limits import require_memory
 
 
+def reserved_names(graph: Any) -> list[str]:
+    """Return the columns that have the name of the written tables' own: ``source``, ``target`` or ``id``."""
+    return _reserved([*graph.labels, *graph.features], [*graph.times, *graph.edge_labels, *graph.weights])
+
+
+def _reserved(on_vertices: Collection[str], on_edges: Collection[str]) -> list[str]:
+    return [name for name in on_edges if name in ("source", "target")] + [name for name in on_vertices if name == "id"]
+
+
 def check_column_names(on_vertices: Collection[str], on_edges: Collection[str]) -> None:
     """Refuse columns that could not stand in the tables of vertices and edges."""
-    if clash := {"source", "target"} & {*on_edges} | {"id"} & {*on_vertices}:
-        raise InputError(f"the column {min(clash)!r} has the name of one of the tables' own; rename it")
+    if clash := _reserved(on_vertices, on_edges):
+        raise InputError(f"the column {clash[0]!r} has the name of one of the tables' own; rename it")
     for names in (list(on_vertices), list(on_edges)):
         if len(set(names)) < len(names):
             raise InputError(f"two columns are called {max(names, key=names.count)!r}; rename one")

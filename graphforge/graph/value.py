@@ -275,6 +275,8 @@ class Graph:
     def to_pandas(self) -> tuple[Any, Any]:
         """Return the tables of `to_arrow` as data frames, which ``read(edges, nodes=nodes)`` takes back.
 
+        The frames do not say which columns are labels and which features: name them to `read`, or it guesses.
+
         Examples
         --------
         >>> edges, nodes = gf.Graph.from_edges([(0, 1)], names=["ann", "bo"], weights={"km": [5]}).to_pandas()

@@ -12,6 +12,7 @@ import pyarrow.csv as pv
 
 from graphforge import Graph, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, id_column, mark_as_input, read_utf8
+from graphforge_tables.first_row import header_flag
 from graphforge_tables.text import read_cells
 
 
@@ -34,12 +35,24 @@ def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: bool = F
 
     by_position = bool(given) and all(re.fullmatch(r"column\d+", name) for name in given)
     adjacency = options.layout == "adjacency"
-    return read_cells(path, content, is_header, headless=by_position, adjacency=adjacency, sheet=sheet)
+    remedy = f"give {header_flag(False)}"
+    return read_cells(
+        path,
+        content,
+        is_header,
+        remedy,
+        has_header=options.header,
+        headless=by_position,
+        adjacency=adjacency,
+        sheet=sheet,
+    )
 
 
 def vertex_cells(path: Path, content: bytes, sheet: bool = False) -> Cells:
     """Read a table of vertices."""
-    return read_cells(path, content, lambda row: bool(id_column(row)), sheet=sheet)
+    return read_cells(
+        path, content, lambda row: bool(id_column(row)), "put a header above it, with 'id' first", sheet=sheet
+    )
 
 
 @attrs.frozen

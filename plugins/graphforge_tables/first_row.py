@@ -7,19 +7,27 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge.toolkit import end_flags, note, warn
+from graphforge.toolkit import end_columns, note, warn
 from graphforge_tables.lines import is_number
+from graphforge_tables.opening import Opening
 
 _COLUMN_WORD = re.compile(
     r"(?i).*(id|name|node|user|item|person|actor|gene|friend|from|source|target|relation|type|_[ab12])"
 )
+# Among fewer rows than this, a vertex often has only one edge.
+_FEW_ROWS = 10
 
 
-def is_a_header(path: Path, rows: list[list[str]], columns: list[Any]) -> bool:
-    """Judge the first of `rows`. `columns` hold the whole table, that row included."""
+def header_flag(header: bool) -> str:
+    """Spell the option that says whether there is a header, for the command line and for Python."""
+    return f"{'--header' if header else '--no-header'} (in Python, header={header})"
+
+
+def is_a_header(path: Path, rows: list[list[str]], columns: list[Any], remedy: str) -> bool:
+    """Judge the first of `rows`. `columns` hold the whole table, that row included. `remedy` undoes a wrong yes."""
     head, below = rows[0], rows[1:]
-    if head == [str(i) for i in range(len(head))] and below and not any(is_number(c) for r in below for c in r[:2]):
-        return True  # pandas numbers the columns that have no names.
+    if _numbers_columns(head) and below and not any(is_number(c) for r in below for c in r[:2]):
+        return True
     if any(map(is_number, head)):
         return False
     firsts, others = {row[0] for row in below}, {cell for row in below for cell in row[1:]}
@@ -31,11 +39,46 @@ def is_a_header(path: Path, rows: list[list[str]], columns: list[Any]) -> bool:
         return False
     if not over_numbers and _is_like_the_rest(head, below, columns):
         return False
+    if end_columns(head):
+        return True
     alike = len(head) > 1 and len(head[0]) > 3 and (head[0][:3] == head[1][:3] or head[0][-3:] == head[1][-3:])
-    sure = over_numbers or alike or any(map(_COLUMN_WORD.fullmatch, head))
-    advice = f"if it is data, give {end_flags('column1', 'column2')}"
-    (note if sure else warn)(f"{path}: took the first row ({', '.join(head[:4])}) as a header; {advice}")
+    text = f"{path}: took the first row ({', '.join(head[:4])}) as a header; if it is data, {remedy}"
+    if over_numbers or alike or any(map(_COLUMN_WORD.fullmatch, head)):
+        note(text)
+    else:
+        warn(text)
     return True
+
+
+def _numbers_columns(row: list[str]) -> bool:
+    """Say whether a row is 0, 1, 2..., which pandas writes above columns that have no names."""
+    return row == [str(index) for index in range(len(row))]
+
+
+def doubt_about_first_edge(path: Path, opening: Opening, columns: list[Any]) -> str:
+    """Return a warning if a first row that is read as data may be pandas' header, and else nothing.
+
+    In a plain CSV file nothing can tell the two apart. Lists with spaces or below comments seldom come from pandas, and
+    often start with the edge 0 1, so there it is doubted only if it is out of place.
+    """
+    first = opening.rows[0]
+    if len(columns) < 2 or len(columns[0]) < 2 or not _numbers_columns(first):
+        return ""
+    if (opening.delimiter == " " or opening.skipped) and _is_in_place(columns[0][1:], columns[1][1:]):
+        return ""
+    return (
+        f"{path}: the first row, {','.join(first)}, is read as an edge, but pandas writes it as a header; "
+        f"give {header_flag(True)} if it is one, or {header_flag(False)} if it is an edge"
+    )
+
+
+def _is_in_place(source: Any, target: Any) -> bool:
+    """Say whether the edge 0 1 fits ahead of these: the next touches it, none repeats it, and 0 is a vertex."""
+    touched = bool({source[0].as_py(), target[0].as_py()} & {"0", "1"})
+    from_zero = pc.equal(source, "0")
+    repeated = pc.any(pc.and_(from_zero, pc.equal(target, "1"))).as_py()
+    has_zero = pc.any(pc.or_(from_zero, pc.equal(target, "0"))).as_py()
+    return touched and not repeated and (has_zero or len(source) < _FEW_ROWS)
 
 
 def _shape(cell: str) -> str:

@@ -41,18 +41,23 @@ class Opening:
         return len(self.header or self.rows[0])
 
 
-def find_opening(path: Path, lines: list[Line], is_header: IsHeader, delimiters: str, adjacency: bool) -> Opening:
-    """Find where the rows start. `is_header` knows a header by its names; an `adjacency` list may be ragged."""
+def find_opening(
+    path: Path, lines: list[Line], is_header: IsHeader, delimiters: str, adjacency: bool, has_header: bool | None
+) -> Opening:
+    """Find where the rows start. `is_header` knows a header by its names; an `adjacency` list may be ragged.
+
+    `has_header` is what the user says of the first row, if anything.
+    """
     if lines and (hint := re.fullmatch(r"sep=(.)", lines[0].text)):  # Excel's own way to name the delimiter.
         lines, delimiters = lines[1:], hint[1]
     plain = [line for line in lines if not line.is_comment]
-    for index, line in enumerate(plain[:_TITLE_LINES]):
+    for index, line in enumerate([] if has_header is False else plain[:_TITLE_LINES]):
         for delimiter in delimiters:
             header = cells_in(line.text, delimiter)
             if is_header(header) and (delimiter != " " or not set(line.text) & set(",\t;|")):
                 if len(header) == 1 and (index or set(line.text) & set(delimiters.strip(" "))):
                     continue
-                if _is_an_edge(header, plain[:index] + plain[index + 1 :], index, delimiter):
+                if not has_header and _is_an_edge(header, plain[:index] + plain[index + 1 :], index, delimiter):
                     continue
                 _note_title(path, plain[:index])
                 return _below(line, header, plain[index + 1 :], delimiter)
@@ -67,9 +72,11 @@ def find_opening(path: Path, lines: list[Line], is_header: IsHeader, delimiters:
     header_line, named = _commented_header(comments, rows, delimiter, is_header)
     shaped = [line for line in comments if line != header_line and looks_like_data(line.text, delimiter, len(rows[0]))]
     note_skipped(path, shaped)
-    if named and not adjacency:
+    if named and not adjacency and has_header is not False:
         return Opening(delimiter, rows, plain[0].number - 1, named, commented=True)
-    if not adjacency and (_lacks_corner(plain[0], rows) or not rows[0][0]):
+    if has_header is None and not adjacency:
+        has_header = _lacks_corner(plain[0], rows) or not rows[0][0]
+    if has_header:
         return _below(plain[0], rows[0], plain[1:], delimiter)
     if not adjacency and _could_be_counts(plain[0], rows):
         counts = tuple(map(int, re.findall(r"\d+", plain[0].text)))

@@ -17,7 +17,7 @@ import pyarrow.csv as pv
 from graphforge import InputError
 from graphforge.toolkit import Cells, map_threads
 from graphforge_tables.comments import without_comments
-from graphforge_tables.first_row import is_a_header
+from graphforge_tables.first_row import doubt_about_first_edge, is_a_header
 from graphforge_tables.lines import first_lines, is_number
 from graphforge_tables.networkx_lists import as_csv, is_from_networkx
 from graphforge_tables.opening import IsHeader, Opening, find_opening
@@ -59,22 +59,34 @@ def read_cells(
     path: Path,
     content: bytes,
     is_header: IsHeader,
+    remedy: str,
     *,
+    has_header: bool | None = None,
     headless: bool = False,
     adjacency: bool = False,
     sheet: bool = False,
 ) -> Cells:
     """Read every cell as text. `is_header` recognises a header, which may stand below a title.
 
-    A `headless` table has no other header. The rows of an `adjacency` list may differ in length. A `sheet` has been
-    turned into text with commas.
+    Parameters
+    ----------
+    remedy
+        What the user can do if a first row of data is taken for a header.
+    has_header
+        What the user says of the first row; None leaves it to the evidence.
+    headless
+        The first row is not to be judged: it is data, unless it is plainly a header.
+    adjacency
+        The rows may differ in length.
+    sheet
+        The text was made from a workbook, with commas.
     """
     lines, unit = first_lines(content), "row" if sheet else "line"
     if not sheet and is_from_networkx(lines):
         text, names = as_csv(path, content)
         body = _Body(path, text, ",", 0, unit)
         return Cells(str(path), _columns(body, len(names)), names, body.place)
-    opening = find_opening(path, lines, is_header, "," if sheet else _DELIMITERS, adjacency)
+    opening = find_opening(path, lines, is_header, "," if sheet else _DELIMITERS, adjacency, has_header)
     body = _body(path, content, opening, unit)
     header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
     cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
@@ -84,16 +96,16 @@ def read_cells(
     try:
         cells = attrs.evolve(cells, columns=_columns(body, opening.width))
     except pa.ArrowInvalid as error:
-        return _ragged(cells, body, opening, adjacency, str(error))
-    if header is None and not (headless or opening.counts) and _has_header(path, opening, cells.columns, adjacency):
-        cells = attrs.evolve(cells.rows(1), header=[re.sub(_GUARDED, r"\1", name) for name in opening.rows[0]])
+        cells = _ragged(cells, body, opening, adjacency, str(error))
+        return _without_words_above_numbers(cells, opening) if adjacency and has_header is None else cells
+    if header is None and has_header is None and not (headless or opening.counts):
+        first = opening.rows[0]
+        is_a_list = adjacency and (not all(first[1:]) or opening.delimiter == " ")
+        if not is_a_list and is_a_header(path, opening.rows, cells.columns, remedy):
+            cells = attrs.evolve(cells.rows(1), header=[re.sub(_GUARDED, r"\1", name) for name in first])
+        else:
+            cells = attrs.evolve(cells, doubt=doubt_about_first_edge(path, opening, cells.columns))
     return _without_empty_columns(cells)
-
-
-def _has_header(path: Path, opening: Opening, columns: list[Any], adjacency: bool) -> bool:
-    if adjacency and (not all(opening.rows[0][1:]) or opening.delimiter == " "):
-        return False
-    return is_a_header(path, opening.rows, columns)
 
 
 def _body(path: Path, content: bytes, opening: Opening, unit: str) -> _Body:
@@ -202,8 +214,12 @@ def _ragged(cells: Cells, body: _Body, opening: Opening, adjacency: bool, error:
             batch = []
     values = pa.concat_arrays([*chunks, pa.array(batch, pa.string())])
     lists = pa.ListArray.from_arrays(np.cumsum(lengths, dtype=np.int32), values)
-    cells = attrs.evolve(cells, ragged=lists, fault=fault or f"{body.path}: {error}")
+    return attrs.evolve(cells, ragged=lists, fault=fault or f"{body.path}: {error}")
+
+
+def _without_words_above_numbers(cells: Cells, opening: Opening) -> Cells:
+    """Take the first row of a ragged adjacency list as its header, if it alone is words."""
     head, below = opening.rows[0], opening.rows[1:]
-    if adjacency and cells.header is None and below and not any(map(is_number, head)) and is_number(below[0][0]):
-        return attrs.evolve(cells, header=head, ragged=lists[1:], place=lambda row: body.place(row + 1))
+    if cells.header is None and below and not any(map(is_number, head)) and is_number(below[0][0]):
+        return attrs.evolve(cells, header=head, ragged=cells.ragged[1:], place=lambda row: cells.place(row + 1))
     return cells

@@ -56,8 +56,8 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
     )
     if not found.sides and name_different_things(*kinds):
         _warn_of_shared_ids(found, kinds)
-    if cells.header is None and len(cells) > 1:
-        _mention_numbered_header(cells, found)
+    if cells.doubt:
+        warn(cells.doubt)
     found = _with_directions(_with_vertex_rows(found))
     return without_absent_pairs(cells, found, options)
 
@@ -88,19 +88,6 @@ def _is_no_weight(cells: Cells, index: int, ends: list[int]) -> bool:
         return False
     glimpse = Glimpse.of(cells.columns[index])
     return len(cells) > 1 and (glimpse.counts_rows or (index == 0 and len(cells) > 3 and glimpse.is_rising))
-
-
-def _mention_numbered_header(cells: Cells, found: Found) -> None:
-    """pandas writes 0,1 above columns that have no names. That is a usual first edge too, but seldom a lone one."""
-    if cells.row(0) != [str(index) for index in range(len(cells.columns))]:
-        return
-    rest = pa.chunked_array([found.source[1:], found.target[1:]])
-    lone = [pc.index(rest, pa.scalar(vertex).cast(rest.type)).as_py() < 0 for vertex in ("0", "1")]
-    text = f"{cells.origin}: the first row, {','.join(cells.row(0))}, is read as an edge; if it is a header, remove it"
-    if all(lone):
-        warn(text)
-    elif lone[0]:
-        note(text)
 
 
 def _warn_of_shared_ids(found: Found, kinds: tuple[str, str]) -> None:

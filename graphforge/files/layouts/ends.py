@@ -1,5 +1,7 @@
 """Which two columns of an edge list hold the ends."""
 
+from itertools import combinations
+
 from graphforge.errors import InputError, find_column
 from graphforge.files.cells import Cells
 from graphforge.files.headers import (
@@ -17,6 +19,7 @@ from graphforge.runtime.notes import note
 
 # With fewer rows than this, small whole weights often pass for vertices by chance.
 _ENOUGH_ROWS = 20
+_COLUMNS_SHOWN = 12
 
 
 def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
@@ -32,7 +35,7 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
     if len(names) < 2:
         raise InputError(f"{cells.origin}: an edge list needs two columns, and this has only {names}")
     others = [index for index, name in enumerate(names) if name not in options.edge_columns()]
-    if (options.time or options.edge_labels) and len(others) == 2:
+    if len(names) > 2 and len(others) == 2:
         return others
     first = 1 if len(names) > 2 and cells.header and names_row_numbers(cells.header[0]) else 0
     if len(names) == first + 2 and names[-1].lower() in ("weight", "count"):
@@ -51,21 +54,39 @@ def find_ends(cells: Cells, options: ReadOptions) -> list[int]:
     if all(are_ids[:2]) and not any(are_ids[2:]) and name_different_things(*names[first : first + 2]):
         note(f"{cells.origin}: took {names[first]} and {names[first + 1]} as the ends (else give {end_flags()})")
         return [first, first + 1]
-    likely = [name for name in names[first:] if not names_bookkeeping(name) or name.lower().endswith("id")]
-    example = f", such as {end_flags(*likely[:2])}" if len(likely) > 1 else f" with {end_flags()}"
+    likely = _likely_ends(cells, first)
+    example = f", such as {end_flags(*likely)}" if likely else f" with {end_flags()}"
     raise InputError(
-        f"{cells.origin}: cannot tell the edges' ends among {names[:12]}; name them{example} "
+        f"{cells.origin}: cannot tell the edges' ends among {names[:_COLUMNS_SHOWN]}; name them{example} "
         f"(if a row is not one edge, give {flag('--layout', 'matrix')} or {flag('--layout', 'adjacency')})"
     )
 
 
+def _likely_ends(cells: Cells, first: int) -> list[str]:
+    """Return two columns to suggest as the ends: the first that share most of their values, or else the first."""
+    glimpses = {
+        name: Glimpse.of(column)
+        for name, column in zip(cells.names[first:_COLUMNS_SHOWN], cells.columns[first:], strict=False)
+        if not names_bookkeeping(name) or name.lower().endswith("id")
+    }
+    pairs = list(combinations(glimpses, 2))
+    return list(max(pairs, key=lambda pair: glimpses[pair[0]].overlap(glimpses[pair[1]]) > 0.5, default=()))
+
+
+def _nature(column: Glimpse) -> str:
+    """Say what a column ahead of the ends seems to hold."""
+    if column.is_times:
+        return "times"
+    return "row numbers" if column.counts_rows else "no vertices"
+
+
 def _by_content(cells: Cells, first: int) -> list[int]:
-    """Look for a leading time or row number, and for triples. Return nothing if there is no sign of either."""
+    """Look for a column ahead of the ends, and for triples. Return nothing if there is no sign of either."""
     if len(cells.columns) > first + 3 and all(Glimpse.of(c).is_dates for c in cells.columns[first : first + 2]):
         first += 1  # A date, and then the time of day.
     a, b, c = (Glimpse.of(column) for column in cells.columns[first : first + 3])
     for ends, (sure, possible), what in (
-        ([first + 1, first + 2], _leads(a, b, c), "the first column seems to be a time or a row number"),
+        ([first + 1, first + 2], _leads(a, b, c), f"{cells.names[first]} seems to hold {_nature(a)}"),
         ([first, first + 2], _are_triples(a, b, c), "the middle column seems to be the kind of each edge"),
     ):
         source, target = (cells.names[end] for end in ends)
@@ -79,13 +100,12 @@ def _by_content(cells: Cells, first: int) -> list[int]:
 
 
 def _leads(a: Glimpse, b: Glimpse, c: Glimpse) -> tuple[bool, bool]:
-    """Say whether `a` is surely, and whether it is possibly, a time or a row number ahead of the ends `b` and `c`."""
+    """Say whether `a` is surely, and whether it is possibly, a time or other column ahead of the ends `b` and `c`."""
     rows, shared, apart = len(a.cells), b.overlap(c) > 0, not a.values & (b.values | c.values)
     if a.is_times and not b.is_times and not c.is_times and apart:
-        alike = bool(b.numbers) and max(b.numbers) > 1e8  # Long ids, some of which happen to look like times.
-        return not alike and (a.is_dates or (a.is_sorted and shared)), not alike and (
-            shared or c.is_words or a.is_sorted
-        )
+        if b.numbers and max(b.numbers) > 1e8:  # Long ids, some of which happen to look like times.
+            return False, False
+        return a.is_dates or (a.is_sorted and shared), shared or c.is_words or a.is_sorted
     if b.is_words and c.is_words:
         unique = len(a.values) == rows
         return apart and shared and (bool(a.numbers) or unique), apart and (shared or (a.counts_rows and rows > 2))

@@ -29,7 +29,7 @@ def without_counts(cells: Cells, options: ReadOptions) -> tuple[Cells, Any]:
             advice = f"for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')}"
             raise InputError(f"{cells.fault} ({advice})")
     elif options.layout is None and (counts := _counts_in_first_row(cells)):
-        cells = cells.rows(1)
+        cells = attrs.evolve(cells.rows(1), doubt="")
     else:
         return cells, None
     note(f"{cells.origin}: took the first line ({' '.join(map(str, counts))}) as counts, and not as an edge")

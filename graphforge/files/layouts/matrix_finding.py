@@ -55,7 +55,7 @@ def find_matrix(cells: Cells, options: ReadOptions) -> Matrix | None:
     if width < 2 or not len(cells):
         return None
     if cells.header is None or (cells.ends_first and not end_columns(cells.names)):
-        matrix = _without_header(cells, told, options.bipartite)
+        matrix = _without_header(cells, told, options)
     else:
         matrix = _with_row_names(cells, told, options.bipartite) or _with_column_names(cells, told, options.bipartite)
     if matrix is None and told and not end_columns(cells.names):
@@ -73,11 +73,13 @@ def _refuse_text(cells: Cells) -> None:
             )
 
 
-def _without_header(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
+def _without_header(cells: Cells, told: bool, options: ReadOptions) -> Matrix | None:
     """A first row with numbers in it may still be a header, as vertices are often named by numbers."""
-    width, first = len(cells.columns), cells.row(0)
+    width, first, bipartite = len(cells.columns), cells.row(0), options.bipartite
     if not (told or bipartite or abs(len(cells) - width) <= 1 or not is_number(first[0])):
         return None
+    if options.header is False:
+        return _without_column_names(cells, told, bipartite)
     below = attrs.evolve(cells.rows(1), header=first)
     has_corner = not is_number(first[0]) and len(cells) > 1 and all(map(is_number, first[1:]))
     if len(cells) == width and (has_corner or width > 4) and _same_names(texts(below.columns[0]), first[1:]):
@@ -97,7 +99,12 @@ def _without_header(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
         values = values_of(below, 0, _ROWS_CHECKED)
         if values is not None and (is_binary(values) or (told and width > 3)):
             return _with_column_names(below, True, bipartite)
-    glimpse = values_of(cells, 0, _ROWS_CHECKED)
+    return _without_column_names(cells, told, bipartite)
+
+
+def _without_column_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
+    """A matrix whose first row is one of its own."""
+    width, glimpse = len(cells.columns), values_of(cells, 0, _ROWS_CHECKED)
     if glimpse is None or (_has_numbered_rows(cells) and (told or width > 4)):
         # The rows may have names, though the columns have none.
         values = values_of(cells, 1) if told or len(cells) == width - 1 else None
