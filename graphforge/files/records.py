@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from graphforge.files.cells import Cells
 from graphforge.files.layouts import find_edges
+from graphforge.files.layouts.margins import without_vertex_totals
 from graphforge.files.options import ReadOptions
 from graphforge.files.vertices import SIDE, VertexTable
 
@@ -95,7 +96,7 @@ class Records:
 
     def with_vertices(self, vertices: Any) -> "Records":
         """Return these records with a table of vertices: an Arrow table or `Cells`."""
-        table = VertexTable.of(Cells.of(self.origin, vertices))
+        table = VertexTable.of(without_vertex_totals(Cells.of(self.origin, vertices)))
         if not pa.types.is_string(self.source.type):
             return attrs.evolve(self, vertices=table)
         if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():

@@ -49,7 +49,10 @@ class VertexTable:
         if key.lower() != "id":
             note(f"{cells.origin}: took the vertices' column {key!r} as their ids")
         vectors = {name: (cells.origin, matrix) for name, matrix in cells.vectors.items()}
-        return cls(key, id_text(columns.pop(key), cells.origin), columns, vectors)
+        ids = id_text(columns.pop(key), cells.origin)
+        if (blank := pc.index(ids, "").as_py()) >= 0:
+            warn(f"{cells.origin}, {cells.place(blank)}: a vertex has an empty id; delete the row if it is no vertex")
+        return cls(key, ids, columns, vectors)
 
     def has_unique_ids(self) -> bool:
         """Say whether no id is listed twice."""

@@ -93,6 +93,24 @@ def test_an_amount_is_not_suggested_as_an_end_and_naming_it_leaves_the_ends(tmp_
     assert pairs(gf.read(path, weights=["amount"])) == RING
 
 
+def with_people(tmp_path, *last_rows):
+    rows = ["id,score", "ann,0.5", "bo,", "cy,2.25", *last_rows]
+    (tmp_path / "table.nodes.csv").write_text("\n".join(rows))
+    return gf.read(written(tmp_path, "source,target", [("ann", "bo"), ("bo", "cy")]))
+
+
+def test_a_row_of_totals_is_no_vertex_if_it_adds_up(tmp_path, capsys):
+    assert with_people(tmp_path, "Total,2.75").names.tolist() == ["ann", "bo", "cy"]
+    assert "line 5: skipped a row of totals" in capsys.readouterr().err
+    assert with_people(tmp_path, "Total,9").names.tolist() == ["ann", "bo", "cy", "Total"]
+    assert "line 5: 'Total' is read as a vertex" in capsys.readouterr().err
+
+
+def test_a_vertex_with_no_id_gets_a_warning(tmp_path):
+    with pytest.warns(gf.GraphforgeWarning, match="table.nodes.csv, line 5: a vertex has an empty id"):
+        with_people(tmp_path, ",points")
+
+
 def test_two_ids_of_different_things_are_the_ends(tmp_path):
     rows = [(1 + i % 7, 1 + i % 5, 1 + i % 3, 964982703 + i) for i in range(35)]
     graph = gf.read(written(tmp_path, "userId,movieId,rating,timestamp", rows), bipartite=True)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from graphforge.errors import InputError
 from graphforge.files.cells import Cells, all_match, as_text, is_number
+from graphforge.files.headers import id_column
 from graphforge.files.options import ReadOptions
 from graphforge.runtime.flags import flag
 from graphforge.runtime.limits import require_memory
@@ -110,7 +111,26 @@ def without_totals(cells: Cells, ends: list[int]) -> Cells:
     return cells
 
 
+def without_vertex_totals(vertices: Cells) -> Cells:
+    """Drop the last row of a table of vertices, if its id calls it a total and it sums up a column."""
+    if len(vertices) < 3 or vertices.vectors:
+        return vertices
+    last, above = vertices.row(len(vertices) - 1), vertices.rows(0, len(vertices) - 1)
+    name = last[vertices.names.index(id_column(vertices.names) or vertices.names[0])]
+    if not TOTALS.fullmatch(name):
+        return vertices
+    where = f"{vertices.origin}, {vertices.place(len(above))}"
+    # Zeros add up by chance.
+    if any(cell.strip("0.") and _is_sum(cell, column) for cell, column in zip(last, above.columns, strict=True)):
+        note(f"{where}: skipped a row of totals")
+        return above
+    note(f"{where}: {name!r} is read as a vertex; delete the row if it is totals")
+    return vertices
+
+
 def _is_sum(cell: str, column: Any) -> bool:
+    if pa.types.is_string(column.type):
+        column = column.filter(pc.not_equal(column, ""))
     try:
         return bool(np.isclose(float(cell), pc.sum(column.cast(pa.float64())).as_py() or 0))
     except ValueError:
