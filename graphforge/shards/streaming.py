@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from graphforge.contracts import EdgePlan, EdgeStream, Request, Streaming, declares
+from graphforge.contracts import Accepting, AcceptingByFamily, EdgePlan, EdgeStream, Request, Streaming, declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.draft import Draft
@@ -67,11 +67,16 @@ class Shards:
         with running(part.name, diagnostics):
             layout = lay_out(member.states[slot], draft.structure, rng) if lay_out else None
         if layout is None:
-            raise _refusal(model, ["proposer", *unable], ["+".join(str(parts[slot]) for slot in planners), *culprits])
+            with running(parts["proposer"].name, {}):
+                plans_alone = slot != "proposer" and member.states["proposer"].plan(request, rng) is not None
+            culprits.insert(0, "+".join(str(parts[planner]) for planner in planners))
+            raise _refusal(model, [slot if plans_alone else "proposer", *unable], culprits)
         if unable:
             raise _refusal(model, unable, culprits)
         labels, plan = layout
         with checking(part.name):
+            if model.schema.labels and not labels:
+                raise InputError("its plan has no labels; wrap it in a toolkit.LabelledPlan")
             vertices = attrs.evolve(draft.graph, diagnostics=diagnostics).with_labels(labels)
             draft = attrs.evolve(draft, graph=vertices.with_labels(model.schema.conform_labels(vertices.label_columns)))
         pieces_in_shard = max(shard_edges, _SMALLEST_SHARD) * max(plan.n_pieces, 1) / max(request.n_edges, 1)
@@ -156,10 +161,17 @@ def _refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputErr
     keeps_correlator = "correlator" in parts and "correlator" not in slots
     if "proposer" in slots and not keeps_correlator:
         parts |= {"proposer": STAGES["proposer"].stand_in_alone, "correlator": ""}
+    elif "correlator" in slots and not _suits_stand_in(model):
+        parts["correlator"] = ""
     example = "+".join(parts[slot] for kind in STAGES for slot in parts if kind_of(slot) == kind and parts[slot])
-    if example == model.recipe and "correlator" not in slots:
-        return _refusal(model, [*slots, "correlator"], culprits)
     culprit = " and ".join(dict.fromkeys(culprits))
     return InputError(
         f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can"
     )
+
+
+def _suits_stand_in(model: Pipeline) -> bool:
+    """Say whether the proposer needs a correlator, and can be steered by the stand-in that has not been tried yet."""
+    steerable = isinstance(model.members[0].states["proposer"], Accepting | AcceptingByFamily)
+    tried = model.parts["correlator"].name == STAGES["correlator"].stand_in
+    return steerable and not tried and not declares(model.parts["proposer"].settings, "models_labels")

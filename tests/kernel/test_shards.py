@@ -88,6 +88,10 @@ def test_a_foreign_folder_is_left_alone(model, tmp_path):
         ("anneal+strength", "mosaic+pooled"),
         ("spatial+arrange+pooled", "mosaic+pooled"),
         ("mosaic+connect+pooled", "mosaic+pooled"),
+        ("mosaic+arrange+mean", "mosaic+mean"),
+        ("mosaic+agm+mean", "mosaic+mean"),
+        ("mag+agm+mean", "mag+mean"),
+        ("cl(exact_degrees=true)+agm+mean", "cl+agm+mean"),
         ("er+strength", "er+independent+pooled"),
     ],
 )
