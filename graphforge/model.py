@@ -71,7 +71,8 @@ class Model:
         **parts
             By kind, as for `fitted`. A `Model` gives its parts of that kind, with their columns; the proposer brings
             the size. A fitted state, such as an edited copy of what `fitted` returns, takes one slot (``refiner``,
-            ``refiner_2``, ...). None removes the kind.
+            ``refiner_2``, ...). A function takes the slot's state and returns an edited one; if the recipe was fitted
+            to several graphs in turn, it is called for each. None removes the kind.
 
         Examples
         --------

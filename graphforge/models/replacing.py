@@ -1,7 +1,7 @@
 """A model made of the parts of several, or with a state that the user has edited."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -36,7 +36,7 @@ class _Placed:
 
 
 def replace_parts(model: Pipeline, given: Mapping[str, Any]) -> Pipeline:
-    """Do the work of `Model.replace`. A value is a `Pipeline`, a fitted state or None."""
+    """Do the work of `Model.replace`. A value is a `Pipeline`, a fitted state, a function of one, or None."""
     slots = _placed(model)
     for slot, value in given.items():
         slots = _with(slots, model, slot, value)
@@ -88,8 +88,16 @@ def _with(slots: dict[str, _Placed], model: Pipeline, slot: str, value: Any) -> 
         if kind == "proposer":
             raise InputError("a model needs a proposer")
         return others
+    if callable(value) and not hasattr(value, "sample"):
+        return slots | {slot: _each_edited(slots.get(slot), model, slot, value)}
     if not isinstance(value, Pipeline):
-        return slots | {slot: _edited(slots.get(slot), model, kind, value)}
+        placed = _edited(old := slots.get(slot), model, kind, value)
+        if old and any(state is not old.states[0] for state in old.states):
+            warn(
+                f"{old.part.name} was fitted to {len(old.states)} graphs in turn, and this one state now stands for "
+                f"them all; to edit each, give a function: replace({slot}=lambda state: ...)"
+            )
+        return slots | {slot: placed}
     if value.schema.directed != model.schema.directed:
         theirs, ours = ("directed", "undirected") if value.schema.directed else ("undirected", "directed")
         raise InputError(f"the {kind} of {value.recipe} is for {theirs} graphs, and this model is for {ours} ones")
@@ -99,6 +107,15 @@ def _with(slots: dict[str, _Placed], model: Pipeline, slot: str, value: Any) -> 
         advice = f": its {fills} come from its proposer; fit it with a {kind}, such as {STAGES[kind].stand_in}"
         raise InputError(f"{value.recipe} has no {slot} part{advice if getattr(value.schema, fills, None) else ''}")
     return others | taken
+
+
+def _each_edited(old: _Placed | None, model: Pipeline, slot: str, edit: Callable[[Any], Any]) -> _Placed:
+    """Pass the slot's state through `edit`; in a model that was fitted to several graphs in turn, each one's."""
+    if old is None:
+        raise InputError(f"{model.recipe} has no {slot} part to edit")
+    edited = [_edited(old, model, kind_of(slot), edit(state)) for state in old.states]
+    states = [placed.states[0] for placed in edited]
+    return attrs.evolve(edited[0], states=states, diagnostics=[placed.diagnostics[0] for placed in edited])
 
 
 def _edited(old: _Placed | None, model: Pipeline, kind: str, state: Any) -> _Placed:

@@ -108,6 +108,18 @@ def test_a_specified_model_and_a_population_take_labels(toy, second, tmp_path):
     assert {graph.n_nodes for graph in population.sample_many(8, seed=0)} == {100, 150}
 
 
+def test_a_function_edits_each_state_of_a_population(toy):
+    model = gf.fit([toy(n=100), toy(n=150, seed=1)], "blocks+mean", seed=0)
+    unchanged = model.replace(proposer=lambda state: attrs.evolve(state))
+    for before, after in zip(model.sample_many(6, seed=0), unchanged.sample_many(6, seed=0), strict=True):
+        assert np.array_equal(before.edges, after.edges)
+    apart = model.replace(proposer=lambda state: attrs.evolve(state, densities=np.diag(state.densities.diagonal())))
+    for graph in apart.sample_many(6, seed=0):
+        assert np.array_equal(*graph.labels["team"][graph.edges].T)
+    with pytest.warns(gf.GraphforgeWarning, match="this one state now stands for them all"):
+        model.replace(proposer=model.fitted("proposer"))
+
+
 def test_slips_are_explained(toy, first, second):
     blocks = gf.fit(toy(), "blocks+mean", seed=0)
     for model, change, message in [
