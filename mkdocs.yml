@@ -68,6 +68,7 @@ nav:
       - Extending:
           - plugins/tutorial.md
           - plugins/parts.md
+          - plugins/growing.md
           - plugins/composing.md
           - plugins/rules.md
           - contributing.md

@@ -1,6 +1,7 @@
-"""A Griffe extension that gives attrs classes their constructors in the API reference."""
+"""Griffe extensions for the API reference."""
 
 import inspect
+from itertools import groupby
 from pkgutil import resolve_name
 from typing import Any
 
@@ -9,6 +10,8 @@ import griffe
 
 
 class AttrsSignatures(griffe.Extension):
+    """Gives attrs classes their constructors."""
+
     def on_class_members(self, *, cls: griffe.Class, **_: Any) -> None:
         if not any(decorator.callable_path.startswith("attrs.") for decorator in cls.decorators):
             return
@@ -20,6 +23,19 @@ class AttrsSignatures(griffe.Extension):
             kind = griffe.ParameterKind[parameter.kind.name.lower()]
             parameters.append(griffe.Parameter(name, kind=kind, default=_default(parameter.default)))
         cls.set_member("__init__", griffe.Function("__init__", parameters=griffe.Parameters(*parameters)))
+
+
+class SharedDescriptions(griffe.Extension):
+    """Keeps parameters that share a description together. Griffe would give each the type of the first."""
+
+    def on_function(self, *, func: griffe.Function, **_: Any) -> None:
+        for section in func.docstring.parsed if func.docstring else ():
+            if section.kind is griffe.DocstringSectionKind.parameters:
+                groups = groupby(section.value, lambda parameter: parameter.description)
+                section.value = [
+                    griffe.DocstringParameter(", ".join(parameter.name for parameter in group), description=text)
+                    for text, group in groups
+                ]
 
 
 def _default(value: Any) -> str | None:

@@ -1,6 +1,7 @@
 """The errors and warnings that graphforge raises on purpose."""
 
 import os
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,6 +29,20 @@ def explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{os.fsdecode(error.filename)}: {error.strerror}"
     return "out of memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+
+
+def crash_with_place(error: BaseException, package: str = "") -> str:
+    """Name an exception, and a plugin's last line on the way to it.
+
+    The plugin is `package`, if that is on the way. Otherwise it is the first code outside the kernel.
+    """
+    steps = list(traceback.walk_tb(error.__traceback__))
+    packages = [frame.f_globals.get("__name__", "").split(".")[0] for frame, _ in steps]
+    outside = [name for name in packages if name not in ("graphforge", "contextlib")]
+    if package not in outside:
+        package = outside[0] if outside else packages[-1]
+    frame, line = [step for step, name in zip(steps, packages, strict=True) if name == package][-1]
+    return f"{type(error).__name__}: {error} ({frame.f_code.co_filename}, line {line}, in {frame.f_code.co_name})"
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:

@@ -86,16 +86,20 @@ class Registry:
         """Return the entry for a plain or qualified name. A built-in keeps its plain name against any newcomer."""
         named = [e for e in self.entries if e.kind in (*kinds, "broken") and name in (e.name, e.qualified)]
         if not named:
-            error = unknown(kinds[0] if len(kinds) == 1 else "plugin", name, (e.name for e in self.of_kind(*kinds)))
-            broken = "".join(
-                f" ({e.distribution} did not load: {e.problem})" for e in self.entries if e.kind == "broken"
-            )
-            raise InputError(f"{error}{broken}")
+            raise self._not_found(name, kinds)
         named = [entry for entry in named if not entry.problem] or named[:1]
         named = [entry for entry in named if entry.distribution == DISTRIBUTION] or named
         if len(named) > 1:
             raise PluginError(f"{name!r} is ambiguous; write " + " or ".join(entry.qualified for entry in named))
         return named[0]
+
+    def _not_found(self, name: str, kinds: Sequence[str]) -> InputError:
+        what = kinds[0] if len(kinds) == 1 else "plugin"
+        if other := next((entry for entry in self.entries if name in (entry.name, entry.qualified)), None):
+            wanted = repr(what) if len(kinds) == 1 else "one of " + ", ".join(kinds)
+            return InputError(f"unknown {what} {name!r}: it is registered with the kind {other.kind!r}, not {wanted}")
+        broken = "".join(f" ({e.distribution} did not load: {e.problem})" for e in self.entries if e.kind == "broken")
+        return InputError(f"{unknown(what, name, (entry.name for entry in self.of_kind(*kinds)))}{broken}")
 
     def remark(self, entry: Entry) -> str:
         """Say what keeps an entry from being used by its plain name, if anything does."""
@@ -136,6 +140,8 @@ def _announced(module: Any, distribution: str) -> Iterator[Entry]:
     if misspelt := vars(manager.hook).keys() - HOOKS.keys():
         raise unknown("hook", min(misspelt), HOOKS)
     for hook, kind in HOOKS.items():
+        if hasattr(module, hook) and not getattr(manager.hook, hook).get_hookimpls():
+            yield Entry("broken", Plugin(hook, None), distribution, f"{hook} lacks the decorator @hookimpl")
         for plugins in getattr(manager.hook, hook)():
             for plugin in plugins:
                 yield Entry(kind or plugin.kind, plugin, distribution, problem_with(plugin))
@@ -154,6 +160,8 @@ def problem_with(plugin: Plugin) -> str:
     if missing := [module for module in plugin.requires if find_spec(module) is None]:
         advice = f"; {plugin.install}" if plugin.install else ""
         return f"it needs the package {missing[0]}, which is not installed{advice}"
+    if isinstance(plugin.target, str) and ":" not in plugin.target:
+        return f"its target must be written 'module:Class'; got {plugin.target!r}"
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""

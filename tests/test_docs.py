@@ -112,8 +112,12 @@ def parts(page):
             case.run()
 
 
+def growing(page):
+    assert {case.run() for case in cases("line")} == {None}  # No case is skipped.
+
+
 # What the prose of a page says of its results.
-CLAIMS = {claim.__name__: claim for claim in (own_tables, benchmark_graph, null_model, payments, bter, parts)}
+CLAIMS = {claim.__name__: claim for claim in (own_tables, benchmark_graph, null_model, payments, bter, parts, growing)}
 
 
 @pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")

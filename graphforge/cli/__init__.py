@@ -5,6 +5,7 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -48,7 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), guarding_inputs():
             warnings.simplefilter("always", GraphforgeWarning)
-            warnings.showwarning = lambda message, *_, **__: notes.logger.warning("warning: %s", message)
+            show_once = cache(lambda text: notes.logger.warning("warning: %s", text))
+            warnings.showwarning = lambda message, *_, **__: show_once(str(message))
             app([argument for argument in arguments if argument != "--debug"], prog_name="graphforge")
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -82,7 +82,7 @@ def new(
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="proposer, correlator, refiner, features, edge_labels, weights, timing, evaluator or format.",
+            help="proposer, correlator, refiner, features, edge_labels, weights, timing, preset, evaluator or format.",
         ),
     ] = "proposer",
 ) -> None:

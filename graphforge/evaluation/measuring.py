@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import attrs
 import numpy as np
 
-from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.errors import GraphforgeError, InputError, PluginError, crash_with_place
 from graphforge.evaluation.comparison import Comparison
 from graphforge.evaluation.rows import Row, Rows, SetRow
 from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
@@ -75,7 +75,14 @@ def compare_sets(reals: Sequence[Graph], samples: Sequence[Graph], evaluator: st
 
 
 def _by_name(found: Any, part: Part) -> dict[str, Any]:
-    return {str(name): item for name, item in found.items()} if isinstance(found, Mapping) else {part.name: found}
+    if not isinstance(found, Mapping):
+        return {part.name: found}
+    if not all(isinstance(name, str) for name in found):
+        warn(
+            f"{part.name} returned a dict whose keys are not names, and each entry becomes a statistic of its own; for "
+            "one distribution over the vertices, return list(values.values())"
+        )
+    return {str(name): item for name, item in found.items()}
 
 
 def _difference(item: Any, part: Part) -> Difference | Overlap:
@@ -157,7 +164,7 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
                     left_out.setdefault(short, "it does not apply to these graphs; describe says what it needs")
                 rows |= {f"{name} ({short})" if name in rows else name: row for name, row in found.items()}
             except Exception as error:
-                left_out[short] = f"the evaluator failed with {type(error).__name__}: {error}"
+                left_out[short] = f"the evaluator failed with {crash_with_place(error)}"
             advance(1)
     for name, reason in left_out.items():
         warn(f"{name} is left out: {reason}")

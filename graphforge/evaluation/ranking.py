@@ -3,6 +3,7 @@
 import math
 import time
 import traceback
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from graphforge.files.interop import as_graphs
 from graphforge.graph import Graph
 from graphforge.model import fit
 from graphforge.runtime.engine import run_jobs
-from graphforge.runtime.notes import holding_warnings, logger, progress, warn
+from graphforge.runtime.notes import each_note_once, holding_warnings, logger, progress, warn
 from graphforge.runtime.parallel import settle_seed, using_threads
 
 
@@ -29,21 +30,31 @@ def rank(
 ) -> list[dict[str, Any]]:
     """Fit each recipe, compare `count` samples with the input, and return one dict for each, best first.
 
-    Each has ``recipe``, ``fit_seconds``, ``sample_seconds`` (for one sample), ``warnings``, and the facts of
-    `Comparison.to_dict`. A recipe that fails comes last, with its ``error``. Recipes run side by side, on threads or on
-    a Dask `client`, so their times are only a guide.
+    Each has the ``recipe`` as given, the ``full_recipe`` with every slot filled, the ``seed``, ``fit_seconds``,
+    ``sample_seconds`` (for one sample), ``warnings``, and the facts of `Comparison.to_dict`. A recipe that fails comes
+    last, with its ``error``. Recipes run side by side, on threads or on a Dask `client`, so their times are only a
+    guide.
     """
     if count < 1:
         raise InputError(f"count must be 1 or more; got {count}")
     chosen_evaluators(evaluators)
     recipes = [recipes] if isinstance(recipes, str) else recipes
     trial = partial(_trial, as_graphs(graph), count, evaluators, settle_seed(seed))
-    with using_threads(threads), progress("ranking", len(recipes)) as advance:
+    with using_threads(threads), each_note_once(), progress("ranking", len(recipes)) as advance:
         results = run_jobs(trial, recipes, client, advance)
     for result in results:
         for text in result["warnings"]:
             warn(f"{result['recipe']}: {text}")
+    if uneven := _scored_for_some(results):
+        warn(f"the scores are not comparable, as only some recipes were scored on {', '.join(uneven)}")
     return sorted(results, key=lambda result: ("error" in result, result.get("score", math.inf)))
+
+
+def _scored_for_some(results: list[dict[str, Any]]) -> list[str]:
+    """Return the statistics that count in some recipes' scores, and not in others'."""
+    tables = [result["statistics"] for result in results if "error" not in result]
+    scored = Counter(name for table in tables for name, row in table.items() if row["scored"])
+    return [name for name, count in scored.items() if count < len(tables)]
 
 
 def _trial(graphs: list[Graph], count: int, evaluators: Sequence[str] | None, seed: int, recipe: str) -> dict[str, Any]:
@@ -53,11 +64,11 @@ def _trial(graphs: list[Graph], count: int, evaluators: Sequence[str] | None, se
             model = fit(graphs, recipe, seed=seed)
             fitted = time.perf_counter()
             samples = list(model.sample_many(count, seed))
-            facts: dict[str, Any] = {"fit_seconds": fitted - start}
+            facts: dict[str, Any] = {"full_recipe": model.recipe, "fit_seconds": fitted - start}
             facts["sample_seconds"] = (time.perf_counter() - fitted) / count
             facts |= compare(graphs, samples, evaluators).to_dict(details=False)
         except Exception as error:
             for line in traceback.format_exc().splitlines():
                 logger.debug("%s", line)
             facts = {"error": explain(error)}
-    return {"recipe": recipe, **facts, "warnings": list(dict.fromkeys(held))}
+    return {"recipe": recipe, "seed": seed, **facts, "warnings": list(dict.fromkeys(held))}

@@ -32,7 +32,8 @@ class WeightKind:
             values = np.rint(values).clip(-_LARGEST_WHOLE, _LARGEST_WHOLE).astype(np.int64)
         if self.floor is not None and values.min(initial=1) <= 0:
             low = values <= 0
-            warn(f"{low.sum():,} sampled values of {name!r} were not positive, and were raised to {self.floor:g}")
+            fault = "were not positive once rounded" if self.whole else "were not positive"
+            warn(f"{low.sum():,} sampled values of {name!r} {fault}, and were raised to {self.floor:g}")
             values = np.where(low, values.dtype.type(self.floor), values)
         return values
 
@@ -163,10 +164,16 @@ class OwnLabels:
 def conform_codes(what: str, labels: Mapping[str, Label], tables: Mapping[str, np.ndarray]) -> dict[str, Label]:
     """Return sampled vertex or edge labels in the order of `tables`, and coded against them."""
     same_columns(what, labels, tables)
-    for name, label in labels.items():
+    conformed = {}
+    for name, values in tables.items():
+        label = labels[name]
         if len(label.codes) and not 0 <= label.codes.min() <= label.codes.max() < len(label.values):
             raise InputError(f"{what} {name!r} has codes outside its table of {len(label.values)} values")
-    return {name: labels[name].recoded(values) for name, values in tables.items()}
+        try:
+            conformed[name] = label.recoded(values)
+        except InputError as error:
+            raise InputError(f"in the {what} {name!r}, {error}; give values, or codes as a Label") from None
+    return conformed
 
 
 def same_columns(what: str, made: Any, wanted: Mapping[str, Any]) -> None:

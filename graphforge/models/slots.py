@@ -12,7 +12,7 @@ from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.stages import STAGES
 from graphforge.recipes.recipe import Part, configured, parts_of
-from graphforge.registry import registry
+from graphforge.registry import SCRIPT, registry
 from graphforge.runtime.notes import note
 
 T = TypeVar("T")
@@ -84,10 +84,19 @@ def _grouped(parts: Sequence[Part]) -> dict[str, list[Part]]:
     for found in parts:
         if found.kind in chosen and not _repeats(found):
             [other] = chosen[found.kind]
-            advice = "" if found.entry and other.entry else "; give an unregistered class a `kind` attribute"
+            advice = _advice_on_kind(found) or _advice_on_kind(other)
             raise InputError(f"a recipe takes one {found.kind} part, not both {other.name} and {found.name}{advice}")
         chosen.setdefault(found.kind, []).append(found)
     return chosen
+
+
+def _advice_on_kind(part: Part) -> str:
+    """A script's part is a proposer unless it says otherwise, which is easily forgotten."""
+    if part.entry is None:
+        return "; give an unregistered class a `kind` attribute"
+    if part.entry.distribution == SCRIPT and part.kind == "proposer":
+        return f"; if {part.name} is of another kind, give register that `kind`"
+    return ""
 
 
 def _expanded(written: list[Part], preset: Part, graphs: Sequence[Graph]) -> list[Part]:

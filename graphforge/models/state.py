@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import sys
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from graphforge.graph.times import TimeForm
 from graphforge.models.layers import Layers
 from graphforge.models.nesting import owner_of
 from graphforge.registry import SCRIPT, Entry, registry
+from graphforge.runtime.notes import warn
 
 Fields = dict[str, Any]
 _COMPRESSED = ("csr", "csc")
@@ -24,6 +26,21 @@ _SPARSE_FORMATS = (*_COMPRESSED, "coo", "bsr", "dia", "dok", "lil")
 
 class MissingPlugin(PluginError):
     """A saved state needs a plugin that is absent, or of another version. The message follows the file's name."""
+
+
+class Unsaveable(PluginError):
+    """A value in a state cannot be saved. `field` is the path to it."""
+
+    def __init__(self, what: str, advice: str, field: str = "") -> None:
+        super().__init__(what, advice, field)
+
+    def __str__(self) -> str:
+        what, advice, field = self.args
+        return f"cannot save {what}{f' in the field {field}' if field else ''}: {advice}"
+
+    def within(self, name: str) -> "Unsaveable":
+        what, advice, field = self.args
+        return Unsaveable(what, advice, f"{name}.{field}" if field else name)
 
 
 def _field_names(cls: type) -> dict[str, str] | None:
@@ -72,7 +89,10 @@ def find_plugin(kind: str, saved: Fields) -> tuple[Entry, Callable[[Fields], Fie
     cls = entry.load()
     current = getattr(cls, "state_version", 1)
     if version > current or (version < current and not hasattr(cls, "migrate")):
-        raise MissingPlugin(f"holds state version {version} of {name}, but {distribution} reads version {current}")
+        advice = "upgrade it" if version > current else "the part needs a migrate(fields, version)"
+        raise MissingPlugin(
+            f"holds state version {version} of {name}, but {distribution} reads version {current}; {advice}"
+        )
     return entry, lambda fields: cls.migrate(fields, version) if version < current else fields
 
 
@@ -96,19 +116,37 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
         return each(value)
     if type(value) is tuple:
         return {"tuple": each(value)}
+    if isinstance(value, Counter):
+        return {"dict": [each(pair) for pair in value.items()], "counter": True}
+    if isinstance(value, defaultdict) and value.default_factory:
+        warn("a defaultdict in a fitted state is saved as a plain dict, which has no default once it is loaded")
     if isinstance(value, Mapping):
         return {"dict": [each(pair) for pair in value.items()]}
     if isinstance(value, Layers):
         return {"types": value.types, "layers": each(value.states)}
     cls = type(value)
     if (names := _field_names(cls)) is None:
-        raise PluginError(
-            f"cannot save a {cls.__name__}: fitted state must be made of attrs classes, numbers, text, lists, tuples, "
-            "dicts, numpy arrays of numbers or text, sparse matrices and other parts' fitted states"
+        raise Unsaveable(
+            _described(value),
+            "fitted state must be made of numbers, text, lists, tuples, dicts, numpy arrays of numbers or text, sparse "
+            "matrices, graphforge's Graph, attrs classes, dataclasses and other parts' fitted states",
         )
     if classes.get(cls.__name__) is not cls:
         return _encode_foreign(value, keep)
-    return {"class": cls.__name__, "fields": {k: encode(getattr(value, a), classes, keep) for k, a in names.items()}}
+    fields = {}
+    for argument, attribute in names.items():
+        try:
+            fields[argument] = encode(getattr(value, attribute), classes, keep)
+        except Unsaveable as error:
+            raise error.within(attribute) from None
+    return {"class": cls.__name__, "fields": fields}
+
+
+def _described(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return "an array of Python objects"
+    package, name = type(value).__module__.split(".")[0], type(value).__name__
+    return f"a {name} of {package}" if name == Graph.__name__ else f"a {name}"
 
 
 def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
@@ -122,7 +160,7 @@ def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
         )
         if cls.__module__ == "graphforge.model":
             advice = "hold one of its states instead, such as model.fitted('proposer')"
-        raise PluginError(f"cannot save a {cls.__name__}: {advice}")
+        raise Unsaveable(f"a {cls.__name__}", advice)
     version = getattr(owner.load(), "state_version", 1)
     part = {"name": owner.name, "distribution": owner.distribution, "state_version": version}
     return {"kind": owner.kind, "part": part, "state": encode(value, classes, keep)}
@@ -167,6 +205,8 @@ def decode(
             return fetch(name)
         case {"tuple": items}:
             return tuple(decode(items, classes, fetch))
+        case {"dict": pairs, "counter": True}:
+            return Counter(dict(decode(pairs, classes, fetch)))
         case {"dict": pairs}:
             return dict(decode(pairs, classes, fetch))
         case {"class": name, "fields": fields}:

@@ -13,10 +13,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.errors import GraphforgeError, InputError, PluginError, explain
 from graphforge.graph import FURTHER_COLUMNS
 from graphforge.graph.times import TimeForm
-from graphforge.models.nesting import frozen
+from graphforge.models.nesting import frozen, is_built_in
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import FeatureKind, OwnLabels, Schema, WeightKind
 from graphforge.models.slots import kind_of
@@ -126,7 +126,7 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
 
     parts, states = {}, {}
     for slot, saved in manifest["parts"].items():
-        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch)
+        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch, path)
     members = [
         Member({slot: states[slot][index] for slot in ("proposer", *parts)}, [(int(n), int(m)) for n, m in sizes])
         for index, sizes in enumerate(manifest["sizes"])
@@ -141,12 +141,22 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
     return Pipeline(str(manifest["recipe"]), diagnostics, manifest["seed"], schema, parts, members, sides, own_labels)
 
 
-def _decode_part(kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray]) -> tuple[Part, list[Any]]:
+def _decode_part(
+    kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
+) -> tuple[Part, list[Any]]:
     entry, migrate = find_plugin(kind, saved)
     cls = entry.load()
     part = Part(kind, configure(cls, saved["name"], parse(saved["settings"])[0].settings), entry)
     classes = state_classes(cls)
-    return part, [frozen(decode(state, classes, fetch, migrate), part) for state in saved["states"]]
+    try:
+        return part, [frozen(decode(state, classes, fetch, migrate), part) for state in saved["states"]]
+    except (TypeError, LookupError) as error:
+        if is_built_in(part):
+            raise
+        raise InputError(
+            f"{path} holds a state that {part.name} does not understand ({explain(error)}). If the part's fields have "
+            "changed, it needs a higher state_version and a migrate that returns today's; otherwise the file is damaged"
+        ) from error
 
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:

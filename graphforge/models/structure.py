@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from graphforge.contracts import Request
-from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.errors import GraphforgeError, InputError, PluginError, crash_with_place
 from graphforge.graph import Graph
 from graphforge.graph.edges import checked_edges
 from graphforge.recipes.adapters import from_library
@@ -29,7 +29,10 @@ def running(name: str, diagnostics: dict[str, Any]) -> Iterator[None]:
     except (GraphforgeError, MemoryError, Warning):
         raise
     except Exception as error:
-        raise PluginError(f"{name} failed: {type(error).__name__}: {error}") from error
+        advice = ""
+        if isinstance(error, AttributeError) and isinstance(error.obj, Request) and hasattr(Graph, error.name or ""):
+            advice = "; a proposer's sample is given a Request, not a graph: is this part of another kind?"
+        raise PluginError(f"{name} failed: {crash_with_place(error)}{advice}") from error
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection
+from difflib import get_close_matches
 from typing import Any
 
 import attrs
@@ -14,7 +15,7 @@ from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.hookspecs import HOOKS, Plugin
 from graphforge.registry import SCRIPT, Entry, problem_with, registry
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import note, warn
 
 
 def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) -> Any:
@@ -126,8 +127,11 @@ def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> No
     kind
         One that `as_part` takes; or, for a class, ``"preset"``, ``"format"`` or another plugin's extension point.
     """
-    if kind not in (kinds := [*filter(None, HOOKS.values())]) and not isinstance(target, type):
-        raise unknown("kind", kind, kinds)
+    if kind not in (kinds := [*filter(None, HOOKS.values())]):
+        if not isinstance(target, type):
+            raise unknown("kind", kind, kinds)
+        if close := get_close_matches(kind.lower(), kinds, n=1, cutoff=0.8):
+            warn(f"the kind {kind!r} is taken for another plugin's extension point; did you mean {close[0]!r}?")
     cls = target if isinstance(target, type) else type(as_part(target, kind, **fixed))
     summary = (inspect.getdoc(target) or "").partition("\n")[0]
     plugin = Plugin(name, cls, summary, suffixes=(f".{name}",) if kind == "format" else ())

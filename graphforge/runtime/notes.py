@@ -62,6 +62,24 @@ def without_notes() -> Iterator[None]:
         logger.setLevel(level)
 
 
+@contextmanager
+def each_note_once() -> Iterator[None]:
+    """Pass on only the first of the block's notes that are alike."""
+    seen: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        text = record.getMessage()
+        repeated = record.levelno == logging.INFO and text in seen
+        seen.add(text)
+        return not repeated
+
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)
+
+
 def warn(text: str) -> None:
     """Report a shortfall as a `GraphforgeWarning`, which points at the line that called graphforge."""
     if (held := _held.get()) is not None:

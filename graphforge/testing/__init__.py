@@ -10,11 +10,10 @@ from collections.abc import Callable
 
 import attrs
 
-from graphforge.errors import GraphforgeWarning
+from graphforge.errors import GraphforgeError, GraphforgeWarning, crash_with_place
 from graphforge.registry import registry
 from graphforge.runtime.notes import without_notes
 from graphforge.testing import models, others
-from graphforge.testing.crashes import crash_report
 from graphforge.testing.examples import with_edge_labels, with_features, with_times
 from graphforge.testing.subject import NotOffered, Subject, Unmet, example_graph
 
@@ -49,7 +48,7 @@ class Case:
         return None
 
     def _failure(self, error: Exception) -> AssertionError:
-        fault = crash_report(error, self._subject.cls)
+        fault = _crash(error, self._subject.cls)
         # The first check only fits and samples, or measures, so its advice would not explain a crash.
         advice = "" if fault and self._is_first else f". {self._check.__doc__}"
         fault = fault or str(error)
@@ -57,6 +56,15 @@ class Case:
         if first != str(self) and not isinstance(error, Unmet):
             return SameFault(f"{fault} (the same fault as in {first!r})")
         return AssertionError(fault + advice)
+
+
+def _crash(error: BaseException, cls: type) -> str:
+    """Describe the crash under `error`, or return "" if it was raised on purpose."""
+    while isinstance(error, GraphforgeError) and error.__cause__ is not None:
+        error = error.__cause__
+    if isinstance(error, GraphforgeError | Unmet):
+        return ""
+    return crash_with_place(error, cls.__module__.split(".")[0])
 
 
 def cases(name: str, kind: str | None = None) -> list[Case]:

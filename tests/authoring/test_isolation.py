@@ -26,6 +26,7 @@ def announcing(name="thing", target="graphforge_er.model:ErdosRenyi", hook="grap
     [
         (lambda: 1 / 0, "ZeroDivisionError"),
         (announcing(hook="graphforge_proposer"), "did you mean 'graphforge_proposers'"),
+        (announcing(target="acme.Thing"), "must be written 'module:Class'"),
         (announcing(api_version=99), "API version 99"),
     ],
 )
@@ -36,6 +37,15 @@ def test_a_broken_plugin_is_listed_and_harms_nothing(scratch_registry, capsys, t
     assert gf.fit(toy(), "cl", seed=0).sample(1).n_edges
     with pytest.raises(gf.PluginError, match=cause):
         gf.fit(toy(), "thing")
+
+
+def test_a_hook_without_its_decorator_is_pointed_out(scratch_registry):
+    module = announcing()()
+    module.graphforge_weights = lambda: [gf.Plugin("heavy", "acme:Heavy")]
+    scratch_registry.collect(entry_point(lambda: module))
+    assert type(gf.part("thing")).__name__ == "ErdosRenyi"
+    with pytest.raises(gf.InputError, match="graphforge_weights lacks the decorator @hookimpl"):
+        gf.part("heavy")
 
 
 def test_a_name_in_use_is_resolved_by_qualifying(scratch_registry, capsys):
