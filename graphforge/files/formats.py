@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import attrs
-import numpy as np
 
 from graphforge.errors import InputError, unknown
 from graphforge.files.assembly import assemble
@@ -21,6 +20,7 @@ from graphforge.files.unpacking import unpacked
 from graphforge.files.vectors import warn_of_other_vectors, with_vectors, write_vectors
 from graphforge.graph import FURTHER_COLUMNS, Graph
 from graphforge.graph.outward import reserved_names
+from graphforge.graph.value import first_rows
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.atomic import mark_as_input, staged
 from graphforge.runtime.litter import scratch_folder
@@ -270,7 +270,7 @@ def _records_of_graph(graph: Graph) -> Records:
 def write(graph: Any, path: str | os.PathLike[str]) -> None:
     """Write a graph to a file. A failure leaves existing files untouched.
 
-    If `read` would not guess which columns are labels, features and so on, a note gives the arguments that it needs.
+    If `read` would not guess which columns are labels, features and weights, a note gives the arguments that it needs.
 
     Parameters
     ----------
@@ -305,13 +305,10 @@ def check_writable(graph: Graph, path: Path) -> None:
     if not reserved_names(graph) or not path.name.lower().endswith(tuple(_by_ending())):
         return
     writer = format_for(path, "write")
-    if graph.rows is None:
-        trial = attrs.evolve(graph, edges=graph.edges[:1], weights={k: w[:1] for k, w in graph.weights.items()})
-    else:
-        trial = graph.with_rows(graph.rows.take(np.arange(len(graph.rows))[:1]))
     with scratch_folder() as folder, holding_warnings():
+        trial = _as_held(first_rows(graph, 1), getattr(writer, "holds", ()), path)
         try:
-            writer.write(_without_vectors(_as_held(trial, getattr(writer, "holds", ()), path)), folder / path.name)
+            writer.write(_without_vectors(trial), folder / path.name)
         except InputError as error:
             raise InputError(f"cannot write {path}: {error}") from None
 

@@ -16,18 +16,21 @@ from graphforge.files.records import Records
 from graphforge.files.vertices import Vertices
 from graphforge.files.weights import ROWS_JUDGED, choose_weights
 from graphforge.graph import Graph
-from graphforge.graph.outward import vertex_columns
+from graphforge.graph.outward import edge_columns, vertex_columns
+from graphforge.graph.value import first_rows
 from graphforge.runtime.flags import flag, on_command_line
 from graphforge.runtime.notes import holding_warnings, note
 
 
 def note_flags_to_read(graph: Graph, path: Path) -> None:
-    """Name the flags that `path` needs, if reading would not guess what each of its columns is."""
+    """Name the flags that `path` needs, if reading would mistake a label, a feature or a weight."""
     with holding_warnings():
-        flags = [*_vertex_flags(graph), *_edge_flags(graph)]
-    if flags:
+        vertex_flags, weight_flags = _vertex_flags(graph), _weight_flags(graph)
+    # Times and edge labels that are merely left out are no surprise: reading says so, and names their flags.
+    if vertex_flags or weight_flags:
         separator = " " if on_command_line.get() else ", "
-        note(f"to read {path.name} back with the same columns, give {separator.join(flags)}")
+        flags = separator.join([*vertex_flags, *_row_flags(graph), *weight_flags])
+        note(f"to read {path.name} back with the same columns, give {flags}")
 
 
 def _vertex_flags(graph: Graph) -> list[str]:
@@ -43,17 +46,20 @@ def _vertex_flags(graph: Graph) -> list[str]:
     return label_flags + _repeated("--feature", "features", numeric)
 
 
-def _edge_flags(graph: Graph) -> list[str]:
+def _row_flags(graph: Graph) -> list[str]:
     flags = _repeated("--edge-label", "edge_labels", list(graph.edge_labels))
     if graph.rows is not None and (form := graph.rows.time_form):
         flags.append(flag("--time", form.name))
         if form.order:
             flags.append(flag("--dates", form.order))
-    weights = graph.weights if graph.rows is None else graph.rows.weights
-    columns = {name: pa.array(column[:ROWS_JUDGED]) for name, column in weights.items()}
-    if list(choose_weights(Records("", None, None, columns), None)) != list(weights):
-        flags += _repeated("--weight", "weights", list(weights))
     return flags
+
+
+def _weight_flags(graph: Graph) -> list[str]:
+    columns = edge_columns(first_rows(graph, ROWS_JUDGED))
+    if list(choose_weights(Records("", None, None, columns), None)) == list(graph.weights):
+        return []
+    return _repeated("--weight", "weights", list(graph.weights)) or [flag("--no-weights")]
 
 
 def _repeated(name: str, argument: str, columns: Sequence[str]) -> list[str]:

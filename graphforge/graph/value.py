@@ -298,6 +298,14 @@ class Graph:
         )
 
 
+def first_rows(graph: Graph, count: int) -> Graph:
+    """Return `graph` with only the first `count` rows of its table of edges."""
+    if graph.rows is not None:
+        return graph.with_rows(graph.rows.take(np.arange(min(count, len(graph.rows)))))
+    weights = {name: column[:count] for name, column in graph.weights.items()}
+    return attrs.evolve(graph, edges=graph.edges[:count], weights=weights)
+
+
 def disjoint_union(graphs: Sequence[Graph]) -> Graph:
     """Lay graphs side by side as one. They must have the same direction and columns."""
     if len(graphs) == 1:

@@ -46,6 +46,14 @@ def test_nothing_is_said_if_the_guess_is_right(tmp_path, capsys):
     assert columns(gf.read(tmp_path / "g.csv")) == columns(graph)
 
 
+def test_times_and_edge_labels_that_pass_for_nothing_else_are_left_to_the_reader(tmp_path, capsys):
+    rows = gf.Rows(np.arange(12), {"kind": gf.Label.of(["web", "shop"] * 6)}, times=np.arange(12))
+    gf.write(ring(12).with_rows(rows), tmp_path / "g.csv")
+    assert capsys.readouterr().err == ""
+    gf.read(tmp_path / "g.csv")
+    assert re.search(r"time='time'(.|\n)*edge_labels=\['kind'\]", capsys.readouterr().err)
+
+
 def test_a_scaled_sample_comes_with_its_flags(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     gf.write(ring(40).with_labels({"my team": [1, 2] * 20}).with_features({"age": 20 + np.arange(40) % 25}), "g.csv")
