@@ -21,6 +21,12 @@ def arguments(name, thing):
             yield f"{name}:{parameter.name}" + f"@{place}" * (parameter.kind is parameter.POSITIONAL_OR_KEYWORD)
 
 
+def members(cls):
+    """The names that a class defines, or inherits from another of ours."""
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("graphforge")]
+    return dict.fromkeys(name for base in ours for name in vars(base))
+
+
 def flags(name, command):
     yield from (
         f"{name}:{flag}"
@@ -36,7 +42,7 @@ def surface():
     for module in map(import_module, MODULES):
         for name in module.__all__:
             yield from arguments(path := f"{module.__name__}.{name}", thing := getattr(module, name))
-            for member in vars(thing) if inspect.isclass(thing) else ():
+            for member in members(thing) if inspect.isclass(thing) else ():
                 if not member.startswith("_"):
                     yield from arguments(f"{path}.{member}", getattr(thing, member))
     yield from flags("command", typer.main.get_command(app))

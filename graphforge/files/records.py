@@ -1,6 +1,5 @@
 """What a reader returns: the rows as a file gives them."""
 
-from collections.abc import Callable, Collection
 from typing import Any
 
 import attrs
@@ -8,13 +7,14 @@ import pyarrow as pa
 
 from graphforge.files.cells import Cells
 from graphforge.files.layouts import find_edges
+from graphforge.files.layouts.found import Found
 from graphforge.files.layouts.margins import without_vertex_totals
 from graphforge.files.options import ReadOptions
 from graphforge.files.vertices import SIDE, VertexTable
 
 
 @attrs.frozen(eq=False)
-class Records:
+class Records(Found):
     """A graph as its file has it, loops and repeats included: what `Format.read` returns.
 
     graphforge then numbers the vertices and chooses the columns, by the same rules for every format. Every column is an
@@ -60,17 +60,6 @@ class Records:
     (['bo', 'cy'], ['km'])
     """
 
-    origin: str
-    source: Any
-    target: Any
-    edge_columns: dict[str, Any] = attrs.Factory(dict)
-    ids: Any = None
-    node_columns: dict[str, Any] = attrs.Factory(dict)
-    directed: bool | None = None
-    place: Callable[[int], str] = lambda row: f"edge {row}"
-    numbered: bool = False
-    sides: tuple[str, str] | None = None
-    not_weights: Collection[str] = ()
     vertices: VertexTable | None = None
     vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
     dates: dict[str, Any] = attrs.Factory(dict)

@@ -125,24 +125,12 @@ class Collector:
         if not records.directed or all(self._directions):
             return records
         note(f"{self.path}: its undirected edges are read as a directed edge each way")
-        return with_reversed(records, np.flatnonzero(np.frombuffer(self._directions, np.uint8) == 0))
+        return records.with_reversed(np.flatnonzero(np.frombuffer(self._directions, np.uint8) == 0))
 
 
 def _filled(columns: dict[str, Any], defaults: dict[str, str], count: int) -> dict[str, Any]:
     columns = columns | {name: pa.nulls(count, pa.string()) for name in defaults if name not in columns and count}
     return {n: column.fill_null(defaults.get(n, "")) if column.null_count else column for n, column in columns.items()}
-
-
-def with_reversed(records: Records, back: np.ndarray) -> Records:
-    """Add a copy of the edges at the positions `back`, pointing the other way."""
-    rows = np.concatenate([np.arange(len(records.source)), back])
-    return attrs.evolve(
-        records,
-        source=pa.concat_arrays([records.source, records.target.take(back)]),
-        target=pa.concat_arrays([records.target, records.source.take(back)]),
-        edge_columns={name: column.take(rows) for name, column in records.edge_columns.items()},
-        place=lambda row: records.place(int(rows[row])),
-    )
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from graphforge import Graph, InputError, ReadOptions, Records
 from graphforge.toolkit import flag, matrix_records, note, require_memory
-from graphforge_graphfiles.collecting import collecting, with_reversed
+from graphforge_graphfiles.collecting import collecting
 from graphforge_graphfiles.writing import weighted_lines
 
 _USUAL_NAMES = ("a", "adj", "adjacency", "adj_matrix", "network", "net", "w", "g", "graph")
@@ -78,7 +78,7 @@ def _positioned(rows: Iterator[list[str]], height: int, width: int, symmetry: st
 
 
 def _negated_both_ways(records: Records) -> Records:
-    both = with_reversed(records, np.arange(len(records.source)))
+    both = records.with_reversed(np.arange(len(records.source)))
     weights = {name: column.cast(pa.float64()) for name, column in records.edge_columns.items()}
     return attrs.evolve(both, edge_columns={name: pa.concat_arrays([w, pc.negate(w)]) for name, w in weights.items()})
 

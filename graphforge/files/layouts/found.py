@@ -10,7 +10,7 @@ import pyarrow as pa
 
 @attrs.frozen(eq=False)
 class Found:
-    """The fields of `Records` that one table of edges can fill."""
+    """The fields of `Records` that one table of edges can fill. `Records` extends it, and describes them."""
 
     origin: str
     source: Any
