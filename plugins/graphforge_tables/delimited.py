@@ -11,8 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv as pv
 
 from graphforge import Graph, ReadOptions, Records
-from graphforge.toolkit import Cells, end_columns, id_column, mark_as_input, read_utf8
-from graphforge_tables.first_row import header_flag
+from graphforge.toolkit import Cells, end_columns, flag, id_column, mark_as_input, read_utf8
 from graphforge_tables.text import read_cells
 
 
@@ -29,13 +28,17 @@ def vertex_file(path: Path, options: ReadOptions) -> Path | None:
 def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: bool = False) -> Cells:
     """Read a table that holds edges in any layout."""
     given = {str(name).lower() for name in (options.source, options.target) if name}
+    others = {name.lower() for name in options.edge_columns()}
 
     def is_header(row: list[str]) -> bool:
-        return given <= set(map(str.lower, row)) if given else bool(end_columns(row))
+        names = set(map(str.lower, row))
+        if given:
+            return given <= names
+        return bool(end_columns(row)) or (len(row) > 2 and bool(others) and others <= names)
 
     by_position = bool(given) and all(re.fullmatch(r"column\d+", name) for name in given)
     adjacency = options.layout == "adjacency"
-    remedy = f"give {header_flag(False)}"
+    remedy = f"give {flag('--no-header')}"
     return read_cells(
         path,
         content,

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge.toolkit import end_columns, note, warn
+from graphforge.toolkit import end_columns, flag, note, warn
 from graphforge_tables.lines import is_number
 from graphforge_tables.opening import Opening
 
@@ -16,11 +16,6 @@ _COLUMN_WORD = re.compile(
 )
 # Among fewer rows than this, a vertex often has only one edge.
 _FEW_ROWS = 10
-
-
-def header_flag(header: bool) -> str:
-    """Spell the option that says whether there is a header, for the command line and for Python."""
-    return f"{'--header' if header else '--no-header'} (in Python, header={header})"
 
 
 def is_a_header(path: Path, rows: list[list[str]], columns: list[Any], remedy: str) -> bool:
@@ -68,7 +63,7 @@ def doubt_about_first_edge(path: Path, opening: Opening, columns: list[Any]) -> 
         return ""
     return (
         f"{path}: the first row, {','.join(first)}, is read as an edge, but pandas writes it as a header; "
-        f"give {header_flag(True)} if it is one, or {header_flag(False)} if it is an edge"
+        f"give {flag('--header')} if it is one, or {flag('--no-header')} if it is an edge"
     )
 
 

@@ -22,7 +22,9 @@ def pairs(graph):
 def test_pandas_numbered_header_gets_a_warning_that_either_answer_settles(tmp_path, header, first_id):
     edges = [(first_id + u, first_id + v) for u, v in RING]
     path = written(tmp_path, header, [(*edge, 0.5)[: len(header.split(","))] for edge in edges])
-    with pytest.warns(gf.GraphforgeWarning, match=f"first row, {header}, is read as an edge.*--header.*--no-header"):
+    with pytest.warns(
+        gf.GraphforgeWarning, match=f"first row, {header}, is read as an edge.*header=True.*header=False"
+    ):
         assert pairs(gf.read(path)) == sorted([(0, 1), *edges])
     assert pairs(gf.read(path, header=True)) == edges
     assert pairs(gf.read(path, header=False)) == sorted([(0, 1), *edges])
@@ -120,3 +122,9 @@ def test_two_ids_of_different_things_are_the_ends(tmp_path):
 def test_a_postcode_is_no_weight(tmp_path):
     rows = [("a", "b", 10115, 3), ("b", "c", 80331, 5), ("c", "d", 20095, 4)]
     assert list(gf.read(written(tmp_path, "source,target,zip,calls", rows)).weights) == ["calls"]
+
+
+def test_a_row_that_holds_the_columns_named_is_a_header_beyond_doubt(tmp_path, capsys):
+    (path := tmp_path / "log.csv").write_text("lender,borrower,sent\na,b,1\nb,c,2\n")
+    assert gf.read(path, time="sent").names.tolist() == ["a", "b", "c"]
+    assert "as a header" not in capsys.readouterr().err
