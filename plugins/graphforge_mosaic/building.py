@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphforge.toolkit import below, inline, kernel, uniform
-from graphforge_mosaic.loom import Loom, Tables, any_neighbour, any_of_patch, at, cell_of, link, may_join
+from graphforge_mosaic.wiring import Tables, Wiring, any_neighbour, any_of_patch, at, cell_of, link, may_join, wide
 
 # What a vertex needs at its turn, by rank.
 TURN = np.dtype(
@@ -35,43 +35,50 @@ _OUT = 2**20
 
 
 @kernel
-def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
+def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
     """Let every vertex arrive. A few slots stay free, for which no partner was found."""
-    vertices, adjacent, _, patches, tickets, order, tables = loom
+    vertices, adjacent, _, patches, tickets, order, tables = wiring
     # For the arriving vertex u: `marks` is u at those it has chosen, and `shared` counts the chosen juniors of each.
     marks, shared = np.full(len(vertices), -1, np.int32), np.zeros(len(vertices), np.int32)
+    # The owners of a patch's free slots lie in `free_slots`, from the patch's first slot up to its free end.
     free_slots, free_ends = np.empty(len(adjacent), np.int32), patches[:-1].copy()
     spare = 0.0
-    for rank, u in enumerate(order):
+    for rank in range(len(order)):
+        u = wide(order[rank])
         own, turn = vertices[u], turns[rank]
         most = min(own.quota, own.wanted)
         spare += turn.spare
         aim = most - 1 if most > 1 and spare > 2.5 * most else most
         marks[u] = u
-        favourite, resorts = -1, 0
+        favourite, resorts = wide(-1), 0  # The vertex that would close the most triangles; the last resorts used.
         while own.degree < aim:
+            # The triangles by which u is behind.
             lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
             if lack > _BEHIND and most - own.degree <= min(turn.followers, 2 * spare):
                 break  # Its followers will join it and its neighbours, which is how a clique begins.
-            best, best_score, best_closed, seen = -1, -np.inf, 0, 0
+
+            # This search stays here: as a function, it would count references to a dozen arrays for every edge.
+            best, best_score, best_closed, seen = wide(-1), -np.inf, 0, 0
             eager = aim <= _FEW_EDGES and lack > 0.5
             for attempt in range(_ATTEMPTS + _LAST_RESORTS):
                 if seen >= _CANDIDATES and (best_closed or not eager):
                     break
-                if attempt >= _ATTEMPTS and (seen or resorts == _LAST_RESORTS):
-                    break
-                resorts += attempt >= _ATTEMPTS
+                if attempt >= _ATTEMPTS:
+                    if seen or resorts == _LAST_RESORTS:
+                        break
+                    resorts += 1
                 kind = uniform(state)
                 if attempt == 0 and favourite >= 0 and lack > _BEHIND:
                     v = favourite
-                elif kind < (_EAGER_WALK if aim <= _FEW_EDGES else _WALK) and lack > _BEHIND:
+                elif kind < (_EAGER_WALK if aim <= _FEW_EDGES else _WALK) and lack > _BEHIND:  # Two steps away.
                     via = at(vertices, any_neighbour(own, adjacent, state))
                     v = at(adjacent, via.start + below(state, via.seniors if attempt & 1 else via.degree))
-                elif kind > 1 - _RECENT or attempt + own.degree == 0:
-                    v = u - 1 - below(state, own.core + 1) * (attempt > 0)
+                elif kind > 1 - _RECENT or attempt + own.degree == 0:  # A late arrival in the patch; first, the latest.
+                    back = below(state, own.core + 1)
+                    v = u - 1 - (back if attempt else 0)
                     if v < 0 or at(vertices, v).patch != own.patch:
                         continue
-                else:
+                else:  # A free slot in a patch to which this one sends edges; if that keeps failing, one patch further.
                     patch = any_of_patch(tickets, patches, own.patch, state)
                     if attempt > 2 * _ATTEMPTS:
                         patch = any_of_patch(tickets, patches, patch, state)
@@ -86,6 +93,7 @@ def build(loom: Loom, turns: np.ndarray, state: np.ndarray) -> None:
                 seen += 1
             if best < 0:
                 break
+
             favourite = _choose(own, vertices[best], adjacent, marks, shared, u, best)
             link(vertices, adjacent, tables, u, best)
         spare -= most - own.degree
@@ -153,6 +161,7 @@ def _choose(own: Any, other: Any, adjacent: np.ndarray, marks: np.ndarray, share
         third = np.uint32(at(adjacent, slot))
         shared[third] += 1
         closed += marks[third] == u
+        # The count in the high half and the vertex in the low one, so that one comparison keeps both.
         top = max(top, np.int64(shared[third]) << 32 | np.int64(third))
     own.triangles += closed
     return int(top & 0xFFFFFFFF) if top else -1

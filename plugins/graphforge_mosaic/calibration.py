@@ -22,8 +22,8 @@ def calibrate_closure(census: Census, rng: Generator) -> float:
     def made(index: int, rng: Generator) -> float:
         turns = pattern.turns.copy()
         turns["closure"] *= _CLOSURES[index]
-        edges = attrs.evolve(pattern, turns=turns).weave(0, rng)
+        edges = attrs.evolve(pattern, turns=turns).wire(0, rng)
         return triangles(Graph(len(pattern.members), edges)).sum()
 
     counts = np.maximum.accumulate(map_chunks(made, len(_CLOSURES), rng))
-    return float(np.interp(pattern.loom.vertices["goal"].sum(), counts, _CLOSURES))
+    return float(np.interp(pattern.wiring.vertices["goal"].sum(), counts, _CLOSURES))

@@ -48,7 +48,8 @@ class Tier:
 class Side:
     """The vertices that have edges, on one side of a two-mode graph or in the whole of any other.
 
-    `tiers` run from the lowest degree to the highest, and `shells` count the vertices in rising bands of core number.
+    `degrees` and `cores` are their distributions. `tiers` run from the lowest degree to the highest, and `shells` count
+    the vertices in rising bands of core number.
     """
 
     degrees: Quantiles
@@ -59,10 +60,12 @@ class Side:
 
 @attrs.frozen(eq=False)
 class Blocks:
-    """For each block, the fields of `Partition`.
+    """One entry for each block, as in `Partition`, and what is known of the small components.
 
     Attributes
     ----------
+    region, group, side, district
+        Its large component or `SMALL`, its community or kind of small component, its side, and its district.
     small_components
         Rows of (group, size, components of that size).
     likeness
@@ -133,7 +136,7 @@ def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
     # The small components together may have too few vertices to pool.
     pooled = np.bincount(parts.block)[parts.block] >= np.minimum(pool, np.bincount(side)[side] / 2)
     sides, tier, shell = _sides(parts.side, degree, core, shares, pool, rng)
-    labels, groups = learn_labels(graph, parts.block, label_ties(degree, shares), pooled, rare)
+    labels, groups = learn_labels(graph, parts.block, label_quantities(degree, shares), pooled, rare)
     n_districts = parts.district.max() + 1
     layer = np.where(is_bridge, n_districts, parts.district[plain.edges[:, 0]])
     groupings = [parts.block, tier, shell, *groups]
@@ -156,7 +159,7 @@ def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:
     return max(min(pool, smaller), LEAST_POOL)
 
 
-def label_ties(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:
+def label_quantities(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Return the quantities whose mean each label value keeps: the degree, its root, and the arcs out and in."""
     ties = [degree, np.sqrt(degree)]
     if shares.shape[1] > Share.MUTUAL:
@@ -214,8 +217,8 @@ def _blocks(plain: Graph, parts: Partition) -> Blocks:
     components = np.column_stack(np.unique(shapes, axis=0, return_counts=True))
     likeness = 0.0
     edges = plain.edges[parts.region[plain.edges[:, 0]] == SMALL]
-    for label in list(plain.label_columns.values())[:1] if len(edges) else ():
-        ends = label.codes[edges]
+    if len(edges) and plain.labels:
+        ends = next(iter(plain.label_columns.values())).codes[edges]
         chance = ((np.bincount(ends.ravel()) / ends.size) ** 2).sum()
         likeness = max(0.0, float((np.mean(ends[:, 0] == ends[:, 1]) - chance) / max(1 - chance, 1e-9)))
     return Blocks(

@@ -2,42 +2,61 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
 from graphforge.toolkit import exponential, inline, kernel, stream
-from graphforge_mosaic.cast import Cast
 from graphforge_mosaic.census import Share
 from graphforge_mosaic.layers import LABEL_TABLES, TIER_TABLE, Layer
+from graphforge_mosaic.targets import Targets
 
 _FORWARD, _MUTUAL, _BACKWARD = 0, 1, 2
 _HOT, _COLD = 0.5, 0.02
 # The table between sides holds the total of the arcs, and so the reciprocity, which must not give way to any vertex.
 _SIDE_STIFFNESS, _LABEL_STIFFNESS, _FORBIDDEN = 0.05, 2.0, 1e4
 _FEWEST_SWEEPS, _MOST_SWEEPS = 3, 60
+_EXCESS, _STIFFNESS = 0, 1
+
+
+class _Counts(NamedTuple):
+    """Counts that have targets. Each is a row of its excess and its stiffness, and costs stiffness × excess².
+
+    Attributes
+    ----------
+    ties
+        Vertex v's edges of each kind, as seen from v, are row ``3 * v + kind``.
+    arcs, groups, rows
+        In each table, the arcs from u's group to v's are row ``rows[u, table] + groups[v, table]`` of `arcs`.
+    """
+
+    ties: np.ndarray
+    arcs: np.ndarray
+    groups: np.ndarray
+    rows: np.ndarray
 
 
 def directions(
-    cast: Cast, layer: Layer, members: np.ndarray, edges: np.ndarray, sweeps: float, rng: Generator
+    targets: Targets, layer: Layer, members: np.ndarray, edges: np.ndarray, sweeps: float, rng: Generator
 ) -> np.ndarray:
-    """Return a kind for each edge between `members` of the cast, toward their shares and the layer's tables."""
-    mutual, outward = cast.shares[members, Share.MUTUAL], cast.shares[members, Share.OUTWARD]
+    """Return a kind for each edge between `members`, toward their shares and the layer's tables."""
+    mutual, outward = targets.shares[members, Share.MUTUAL], targets.shares[members, Share.OUTWARD]
     shares = np.column_stack([(1 - mutual) * outward, mutual, (1 - mutual) * (1 - outward)])
     ties = shares * np.bincount(edges.ravel(), minlength=len(members))[:, None]
     n_pairs = max(int(layer.pairs[TIER_TABLE].counts.sum()), 1)
     arcs = [counts.table().ravel() * (len(edges) / n_pairs) for counts in layer.arcs]
     stiffness = [np.where(arcs[0] > 0, _SIDE_STIFFNESS, _FORBIDDEN)]
     stiffness += [_LABEL_STIFFNESS / (1 + table) ** 0.6 for table in arcs[1:]]
-    groups = np.column_stack([cast.side[members] > 0, cast.groups[members, LABEL_TABLES:]]).astype(np.int64)
+    groups = np.column_stack([targets.side[members] > 0, targets.groups[members, LABEL_TABLES:]]).astype(np.int64)
     rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [counts.size for counts in layer.arcs]
-    # Each count is a pair: its excess over its target, and the stiffness of that.
     tie_counts = np.stack([-ties, 1 / np.sqrt(1 + ties)], axis=-1).reshape(-1, 2)
     arc_counts = np.column_stack([-np.concatenate(arcs), np.concatenate(stiffness)])
     # A layer with no mutual pair, or with nothing else, stays so.
     n_arcs = layer.arcs[0].counts.sum()
     allowed = np.array([n_arcs < 2 * n_pairs, n_arcs > n_pairs, n_arcs < 2 * n_pairs])
     temperatures = np.geomspace(_HOT, _COLD, int(np.clip(sweeps / 2, _FEWEST_SWEEPS, _MOST_SWEEPS)))
-    return _anneal(edges, shares, tie_counts, groups, rows, arc_counts, allowed, temperatures, stream(rng))
+    return _anneal(edges, shares, _Counts(tie_counts, arc_counts, groups, rows), allowed, temperatures, stream(rng))
 
 
 def as_arcs(ends: np.ndarray, kinds: np.ndarray) -> np.ndarray:
@@ -49,15 +68,13 @@ def as_arcs(ends: np.ndarray, kinds: np.ndarray) -> np.ndarray:
 def _anneal(
     edges: np.ndarray,
     shares: np.ndarray,
-    ties: np.ndarray,
-    groups: np.ndarray,
-    rows: np.ndarray,
-    arcs: np.ndarray,
+    counts: _Counts,
     allowed: np.ndarray,
     temperatures: np.ndarray,
     state: np.ndarray,
 ) -> np.ndarray:
     """Draw each edge's kind from its ends' shares; then, sweep by sweep, take it out and put back the cheapest."""
+    ties, arcs, groups, rows = counts
     kinds = np.empty(len(edges), np.int8)
     for sweep in range(-1, len(temperatures)):
         for edge in range(len(edges)):
@@ -69,15 +86,15 @@ def _anneal(
                     there, back = rows[u, table] + groups[v, table], rows[v, table] + groups[u, table]
                     forward += _one_more(arcs, there)
                     backward += _one_more(arcs, back)
-                    both += 2 * arcs[there, 1] * (there == back)
+                    if there == back:  # Two arcs in one cell cost more than one in each of two.
+                        both += 2 * arcs[there, _STIFFNESS]
             best, least = _FORWARD, np.inf
             for kind in range(3):
                 if sweep < 0:
                     cost = exponential(state) / np.sqrt(shares[u, kind] * shares[v, 2 - kind] + 1e-9)
                 else:
-                    cost = (forward, forward + backward + both, backward)[kind] - temperatures[sweep] * exponential(
-                        state
-                    )
+                    cost = (forward, forward + backward + both, backward)[kind]
+                    cost -= temperatures[sweep] * exponential(state)
                     cost += _one_more(ties, 3 * u + kind) + _one_more(ties, 3 * v + 2 - kind)
                 if allowed[kind] and cost < least:
                     best, least = kind, cost
@@ -88,7 +105,7 @@ def _anneal(
 
 @inline
 def _one_more(counts: np.ndarray, index: int) -> float:
-    excess, stiffness = counts[np.uint64(index), 0], counts[np.uint64(index), 1]
+    excess, stiffness = counts[np.uint64(index), _EXCESS], counts[np.uint64(index), _STIFFNESS]
     return stiffness * (1 + 2 * excess)
 
 
@@ -96,8 +113,8 @@ def _one_more(counts: np.ndarray, index: int) -> float:
 def _count(
     ties: np.ndarray, groups: np.ndarray, rows: np.ndarray, arcs: np.ndarray, u: int, v: int, kind: int, step: int
 ) -> None:
-    ties[3 * u + kind, 0] += step
-    ties[3 * v + 2 - kind, 0] += step
+    ties[3 * u + kind, _EXCESS] += step
+    ties[3 * v + 2 - kind, _EXCESS] += step
     for table in range(groups.shape[1]):
-        arcs[rows[u, table] + groups[v, table], 0] += step * (kind != _BACKWARD)
-        arcs[rows[v, table] + groups[u, table], 0] += step * (kind != _FORWARD)
+        arcs[rows[u, table] + groups[v, table], _EXCESS] += step * (kind != _BACKWARD)
+        arcs[rows[v, table] + groups[u, table], _EXCESS] += step * (kind != _FORWARD)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -19,12 +21,12 @@ class LabelColumn:
 
     Attributes
     ----------
-    group
-        The group of each value.
+    values, group
+        The label's values, and the group of each.
     counts
         Rows of (block, value, vertices).
     means
-        Each group's mean of the quantities that labels are tied to, such as the degree.
+        Each group's mean of the quantities that labels go with, such as the degree.
     parent, beside_parent
         The earlier label that says most about this one, or -1; and the vertices in each pair of their groups.
     """
@@ -91,34 +93,23 @@ def _mutual_information(table: np.ndarray) -> float:
 def draw_labels(
     columns: dict[str, LabelColumn], block: np.ndarray, sides: np.ndarray, quantities: np.ndarray, rng: Generator
 ) -> dict[str, Label]:
-    """Deal out each block's values, then swap them within blocks toward the groups' means. `sides` is by block."""
+    """Give out each block's values, then swap them within it toward the groups' means. `sides` is by block."""
     order = np.argsort(block, kind="stable")
     block, quantities, bounds = block[order], quantities[order], np.append(0, np.cumsum(np.bincount(block)))
     labels: dict[str, Label] = {}
     groups: list[np.ndarray] = []
     for name, column in columns.items():
-        codes = _deal(column, bounds, sides, rng)
-        own, size = column.group[codes], len(column.means)
+        codes = _in_proportion(column, bounds, sides, rng)
         beside = groups[column.parent] if groups else np.zeros(len(block), np.int32)
-        members = np.bincount(own, minlength=size)[:, None]
-        wanted = column.means * members
-        wanted = wanted * quantities.sum(axis=0) / wanted.sum(axis=0).clip(min=1e-9)
-        sums = np.column_stack([np.bincount(own, values, size) for values in quantities.T])
-        stiffness = 1 / (wanted + 1) / quantities.mean(axis=0).clip(min=0.1)
-        pairs = -column.beside_parent * members / column.beside_parent.sum(axis=1, keepdims=True)
-        pair_stiffness = 1 / (1 - pairs)
-        np.add.at(pairs, (own, beside), 1)
+        errors = _errors(column, column.group[codes], quantities, beside)
         swaps = min(_SWEEPS * len(block), max(_MOST_SWAPS, 5 * len(block)))
-        _swap(
-            codes, column.group.copy(), block.astype(np.int64), bounds, quantities, sums - wanted, stiffness,
-            beside, pairs, pair_stiffness, swaps, stream(rng),
-        )  # fmt: skip
+        _swap(codes, column.group.copy(), block.astype(np.int64), bounds, errors, swaps, stream(rng))
         labels[name] = Label(codes[np.argsort(order)], column.values)
         groups.append(column.group[codes])
     return labels
 
 
-def _deal(column: LabelColumn, bounds: np.ndarray, sides: np.ndarray, rng: Generator) -> np.ndarray:
+def _in_proportion(column: LabelColumn, bounds: np.ndarray, sides: np.ndarray, rng: Generator) -> np.ndarray:
     codes = np.empty(bounds[-1], np.int32)
     for block in np.flatnonzero(np.diff(bounds)):
         own = column.counts[column.counts[:, 0] == block]
@@ -130,22 +121,50 @@ def _deal(column: LabelColumn, bounds: np.ndarray, sides: np.ndarray, rng: Gener
     return codes
 
 
+class _Errors(NamedTuple):
+    """How far one label is from its targets. Each excess costs its square, times its stiffness.
+
+    Attributes
+    ----------
+    quantities, sums, stiffness
+        Each vertex's quantities, and the excess in each group's sums of them.
+    beside, pairs, pair_stiffness
+        Each vertex's group under the parent label, and the excess of vertices in each pair of groups.
+    """
+
+    quantities: np.ndarray
+    sums: np.ndarray
+    stiffness: np.ndarray
+    beside: np.ndarray
+    pairs: np.ndarray
+    pair_stiffness: np.ndarray
+
+
+def _errors(column: LabelColumn, own: np.ndarray, quantities: np.ndarray, beside: np.ndarray) -> _Errors:
+    size = len(column.means)
+    members = np.bincount(own, minlength=size)[:, None]
+    wanted = column.means * members
+    wanted = wanted * quantities.sum(axis=0) / wanted.sum(axis=0).clip(min=1e-9)
+    sums = np.column_stack([np.bincount(own, values, size) for values in quantities.T])
+    stiffness = 1 / (wanted + 1) / quantities.mean(axis=0).clip(min=0.1)
+    pairs = -column.beside_parent * members / column.beside_parent.sum(axis=1, keepdims=True)
+    pair_stiffness = 1 / (1 - pairs)
+    np.add.at(pairs, (own, beside), 1)
+    return _Errors(quantities, sums - wanted, stiffness, beside, pairs, pair_stiffness)
+
+
 @kernel
 def _swap(
     codes: np.ndarray,
     group: np.ndarray,
     block: np.ndarray,
     bounds: np.ndarray,
-    quantities: np.ndarray,
-    sums: np.ndarray,
-    stiffness: np.ndarray,
-    beside: np.ndarray,
-    pairs: np.ndarray,
-    pair_stiffness: np.ndarray,
+    errors: _Errors,
     swaps: int,
     state: np.ndarray,
 ) -> None:
-    """Keep each swap that lowers the squares of `sums` and `pairs`, which hold the excess over their targets."""
+    """Offer two vertices of one block each other's values, and keep each swap that lowers the cost."""
+    quantities, sums, stiffness, beside, pairs, pair_stiffness = errors
     for step in range(swaps):
         u = step % len(codes)
         v = bounds[block[u]] + below(state, bounds[block[u] + 1] - bounds[block[u]])

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from graphforge.toolkit import inline, kernel
-from graphforge_mosaic.loom import Loom, link, may_join, unlink
+from graphforge_mosaic.wiring import Wiring, link, may_join, unlink, wide
 
 
 @kernel
-def pair_leftovers(loom: Loom, guarded: int) -> None:
+def pair_leftovers(wiring: Wiring, guarded: int) -> None:
     """Join the slots that are still free to one another: the nearest in number, and so in the same block, first.
 
     An edge that might lift a vertex out of a core of `guarded` or more is not made.
     """
-    vertices, adjacent, tables = loom.vertices, loom.adjacent, loom.tables
+    vertices, adjacent, tables = wiring.vertices, wiring.adjacent, wiring.tables
     short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
     marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
     for place, u in enumerate(short):
@@ -33,9 +33,9 @@ def pair_leftovers(loom: Loom, guarded: int) -> None:
 
 
 @kernel
-def split_edges(loom: Loom, guarded: int) -> None:
+def split_edges(wiring: Wiring, guarded: int) -> None:
     """Let each vertex that still has two free slots, most often a hub, step into the middle of an edge."""
-    vertices, adjacent, owner, tables = loom.vertices, loom.adjacent, loom.owner, loom.tables
+    vertices, adjacent, owner, tables = wiring.vertices, wiring.adjacent, wiring.owner, wiring.tables
     marks = np.full(len(vertices), -1, np.int32)
     for u in range(len(vertices)):
         own = vertices[u]
@@ -47,7 +47,7 @@ def split_edges(loom: Loom, guarded: int) -> None:
         # The search begins at the vertex's own slots, and so in its own block.
         for step in range(min(len(adjacent), 50 * own.wanted)):
             slot = (own.start + step) % len(adjacent)
-            y, z = owner[slot], adjacent[slot]
+            y, z = wide(owner[slot]), wide(adjacent[slot])
             if slot >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
                 continue
             if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < guarded:

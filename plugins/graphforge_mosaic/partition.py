@@ -88,7 +88,7 @@ def two_sides(graph: Graph, library: Any) -> np.ndarray:
             return side.astype(np.int64)
     # With neither, a side that is too small to pool is taken for an accident, as in a star.
     side = np.array(colours, np.int64)
-    return side * (np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL)
+    return side if np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL else np.zeros_like(side)
 
 
 def _communities(

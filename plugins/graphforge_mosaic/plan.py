@@ -1,8 +1,8 @@
 """A sample of any size, as independent pieces.
 
-One cast of vertices, of about the input's size, is drawn and stands in the sample as often as needed; each standing is
-a tile. Every district of every tile is wired afresh. The bridges are wired once, and each is then laid from every tile
-to the one a fixed random number of tiles further on, which keeps every degree and table.
+One set of vertices, of about the input's size, is drawn with its targets and repeated as often as needed; each repeat
+is a tile. Every district of every tile is wired afresh. The bridges are wired once, and each is then laid from every
+tile to the one a fixed random number of tiles further on, which keeps every degree and table.
 """
 
 from __future__ import annotations
@@ -13,12 +13,12 @@ from numpy.random import Generator
 
 from graphforge import Label, Request
 from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges
-from graphforge_mosaic.cast import Cast, dealt, draw_cast
 from graphforge_mosaic.census import Census, Share
 from graphforge_mosaic.directing import as_arcs, directions
 from graphforge_mosaic.layers import BLOCK_TABLE, Layer
+from graphforge_mosaic.pattern import Pattern
 from graphforge_mosaic.shrinking import shrunk
-from graphforge_mosaic.weaving import Pattern
+from graphforge_mosaic.targets import Targets, draw_targets, shared_out
 
 # Steps of polishing at effort 1: so many for each edge, within these bounds for a whole sample.
 _SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
@@ -29,7 +29,7 @@ _BRIDGE_SWEEPS = 10
 
 @attrs.frozen(eq=False)
 class District:
-    """A district's wiring, and the bridges that leave it: their ends in the cast, and how many tiles on each is."""
+    """A district's wiring, and the bridges that leave it: their ends within a tile, and how many tiles on each is."""
 
     pattern: Pattern
     layer: Layer
@@ -41,10 +41,11 @@ class District:
 class MosaicPlan:
     """The `EdgePlan` of `mosaic`. A piece is one district, in a run of tiles.
 
-    The cast is one vertex too large for the tiles from `full_tiles` on, and there the vertex `extra` is left out.
+    The tiles from `full_tiles` on are one vertex short: they leave out the vertex `extra`. `sweeps` is the number of
+    steps of polishing for each edge.
     """
 
-    cast: Cast
+    targets: Targets
     districts: list[District]
     directed: bool
     n_tiles: int
@@ -56,7 +57,7 @@ class MosaicPlan:
     def labels(self) -> dict[str, Label]:
         """The labels of the whole sample."""
         labels = {}
-        for name, label in self.cast.labels.items():
+        for name, label in self.targets.labels.items():
             full, short = label.codes, np.delete(label.codes, self.extra)
             codes = [np.tile(full, self.full_tiles), np.tile(short, self.n_tiles - self.full_tiles)]
             labels[name] = Label(np.concatenate(codes) if len(codes[1]) else codes[0], label.values)
@@ -77,17 +78,17 @@ class MosaicPlan:
         district, pieces = self.districts[number], []
         members = district.pattern.members.astype(np.int32)
         for tile in range(self.n_tiles)[run * self._tiles_in_piece : (run + 1) * self._tiles_in_piece]:
-            edges = district.pattern.weave(self.sweeps, rng)
+            edges = district.pattern.wire(self.sweeps, rng)
             if self.directed:
-                edges = as_arcs(edges, directions(self.cast, district.layer, members, edges, self.sweeps, rng))
+                edges = as_arcs(edges, directions(self.targets, district.layer, members, edges, self.sweeps, rng))
             pieces.append(self._numbered(members, tile).take(edges))
             pieces.append(self._numbered(district.bridges, (tile + district.shifts) % self.n_tiles))
         edges = np.concatenate(pieces)
         return edges if self.full_tiles == self.n_tiles else edges[(edges >= 0).all(axis=1)]
 
     def _numbered(self, vertices: np.ndarray, tiles: np.ndarray | int) -> np.ndarray:
-        """Return the sample's numbers for vertices of the cast in these tiles, or -1 for one that is left out."""
-        numbers = tiles * len(self.cast.degree) + vertices.astype(np.int64)
+        """Return the sample's numbers for these vertices in these tiles, or -1 for one that is left out."""
+        numbers = tiles * len(self.targets.degree) + vertices.astype(np.int64)
         if self.full_tiles < self.n_tiles:
             short = np.greater_equal(tiles, self.full_tiles)
             numbers -= short * (tiles - self.full_tiles + (vertices > self.extra))
@@ -96,12 +97,14 @@ class MosaicPlan:
 
 
 def lay_out(census: Census, closure: float, effort: float, request: Request, rng: Generator) -> MosaicPlan:
-    """Draw the cast and the bridges of one sample."""
+    """Draw the vertices and the bridges of one sample."""
     n_pairs = request.n_edges * census.n_pairs / census.n_edges
     n_tiles = _count_tiles(census, request.n_nodes, n_pairs)
     size = -(-request.n_nodes // n_tiles)
     census = shrunk(census, size / census.n_nodes)
-    cast = draw_cast(census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng)
+    targets = draw_targets(
+        census, size, min(n_pairs * size / request.n_nodes, possible_edges(size, directed=False)), rng
+    )
     sweeps = effort * float(np.clip(_SWEEPS * n_pairs, _FEWEST_STEPS, _MOST_STEPS)) / max(n_pairs, 1)
     sweeps = sweeps if sweeps >= 1 else 0.0  # Less than a step for each edge does no good.
     if census.labels:
@@ -109,27 +112,27 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
     if n_tiles == 1 and len(census.districts) == 1:
         layers, bridges = [census.districts[0] + census.bridges], np.empty((0, 2), np.int64)
     else:
-        layers, bridges = census.districts, _bridges(census, cast, n_tiles, rng)
-    degree = cast.degree - np.bincount(bridges.ravel(), minlength=size)
+        layers, bridges = census.districts, _bridges(census, targets, n_tiles, rng)
+    degree = targets.degree - np.bincount(bridges.ravel(), minlength=size)
     ends, others = bridges.ravel(), bridges[:, ::-1].ravel()
-    quota = (cast.core - np.bincount(ends[cast.core[others] >= cast.core[ends]], minlength=size)).clip(min=1)
+    quota = (targets.core - np.bincount(ends[targets.core[others] >= targets.core[ends]], minlength=size)).clip(min=1)
     shifts = np.zeros(bridges.shape, np.int64)
     if n_tiles > 1:
         shifts[:, 1] = rng.integers(1, n_tiles, len(bridges))
         shifts[:1, 1] = 1  # Whatever the others are, this one reaches every tile.
-    home = cast.district[bridges[:, [0, 0]]]
+    home = targets.district[bridges[:, [0, 0]]]
     if request.directed:
-        kinds = directions(cast, census.bridges, np.arange(size), bridges.astype(np.int32), _BRIDGE_SWEEPS, rng)
+        kinds = directions(targets, census.bridges, np.arange(size), bridges.astype(np.int32), _BRIDGE_SWEEPS, rng)
         bridges, shifts, home = (as_arcs(ends, kinds) for ends in (bridges, shifts, home))
 
     def district(number: int) -> District:
-        pattern = Pattern.of(cast, layers[number], degree * (cast.district == number), quota, closure)
+        pattern = Pattern.of(targets, layers[number], degree * (targets.district == number), quota, closure)
         leaving = home[:, 0] == number
         return District(pattern, layers[number], bridges[leaving], shifts[leaving])
 
     districts = map_threads(district, range(len(layers)))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
-    return MosaicPlan(cast, districts, request.directed, n_tiles, full_tiles, int(cast.degree.argmin()), sweeps)
+    return MosaicPlan(targets, districts, request.directed, n_tiles, full_tiles, int(targets.degree.argmin()), sweeps)
 
 
 def _count_tiles(census: Census, n_nodes: int, n_pairs: float) -> int:
@@ -142,16 +145,16 @@ def _count_tiles(census: Census, n_nodes: int, n_pairs: float) -> int:
     return int(np.clip(count, 1, max(n_nodes // 2, 1)))
 
 
-def _bridges(census: Census, cast: Cast, n_tiles: int, rng: Generator) -> np.ndarray:
-    """Wire the bridges among the cast. Within one tile, none may lie inside a district, whose edges it might repeat."""
+def _bridges(census: Census, targets: Targets, n_tiles: int, rng: Generator) -> np.ndarray:
+    """Wire the bridges of one tile. If it is the only one, none may lie inside a district, where it may be a repeat."""
     table = census.bridges.pairs[BLOCK_TABLE].table()
-    block = cast.groups[:, BLOCK_TABLE]
-    wanted = (table + table.T).sum(axis=1) * cast.degree.sum() / (2 * census.n_pairs)
-    leaning = cast.degree * (cast.shares[:, Share.BRIDGING] + 1e-3)
+    block = targets.groups[:, BLOCK_TABLE]
+    wanted = (table + table.T).sum(axis=1) * targets.degree.sum() / (2 * census.n_pairs)
+    leaning = targets.degree * (targets.shares[:, Share.BRIDGING] + 1e-3)
     degree = np.zeros(len(block), np.int64)
     for number in np.flatnonzero(wanted):
         own = np.flatnonzero(block == number)
-        degree[own] = dealt(int(wanted[number] + rng.random()), leaning[own], cast.degree[own], rng)
-    pattern = Pattern.of(cast, census.bridges, degree, np.minimum(cast.core, degree), closure=0)
-    bridges = pattern.members[pattern.weave(min(_BRIDGE_SWEEPS, _MOST_STEPS / 4 / max(pattern.n_edges, 1)), rng)]
-    return bridges if n_tiles > 1 else bridges[cast.district[bridges[:, 0]] != cast.district[bridges[:, 1]]]
+        degree[own] = shared_out(int(wanted[number] + rng.random()), leaning[own], targets.degree[own], rng)
+    pattern = Pattern.of(targets, census.bridges, degree, np.minimum(targets.core, degree), closure=0)
+    bridges = pattern.members[pattern.wire(min(_BRIDGE_SWEEPS, _MOST_STEPS / 4 / max(pattern.n_edges, 1)), rng)]
+    return bridges if n_tiles > 1 else bridges[targets.district[bridges[:, 0]] != targets.district[bridges[:, 1]]]

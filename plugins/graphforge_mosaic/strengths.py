@@ -51,7 +51,7 @@ def balance(
 ) -> np.ndarray:
     """Shift the scores at each vertex until its strength nears its aim, and return them with their first spread.
 
-    The weights are `table`, dealt out in the order of the scores. `aims` and `degrees` have a row for the sources and
+    The weights are `table`, placed in the order of the scores. `aims` and `degrees` have a row for the sources and
     one for the targets, or a single row if the graph is undirected.
     """
     last, deviation, unit = len(aims) - 1, scores.std(), np.abs(table).mean() * 1e-3 + 1e-300

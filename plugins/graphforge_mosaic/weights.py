@@ -89,7 +89,12 @@ class Column:
         scale = np.log if positive else np.asarray
         step, decimals = _grid(weights)
         high = 10 ** np.ceil(np.log10(np.abs(weights.astype(float)).max() or 1))
-        low = step / 10**decimals if positive else 0 if weights.min() == 0 else -high
+        if positive:
+            low = step / 10**decimals
+        elif weights.min() == 0:
+            low = 0
+        else:
+            low = -high
         strengths = []
         for ends in _ends(graph.edges, graph.directed):
             degree = np.bincount(ends.ravel())
@@ -183,25 +188,25 @@ class FittedPooled:
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
         for index, column in enumerate(self.columns.values()):
-            table, start = column.table(tabled), self._tied(scores[:, index], scores[:, :index])
+            table, start = column.table(tabled), self._correlated(scores[:, index], scores[:, :index])
             # A later column's aims must follow the strengths that the earlier ones have left it.
-            aims, first = [], _dealt(table, start) if index else start
+            aims, first = [], _in_order_of(table, start) if index else start
             for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
                 means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
                 aims.append(column.aims(side, degree, means, rng) * degree)
             balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
-            # Balancing loosens the tie to the earlier columns, which is therefore tightened once more.
+            # Balancing weakens the correlation with the earlier columns, which is therefore restored once more.
             if index:
-                balanced = self._tied(_dealt(normal, balanced), scores[:, :index])
+                balanced = self._correlated(_in_order_of(normal, balanced), scores[:, :index])
                 balanced = balance(edges, balanced, table, np.array(aims), np.array(degrees), rounds)
-            weights.append(_dealt(table, balanced))
+            weights.append(_in_order_of(table, balanced))
             if index + 1 < len(self.columns):
-                scores[:, index] = _dealt(normal, balanced)
+                scores[:, index] = _in_order_of(normal, balanced)
         for low, high in self.below:
             weights[low] = _kept_below(weights[low], weights[high])
         return dict(zip(self.columns, weights, strict=True))
 
-    def _tied(self, scores: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+    def _correlated(self, scores: np.ndarray, earlier: np.ndarray) -> np.ndarray:
         """Return one column's scores in standard units, with the real correlation to those of the `earlier` columns."""
         index, own = earlier.shape[1], scores - scores.mean()
         if not index:
@@ -240,8 +245,8 @@ def _beyond_the_ends(graph: Graph, scores: np.ndarray) -> np.ndarray:
     return scores
 
 
-def _dealt(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """Deal out the rising values of `table` in the order of `scores`."""
+def _in_order_of(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Return the rising values of `table`, placed in the order of `scores`."""
     values = np.empty(len(scores))
     values[np.argsort(scores)] = table[np.arange(len(scores)) * len(table) // len(scores)]
     return values

@@ -7,9 +7,9 @@ import graphforge as gf
 from graphforge.toolkit import bare_igraph, reverse_edges, simple_edges, stream, triangles
 from graphforge_mosaic import partition
 from graphforge_mosaic.building import build
-from graphforge_mosaic.loom import edges_of
 from graphforge_mosaic.polishing import polish
 from graphforge_mosaic.quantiles import Quantiles
+from graphforge_mosaic.wiring import edges_of
 
 STRUCTURE = ["degree", "clustering", "transitivity", "cores", "assortativity", "giant"]
 
@@ -178,11 +178,14 @@ def test_districts_are_joined_by_bridges_and_shard_alike_on_any_threads(real, mo
 def test_the_running_counts_agree_with_a_recount(real, model):
     rng = np.random.default_rng(0)
     pattern = model.fitted("proposer").plan(gf.Request(real.n_nodes, real.n_edges), rng).districts[0].pattern
-    loom = pattern.loom.fresh()
-    for work in (lambda: build(loom, pattern.turns, stream(rng)), lambda: polish(loom, 50_000, 0, 25_000, stream(rng))):
+    wiring = pattern.wiring.fresh()
+    for work in (
+        lambda: build(wiring, pattern.turns, stream(rng)),
+        lambda: polish(wiring, 50_000, 0, 25_000, stream(rng)),
+    ):
         work()
-        vertices = loom.vertices
-        graph = gf.Graph.from_edges(edges_of(vertices, loom.adjacent), len(vertices))
+        vertices = wiring.vertices
+        graph = gf.Graph.from_edges(edges_of(vertices, wiring.adjacent), len(vertices))
         own, other = graph.edges.ravel(), graph.edges[:, ::-1].ravel()
         assert np.array_equal(vertices["triangles"], triangles(graph))
         for field, counts in (
@@ -190,8 +193,8 @@ def test_the_running_counts_agree_with_a_recount(real, model):
             ("seniors", vertices["rank"][other] < vertices["rank"][own]),
         ):
             assert np.array_equal(vertices[field], np.bincount(own, counts, len(vertices)))
-        added = loom.tables.cells["excess"] - pattern.loom.tables.cells["excess"]
-        assert added.sum() == pytest.approx(graph.n_edges * len(loom.tables.offsets), abs=0.5)
+        added = wiring.tables.cells["excess"] - pattern.wiring.tables.cells["excess"]
+        assert added.sum() == pytest.approx(graph.n_edges * len(wiring.tables.offsets), abs=0.5)
 
 
 def test_it_gives_back_less_than_anneal(real, model):

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from graphforge import Label
 from graphforge.toolkit import apportion
-from graphforge_mosaic.census import Census, Share, Side, Tier, label_ties
+from graphforge_mosaic.census import Census, Share, Side, Tier, label_quantities
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.labels import draw_labels
 from graphforge_mosaic.partition import SMALL
@@ -23,11 +23,13 @@ _ROUNDING = 0.03
 
 
 @attrs.frozen(eq=False)
-class Cast:
+class Targets:
     """One row for each new vertex.
 
     Attributes
     ----------
+    district, degree, core, shares, labels
+        Its district, degree, core number, each `Share`, and labels.
     component
         The large components come first, numbered as the census's regions; the small ones follow.
     patch
@@ -49,7 +51,7 @@ class Cast:
     labels: dict[str, Label]
 
 
-def draw_cast(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> Cast:
+def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> Targets:
     """Draw `n_nodes` vertices whose degrees add up to `n_pairs` edges, if they can.
 
     Each class gives its vertices rough values. Those are then replaced, rank for rank, by values from the distributions
@@ -83,13 +85,13 @@ def draw_cast(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> C
         own = np.flatnonzero((tier == index) & (degree > 0))
         shares[own] = _shares(one, shares[own], degree[own])
     shares = shares.clip(0, 1)
-    labels = draw_labels(census.labels, block, blocks.side, label_ties(degree, shares), rng)
+    labels = draw_labels(census.labels, block, blocks.side, label_quantities(degree, shares), rng)
     labels = _alike_within_components(census, labels, block, component, rng)
     label_groups = [column.group[labels[name].codes] for name, column in census.labels.items()]
     groups = np.column_stack([block, tier, shell, *label_groups]).astype(np.int16)
     patch = np.where(component > blocks.region.max(), len(blocks.region) + component, block)
     signed = 2 * side - 1 if len(census.sides) == 2 else side
-    return Cast(blocks.district[block], component, patch, signed, degree, core, shares, groups, labels)
+    return Targets(blocks.district[block], component, patch, signed, degree, core, shares, groups, labels)
 
 
 def _capped(rough: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -139,12 +141,12 @@ def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator
     # A small gap is left to the hubs, where it shows least.
     power = 2.0 if abs(gap) < _ROUNDING * total else 1.0
     if gap >= 0:
-        return degree + dealt(gap, degree**power, room - degree, rng)
-    return degree - dealt(-gap, (degree - floor) ** power, degree - floor, rng)
+        return degree + shared_out(gap, degree**power, room - degree, rng)
+    return degree - shared_out(-gap, (degree - floor) ** power, degree - floor, rng)
 
 
-def dealt(total: int, weights: np.ndarray, most: np.ndarray, rng: Generator) -> np.ndarray:
-    """Deal out `total` in proportion to `weights`, as far as each one's `most` allows."""
+def shared_out(total: int, weights: np.ndarray, most: np.ndarray, rng: Generator) -> np.ndarray:
+    """Share out `total` in proportion to `weights`, as far as each one's `most` allows."""
     shares = np.zeros(len(most), np.int64)
     while (left := total - int(shares.sum())) and (open_weights := weights * (shares < most)).any():
         shares = np.minimum(shares + apportion(open_weights, left, rng), most)

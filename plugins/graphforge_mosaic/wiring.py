@@ -35,6 +35,8 @@ VERTEX = np.dtype(
 CELL = np.dtype([("excess", np.float32), ("urge", np.float32), ("stiffness", np.float32)])
 # From this core number on, one edge too many or too few can move a whole shell.
 FRAGILE_CORE = 10
+# numba compiles a function again for each width of integer, and each literal, that it is given. This makes them one.
+wide: Any = np.int64
 
 
 class Tables(NamedTuple):
@@ -45,7 +47,7 @@ class Tables(NamedTuple):
     cells: np.ndarray
 
 
-class Loom(NamedTuple):
+class Wiring(NamedTuple):
     """The vertices are numbered patch by patch, and by rank within each. A patch is a block or a small component.
 
     Attributes
@@ -68,7 +70,7 @@ class Loom(NamedTuple):
     order: np.ndarray
     tables: Tables
 
-    def fresh(self) -> Loom:
+    def fresh(self) -> Wiring:
         """Return a copy to work on."""
         tables = self.tables._replace(cells=_copy(self.tables.cells))
         return self._replace(vertices=_copy(self.vertices), adjacent=np.empty_like(self.owner), tables=tables)

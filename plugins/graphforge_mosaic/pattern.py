@@ -1,4 +1,4 @@
-"""Making one layer's edges among a cast's vertices: setting up the loom, then building, polishing and joining."""
+"""Making one layer's edges among the vertices of a tile: setting up, then building, polishing and joining."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from numpy.random import Generator
 
 from graphforge.toolkit import stream
 from graphforge_mosaic.building import TURN, build
-from graphforge_mosaic.cast import Cast
 from graphforge_mosaic.census import Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.joining import join_fragments
 from graphforge_mosaic.layers import BLOCK_TABLE, SHELL_TABLE, Layer
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
-from graphforge_mosaic.loom import CELL, FRAGILE_CORE, VERTEX, Loom, Tables, edges_of
 from graphforge_mosaic.polishing import polish
+from graphforge_mosaic.targets import Targets
+from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
 
 # For the tables of blocks, tiers and shells, and then for every label's: a cell's urge and its stiffness.
 _TABLE_COSTS = ((5.0, 1.5), (12.0, 0.8), (2.0, 1.2), (12.0, 4.5))
@@ -35,63 +35,73 @@ _POLISHED_GUARD = 4
 
 @attrs.frozen(eq=False)
 class Pattern:
-    """Everything needed to make a layer's edges, as often as wanted. `members` are the cast's numbers of the loom's."""
+    """Everything needed to make a layer's edges, as often as wanted.
 
-    loom: Loom
+    Attributes
+    ----------
+    wiring, turns
+        The graph before it has any edge, and what each vertex needs when it arrives.
+    members
+        For each vertex of the wiring, its row of the `Targets`.
+    anchored
+        Whether it has edges in another layer too.
+    """
+
+    wiring: Wiring
     turns: np.ndarray
     members: np.ndarray
     anchored: np.ndarray
 
     @classmethod
-    def of(cls, cast: Cast, layer: Layer, degree: np.ndarray, quota: np.ndarray, closure: float) -> Pattern:
-        """Prepare to give the cast's vertices these degrees and core quotas, in the proportions of `layer`.
+    def of(cls, targets: Targets, layer: Layer, degree: np.ndarray, quota: np.ndarray, closure: float) -> Pattern:
+        """Prepare to give the vertices these degrees and core quotas, in the proportions of `layer`.
 
         Vertices close `closure` times their clustering among their seniors; with 0, no triangles are sought.
         """
         members = np.flatnonzero(degree)
         # The last key scatters ties, so that no block always arrives first.
-        members = members[np.lexsort((members * 0.618034 % 1, -cast.degree[members], -cast.core[members]))]
-        rank = np.argsort(cast.patch[members], kind="stable")
+        members = members[np.lexsort((members * 0.618034 % 1, -targets.degree[members], -targets.core[members]))]
+        rank = np.argsort(targets.patch[members], kind="stable")
         members, order = members[rank], np.argsort(rank).astype(np.int32)
-        names, patch = np.unique(cast.patch[members], return_inverse=True)
+        names, patch = np.unique(targets.patch[members], return_inverse=True)
         wanted, vertices = degree[members], np.zeros(len(members), VERTEX)
         vertices["start"], vertices["wanted"], vertices["patch"] = np.cumsum(wanted) - wanted, wanted, patch
-        vertices["core"], vertices["quota"], vertices["rank"] = cast.core[members], quota[members], rank
-        vertices["component"], vertices["side"] = cast.component[members], cast.side[members]
+        vertices["core"], vertices["quota"], vertices["rank"] = targets.core[members], quota[members], rank
+        vertices["component"], vertices["side"] = targets.component[members], targets.side[members]
         if closure:
-            goal = np.rint(cast.shares[members, Share.CLUSTERING] * wedges(cast.degree[members]))
+            goal = np.rint(targets.shares[members, Share.CLUSTERING] * wedges(targets.degree[members]))
             vertices["goal"] = np.minimum(goal, wedges(wanted))
             vertices["weight"] = _TRIANGLE_COST / (1 + vertices["goal"]) ** _TRIANGLE_POWER
-        groups = cast.groups[members]
+        groups = targets.groups[members]
         ends = [_fitted_ends(pairs.table(), groups[:, index], wanted) for index, pairs in enumerate(layer.pairs)]
         slots = np.bincount(patch, wanted, len(names)).astype(np.int64)
         owner = np.repeat(np.arange(len(members), dtype=np.int32), wanted)
         tickets = _tickets(ends[BLOCK_TABLE], names, slots)
-        loom = Loom(vertices, owner, owner, np.append(0, slots.cumsum()), tickets, order, _tables(groups, ends))
-        return cls(loom, _turns(loom, ends[SHELL_TABLE], closure), members, wanted < cast.degree[members])
+        wiring = Wiring(vertices, owner, owner, np.append(0, slots.cumsum()), tickets, order, _tables(groups, ends))
+        return cls(wiring, _turns(wiring, ends[SHELL_TABLE], closure), members, wanted < targets.degree[members])
 
     @property
     def n_edges(self) -> int:
-        return len(self.loom.owner) // 2
+        return len(self.wiring.owner) // 2
 
-    def weave(self, sweeps: float, rng: Generator) -> np.ndarray:
-        """Return edges between the loom's vertices, polished with `sweeps` steps for each."""
+    def wire(self, sweeps: float, rng: Generator) -> np.ndarray:
+        """Return edges between the wiring's vertices, polished with `sweeps` steps for each."""
         if not self.n_edges:
             return np.empty((0, 2), np.int32)
-        loom, state, steps = self.loom.fresh(), stream(rng), int(sweeps * self.n_edges)
-        build(loom, self.turns, state)
+        wiring, state, steps = self.wiring.fresh(), stream(rng), int(sweeps * self.n_edges)
+        build(wiring, self.turns, state)
         if steps:
             rounds = int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS))
             for first, last in pairwise(steps * index // rounds for index in range(rounds + 1)):
                 if first:
-                    _trade_goals(loom.vertices)
-                polish(loom, steps, first, last, state)
+                    _trade_goals(wiring.vertices)
+                polish(wiring, steps, first, last, state)
         # After polishing few slots are left, so more of them can stay free for the sake of the cores.
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
-        pair_leftovers(loom, guarded)
-        split_edges(loom, guarded)
-        edges = edges_of(loom.vertices, loom.adjacent)
-        join_fragments(loom.vertices, edges, self.anchored, state)
+        pair_leftovers(wiring, guarded)
+        split_edges(wiring, guarded)
+        edges = edges_of(wiring.vertices, wiring.adjacent)
+        join_fragments(wiring.vertices, edges, self.anchored, state)
         return edges
 
 
@@ -139,17 +149,17 @@ def _tickets(ends: np.ndarray, names: np.ndarray, slots: np.ndarray) -> np.ndarr
     return tickets
 
 
-def _turns(loom: Loom, shell_ends: np.ndarray, closure: float) -> np.ndarray:
-    vertices, order = loom.vertices, loom.order
+def _turns(wiring: Wiring, shell_ends: np.ndarray, closure: float) -> np.ndarray:
+    vertices, order = wiring.vertices, wiring.order
     turns = np.zeros(len(order), TURN)
     turns["closure"] = (closure * vertices["goal"] / wedges(vertices["wanted"]).clip(min=1))[order]
     key = vertices["patch"].astype(np.int64) * 2**31 - vertices["core"]
     turns["followers"] = (key.searchsorted(key, "right") - np.arange(len(key)) - 1)[order]
     # On arriving, a shell makes the edges that join it to deeper shells, and those within it.
-    shell, most = loom.tables.groups[order, SHELL_TABLE], np.minimum(vertices["quota"], vertices["wanted"])[order]
+    shell, most = wiring.tables.groups[order, SHELL_TABLE], np.minimum(vertices["quota"], vertices["wanted"])[order]
     shells, firsts = np.unique(shell, return_index=True)
     earlier = (np.sign(firsts[:, None] - firsts) + 1) / 2
     made = (shell_ends[np.ix_(shells, shells)] * earlier).sum(axis=1)
     spare = (np.bincount(shell, most)[shells] - made).clip(min=0)
-    turns["spare"][firsts] = spare * max(most.sum() - len(loom.owner) / 2, 0) / max(spare.sum(), 1e-9)
+    turns["spare"][firsts] = spare * max(most.sum() - len(wiring.owner) / 2, 0) / max(spare.sum(), 1e-9)
     return turns
