@@ -59,14 +59,14 @@ def ks(a: np.ndarray, b: np.ndarray) -> float:
     return round(gf.Distribution(a).distance(gf.Distribution(b)), 3)
 
 
-def beside(ours: float, theirs: float | None, digits: int = 3) -> str:
-    """Give our figure, and a paper's in brackets."""
-    shown = [f"{x:,.{digits * (abs(x) < 100)}f}" for x in (ours, theirs) if x is not None]
-    return shown[0] + "".join(f" ({text})" for text in shown[1:])
+def mean_and_range(values: Sequence[float] | np.ndarray, style: str = ".3f", paper: float | None = None) -> str:
+    """Give the mean with its range in brackets, and then any paper's figure in italics. Large ones are whole."""
 
+    def shown(value: float) -> str:
+        return f"{value:z,.0f}" if abs(value) >= 100 else f"{value:z{style}}"
 
-def mean_and_range(values: Sequence[float], style: str = ".3f") -> str:
-    return f"{np.mean(values):{style}} ({min(values):{style}} to {max(values):{style}})"
+    ours = f"{shown(np.mean(values))} ({shown(np.min(values))} to {shown(np.max(values))})"
+    return ours if paper is None else f"{ours} *{shown(paper)}*"
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, float]:

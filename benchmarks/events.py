@@ -9,10 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import graphforge as gf
-from benchmarks.common import mean_and_range, peak_memory, print_table, read_index, run_experiments, timed
+from benchmarks.common import mean_and_range, print_table, read_index, run_experiments, timed, with_peak_memory
 
 _STATISTICS = ["events", "activity", "rhythm", "gaps", "temporal-motifs", "reach"]
 _SEEDS = 3
@@ -34,8 +32,6 @@ def read_logs(data: Path) -> dict[str, gf.Graph]:
 def fidelity(data: Path) -> None:
     """The mean distance over the temporal statistics, for the default beside the baseline."""
 
-    logging.disable(logging.INFO)
-
     def score(real: gf.Graph, recipe: str) -> str:
         samples = (gf.fit(real, recipe, seed=seed).sample(seed) for seed in range(_SEEDS))
         scores = [gf.compare(real, fake, _STATISTICS).score for fake in samples]
@@ -55,9 +51,8 @@ def _sampled(data: Path, name: str, recipe: str, grown: str, events: float) -> t
     real = read_logs(data)[name]
     model = gf.fit(real, recipe, seed=0)
     model.sample(0)
-    before = psutil.Process().memory_info().rss
-    fake, seconds = timed(model.sample, 1, **{grown: events / len(real.rows)})
-    return len(fake.rows), seconds, peak_memory() - before
+    (fake, seconds), peak = with_peak_memory(timed, model.sample, 1, **{grown: events / len(real.rows)})
+    return len(fake.rows), seconds, peak
 
 
 def speed(data: Path) -> None:

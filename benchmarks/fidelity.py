@@ -64,11 +64,11 @@ def structure(data: Path) -> None:
     def row(name: str, real: gf.Graph) -> list[Any]:
         scores = [[score(real, make(real, seed)) for seed in SEEDS] for make in (recipe("auto"), LFR)]
         every.append(scores)
-        return [name, f"{real.n_edges:,}", *(mean_and_range(found, ".3f") for found in scores)]
+        return [name, f"{real.n_edges:,}", *(mean_and_range(found) for found in scores)]
 
     def rows() -> Iterator[list[Any]]:
         yield from (row(*item) for item in read_folder(data / "graphs").items())
-        yield ["mean of these", "", *(mean_and_range(found, ".3f") for found in np.mean(every, axis=0))]
+        yield ["mean of these", "", *(mean_and_range(found) for found in np.mean(every, axis=0))]
         yield from (row(*item) for item in read_folder(data / "columns", ["counties"]).items())
         yield from (row(*item) for item in read_folder(data / "large").items())
 
@@ -82,7 +82,7 @@ def columns(data: Path) -> None:
 
     def row(name: str, real: gf.Graph) -> list[str]:
         found = [distances(real, recipe("auto")(real, seed), evaluators) for seed in SEEDS]
-        return [name, *(mean_and_range([f[e] for f in found], ".3f") if e in found[0] else "" for e in evaluators)]
+        return [name, *(mean_and_range([f[e] for f in found]) if e in found[0] else "" for e in evaluators)]
 
     graphs = read_folder(data / "graphs").items()
     print_table(["graph", *evaluators], (row(name, real) for name, real in graphs if real.labels or real.weights))
@@ -103,7 +103,7 @@ def trade_off(data: Path) -> None:
     def row(name: str) -> list[str]:
         found = np.mean([[measured(real, generators[name](real, seed)) for seed in SEEDS] for real in reals], axis=0)
         points[name] = found.mean(axis=0)
-        return [name, mean_and_range(found[:, 0], ".3f"), mean_and_range(found[:, 1], ".0%")]
+        return [name, mean_and_range(found[:, 0]), mean_and_range(found[:, 1], ".0%")]
 
     print_table(["generator", "score", "overlap"], map(row, generators))
     draw_trade_off(points, curve)
@@ -132,8 +132,8 @@ def scaled(data: Path) -> None:
         yield name
         for make in (recipe("auto", 100), recipe("mosaic", 100)):
             fakes = [make(real, seed) for seed in SEEDS]
-            yield mean_and_range([score(real, fake, LOCAL) for fake in fakes], ".3f")
-            yield mean_and_range([distances(real, fake, ["label-mixing"])["label-mixing"] for fake in fakes], ".3f")
+            yield mean_and_range([score(real, fake, LOCAL) for fake in fakes])
+            yield mean_and_range([distances(real, fake, ["label-mixing"])["label-mixing"] for fake in fakes])
 
     graphs = read_folder(data / "graphs", ["cora", "lastfm", "email-eu"]).items()
     print_table(["graph", "auto", "its label mixing", "mosaic", "its label mixing"], (row(*item) for item in graphs))

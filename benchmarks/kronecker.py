@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, run_experiments, timed
-from benchmarks.papers.spread import spread
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments, timed
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.kronfit import Likelihood
 
@@ -50,7 +49,7 @@ def single(data: Path) -> None:
         mutual = max(gf.compare(real, fake, ["reciprocity"]).score for fake in fakes) if real.directed else ""
         scores = [np.mean([gf.compare(real, fake, STRUCTURE).score for fake in group]) for group in groups]
         errors = [model.diagnostics["mkpgm"]["error"] for model in models]
-        return [name, edges, mutual, spread(errors, 2), spread(scores, 2)]
+        return [name, edges, mutual, mean_and_range(errors, ".2f"), mean_and_range(scores, ".2f")]
 
     header = ["graph", "edges, worst relative error", "reciprocity, worst error", "fit error", "structure score"]
     print_table(header, map(row, graphs))
@@ -68,7 +67,7 @@ def synthetic(data: Path) -> None:
 
     def row(recipe: str) -> list[object]:
         gaps = np.array([worst_gap(recipe, seed) for seed in range(10)])
-        return [recipe, spread(gaps, 2), np.count_nonzero(gaps <= 0.1)]
+        return [recipe, mean_and_range(gaps, ".2f"), np.count_nonzero(gaps <= 0.1)]
 
     recipes = ["mkpgm(b=3, untied=4)", f"mkpgm(b=3, untied=4, variance=true, moments=[{', '.join(FIVE)}])"]
     print_table(["recipe", "worst of the five moments", "seeds within 10%"], map(row, recipes))
@@ -83,7 +82,7 @@ def population(data: Path) -> None:
 
     def row(recipe: str) -> list[str]:
         found = [degrees(gf.fit(graphs, recipe, seed=seed).sample_many(200, seed=200 * seed)) for seed in range(3)]
-        return [recipe, *(spread(column, 2) for column in np.transpose(found))]
+        return [recipe, *(mean_and_range(column, ".2f") for column in np.transpose(found))]
 
     print_table(["graphs", "mean degree", "its deviation"], [["real", *degrees(graphs)], row("mkpgm"), row("kpgm")])
 

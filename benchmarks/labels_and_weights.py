@@ -27,9 +27,9 @@ def graphs_with(data: Path, columns: str) -> list[tuple[str, gf.Graph]]:
 
 def labels(data: Path) -> None:
     def row(name: str, real: gf.Graph) -> list[object]:
-        plain, tilted = draw(real, "cl"), draw(real, "cl+agm")
-        degrees = [ks(a.degrees(), b.degrees()) for a, b in ((real, plain), (plain, tilted))]
-        return [name, *degrees, distance(real, tilted, "label-mixing")]
+        plain, labelled = draw(real, "cl"), draw(real, "cl+agm")
+        degrees = [ks(a.degrees(), b.degrees()) for a, b in ((real, plain), (plain, labelled))]
+        return [name, *degrees, distance(real, labelled, "label-mixing")]
 
     header = ["graph", "degree KS, cl to real", "degree KS, cl+agm to cl", "label mixing error, cl+agm"]
     print_table(header, (row(*item) for item in graphs_with(data, "labels")))
@@ -40,11 +40,13 @@ def families(data: Path) -> None:
 
     def cells(real: gf.Graph, proposer: str) -> list[str]:
         model, scale = gf.fit(real.with_weights({}), f"{proposer}+agm", seed=0), 1e7 / real.n_edges
-        [tilted] = model.sample_batches(1, scale=scale, shard_edges=10**9)
-        request = gf.Request(tilted.n_nodes, 1e7, real.directed)
+        [labelled] = model.sample_batches(1, scale=scale, shard_edges=10**9)
+        request = gf.Request(labelled.n_nodes, 1e7, real.directed)
         alone = gf.Structure(model.fitted("proposer"), request).draw(np.random.default_rng(1))
-        clustering = [f"{value(tilted, 'clustering') / value(alone, 'clustering'):.2f}"] * (proposer == "mkpgm")
-        return [distance(real, tilted, "label-mixing"), *clustering]
+        found = [distance(real, labelled, "label-mixing")]
+        if proposer == "mkpgm":
+            found.append(f"{value(labelled, 'clustering') / value(alone, 'clustering'):.2f}")
+        return found
 
     header = ["graph", "mixing error, kpgm+agm", "mixing error, mkpgm+agm", "clustering, over plain mkpgm's"]
     print_table(header, ([n, *cells(g, "kpgm"), *cells(g, "mkpgm")] for n, g in graphs_with(data, "labels")))

@@ -31,7 +31,7 @@ def anneal(data: Path) -> None:
             found = [gf.compare(real, sample).to_dict() for sample in samples]
             scores, overlaps = ([facts[key] for facts in found] for key in ("score", "overlap"))
             shares = (f"{np.mean([facts[key] for facts in found]):.0%}" for key in ("overlap_by_chance", "copied"))
-            yield [name, real.n_edges, mean_and_range(scores, ".3f"), mean_and_range(overlaps, ".0%"), *shares, seconds]
+            yield [name, real.n_edges, mean_and_range(scores), mean_and_range(overlaps, ".0%"), *shares, seconds]
 
     gf.fit(gf.read("karate"), "anneal", seed=0)  # Compile before anything is timed.
     print_table(["graph", "edges", "score", "overlap", "by chance", "copied", "CPU seconds a sample"], rows())

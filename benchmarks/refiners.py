@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import ks, print_table, read_folder, run_experiments
+from benchmarks.common import ks, mean_and_range, print_table, read_folder, run_experiments
 from benchmarks.counts import recount
 from graphforge.toolkit import bare_igraph, skeleton
 
@@ -47,7 +47,7 @@ def rows(name: str, real: gf.Graph, base: str, refiners: str, *gaps: Callable[..
     model = gf.fit(real, f"{base}+{refiners}", seed=0)
     for recipe, each in ((base, model.replace(refiner=None)), (f"+{refiners}", model)):
         found = np.array([[gap(real, fake) for gap in gaps] for fake in each.sample_many(SEEDS, seed=1)]).T
-        yield [name, f"`{recipe}`", *(f"{row.mean():.3f} ({row.min():.3f}–{row.max():.3f})" for row in found)]
+        yield [name, f"`{recipe}`", *map(mean_and_range, found)]
 
 
 def degrees(data: Path) -> None:

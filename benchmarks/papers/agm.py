@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import ks, print_table, read_folder, run_experiments, value
-from benchmarks.papers.spread import spread
+from benchmarks.common import ks, mean_and_range, print_table, read_folder, run_experiments, value
 
 SEEDS = range(5)
 PUBLISHED = "agm(by_degree=false, swaps=false)"
@@ -43,12 +42,12 @@ def one_attribute(data: Path) -> None:
 
         return [
             proposer,
-            spread(each(alone, "label-correlation"), paper=paper[1]),
-            spread(each(published, "label-correlation"), paper=paper[2]),
-            spread(degree_ks(published), paper=paper[0]),
-            spread(np.divide(each(published, "clustering"), each(alone, "clustering")), 2),
-            spread(each(default, "label-correlation")),
-            spread(degree_ks(default)),
+            mean_and_range(each(alone, "label-correlation"), paper=paper[1]),
+            mean_and_range(each(published, "label-correlation"), paper=paper[2]),
+            mean_and_range(degree_ks(published), paper=paper[0]),
+            mean_and_range(np.divide(each(published, "clustering"), each(alone, "clustering")), ".2f"),
+            mean_and_range(each(default, "label-correlation")),
+            mean_and_range(degree_ks(default)),
         ]
 
     header = ["proposer", "correlation alone", "correlation", "degree KS", "clustering, over the proposer's"]
@@ -70,7 +69,9 @@ def two_attributes(data: Path) -> None:
     real = real.with_labels({"gender": (gender == 1).astype(int), "year": (year >= 2007).astype(int)})
     groups = {f"{name}+agm": samples(real, name, PUBLISHED)[0] for name in ON_CORA}
     groups["mag"] = [gf.fit(real, "mag", seed=seed).sample(seed) for seed in SEEDS]
-    rows = [[name, *map(spread, np.transpose(list(map(correlations, group))))] for name, group in groups.items()]
+    rows = [
+        [name, *map(mean_and_range, np.transpose(list(map(correlations, group))))] for name, group in groups.items()
+    ]
     print_table(
         ["", "gender", "year", "gender with year"], [["real", *(f"{r:.3f}" for r in correlations(real))], *rows]
     )

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, run_experiments
-from benchmarks.papers.spread import spread
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments
 
 SEEDS, SAMPLES = range(5), 10
 AGWAN = "agwan(published=true)"
@@ -98,8 +97,9 @@ def gaps(real: gf.Graph, recipe: str, seed: int) -> dict[str, Gap]:
 def print_beside(title: str, columns: dict[str, list[dict[str, Gap]]], paper: dict[str, list[float]]) -> None:
     def cell(found: list[Gap], theirs: float) -> str:
         if title == "L2":
-            return spread([one.l2 for one in found], 1, theirs)
-        return spread([one.ks for one in found], 1, theirs) + (" †" if any(one.saturated for one in found) else "")
+            return mean_and_range([one.l2 for one in found], ".1f", theirs)
+        text = mean_and_range([one.ks for one in found], ".1f", theirs)
+        return f"{text} †" if any(one.saturated for one in found) else text
 
     def row(name: str) -> list[str]:
         return [name, *map(cell, ([seed[name] for seed in column] for column in columns.values()), paper[name])]
@@ -135,10 +135,10 @@ def growth(data: Path) -> None:
         return [s.value for s in gf.measure(model.sample(seed, size=size, densification=2), "giant+diameter").values()]
 
     found = np.array([[measured(size, seed) for size in sizes] for seed in SEEDS])
-    rows = ([f"{size:,}", *(spread(column, 2) for column in found[:, i].T)] for i, size in enumerate(sizes))
+    rows = ([f"{size:,}", *(mean_and_range(column, ".2f") for column in found[:, i].T)] for i, size in enumerate(sizes))
     print_table(["vertices", "giant", "diameter", "diameter by 1/weight"], rows)
     slopes = np.polyfit(np.log(sizes), np.log(found[:, :, 2].T), 1)[0]
-    print("exponent of the diameter by 1/weight:", spread(slopes, 2, -0.65))
+    print("exponent of the diameter by 1/weight:", mean_and_range(slopes, ".2f", -0.65))
 
 
 if __name__ == "__main__":

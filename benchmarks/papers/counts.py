@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, run_experiments
-from benchmarks.papers.spread import spread
+from benchmarks.common import mean_and_range, print_table, run_experiments
 from graphforge.toolkit import skeleton
 
 RECIPES = ["counts", "er", "cl", "tcl"]
@@ -31,7 +30,7 @@ def precision(data: Path) -> None:
     columns = []
     for recipe in RECIPES:
         made = np.array([[statistics(gf.fit(g, recipe, seed=seed).sample(seed)) for g in graphs] for seed in range(3)])
-        columns.append([spread(medians, 2) for medians in np.median(np.abs(made - real) / scale, axis=1).T])
+        columns.append([mean_and_range(medians, ".2f") for medians in np.median(np.abs(made - real) / scale, axis=1).T])
     print_table([f"{len(graphs)} networks", *RECIPES], zip(OPTIMISED + OTHERS, *columns, strict=True))
 
 

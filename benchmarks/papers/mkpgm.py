@@ -12,8 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import print_table, read_folder, run_experiments
-from benchmarks.papers.spread import spread
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments
 from graphforge.toolkit import skeleton
 from graphforge_kronecker.features import FIVE
 
@@ -30,7 +29,8 @@ def print_comparison(name: str, real: gf.Graph, recipes: dict[str, str], seeds: 
         return np.min([[rows[statistic][key] for statistic, key in DISTANCES.items()] for rows in found], axis=0)
 
     def row(model: str) -> list[str]:
-        return [model, *(spread(column, 2) for column in np.transpose([least(recipes[model], seed) for seed in seeds]))]
+        found = np.transpose([least(recipes[model], seed) for seed in seeds])
+        return [model, *(mean_and_range(column, ".2f") for column in found)]
 
     real = skeleton(real).with_labels({})
     print_table([name, "KS-3D", "k-cores", "eigenvalues", "network values"], map(row, recipes))
