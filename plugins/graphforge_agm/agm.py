@@ -152,7 +152,7 @@ class FittedAttributed:
     def _classes_of(self, proposal: Any, rng: Generator) -> np.ndarray:
         """Return classes for vertices that have no edges yet."""
         degrees = proposal.degrees()
-        return self.mixing.deal(degrees, rng) if self.by_degree else self.mixing.independent(len(degrees), rng)
+        return self.mixing.by_rank(degrees, rng) if self.by_degree else self.mixing.independent(len(degrees), rng)
 
     def _classes_on(self, graph: Graph, rng: Generator) -> np.ndarray:
         """Return classes for a graph that is drawn. Arranging them ties them to degree, as it does to communities."""
@@ -160,14 +160,18 @@ class FittedAttributed:
 
     def _swapped(self, edges: np.ndarray, classes: np.ndarray, directed: bool, rng: Generator) -> np.ndarray:
         mixing, counts = self.mixing, self.mixing.count(edges, classes, directed)
-        if mixing.distance(counts) > TOLERANCE + mixing.slack(len(edges), directed) or counts[mixing.banned()].any():
+        if (
+            mixing.distance(counts) > TOLERANCE + mixing.tolerated(len(edges), directed)
+            or counts[mixing.banned()].any()
+        ):
             edges = rewire(np.asarray(edges, np.int32), classes, mixing, directed, rng)
         return meet_homophily(edges, classes, mixing, self.homophily, directed, rng) if self.homophily else edges
 
     def _advice(self) -> str:
         if not self.swaps:
             return "swaps=true would close more of the gap"
-        return "these degrees leave no room for the rest" + ("" if self.by_degree else "; try by_degree=true")
+        advice = "these degrees leave no room for the rest"
+        return advice if self.by_degree else f"{advice}; try by_degree=true"
 
 
 @attrs.frozen(eq=False)

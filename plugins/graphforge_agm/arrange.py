@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import attrs
 import numpy as np
 
@@ -12,6 +14,7 @@ from graphforge_agm.mixing import Mixing, bump
 SWEEPS = 200
 # Edge visits, over all sweeps, past which a large graph gets fewer sweeps.
 _WORK = 4e7
+_HOT, _COLD = 2, 0.1
 
 
 @attrs.frozen
@@ -62,39 +65,51 @@ def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, direct
 
 def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int = SWEEPS) -> np.ndarray:
     """Return a class for each vertex, starting from the graph's own labels if it has them."""
-    labels, own = graph.label_columns, mixing.classes.table
-    # A proposer that was fitted to another graph may bring other labels.
-    alike = all(name in labels and np.array_equal(labels[name].values, own[name].values) for name in own)
-    classes = mixing.classes.assign(graph) if labels and alike else np.array([-1])
-    given = classes.min() >= 0
-    classes = classes if given else mixing.deal(graph.degrees(), rng)
+    classes = _own_classes(graph, mixing)
+    hottest = _HOT if classes is None else _COLD
+    if classes is None:
+        classes = mixing.by_rank(graph.degrees(), rng)
     starts, others, stubs = stub_lists(graph)
     members = np.argsort(classes, kind="stable")
     first = classes[members].searchsorted(np.arange(len(mixing.classes) + 1))
-    arrays = starts, others, stubs % 2 == 0, classes, members, np.argsort(members), first
     surplus, state = mixing.surplus(graph.edges, classes, graph.directed), stream(rng)
     volumes = np.array([surplus.sum(axis=1), surplus.sum(axis=0)])
+    labelled = _Labelled(starts, others, stubs % 2 == 0, classes, surplus, volumes, graph.directed)
+    places = np.argsort(members)
     unit = 1 if graph.directed else 2
     sweeps = int(np.clip(_WORK / max(graph.n_edges, 1), min(3, sweeps), sweeps))
-    for temperature in np.geomspace(0.1 if given else 2, 0.1, sweeps):
+    for temperature in np.geomspace(hottest, _COLD, sweeps):
         if np.abs(surplus).sum() <= 0.004 * unit * graph.n_edges:
             break
-        _sweep(*arrays, surplus, volumes, graph.directed, temperature * unit, state)
+        _sweep(labelled, members, places, first, temperature * unit, state)
     return classes
 
 
+def _own_classes(graph: Graph, mixing: Mixing) -> np.ndarray | None:
+    """Return the classes of a graph that has labels already, unless its proposer was fitted to other ones."""
+    labels, own = graph.label_columns, mixing.classes.table
+    if not labels or not all(name in labels and np.array_equal(labels[name].values, own[name].values) for name in own):
+        return None
+    classes = mixing.classes.assign(graph)
+    return classes if classes.min() >= 0 else None
+
+
+class _Labelled(NamedTuple):
+    """A graph's `stub_lists` and classes, with the edges too many in each class pair and the ends too many in each."""
+
+    starts: np.ndarray
+    others: np.ndarray
+    outward: np.ndarray
+    classes: np.ndarray
+    surplus: np.ndarray
+    volumes: np.ndarray
+    directed: bool
+
+
 @inline
-def _relabel(
-    starts: np.ndarray,
-    others: np.ndarray,
-    outward: np.ndarray,
-    classes: np.ndarray,
-    surplus: np.ndarray,
-    volumes: np.ndarray,
-    directed: bool,
-    vertex: int,
-    new: int,
-) -> float:
+def _relabel(labelled: _Labelled, vertex: int, new: int) -> float:
+    """Give a vertex a new class, and return how much the error grew."""
+    starts, others, outward, classes, surplus, volumes, directed = labelled
     old, growth, sent = classes[vertex], 0.0, 0
     for stub in range(starts[vertex], starts[vertex + 1]):
         other = classes[others[stub]]
@@ -116,19 +131,15 @@ def _relabel(
 
 @kernel
 def _sweep(
-    starts: np.ndarray,
-    others: np.ndarray,
-    outward: np.ndarray,
-    classes: np.ndarray,
+    labelled: _Labelled,
     members: np.ndarray,
     places: np.ndarray,
     first: np.ndarray,
-    surplus: np.ndarray,
-    volumes: np.ndarray,
-    directed: bool,
     temperature: float,
     state: np.ndarray,
 ) -> None:
+    """Offer each vertex one swap. Class c has ``members[first[c]:first[c + 1]]``, and v is ``members[places[v]]``."""
+    starts, others, classes = labelled.starts, labelled.others, labelled.classes
     for u in range(len(classes)):
         v, degree = below(state, len(classes)), starts[u + 1] - starts[u]
         if degree and uniform(state) < 0.5:  # With many classes, a blind draw would seldom suit the neighbours.
@@ -139,10 +150,10 @@ def _sweep(
             continue
         growth = 0.0
         for vertex, new in ((u, b), (v, a)):
-            growth += _relabel(starts, others, outward, classes, surplus, volumes, directed, vertex, new)
+            growth += _relabel(labelled, vertex, new)
         if growth <= temperature * exponential(state):
             members[places[u]], members[places[v]] = v, u
             places[u], places[v] = places[v], places[u]
         else:
             for vertex, new in ((v, b), (u, a)):
-                _relabel(starts, others, outward, classes, surplus, volumes, directed, vertex, new)
+                _relabel(labelled, vertex, new)

@@ -1,6 +1,7 @@
 """AGM over a Kronecker model too large to hold: the acceptance table acts on the untied levels.
 
-A vertex of those levels is a family. Its descendants inherit its labels, so the tied levels run unchanged, in shards.
+At each tied level a vertex splits into several. A family is the vertices that come from one vertex of the untied
+levels. They all inherit its labels, so the tied levels run unchanged, in shards.
 """
 
 from typing import Any
@@ -43,7 +44,7 @@ def within_reach(mixing: Mixing, proposal: FamilyProposal, acceptance: Acceptanc
     if error <= _OUT_OF_REACH:
         return acceptance
     degrees = proposal.degrees()
-    looser = solved(mixing, proposal, mixing.deal(degrees * rng.lognormal(0, _BLUR, len(degrees)), rng))
+    looser = solved(mixing, proposal, mixing.by_rank(degrees * rng.lognormal(0, _BLUR, len(degrees)), rng))
     return looser if mixing.distance(proposal.expected_pairs(looser)) < error else acceptance
 
 

@@ -1,6 +1,7 @@
 """Moving edges until a sample has the homophily that was asked for."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,28 @@ from graphforge_agm.mixing import Mixing
 _ATTEMPTS_PER_EDGE, _LEAST_ATTEMPTS = 300, 100_000
 
 
+class _Sample(NamedTuple):
+    """The edges being moved, and how far they are from the homophily that is wanted.
+
+    Attributes
+    ----------
+    reverse, present
+        Each edge's reverse or -1, and the `edge_set`.
+    codes
+        Each vertex's value of each label.
+    excess, enough
+        For each label, the edges too many between equal values; and the size of excess at which to stop.
+    """
+
+    edges: np.ndarray
+    reverse: np.ndarray
+    present: np.ndarray
+    codes: np.ndarray
+    excess: np.ndarray
+    enough: float
+    directed: bool
+
+
 def meet_homophily(
     edges: np.ndarray,
     classes: np.ndarray,
@@ -43,14 +66,13 @@ def meet_homophily(
     add_edges(present, edges, directed)
     reverse = reverse_edges(Graph(len(classes), edges.copy(), True)) if directed else np.full(len(edges), -1)
     attempts = max(_ATTEMPTS_PER_EDGE * len(edges), _LEAST_ATTEMPTS)
-    _swap(edges, reverse, present, codes, excess, enough, attempts, directed, stream(rng))
+    sample = _Sample(edges, reverse, present, codes, excess, enough, directed)
+    _swap(sample, attempts, stream(rng))
     moved = 0
     # Last of all, a one-way edge may land opposite another, which doubles the room inside a small group.
     for opposite in (False, True) if directed else (False,):
         if np.abs(excess).max() > max(PRECISION * len(edges) * 3 / 4, 1):
-            moved += _move_ends(
-                edges, reverse, present, codes, excess, enough, attempts, directed, opposite, stream(rng)
-            )
+            moved += _move_ends(sample, attempts, opposite, stream(rng))
     if moved:
         warn(f"no swap reaches this homophily, so {moved:,} edges had one end moved, and degrees change")
     return edges
@@ -89,18 +111,9 @@ def _move(edges: np.ndarray, present: np.ndarray, edge: int, u: int, v: int, dir
 
 
 @kernel
-def _swap(
-    edges: np.ndarray,
-    reverse: np.ndarray,
-    present: np.ndarray,
-    codes: np.ndarray,
-    excess: np.ndarray,
-    enough: float,
-    attempts: int,
-    directed: bool,
-    state: np.ndarray,
-) -> None:
+def _swap(sample: _Sample, attempts: int, state: np.ndarray) -> None:
     """Turn (u, v), (x, y) into (u, y), (x, v) where that shrinks the labels' `excess` of edges between equals."""
+    edges, reverse, present, codes, excess, enough, directed = sample
     for _ in range(attempts):
         one, two, side = below(state, len(edges)), below(state, len(edges)), 0 if directed else below(state, 2)
         u, v, x, y = edges[one, 0], edges[one, 1], edges[two, side], edges[two, 1 - side]
@@ -123,19 +136,9 @@ def _swap(
 
 
 @kernel
-def _move_ends(
-    edges: np.ndarray,
-    reverse: np.ndarray,
-    present: np.ndarray,
-    codes: np.ndarray,
-    excess: np.ndarray,
-    enough: float,
-    attempts: int,
-    directed: bool,
-    opposite: bool,
-    state: np.ndarray,
-) -> int:
+def _move_ends(sample: _Sample, attempts: int, opposite: bool, state: np.ndarray) -> int:
     """Move an edge's end from v to y, drawn by degree, where that shrinks the `excess`. Return how many moved."""
+    edges, reverse, present, codes, excess, enough, directed = sample
     moved = 0
     for _ in range(attempts):
         edge, side = below(state, len(edges)), below(state, 2)

@@ -11,7 +11,8 @@ from graphforge.toolkit import PIECE_EDGES, Classes, apportion, inline, map_chun
 MAX_CLASSES = 2048
 # The share of edges in the wrong class pair that is never worth mending.
 TOLERANCE = 0.003
-_DEALT_AT_ONCE = 500_000
+# More vertices than this are labelled in interleaved batches, on threads.
+_BATCH = 500_000
 
 
 @attrs.frozen(eq=False)
@@ -46,19 +47,19 @@ class Mixing:
         record(classes=len(classes), class_pairs=np.count_nonzero(shares))
         return cls(classes, shares, np.column_stack([*np.divmod(cells, len(classes)), counts]))
 
-    def deal(self, degrees: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def by_rank(self, degrees: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Give each vertex the class of a real vertex of the same rank in degree."""
-        dealt = np.empty(len(degrees), np.int32)
-        hands = -(-len(degrees) // _DEALT_AT_ONCE)
+        drawn = np.empty(len(degrees), np.int32)
+        n_batches = -(-len(degrees) // _BATCH)
 
-        def deal_hand(hand: int, rng: np.random.Generator) -> None:
-            shuffled = rng.permutation(np.arange(hand, len(degrees), hands))
+        def label_batch(batch: int, rng: np.random.Generator) -> None:
+            shuffled = rng.permutation(np.arange(batch, len(degrees), n_batches))
             counts = apportion(self.by_degree[:, 2], len(shuffled), rng)
             levels, classes = np.repeat(self.by_degree[:, :2], counts, axis=0).T
-            dealt[shuffled[np.argsort(degrees[shuffled])]] = classes[np.argsort(levels + rng.random(len(levels)))]
+            drawn[shuffled[np.argsort(degrees[shuffled])]] = classes[np.argsort(levels + rng.random(len(levels)))]
 
-        map_chunks(deal_hand, hands, rng)
-        return dealt
+        map_chunks(label_batch, n_batches, rng)
+        return drawn
 
     def independent(self, n_nodes: int, rng: np.random.Generator) -> np.ndarray:
         """Draw each vertex's class on its own, from the real proportions, as the paper does."""
@@ -66,6 +67,7 @@ class Mixing:
         return rng.choice(len(counts), n_nodes, p=counts / counts.sum()).astype(np.int32)
 
     def count(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
+        """Return the edges from each class to each class, given each vertex's."""
         size = len(self.classes)
         narrow = classes.astype(np.min_scalar_type(size))  # The smaller the table, the longer it fits the cache.
         step = max(PIECE_EDGES, 16 * size**2)
@@ -79,7 +81,7 @@ class Mixing:
         """Return the `distance` that independent edges with exactly the right probabilities would show."""
         return float(0.4 * np.sqrt(self.shares / max(n_edges * (1 if directed else 2), 1)).sum())
 
-    def slack(self, n_edges: int, directed: bool) -> float:
+    def tolerated(self, n_edges: int, directed: bool) -> float:
         """Return the error that is left alone: what chance explains, up to 2% of the edges."""
         return min(self.noise(n_edges, directed), 0.02)
 

@@ -1,5 +1,7 @@
 """Closing the last of the gap in label mixing by moving edges."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphforge import Graph
@@ -25,6 +27,26 @@ _PATIENCE = 8
 _CLOSE_ENOUGH = 0.001
 
 
+class _Stubs(NamedTuple):
+    """The ends of the edges, which swaps trade.
+
+    Attributes
+    ----------
+    ends
+        The vertex at each stub. ``stub ^ 1`` is the other end of the edge ``stub >> 1``.
+    tradable, first
+        The stubs that may be traded: those at a vertex of class c are ``tradable[first[c]:first[c + 1]]``.
+    present, reverse
+        The `edge_set`, and each edge's reverse or -1.
+    """
+
+    ends: np.ndarray
+    tradable: np.ndarray
+    first: np.ndarray
+    present: np.ndarray
+    reverse: np.ndarray
+
+
 def rewire(
     edges: np.ndarray, classes: np.ndarray, mixing: Mixing, directed: bool, rng: np.random.Generator
 ) -> np.ndarray:
@@ -32,21 +54,19 @@ def rewire(
     original, edges = edges, edges.copy()
     ends, present, state = edges.ravel(), edge_set(len(edges)), stream(rng)
     add_edges(present, edges, directed)
-    # The stubs that may be traded, grouped by the class of their vertex.
     stubs = np.arange(1, len(ends), 2) if directed else np.arange(len(ends))
     stubs = stubs[np.argsort(classes[ends[stubs]], kind="stable")]
     first = classes[ends[stubs]].searchsorted(np.arange(len(mixing.classes) + 1))
     reverse = reverse_edges(Graph(len(classes), original, True)) if directed else np.full(len(edges), -1)
+    wiring = _Stubs(ends, stubs, first, present, reverse)
     surplus = mixing.surplus(edges, classes, directed)
-    enough = 2 * (_CLOSE_ENOUGH + mixing.slack(len(edges), directed)) * len(stubs)
+    enough = 2 * (_CLOSE_ENOUGH + mixing.tolerated(len(edges), directed)) * len(stubs)
     errors = [float(np.abs(surplus).sum())]
     while len(errors) <= _SWEEPS and errors[-1] > enough:
         # Swaps that gain nothing are allowed only once the others run out, since they disturb the structure.
-        level = len(errors) > 3 and errors[-1] > 0.97 * errors[-2]
+        stalled = len(errors) > 3 and errors[-1] > 0.97 * errors[-2]
         shortage = np.maximum(-surplus, 0).cumsum(axis=1)
-        _sweep(
-            ends, classes, stubs, first, present, reverse, surplus, shortage, directed, 1e-6 if level else -1e-6, state
-        )
+        _sweep(wiring, classes, surplus, shortage, directed, 1e-6 if stalled else -1e-6, state)
         errors.append(float(np.abs(surplus).sum()))
         if len(errors) > _PATIENCE and errors[-1] > 0.99 * errors[-_PATIENCE]:
             break
@@ -77,19 +97,19 @@ def _keep_sides(
 
 @kernel
 def _sweep(
-    ends: np.ndarray,
+    wiring: _Stubs,
     classes: np.ndarray,
-    stubs: np.ndarray,
-    first: np.ndarray,
-    present: np.ndarray,
-    reverse: np.ndarray,
     surplus: np.ndarray,
     shortage: np.ndarray,
     directed: bool,
     allowed: float,
     state: np.ndarray,
 ) -> None:
-    """Turn (u, v), (x, y) into (u, y), (x, v), where (u, v) is in surplus and y has a class that u's lacks."""
+    """Turn (u, v), (x, y) into (u, y), (x, v), where (u, v) is in surplus and y has a class that u's lacks.
+
+    `shortage` has each class's missing edges, summed along its row. A swap must add less than `allowed` to the error.
+    """
+    ends, stubs, first, present, reverse = wiring
     for _ in range(len(stubs)):
         slot = below(state, len(stubs))
         stub = stubs[slot]

@@ -1,5 +1,7 @@
 """TCL's generation: every edge of a Chung-Lu graph is replaced once, oldest first."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphforge import Acceptance
@@ -14,6 +16,28 @@ _BATCH = 128
 _START, _ROOM, _OLDEST, _SIZE = range(4)
 
 
+class _Pool(NamedTuple):
+    """What draws a vertex by degree, the paper's π, under an acceptance table.
+
+    Attributes
+    ----------
+    vertices, starts
+        Each vertex, once for each of its edges. Those of class c are ``vertices[starts[c]:starts[c + 1]]``.
+    classes
+        Each vertex's class.
+    cumulative
+        For each class, the running sum of its accepted edges to each class.
+    chance
+        The probability that a walk from one class to another is accepted.
+    """
+
+    vertices: np.ndarray
+    starts: np.ndarray
+    classes: np.ndarray
+    cumulative: np.ndarray
+    chance: np.ndarray
+
+
 def close_triangles(
     edges: np.ndarray, degrees: np.ndarray, acceptance: Acceptance, rho: float, rng: np.random.Generator
 ) -> np.ndarray:
@@ -25,12 +49,12 @@ def close_triangles(
     shares = apportion(degrees[order], 2 * len(edges), rng)
     pool = np.repeat(order, shares)
     pool_starts = np.append(0, shares.cumsum())[classes[order].searchsorted(np.arange(len(table) + 1))]
-    # Drawing the classes from the tilted distribution gives the paper's accepted proposals, with none rejected.
+    # Drawing the classes in proportion to volume × acceptance gives the paper's accepted proposals, with none rejected.
     volumes = np.diff(pool_starts).astype(float)
-    tilted = np.outer(volumes, volumes) * table
-    if not tilted.any():
+    accepted = np.outer(volumes, volumes) * table
+    if not accepted.any():
         return edges
-    quotas = rng.multinomial(len(edges), tilted.sum(axis=1) / tilted.sum())
+    quotas = rng.multinomial(len(edges), accepted.sum(axis=1) / accepted.sum())
     spans = zip(pool_starts, pool_starts[1:], quotas, strict=False)
     sources = np.concatenate([pool[rng.integers(low, high, count, np.int32)] for low, high, count in spans if count])
     _shuffle(sources, state := stream(rng))
@@ -41,7 +65,9 @@ def close_triangles(
     _shuffle(edges.view(np.int64).ravel(), state)
     chance = table / table.max(axis=1, keepdims=True).clip(min=1e-300)
     rings = np.empty(room.sum(), np.int32)
-    _replace(edges, sources, rows, rings, pool, pool_starts, classes, tilted.cumsum(axis=1), chance, rho, state)
+    _replace(
+        edges, sources, rows, rings, _Pool(pool, pool_starts, classes, accepted.cumsum(axis=1), chance), rho, state
+    )
     return edges
 
 
@@ -88,7 +114,7 @@ def _step(rows: np.ndarray, vertex: Vertex, state: np.ndarray) -> int:
 
 @inline
 def _pool_slot(pool_starts: np.ndarray, cumulative: np.ndarray, own: int, state: np.ndarray) -> int:
-    """Return the slot of a vertex drawn by degree, from a class drawn under the tilt."""
+    """Return the slot of a vertex drawn by degree, from a class drawn under the acceptance table."""
     other, draw = 0, uniform(state) * cumulative[own, -1]
     while cumulative[own, other] <= draw:
         other += 1
@@ -112,20 +138,18 @@ def _replace(
     sources: np.ndarray,
     rows: np.ndarray,
     rings: np.ndarray,
-    pool: np.ndarray,
-    pool_starts: np.ndarray,
-    classes: np.ndarray,
-    cumulative: np.ndarray,
-    chance: np.ndarray,
+    by_degree: _Pool,
     rho: float,
     state: np.ndarray,
 ) -> int:
-    """Edges leave in the order they came, so each vertex's neighbours are a queue too.
+    """Replace each edge by one from its entry in `sources`.
 
-    A large graph makes the first attempts of a batch together, which hides the wait for memory. The result means
-    nothing: it keeps the compiler from dropping the reads that warm the cache.
+    Edges leave in the order they came, so each vertex's neighbours are a queue too. A large graph makes the first
+    attempts of a batch together, which hides the wait for memory. The result means nothing: it keeps the compiler from
+    dropping the reads that warm the cache.
     """
-    batch, ends, tilted, read = min(_BATCH, 1 + len(edges) // 10_000), edges.reshape(-1), len(chance) > 1, 0
+    pool, pool_starts, classes, cumulative, chance = by_degree
+    batch, ends, labelled, read = min(_BATCH, 1 + len(edges) // 10_000), edges.reshape(-1), len(chance) > 1, 0
     for first in range(0, len(edges), _BATCH):
         read += _warm(rows, rings, ends[2 * first : 2 * (first + _BATCH)])
         for edge in range(first, min(first + _BATCH, len(edges))):
@@ -133,11 +157,12 @@ def _replace(
     walks, slots, targets = np.empty(batch, np.bool_), np.empty(batch, np.int64), np.empty(batch, np.int32)
     for first in range(0, len(edges), batch):
         count = min(batch, len(edges) - first)
+        # Each loop takes one step of the first attempt, for the whole batch.
         read += _warm(rows, rings, sources[first : first + count])
         for i in range(count):
             source = sources[first + i]
             walks[i] = uniform(state) < rho and rows[source, _SIZE] > 0
-            own = classes[source] if tilted else 0
+            own = classes[source] if labelled else 0
             slots[i] = _step(rows, source, state) if walks[i] else _pool_slot(pool_starts, cumulative, own, state)
         for i in range(count):
             targets[i] = rings[slots[i]] if walks[i] else pool[slots[i]]
@@ -153,9 +178,9 @@ def _replace(
 
         for edge in range(first, first + count):
             source, target, walking = np.int64(sources[edge]), np.int64(targets[edge - first]), walks[edge - first]
-            own, u, v = classes[source] if tilted else 0, np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+            own, u, v = classes[source] if labelled else 0, np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
             for attempt in range(1, _ATTEMPTS + 1):
-                if not (walking and tilted and uniform(state) >= chance[own, classes[target]]):
+                if not (walking and labelled and uniform(state) >= chance[own, classes[target]]):
                     if not _collides(rows, rings, source, target):
                         edges[edge, 0], edges[edge, 1] = source, target
                         break

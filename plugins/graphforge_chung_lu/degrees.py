@@ -49,7 +49,7 @@ def stretch(degrees: np.ndarray, counts: np.ndarray, total: float, most: int) ->
         full = scaled >= most
 
 
-def unstarved(model: BlockModel, out: np.ndarray, into: np.ndarray) -> tuple[BlockModel, float]:
+def with_solved_weights(model: BlockModel, out: np.ndarray, into: np.ndarray) -> tuple[BlockModel, float]:
     """Adjust the weights until the expected degrees are `out` and `into`, despite clipping and the ban on loops.
 
     Returns the model, and the share of the degrees that is still misplaced.
@@ -75,7 +75,15 @@ def _step(weights: np.ndarray, wanted: np.ndarray, expected: np.ndarray, power: 
 
 @attrs.define(eq=False)
 class Layout:
-    """The expected degrees of one sample's vertices. It is the `Proposal` of ``cl``."""
+    """The expected degrees of one sample's vertices. It is the `Proposal` of ``cl``.
+
+    Attributes
+    ----------
+    types, counts
+        Each vertex's type, and the vertices of each type. Those of one type have the same degrees.
+    out, into
+        Each type's expected degrees.
+    """
 
     types: np.ndarray
     counts: np.ndarray
@@ -87,11 +95,12 @@ class Layout:
     def degrees(self) -> np.ndarray:
         return (self.out + self.into if self.request.directed else self.out).astype(np.float32)[self.types]
 
-    def untilted(self) -> tuple[BlockModel, float]:
+    def unlabelled(self) -> tuple[BlockModel, float]:
+        """Return the model under no acceptance table, and the share of the degrees that it misplaces."""
         return self._solve(np.arange(len(self.out)), np.zeros(len(self.out), int), self.counts, np.ones((1, 1)))
 
-    def untilted_plan(self) -> EdgePlan:
-        model, error = self.untilted()
+    def unlabelled_plan(self) -> EdgePlan:
+        model, error = self.unlabelled()
         if error > 0.02:
             warn(f"no simple graph of this size has these degrees; {error:.1%} of them are misplaced")
         return model.plan(self.types)
@@ -100,15 +109,15 @@ class Layout:
         return sample_plan(self.plan(acceptance), rng)
 
     def expected_pairs(self, acceptance: Acceptance) -> np.ndarray:
-        return self._tilted(acceptance)[0].expected()[1]
+        return self._by_class(acceptance)[0].expected()[1]
 
     def plan(self, acceptance: Acceptance) -> EdgePlan:
-        model, present = self._tilted(acceptance)
+        model, present = self._by_class(acceptance)
         number = np.zeros((len(self.out), len(acceptance.table)), np.int32)
         number.ravel()[present] = np.arange(len(present))
         return model.plan(number[self.types, acceptance.classes])
 
-    def _tilted(self, acceptance: Acceptance) -> tuple[BlockModel, np.ndarray]:
+    def _by_class(self, acceptance: Acceptance) -> tuple[BlockModel, np.ndarray]:
         """Split each degree type by class. The split is kept, since a correlator tries many tables on it."""
         width = len(acceptance.table)
         if self._split is None or self._split[0] is not acceptance.classes:
@@ -133,7 +142,7 @@ class Layout:
             stretch(side * pull[classes], counts, total, request.n_nodes - 1)
             for side, pull in ((out, table @ received), (into, sent @ table))
         )
-        model, error = unstarved(BlockModel(counts, out, into, classes, table, request.directed), *wanted)
+        model, error = with_solved_weights(BlockModel(counts, out, into, classes, table, request.directed), *wanted)
         for _ in range(5 if error > 10 * _TOLERANCE else 0):  # Degrees out of reach must not cost edges.
             made = model.expected()[1].sum()
             model = attrs.evolve(model, table=model.table * (request.n_edges / made if made else 1))

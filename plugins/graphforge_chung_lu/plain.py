@@ -35,7 +35,7 @@ class ChungLu:
         columns = (graph.degrees("out"), graph.degrees("in")) if graph.directed else (graph.degrees(),)
         degrees = DegreeSequence.of(*columns)
         request = Request(graph.n_nodes, graph.n_edges, graph.directed)
-        error = 0.0 if self.exact_degrees else degrees.lay_out(request).untilted()[1]
+        error = 0.0 if self.exact_degrees else degrees.lay_out(request).unlabelled()[1]
         record(converged=error < 0.01, degree_error=error)
         if error >= 0.01:
             warn(f"cl's weights did not converge: {error:.1%} of the degrees are misplaced; try cl(exact_degrees=true)")
@@ -59,10 +59,10 @@ class FittedChungLu:
 
     def sample(self, request: Request, rng: Generator) -> np.ndarray:
         layout = self._lay_out(request, rng)
-        return _exact(layout, rng) if self.exact else sample_plan(layout.untilted_plan(), rng)
+        return _exact(layout, rng) if self.exact else sample_plan(layout.unlabelled_plan(), rng)
 
     def plan(self, request: Request, rng: Generator) -> EdgePlan | None:
-        return None if self.exact else self._lay_out(request, rng).untilted_plan()
+        return None if self.exact else self._lay_out(request, rng).unlabelled_plan()
 
     def propose(self, request: Request, rng: Generator) -> Layout | None:
         return None if self.exact else self._lay_out(request, rng)

@@ -80,8 +80,8 @@ class FittedTransitive:
     rho: float
 
     def sample(self, request: Request, rng: Generator) -> np.ndarray:
-        untilted = Acceptance(np.zeros(request.n_nodes, np.int32), np.ones((1, 1)))
-        return self.propose(request, rng).sample(untilted, rng)
+        unlabelled = Acceptance(np.zeros(request.n_nodes, np.int32), np.ones((1, 1)))
+        return self.propose(request, rng).sample(unlabelled, rng)
 
     def propose(self, request: Request, rng: Generator) -> _Proposal:
         sequence = self.degrees.resized(request.n_nodes, rng)

@@ -9,6 +9,7 @@ from graphforge import Graph
 from graphforge.toolkit import inline, kernel, neighbours
 
 SIX = ("edges", "wedges", "claws", "crosses", "triangles", "squares")
+EDGES, WEDGES, CLAWS, CROSSES, TRIANGLES, SQUARES = range(len(SIX))
 # The columns of a vertex's row: its list in the pool, and scratch space for the vertex u being examined.
 START, ROOM, DEGREE, COMMON, ADJACENT = range(5)
 
@@ -70,7 +71,8 @@ def _cycles(rows: np.ndarray, pool: np.ndarray) -> tuple[float, float]:
         for middle in pool[rows[u, START] : rows[u, START] + rows[u, DEGREE]]:
             triangles += rows[middle, COMMON]
             for far in pool[rows[middle, START] : rows[middle, START] + rows[middle, DEGREE]]:
-                squares += (far != u) * (rows[far, COMMON] - 1)
+                if far != u:
+                    squares += rows[far, COMMON] - 1
         _spread(rows, pool, u, -1)
     return triangles / 6, squares / 8
 
@@ -89,10 +91,12 @@ def changes(rows: np.ndarray, pool: np.ndarray, u: int, candidates: np.ndarray, 
             walks += rows[np.uint32(near), COMMON]
         a = float(rows[v, ADJACENT])
         s, p, q = 1 - 2 * a, rows[u, DEGREE] - a, rows[v, DEGREE] - a
-        found[index, 0], found[index, 1] = s, s * (p + q)
-        found[index, 2] = s * (p * (p - 1) + q * (q - 1)) / 2
-        found[index, 3] = s * (p * (p - 1) * (p - 2) + q * (q - 1) * (q - 2)) / 6
-        found[index, 4], found[index, 5] = s * rows[v, COMMON], s * walks + a * (p + q + 1)
+        found[index, EDGES] = s
+        found[index, WEDGES] = s * (p + q)
+        found[index, CLAWS] = s * (p * (p - 1) + q * (q - 1)) / 2
+        found[index, CROSSES] = s * (p * (p - 1) * (p - 2) + q * (q - 1) * (q - 2)) / 6
+        found[index, TRIANGLES] = s * rows[v, COMMON]
+        found[index, SQUARES] = s * walks + a * (p + q + 1)
     _spread(rows, pool, u, -1)
 
 

@@ -52,7 +52,8 @@ class Counts:
         return self.fit_population([graph], rng)
 
     def fit_population(self, graphs: Sequence[Graph], rng: Generator) -> FittedCounts:
-        names = self._names([*self.statistics, *(self.targets or ())])
+        used = [*self.statistics, *(self.targets or ())]
+        names = self._names(used)
         plain = [skeleton(graph) for graph in graphs]
         extras = [part(name, "count") for name in names[len(SIX) :]]
         rows = np.array([[g.n_nodes, *Lists(g).counts(), *(extra.count(g) for extra in extras)] for g in plain])
@@ -60,7 +61,7 @@ class Counts:
         for name, value in (self.targets or {}).items():
             rows[:, 1 + names.index(name)] = value
         histogram = np.bincount(np.concatenate([graph.degrees() for graph in plain]))
-        return self._fitted(names, [*self.statistics, *(self.targets or ())], rows, histogram, arcs_per_pair)
+        return self._fitted(names, used, rows, histogram, arcs_per_pair)
 
     def specify(self, n_nodes: int | None, directed: bool) -> FittedCounts:
         if not self.targets or n_nodes is None:
@@ -72,8 +73,8 @@ class Counts:
 
     def _names(self, used: list[str]) -> list[str]:
         known = [*SIX, *plugins("count")]
-        for name in sorted({*used, *(self.weights or ())} - set(known)):
-            raise unknown("count", name, known)
+        if strange := {*used, *(self.weights or ())} - set(known):
+            raise unknown("count", min(strange), known)
         for name, value in [*(self.targets or {}).items(), *(self.weights or {}).items()]:
             if not 0 <= value < 1e150:
                 raise InputError(f"the target and weight of {name} must be 0 or more, and finite; got {value}")
@@ -82,7 +83,7 @@ class Counts:
     def _fitted(
         self, names: list[str], used: list[str], rows: np.ndarray, histogram: np.ndarray, arcs_per_pair: float
     ) -> FittedCounts:
-        weights = np.array([(self.weights or {}).get(name, 1.0) * (name in used) for name in names])
+        weights = np.array([(self.weights or {}).get(name, 1.0) if name in used else 0.0 for name in names])
         if not weights.any():
             raise InputError("counts needs at least one statistic with a weight above 0")
         logs = np.log1p(rows)

@@ -16,7 +16,7 @@ from graphforge.toolkit import group_numbers, label_groups, reverse_edges
 _SMALLEST_CELL = 5
 # What an edge counts for in the table of a cell that it is not in, but may have to stand in for.
 _STAND_IN = 0.02
-_RAKING_ROUNDS = 40
+_REWEIGHTING_ROUNDS = 40
 
 
 class Dyads(NamedTuple):
@@ -55,7 +55,7 @@ def vertex_classes(graph: Graph, groups: dict[str, list[str]]) -> tuple[np.ndarr
     return classes, count
 
 
-def telling_labels(graph: Graph, chosen: np.ndarray) -> dict[str, list[str]]:
+def informative_labels(graph: Graph, chosen: np.ndarray) -> dict[str, list[str]]:
     """Return the labels that say most about the edges' sets, as many as leave most edges in cells of some size."""
 
     def cells(groups: dict[str, list[str]]) -> np.ndarray:
@@ -67,16 +67,17 @@ def telling_labels(graph: Graph, chosen: np.ndarray) -> dict[str, list[str]]:
         counts = np.unique(keys, return_counts=True)[1]
         return float(-counts @ np.log(counts / len(keys)) + len(counts))  # With a penalty for each value.
 
-    def doubt(name: str) -> float:
+    def conditional_entropy(name: str) -> float:
         cell = cells({name: every[name]})
         return entropy(cell << 32 | chosen) - entropy(cell)
 
     every, kept = label_groups(graph), dict[str, list[str]]()
-    for name in sorted(every, key=doubt):
+    for name in sorted(every, key=conditional_entropy):
         more = kept | {name: every[name]}
         if np.prod([len(values) + 1.0 for values in more.values()]) < 2**30:
             sizes = np.bincount(cells(more))
-            kept = more if not kept or sizes[sizes >= 4 * _SMALLEST_CELL].sum() >= 0.8 * graph.n_edges else kept
+            if not kept or sizes[sizes >= 4 * _SMALLEST_CELL].sum() >= 0.8 * graph.n_edges:
+                kept = more
     return kept
 
 
@@ -107,14 +108,18 @@ class DyadTable:
     @classmethod
     def of(cls, graph: Graph, chosen: np.ndarray, rng: Generator) -> DyadTable:
         """Count the dyads of a real graph, given the set of each edge."""
-        groups = telling_labels(graph, chosen)
+        groups = informative_labels(graph, chosen)
         classes, count = vertex_classes(graph, groups)
         dyads, alone = (Dyads.of(graph, classes, count, share, rng) for share in (1.0, 0.0))
         keys, sizes = np.unique(dyads.keys, return_counts=True)
         keys, mutual = keys[sizes >= _SMALLEST_CELL], dyads.back >= 0
         forward, back, none = chosen[dyads.forward], np.where(mutual, chosen[dyads.back], -1), np.full(len(chosen), -1)
         # A sample may have one-way edges where the input had mutual ones, and classes that never met.
-        stand_ins = [(_cells(keys, alone.keys), chosen, none), (0 * none, chosen, none), (1 * mutual, forward, back)]
+        stand_ins = [
+            (_cells(keys, alone.keys), chosen, none),
+            (np.zeros_like(none), chosen, none),
+            (mutual.astype(np.int64), forward, back),
+        ]
         entries = np.hstack([(_cells(keys, dyads.keys), forward, back), *stand_ins])
         weights = np.where(np.arange(entries.shape[1]) < len(forward), 1, _STAND_IN)
         order = np.lexsort(entries[::-1])
@@ -130,11 +135,11 @@ class DyadTable:
         order = order[np.argsort(cells[order], kind="stable")]
         return Dyads(*(column[order] for column in dyads)), cells[order]
 
-    def raked(self, cells: Iterable[np.ndarray], set_counts: np.ndarray) -> DyadTable:
+    def reweighted(self, cells: Iterable[np.ndarray], set_counts: np.ndarray) -> DyadTable:
         """Weigh each set anew, so that dyads in these cells have the sets in the real proportions."""
         sizes = np.sum([np.bincount(each, minlength=len(self.keys) + 2) for each in cells], axis=0)
         weight, mutual = self.weight.astype(np.float64), self.back >= 0
-        for _ in range(_RAKING_ROUNDS if sizes.any() else 0):
+        for _ in range(_REWEIGHTING_ROUNDS if sizes.any() else 0):
             expected = weight * (sizes / np.bincount(self.cell, weight, len(sizes)).clip(min=1e-300))[self.cell]
             totals = np.bincount(self.forward, expected, len(set_counts))
             totals += np.bincount(self.back[mutual], expected[mutual], len(set_counts))
@@ -142,7 +147,7 @@ class DyadTable:
             weight *= np.sqrt(ratios[self.forward] * ratios[np.where(mutual, self.back, self.forward)])
         return attrs.evolve(self, weight=weight)
 
-    def deal(self, cells: np.ndarray, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+    def draw(self, cells: np.ndarray, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
         """Return the forward and back sets of dyads in these sorted cells, in the table's proportions."""
         sizes, shares = np.bincount(cells), self.weight / np.bincount(self.cell, self.weight)[self.cell]
         first, last = (np.searchsorted(self.cell, np.arange(len(sizes)), side)[cells] for side in ("left", "right"))

@@ -78,21 +78,23 @@ class FittedRoles:
     def sample(self, graph: Graph, rng: Generator) -> Rows:
         return self.prepare(EdgeStream.of(graph), rng).sample(graph, rng)
 
-    def prepare(self, stream: EdgeStream, rng: Generator) -> _Cast:
+    def prepare(self, stream: EdgeStream, rng: Generator) -> _Prepared:
         vertices, classes = stream.vertices, vertex_classes(stream.vertices, self.table.groups)
         cells = (self.table.dyads(attrs.evolve(vertices, edges=edges), classes, rng)[1] for edges in stream)
-        table = self.table.raked(cells, self.sets.counts)
+        table = self.table.reweighted(cells, self.sets.counts)
         roles, _ = self.roles.draw(Network.of(stream, rng), rng)
         degrees = [stream.degrees(mode) for mode in ("out", "in")] if vertices.directed else [stream.degrees()]
         wanted = np.array(roles, np.float32).T.copy()
         # A denser or sparser sample has more or fewer edges of every type.
         shares = (self.sets.counts @ self.sets.members)[self.followed] / self.sets.counts.sum()
         wanted *= np.tile(shares, len(degrees)) * degrees[0].sum() / wanted.sum(axis=0, dtype=np.float64).clip(min=1)
-        return _Cast(self.sets, table, self.sets.members[:, self.followed], classes, wanted, np.column_stack(degrees))
+        return _Prepared(
+            self.sets, table, self.sets.members[:, self.followed], classes, wanted, np.column_stack(degrees)
+        )
 
 
 @attrs.frozen(eq=False)
-class _Cast:
+class _Prepared:
     """A sample whose vertices have their roles: the edges of each followed type that are `wanted`, in all shards."""
 
     sets: Sets
@@ -112,7 +114,7 @@ class _Cast:
             wanted = self._share_in_shard(graph, vertices, rng)
         board = Board(
             ends.reshape(-1, 2).astype(np.int32),
-            *self.table.deal(cells, rng),
+            *self.table.draw(cells, rng),
             np.append(0, np.bincount(cells).cumsum()),
             members.indptr.astype(np.int64),
             members.indices.astype(np.int64),
@@ -139,7 +141,7 @@ class _Cast:
 
 
 def _match(board: Board, rng: Generator) -> None:
-    """Not every role can be filled where it fell. Deal each column's wanted counts again, to the nearest vertices."""
+    """Not every role can be filled where it fell. Pass each column's wanted counts to the nearest vertices."""
     for counts, wanted in zip(board.counts.T, board.wanted.T, strict=True):
         order = np.argsort(counts + 0.3 * wanted + 0.1 * rng.random(len(counts), np.float32))
         wanted[order] = np.sort(wanted)

@@ -1,4 +1,4 @@
-"""The sets of types that pairs have, and the baseline that deals them out at random."""
+"""The sets of types that pairs have, and the baseline that gives them out at random."""
 
 from __future__ import annotations
 

@@ -10,9 +10,9 @@ from graphforge.toolkit import edge_keys, neighbourhood_hashes
 from graphforge_evaluators.shared import clustering, degrees, undirected
 
 _LEAST_DEGREE = 5
-# A neighbourhood tells if a random graph with the same degrees would hold fewer than this many like it.
+# A neighbourhood is distinctive if a random graph with the same degrees would hold fewer than this many like it.
 _BY_CHANCE = 0.1
-# With fewer telling vertices than this, a graph is fingerprinted whole, out to this many steps from each vertex.
+# With fewer distinctive vertices than this, a graph is fingerprinted whole, out to this many steps from each vertex.
 _FEWEST, _RADIUS = 5, 6
 
 
@@ -26,10 +26,10 @@ class Copying:
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Fingerprints:
-        telling = (degrees(graph) >= _LEAST_DEGREE) & (clustering(graph) < 1)
-        telling &= _log_expected_twins(graph) < math.log(_BY_CHANCE)
-        if np.count_nonzero(telling) >= _FEWEST:
-            return Fingerprints(neighbourhood_hashes(undirected(graph))[telling])
+        distinctive = (degrees(graph) >= _LEAST_DEGREE) & (clustering(graph) < 1)
+        distinctive &= _log_expected_twins(graph) < math.log(_BY_CHANCE)
+        if np.count_nonzero(distinctive) >= _FEWEST:
+            return Fingerprints(neighbourhood_hashes(undirected(graph))[distinctive])
         return Fingerprints(neighbourhood_hashes(undirected(graph), _RADIUS).sum(keepdims=True))
 
 

@@ -80,9 +80,8 @@ class Embedding:
         vectors += network.adjacency @ vectors * (np.float32(controls.sharing) / np.sqrt(counts.clip(min=1)))
         vectors /= np.sqrt(1 + np.float32(controls.sharing**2) * (counts > 0))
         belonging = np.eye(len(self.classes), dtype=np.float32)[classes[stand_ins]]
-        vectors += (network.adjacency @ belonging / counts.clip(min=1)) @ (4 * controls.hints * self.hints).astype(
-            np.float32
-        )
+        around = network.adjacency @ belonging / counts.clip(min=1)
+        vectors += around @ (4 * controls.hints * self.hints).astype(np.float32)
         vectors += belonging @ ((1 + controls.signal) * self.classes).astype(np.float32)
         vectors += np.column_stack(factors).astype(np.float32) @ self.factors.astype(np.float32)
         vectors += self.mean
@@ -93,7 +92,9 @@ def _bounds(vectors: np.ndarray) -> tuple[float, float]:
     """An extreme that many entries reach is a bound, and so is 0 if none is negative."""
     low, high = float(vectors.min()), float(vectors.max())
     reached = [np.count_nonzero(vectors == extreme) >= 5 for extreme in (low, high)]
-    return low if reached[0] else 0.0 if low >= 0 else -np.inf, high if reached[1] else np.inf
+    if not reached[0]:
+        low = 0.0 if low >= 0 else -np.inf
+    return low, high if reached[1] else np.inf
 
 
 def _principal_axes(rows: np.ndarray, count: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -51,7 +51,7 @@ def _fitted(column: Any) -> Any:
 
 @attrs.frozen(eq=False)
 class LoneNumber:
-    """A number, which is missing for a share of the vertices."""
+    """A number: the distribution of its `values`, and the share of the vertices for which it is `missing`."""
 
     values: Marginal
     missing: float
@@ -62,7 +62,7 @@ class LoneNumber:
 
 @attrs.frozen(eq=False)
 class LoneWords:
-    """A sparse vector: the share of vertices that have each dimension, and the values of the entries."""
+    """A sparse vector: the share of vertices that have each dimension (`rates`), and the entries' `values`."""
 
     rates: np.ndarray
     values: Marginal
@@ -76,7 +76,7 @@ class LoneWords:
 
 @attrs.frozen(eq=False)
 class LoneDimensions:
-    """A dense vector: each dimension's mean and standard deviation."""
+    """A dense vector: the `means` of its dimensions, and their standard deviations (`spreads`)."""
 
     means: np.ndarray
     spreads: np.ndarray

@@ -19,9 +19,8 @@ def find_topics(present: Any, most: int, rng: Generator) -> tuple[np.ndarray, np
     """Return each topic's word rates, and each vertex's shares of the topics, given a sparse matrix of ones."""
     n_nodes, width = present.shape
     usage = np.bincount(present.indices, minlength=width)
-    count = int(
-        np.clip(np.count_nonzero(np.diff(present.indptr)) // _VERTICES_PER_TOPIC, 1, np.clip(most, 1, _MOST_TOPICS))
-    )
+    with_words = int(np.count_nonzero(np.diff(present.indptr)))
+    count = max(1, min(with_words // _VERTICES_PER_TOPIC, most, _MOST_TOPICS))
     sample = present if present.nnz <= _ENTRIES else present[rng.random(n_nodes) < _ENTRIES / present.nnz]
     general, rare = usage / max(present.nnz, 1), usage < _RARE
     rates = general[:, None] * rng.gamma(2, 0.5, (width, count))

@@ -1,4 +1,4 @@
-"""One vector column: its model, the label that it tells of, and its controls."""
+"""One vector column: its model, the label that it predicts, and its controls."""
 
 from __future__ import annotations
 

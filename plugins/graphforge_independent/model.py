@@ -1,4 +1,4 @@
-"""Labels dealt to vertices at random."""
+"""Labels given to vertices at random."""
 
 from __future__ import annotations
 

@@ -46,8 +46,18 @@ class Direction:
 
 
 @attrs.frozen(eq=False)
-class Tilt:
-    """A directed acceptance table, split into one for the skeleton and each class pair's chances of each direction."""
+class SplitAcceptance:
+    """A directed acceptance table, as one for the skeleton and a way to direct its edges.
+
+    Attributes
+    ----------
+    undirected
+        The table for the skeleton.
+    mutual, forward
+        For each class pair, the chance that a joined pair is mutual; and if it is not, that it runs from row to column.
+    family_size
+        The vertices that share each entry of the classes.
+    """
 
     undirected: Acceptance
     mutual: np.ndarray
@@ -55,7 +65,7 @@ class Tilt:
     family_size: int
 
     @classmethod
-    def of(cls, acceptance: Acceptance, degrees: np.ndarray, mutual: float, family_size: int = 1) -> Tilt:
+    def of(cls, acceptance: Acceptance, degrees: np.ndarray, mutual: float, family_size: int = 1) -> SplitAcceptance:
         """Make the same share of pairs mutual in every class pair, except where its two directions are too unequal."""
         table = acceptance.table
         both = np.maximum(table + table.T, 1e-300)
@@ -84,13 +94,13 @@ class Orienter:
         pairs = self.direction.undirected(self.request).n_edges
         return self.request.n_edges / pairs - 1 if pairs else 0.0
 
-    def arcs(self, edges: np.ndarray, rng: Generator, tilt: Tilt | None = None) -> np.ndarray:
+    def arcs(self, edges: np.ndarray, rng: Generator, split: SplitAcceptance | None = None) -> np.ndarray:
         """Return the directed edges."""
         edges = edges[rng.permutation(len(edges))]
         mutual, forward = np.full(len(edges), self.mutual), self._forward(edges)
-        if tilt is not None:
-            a, b = tilt.undirected.classes[edges // tilt.family_size].T
-            mutual, forward = tilt.mutual[a, b], np.where(a == b, forward, tilt.forward[a, b])
+        if split is not None:
+            a, b = split.undirected.classes[edges // split.family_size].T
+            mutual, forward = split.mutual[a, b], np.where(a == b, forward, split.forward[a, b])
         # Systematic sampling: each pair has its own chance, and their number is right to within one.
         both_ways = np.diff(np.floor(mutual.cumsum() + rng.random()), prepend=0) > 0
         edges = _turned(edges, forward, rng)
@@ -123,14 +133,14 @@ class OrientedPlan:
 
     undirected: EdgePlan
     orienter: Orienter
-    tilt: Tilt | None = None
+    split: SplitAcceptance | None = None
 
     @property
     def n_pieces(self) -> int:
         return self.undirected.n_pieces
 
     def piece(self, index: int, rng: Generator) -> np.ndarray:
-        return self.orienter.arcs(self.undirected.piece(index, rng), rng, self.tilt)
+        return self.orienter.arcs(self.undirected.piece(index, rng), rng, self.split)
 
 
 @attrs.frozen(eq=False)
@@ -144,8 +154,8 @@ class OrientedProposal:
         return self.undirected.degrees() * (1 + self.orienter.mutual)
 
     def sample(self, acceptance: Acceptance, rng: Generator) -> np.ndarray:
-        tilt = Tilt.of(acceptance, self.degrees(), self.orienter.mutual)
-        return self.orienter.arcs(self.undirected.sample(tilt.undirected, rng), rng, tilt)
+        split = SplitAcceptance.of(acceptance, self.degrees(), self.orienter.mutual)
+        return self.orienter.arcs(self.undirected.sample(split.undirected, rng), rng, split)
 
 
 class OrientedFamilies:
@@ -159,12 +169,14 @@ class OrientedFamilies:
         return self._degrees
 
     def expected_pairs(self, acceptance: Acceptance) -> np.ndarray:
-        tilt = self._tilt(acceptance)
-        return 2 * self._undirected.expected_pairs(tilt.undirected) * (tilt.mutual + (1 - tilt.mutual) * tilt.forward)
+        split = self._split(acceptance)
+        return (
+            2 * self._undirected.expected_pairs(split.undirected) * (split.mutual + (1 - split.mutual) * split.forward)
+        )
 
     def plan(self, acceptance: Acceptance) -> EdgePlan:
-        tilt = self._tilt(acceptance)
-        return OrientedPlan(self._undirected.plan(tilt.undirected), self._orienter, tilt)
+        split = self._split(acceptance)
+        return OrientedPlan(self._undirected.plan(split.undirected), self._orienter, split)
 
-    def _tilt(self, acceptance: Acceptance) -> Tilt:
-        return Tilt.of(acceptance, self._degrees, self._orienter.mutual, self.family_size)
+    def _split(self, acceptance: Acceptance) -> SplitAcceptance:
+        return SplitAcceptance.of(acceptance, self._degrees, self._orienter.mutual, self.family_size)

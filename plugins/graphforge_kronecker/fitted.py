@@ -8,11 +8,11 @@ from numpy.random import Generator
 
 from graphforge import Candidates, EdgePlan, FamilyProposal, InputError, Proposal, Request
 from graphforge.toolkit import sample_plan
+from graphforge_kronecker.acceptance import ShardProposal, WholeProposal
 from graphforge_kronecker.direction import Direction, OrientedFamilies, OrientedPlan, OrientedProposal, Orienter
 from graphforge_kronecker.initiator import scaled
 from graphforge_kronecker.sampling import Tied, planner
 from graphforge_kronecker.steady import Steady
-from graphforge_kronecker.tilting import ShardProposal, WholeProposal
 
 
 def checked_initiator(rows: object, directed: bool) -> np.ndarray:

@@ -4,6 +4,8 @@ It uses the paper's approximation ln(1 − p) ≈ −p − p²/2. In place of sm
 likelihood given the sampled order (stochastic EM), which gets further in as many rounds.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -13,6 +15,22 @@ from graphforge_kronecker.initiator import levels_for, power
 
 _ROUNDS, _SWAPS = 50, 100_000
 _SETTLED = 0.01
+# The last axis of a table: a probability, and its logarithm.
+_CHANCE, _LOG = 0, 1
+
+
+class _Ordered(NamedTuple):
+    """A graph's `stub_lists`, laid on a Kronecker power that is the product of a `coarse` table and a `fine` one.
+
+    `places` has each vertex's index in the first and in the second.
+    """
+
+    starts: np.ndarray
+    others: np.ndarray
+    outward: np.ndarray
+    places: np.ndarray
+    coarse: np.ndarray
+    fine: np.ndarray
 
 
 class Likelihood:
@@ -35,8 +53,8 @@ class Likelihood:
     def shuffle(self, initiator: np.ndarray) -> None:
         """Move the order on by Metropolis swaps."""
         halves = (power(initiator, levels) for levels in (self.levels - self.levels // 2, self.levels // 2))
-        tables = [np.stack([half, np.log(half)], axis=-1) for half in halves]
-        _metropolis(*self._lists, self._places, tables[0], tables[1], self._repeats, self._swaps, self._state)
+        coarse, fine = (np.stack([half, np.log(half)], axis=-1) for half in halves)
+        _metropolis(_Ordered(*self._lists, self._places, coarse, fine), self._repeats, self._swaps, self._state)
 
     def evaluate(self, initiator: np.ndarray) -> tuple[float, np.ndarray]:
         """Return the log-likelihood, and its edges' gradient in ln θ."""
@@ -82,17 +100,9 @@ def _maximise(likelihood: Likelihood, pull: np.ndarray, start: np.ndarray) -> np
 
 
 @inline
-def _around(
-    starts: np.ndarray,
-    others: np.ndarray,
-    outward: np.ndarray,
-    places: np.ndarray,
-    coarse: np.ndarray,
-    fine: np.ndarray,
-    u: int,
-    v: int,
-) -> float:
+def _around(ordered: _Ordered, u: int, v: int) -> float:
     """Return the log-likelihood terms of the edges at u or v."""
+    starts, others, outward, places, coarse, fine = ordered
     total = 0.0
     for vertex in (u, v):
         for stub in range(starts[vertex], starts[vertex + 1]):
@@ -101,30 +111,24 @@ def _around(
                 continue
             a, b = (vertex, other) if outward[stub] else (other, vertex)
             i, j, k, m = places[a, 0], places[b, 0], places[a, 1], places[b, 1]
-            p = coarse[i, j, 0] * fine[k, m, 0]
-            total += coarse[i, j, 1] + fine[k, m, 1] + p + p * p / 2
+            p = coarse[i, j, _CHANCE] * fine[k, m, _CHANCE]
+            total += coarse[i, j, _LOG] + fine[k, m, _LOG] + p + p * p / 2
     return total
 
 
 @kernel
-def _metropolis(
-    starts: np.ndarray,
-    others: np.ndarray,
-    outward: np.ndarray,
-    places: np.ndarray,
-    coarse: np.ndarray,
-    fine: np.ndarray,
-    repeats: int,
-    swaps: int,
-    state: np.ndarray,
-) -> None:
+def _metropolis(ordered: _Ordered, repeats: int, swaps: int, state: np.ndarray) -> None:
+    """Offer random pairs of vertices each other's places. An edge counts `repeats` times: twice if undirected."""
+    places = ordered.places
     for _ in range(swaps):
         u, v = below(state, len(places)), below(state, len(places))
-        before = _around(starts, others, outward, places, coarse, fine, u, v)
-        for attempt in range(2):  # The second swap undoes a rejected first.
-            for half in range(2):
-                places[u, half], places[v, half] = places[v, half], places[u, half]
-            if attempt or repeats * (
-                before - _around(starts, others, outward, places, coarse, fine, u, v)
-            ) <= exponential(state):
-                break
+        before = _around(ordered, u, v)
+        _exchange(places, u, v)
+        if repeats * (before - _around(ordered, u, v)) > exponential(state):
+            _exchange(places, u, v)
+
+
+@inline
+def _exchange(places: np.ndarray, u: int, v: int) -> None:
+    for half in range(2):
+        places[u, half], places[v, half] = places[v, half], places[u, half]

@@ -55,11 +55,12 @@ class Kronecker:
     def fit_population(self, graphs: Sequence[Graph], rng: Generator) -> FittedKronecker:
         self._warn_unused("the input graph sets the size", "levels")
         direction = self._direction(list(graphs))
-        modelled, steady = [skeleton(graph) for graph in graphs] if direction else graphs, self._steady(len(graphs))
+        modelled = [skeleton(graph) for graph in graphs] if direction else graphs
+        steady = self._steady(len(graphs))
         simulation = Simulation.of(modelled, self.moments, each_sample=steady)
         best = self._choose(simulation, rng)
         if self.initiator is not None:
-            self._warn_unused("the initiator is given", "fit_by", *["b"] * (self.b != len(self.initiator)))
+            self._warn_unused("the initiator is given", "fit_by", *self._overruled(len(self.initiator)))
         elif self.fit_by == "smm":
             report_error(simulation, best, self._advice(), rng)
         levels = levels_for(simulation.request.n_nodes, len(best.initiator))
@@ -70,7 +71,7 @@ class Kronecker:
         if self.initiator is None or not (self.levels or n_nodes):
             raise InputError("with no input graph, give an initiator, and levels or a size")
         initiator = checked_initiator(self.initiator, directed)
-        self._warn_unused("there is no input graph", "fit_by", "moments", *["b"] * (self.b != len(initiator)))
+        self._warn_unused("there is no input graph", "fit_by", "moments", *self._overruled(len(initiator)))
         n_nodes = len(initiator) ** self.levels if self.levels else n_nodes or 1
         tied = self._usual_tying(levels_for(n_nodes, len(initiator)))
         n_edges = expected_edges(initiator, min(n_nodes, 2**62), directed)
@@ -94,7 +95,9 @@ class Kronecker:
             return [len(checked_initiator(self.initiator, directed=True))]
         if self.fit_by == "moments" and self.b not in (None, 2):
             raise InputError(f"fit=moments has formulas only for b=2; got b={self.b}")
-        return [self.b] if self.b else [2] if self.fit_by == "moments" else _SIZES_TRIED
+        if self.b:
+            return [self.b]
+        return [2] if self.fit_by == "moments" else _SIZES_TRIED
 
     def _best(self, simulation: Simulation, tyings: Mapping[int, Sequence[int]], rng: Generator) -> Candidate:
         """Fit each b, with each of its numbers of tied levels, and return what has the nearest moments."""
@@ -128,6 +131,10 @@ class Kronecker:
                 warn("an asymmetric initiator sets the reciprocity itself; give a symmetric one to keep the real one")
                 return None
         return Direction.of(graphs)
+
+    def _overruled(self, size: int) -> list[str]:
+        """Return the settings that an initiator of this size contradicts."""
+        return [] if self.b == size else ["b"]
 
     def _warn_unused(self, reason: str, *names: str) -> None:
         for field in attrs.fields(type(self)):

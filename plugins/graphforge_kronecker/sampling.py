@@ -2,7 +2,7 @@
 
 The untied power is the product of two half-depth powers, so a cell's probability is that of its coarse cell times that
 of its fine cell. The toolkit's block sampler draws such (coarse, fine) pairs exactly, in O(n + m). Each tied level
-then gives every edge b² children to toss for.
+then gives every edge b² possible children, and tosses a coin for each.
 """
 
 from __future__ import annotations

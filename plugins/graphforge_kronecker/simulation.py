@@ -138,4 +138,6 @@ class Simulation:
 
     def _forgivable(self, rival: Sequence[float], done: int) -> float:
         """Return the largest error that bad luck explains after `done` samples. Small graphs have more of it."""
-        return max(rival[done - 1], rival[-1]) * (1 + 0.5 / done) + 2 / self.request.n_edges / done
+        to_beat = max(rival[done - 1], rival[-1])
+        relative_luck, luck_of_few_edges = 0.5 / done, 2 / self.request.n_edges / done
+        return to_beat * (1 + relative_luck) + luck_of_few_edges

@@ -12,15 +12,13 @@ from scipy.special import softmax
 from graphforge import Graph
 from graphforge.toolkit import progress, record, warn
 
-_ROUNDS, _DAMPING = 100, 0.5
+_ROUNDS, _DAMPING, _SETTLED = 100, 0.5, 1e-3
 
 
 def fit_latent(graph: Graph, count: int, rng: np.random.Generator) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """Return each attribute's prior and its affinities, up to a common factor."""
-    n_nodes, arcs = (
-        graph.n_nodes,
-        graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]]),
-    )
+    n_nodes = graph.n_nodes
+    arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
     adjacency = sp.csr_array((np.ones(len(arcs)), tuple(arcs.T)), (n_nodes, n_nodes))
     mean_degree, share = len(arcs) / n_nodes, 1 if graph.directed else 0.5
     beliefs = np.array([_first_beliefs(adjacency + adjacency.T, k, rng) for k in range(count)])
@@ -42,10 +40,10 @@ def fit_latent(graph: Graph, count: int, rng: np.random.Generator) -> tuple[list
                     score -= mean_degree * other @ np.log(joint / np.outer(joint.sum(axis=1), joint.sum(axis=0))).T
                 beliefs[k] += _DAMPING * (softmax(score, axis=1) - beliefs[k])
             advance(1)
-            if (change := np.abs(beliefs - previous).mean()) < 1e-3:
+            if (change := np.abs(beliefs - previous).mean()) < _SETTLED:
                 break
-    record(converged=change < 1e-3, last_change=change)
-    if change >= 1e-3:
+    record(converged=change < _SETTLED, last_change=change)
+    if change >= _SETTLED:
         warn(f"MagFit did not converge (last change {change:.2g}); try fewer latent attributes, or another seed")
     return list(priors / priors.sum(axis=1, keepdims=True)), list(tables)
 

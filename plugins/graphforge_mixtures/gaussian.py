@@ -16,7 +16,7 @@ _REDRAWS = 100
 
 @attrs.frozen(eq=False)
 class Gaussians:
-    """Normal-Wishart posteriors: each component's soft count, mean, and the Cholesky factor of its covariance."""
+    """Normal-Wishart posteriors: the components' soft `counts`, `means`, and Cholesky `factors` of covariance."""
 
     counts: np.ndarray
     means: np.ndarray

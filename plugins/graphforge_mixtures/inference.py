@@ -51,7 +51,8 @@ def _log_proportions(counts: np.ndarray, process: bool) -> np.ndarray:
 def _k_means(data: np.ndarray, count: int, by_rank: bool, rng: np.random.Generator) -> np.ndarray:
     """Split the data, mainly by rank, which keeps a heavy tail from taking every centre, or by value alone."""
     ranks = np.column_stack([np.sort(column).searchsorted(column) for column in data.T]) / len(data)
-    points = np.column_stack([3 * by_rank * ranks, (data - data.mean(axis=0)) / data.std(axis=0).clip(min=1e-300) / 4])
+    values = (data - data.mean(axis=0)) / data.std(axis=0).clip(min=1e-300)
+    points = np.column_stack([ranks * (3 if by_rank else 0), values / 4])
     centres = points[rng.choice(len(points), count, replace=False)]
     for _ in range(15):
         nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)

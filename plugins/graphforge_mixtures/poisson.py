@@ -20,7 +20,7 @@ def _counted(scale: Scale) -> Scale:
 
 @attrs.frozen(eq=False)
 class Poissons:
-    """Gamma posteriors on the (M, K) Poisson means."""
+    """Gamma posteriors on the (M, K) Poisson means, which are ``shapes / rates``."""
 
     shapes: np.ndarray
     rates: np.ndarray

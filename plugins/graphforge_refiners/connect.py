@@ -99,7 +99,7 @@ class FittedConnect:
         # In a small graph even an isolated vertex is a large share, and still it should not grow.
         large &= (sizes > 2) | (sizes == sizes[-1]) & (counts == 1)
         if not large.all():
-            small = counts * ~large
+            small = np.where(large, 0, counts)
             counts = np.where(large, counts, apportion(small, int(small.sum() * scale + rng.random()), rng))
         growth = np.where(large, scale, 1)
         sizes, n_ties = (

@@ -96,10 +96,10 @@ class FittedDegrees:
         rows, real = rng.permutation(rows), self._real_classes(graph)
         shuffled = rng.permutation(graph.n_nodes)
         vertices, matched = pair_up(real[shuffled] + 1, self.row_classes[rows] + 1)
-        dealt = np.full(graph.n_nodes, -1)
-        dealt[shuffled[vertices]] = rows[matched]
-        dealt[dealt < 0] = np.delete(rows, matched)
-        return self.degrees[dealt]
+        row_of = np.full(graph.n_nodes, -1)
+        row_of[shuffled[vertices]] = rows[matched]
+        row_of[row_of < 0] = np.delete(rows, matched)
+        return self.degrees[row_of]
 
     def _real_classes(self, graph: Graph) -> np.ndarray:
         """Return each vertex's class among `classes`, or -1. `Model.replace` may have brought other labels."""

@@ -15,7 +15,9 @@ KINDS = 3
 
 @attrs.define(eq=False)
 class Ties:
-    """Each joined pair once. An end is a place in ``pairs.ravel()``, so ``end ^ 1`` is the other end of its tie.
+    """A tie is a joined pair: one edge, or the two of a mutual pair.
+
+    An end is a place in ``pairs.ravel()``, so ``end ^ 1`` is the other end of its tie.
 
     Two ends are in one group if they are of one kind and their vertices of one class. Trading the vertices at two such
     ends keeps every degree, the reciprocity and the label mixing.

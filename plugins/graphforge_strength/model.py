@@ -1,4 +1,4 @@
-"""Dealing the real weights onto a new graph so that vertex strengths match."""
+"""Placing the real weights on a new graph so that vertex strengths match."""
 
 from __future__ import annotations
 
@@ -88,7 +88,7 @@ class FittedStrength:
         means = np.zeros((graph.n_nodes, len(self.names)))
         means[order] = _evenly(self.means, len(order))
         mutual, alone = _units(graph)
-        slots, rows = np.concatenate([mutual.ravel(), alone]), self._deal(graph.n_edges, rng)
+        slots, rows = np.concatenate([mutual.ravel(), alone]), self._in_proportion(graph.n_edges, rng)
         # Start with the heaviest rows on the edges whose lighter end is heaviest.
         pull = means[graph.edges[slots], 0].min(axis=1) * rng.lognormal(0, 0.5, len(slots))
         for part, width in ((slice(mutual.size), 2), (slice(mutual.size, None), 1)):
@@ -102,7 +102,7 @@ class FittedStrength:
         record(error=np.median((np.abs(strengths - targets) / (np.abs(targets) + floors))[order]))
         return dict(zip(self.names, rows[np.argsort(slots)].T, strict=True))
 
-    def _deal(self, n_edges: int, rng: np.random.Generator) -> np.ndarray:
+    def _in_proportion(self, n_edges: int, rng: np.random.Generator) -> np.ndarray:
         """Return rows in the real proportions: mutual pairs' rows first, side by side."""
         n_pairs = int(n_edges * len(self.pairs) / (2 * len(self.pairs) + len(self.singles)))
         singles = self.singles if len(self.singles) else self.pairs[:, 0]

@@ -1,4 +1,16 @@
-"""When the events of a log happen."""
+"""When the events of a log happen.
+
+`bursts` is fitted in `model` and sampled in `sampling`; `poisson-times` is in `baseline`. The modules share some words:
+
+row
+    An edge, or with edge labels one type on an edge. Every event is on a row.
+step, progress
+    Time in units of the log's finest grid, and as the share of all events that have happened.
+burst
+    A run of events on one pair with only short gaps between them.
+span, window
+    The time for which a vertex is active, and that for which both ends of a pair are.
+"""
 
 from graphforge import Plugin, hookimpl
 

@@ -58,7 +58,7 @@ def calibrated(
     first, last = vertex_bounds(pairs, real, clock.progress_at(real.starts()), graph.n_nodes)
     lengths = (last - first)[degrees > 0]
     for done in range(min(rounds, max(int(_WORK / len(real.step)), _FULL_ROUNDS))):
-        seen = signs(model.cast(whole, [pairs], 1.0, rng).episode(pairs, 0, rng))
+        seen = signs(model.settled(whole, [pairs], 1.0, rng).episode(pairs, 0, rng))
         gain = min(1.0, _FULL_ROUNDS / (done + 1))
         triggers = model.triggers.with_odds(wanted.odds, seen.odds, gain)
         if model.types.group.any():

@@ -72,19 +72,21 @@ class FittedBursts:
     def sample(self, graph: Graph, duration: float, rng: np.random.Generator) -> Events:
         whole = EdgeStream.of(graph)
         pairs = self.pairs(graph, whole.degrees())
-        return self.cast(whole, [pairs], duration, rng).events(graph, pairs, rng)
+        return self.settled(whole, [pairs], duration, rng).events(graph, pairs, rng)
 
-    def prepare(self, stream: EdgeStream, rng: np.random.Generator) -> Cast:
+    def prepare(self, stream: EdgeStream, rng: np.random.Generator) -> Prepared:
         degrees, directed = stream.degrees(), stream.vertices.directed
         shards = (pairs_of(edges, np.zeros(len(edges), np.int32), degrees, directed) for edges in stream if len(edges))
-        return self.cast(stream, shards, stream.request.duration, rng)
+        return self.settled(stream, shards, stream.request.duration, rng)
 
     def pairs(self, graph: Graph, degrees: np.ndarray) -> Pairs:
         """Return the pairs of a sample or of one of its shards."""
         assert graph.rows is not None
         return pairs_of(graph.edges[graph.rows.edge], self.types.of(graph.rows), degrees, graph.directed)
 
-    def cast(self, whole: EdgeStream, shards: Iterable[Pairs], duration: float, rng: np.random.Generator) -> Cast:
+    def settled(
+        self, whole: EdgeStream, shards: Iterable[Pairs], duration: float, rng: np.random.Generator
+    ) -> Prepared:
         """Settle the vertices of a sample, in one pass over its pairs."""
         degrees = whole.degrees()
         require_memory(32 * len(degrees) * math.ceil(duration), f"a log {duration:g} times as long")
@@ -98,7 +100,7 @@ class FittedBursts:
         factor = max(wanted, 0) / expected if expected else 0.0
         spans = map_chunks(lambda _, rng: self.spans.draw(vertices, anchors, degrees, rng), math.ceil(duration), rng)
         clocks = [self.calendar.clock(duration, group) for group in range(len(self.calendar.trend))]
-        return Cast(
+        return Prepared(
             self,
             whole.vertices.directed,
             duration,
@@ -113,7 +115,7 @@ class FittedBursts:
 
 
 @attrs.frozen(eq=False)
-class Cast:
+class Prepared:
     """The vertices of one sample, on which all its shards agree.
 
     A longer log is a series of episodes, each with as many events as the real log, and spans of its own. So gaps and
@@ -197,11 +199,8 @@ class Cast:
         progress = np.empty(lines.first_burst[-1])
 
         def place(which: slice, rng: np.random.Generator) -> None:
-            some, theirs, first = (
-                pairs.batch(which),
-                windows.batch(which),
-                lines.first_burst[which.start : which.stop + 1],
-            )
+            some, theirs = pairs.batch(which), windows.batch(which)
+            first = lines.first_burst[which.start : which.stop + 1]
             placed = model.placement.draw(some, spans, first - first[0], theirs, rng)
             progress[first[0] : first[-1]] = presence.gathered(
                 some, first - first[0], theirs, placed, model.pulls, self.keys[index], rng

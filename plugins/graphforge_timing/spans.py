@@ -204,9 +204,8 @@ def _place(
         for _ in range(min(4 * n_anchors - 3, _CANDIDATES) if follows else _CANDIDATES):
             leader = below(state, n_anchors) if follows else -1
             if follows:
-                start = _active_moment(spans, anchors.chosen[vertex, leader], state) - _active_moment(
-                    spans, vertex, state
-                )
+                meeting = _active_moment(spans, anchors.chosen[vertex, leader], state)
+                start = meeting - _active_moment(spans, vertex, state)
                 start = min(abs(start), 2 * (1 - length) - start)  # Reflected at the ends of the log.
             else:
                 start = inside(SHARES, draw_bin(start_table, length_class[vertex], state), state) * (1 - length)

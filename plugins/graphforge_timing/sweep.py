@@ -26,7 +26,7 @@ STREAKS = 4
 AUDIENCES = whole_bins(10_000, 1.5)[1:]
 NEVER = -(2**62)
 # The share of the log by which any burst may be moved, and of a vertex's span by which its first or last one may.
-_SLACK, _GIVE = 0.015, 0.05
+_REACH, _GIVE = 0.015, 0.05
 # The chance that a message is closed short of targets, at each burst of its source that cannot join it.
 _GIVES_UP = 0.6
 # A vertex's row holds the step of its latest event for each of the four causes at one end, and then these.
@@ -69,13 +69,13 @@ def sweep(
     rng: np.random.Generator,
 ) -> None:
     """Move some of the `starts` of bursts, in place. The timelines count steps from the start of each burst."""
-    state, short, slack = stream(rng), int(tables.delays[-1]), int(_SLACK * n_steps)
+    state, short, reach = stream(rng), int(tables.delays[-1]), int(_REACH * n_steps)
     begin, end = vertex_bounds(pairs, lines, starts, len(size))
     give = (_GIVE * (end - begin)).astype(np.int64) + short
     # A vertex with a single burst has no span to keep.
     give[at_vertices(pairs, np.diff(lines.first_burst), len(size)) == 1] = n_steps
     bursts = np.empty(len(starts), _BURST)
-    _pack(bursts, pairs, lines, starts, np.column_stack([begin, end, give]), slack, short, state)
+    _pack(bursts, pairs, lines, starts, np.column_stack([begin, end, give]), reach, short, state)
     bursts["group"] = groups
     del begin, end, give
     stretches = np.array_split(order_of(starts), _STRETCHES if len(starts) > _MANY_BURSTS else 1)
@@ -89,7 +89,7 @@ def sweep(
         for done in range(0, len(order), _BLOCK):
             block = order[done : done + _BLOCK]
             moved = starts.take(block)
-            _visit(bursts.take(block), moved, vertices, kinds, tables, slack, RECEIVED if directed else 0, state)
+            _visit(bursts.take(block), moved, vertices, kinds, tables, reach, RECEIVED if directed else 0, state)
             starts[block] = moved
 
     map_chunks(visit, len(stretches), rng)
@@ -108,7 +108,7 @@ def _pack(
     lines: Timelines,
     starts: np.ndarray,
     spans: np.ndarray,
-    slack: int,
+    reach: int,
     short: int,
     state: np.ndarray,
 ) -> None:
@@ -118,7 +118,7 @@ def _pack(
             burst, first, last = bursts[index], lines.first_event[index], lines.first_event[index + 1] - 1
             burst["source"], burst["target"] = ends_of(pairs, pair, lines.row[first])
             burst["is_first"] = index == lines.first_burst[pair]
-            start, back = starts[index], slack
+            start, back = starts[index], reach
             if not burst["is_first"]:
                 back = min(back, start - starts[index - 1] - lines.step[first - 1] - short)
             for vertex in (pairs.minor[pair], pairs.major[pair]):
@@ -138,13 +138,13 @@ def _visit(
     vertices: np.ndarray,
     kinds: np.ndarray,
     tables: Tables,
-    slack: int,
+    reach: int,
     received: int,
     state: np.ndarray,
 ) -> None:
     """Let each burst join its source's open message, or else draw among no cause and those within its reach."""
     odds, delay_table, delays, audiences, crossing = tables
-    within_reach = np.empty(CAUSES)
+    possible = np.empty(CAUSES)
     classes = np.empty(_FETCHED, np.int64)
     for index in range(len(bursts)):
         if index % _FETCHED == 0:  # Reading ahead lets the processor fetch many vertices at once.
@@ -152,7 +152,7 @@ def _visit(
                 sizes = vertices[coming["source"], _SIZE] * SIZES + vertices[coming["target"], _SIZE]
                 classes[ahead] = 2 * sizes + coming["is_first"]
         burst, start = bursts[index], starts[index]
-        source, target, low, high = burst["source"], burst["target"], start - int(burst["back"]), start + slack
+        source, target, low, high = burst["source"], burst["target"], start - int(burst["back"]), start + reach
         group, typed = burst["group"], crossing < 1
         joins = vertices[source, _WANTED] > 0 and low <= vertices[source, _MESSAGE] <= high
         if joins and (not typed or kinds[source, _MESSAGE] == group or uniform(state) < crossing):
@@ -162,14 +162,14 @@ def _visit(
             row = vertices[source, _STREAK] * 2 * SIZES**2 + classes[index % _FETCHED]
             for cause in range(CAUSES):
                 end, slot = target if cause & AT_TARGET else source, cause % AT_TARGET
-                within_reach[cause] = odds[row, cause] * ((low <= vertices[end, slot]) & (vertices[end, slot] <= high))
+                possible[cause] = odds[row, cause] * ((low <= vertices[end, slot]) & (vertices[end, slot] <= high))
                 if typed and kinds[end, slot] != group:
-                    within_reach[cause] *= crossing
-            cause = _draw_cause(within_reach, state)
+                    possible[cause] *= crossing
+            cause = _draw_cause(possible, state)
             if cause < CAUSES:
                 delay = inside(delays, draw_bin(delay_table, row * CAUSES + cause, state), state)
                 start = vertices[target if cause & AT_TARGET else source, cause % AT_TARGET] + int(delay)
-            stale = vertices[source, _MESSAGE] < start - slack
+            stale = vertices[source, _MESSAGE] < start - reach
             if vertices[source, _WANTED] == 0 or stale or uniform(state) < _GIVES_UP:
                 audience = inside(AUDIENCES, draw_bin(audiences, vertices[source, _SIZE], state), state)
                 vertices[source, _MESSAGE], vertices[source, _WANTED] = start, int(audience) - 1

@@ -96,9 +96,8 @@ class TriggerModel:
             counts,
         )
         shares = smoothed(counts, 20.0)
-        return np.asarray(shares[..., :-1] / (shares[..., -1:] + 0.01)).reshape(self.odds.shape), (crossed + 1) / (
-            counts[..., :-1].sum() + 1
-        )
+        odds = np.asarray(shares[..., :-1] / (shares[..., -1:] + 0.01)).reshape(self.odds.shape)
+        return odds, (crossed + 1) / (counts[..., :-1].sum() + 1)
 
     def with_odds(self, real: np.ndarray, sampled: np.ndarray, gain: float) -> TriggerModel:
         """Return a model whose samples are nearer to the `real` apparent odds than those `sampled` from this one.

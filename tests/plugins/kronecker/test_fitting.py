@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 import graphforge as gf
 from graphforge_kronecker import kronfit, moments
-from graphforge_kronecker.direction import Tilt
+from graphforge_kronecker.direction import SplitAcceptance
 from graphforge_kronecker.features import FIVE, features, named_features
 from graphforge_kronecker.initiator import descendants, power, scaled
 from graphforge_kronecker.simulation import Candidate, Simulation
@@ -192,10 +192,10 @@ def test_kronfits_likelihood_and_gradient_equal_direct_sums():
 
 def test_a_directed_table_is_split_without_changing_its_ratios():
     table = np.array([[1, 0.5], [0.05, 0.3]])
-    tilt = Tilt.of(gf.Acceptance(np.arange(2), table), np.ones(2), 0.5)
-    pairs = tilt.undirected.table
-    assert pairs * (tilt.mutual + (1 - tilt.mutual) * tilt.forward) == pytest.approx(table)
-    assert np.average(tilt.mutual, weights=pairs) == pytest.approx(0.5, abs=1e-4)
+    split = SplitAcceptance.of(gf.Acceptance(np.arange(2), table), np.ones(2), 0.5)
+    pairs = split.undirected.table
+    assert pairs * (split.mutual + (1 - split.mutual) * split.forward) == pytest.approx(table)
+    assert np.average(split.mutual, weights=pairs) == pytest.approx(0.5, abs=1e-4)
 
 
 @pytest.mark.parametrize("scale", [1, 1.5, 20])

@@ -7,11 +7,11 @@ import pytest
 from scipy.stats import chisquare
 
 import graphforge as gf
+from graphforge_kronecker.acceptance import ShardProposal
 from graphforge_kronecker.features import FIVE, features
 from graphforge_kronecker.initiator import expected_edges, power
 from graphforge_kronecker.moments import expected_counts
 from graphforge_kronecker.sampling import Untied, planner
-from graphforge_kronecker.tilting import ShardProposal
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
 THETA = np.array([[0.9, 0.7], [0.5, 0.1]])
@@ -118,7 +118,7 @@ def test_moments_on_grqc(tidy):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_accepted_shards_have_the_tilted_probabilities(directed):
+def test_accepted_shards_have_the_probabilities_times_the_table(directed):
     initiator, classes, runs = np.array([[0.9, 0.5], [0.5, 0.2]]), np.array([0, 1, 1, 0, 1, 0, 0], np.int32), 3000
     plain, rng = np.kron(initiator, np.kron(initiator, initiator))[:7, :7], np.random.default_rng(0)
     np.fill_diagonal(plain, 0)

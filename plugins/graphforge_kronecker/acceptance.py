@@ -52,9 +52,10 @@ class WholeProposal:
 class ShardProposal:
     """The `FamilyProposal` of a KPGM or mKPGM.
 
-    The table acts on the untied levels, whose vertices are the families: a pair there is joined with probability
-    min(1, p × factor). The tied levels then run unchanged, so the tying survives, and an edge's descendants all join
-    the same two labels. A family's loop is thinned but never boosted, since more loops would mean more clustering.
+    A family is the vertices that descend from one vertex of the untied levels, and they share its labels. The table
+    acts on those levels: a pair there is joined with probability min(1, p × factor). The tied levels then run
+    unchanged, so the tying survives. A family's loop is thinned but never boosted, since more loops would mean more
+    clustering.
     """
 
     def __init__(
@@ -112,11 +113,11 @@ class ShardProposal:
 
     def _pairs(self, classes: np.ndarray, table: np.ndarray) -> np.ndarray:
         if self._known is None or self._known[0] is not classes:
-            self._known = classes, self._untilted_pairs(classes, len(table)), self._loops(classes, len(table))
+            self._known = classes, self._proposed_pairs(classes, len(table)), self._loops(classes, len(table))
         _, pairs, loops = self._known
         return pairs * np.interp(table, self._factors, self._yields) + np.diag(loops * table.diagonal().clip(max=1))
 
-    def _untilted_pairs(self, classes: np.ndarray, n_classes: int) -> np.ndarray:
+    def _proposed_pairs(self, classes: np.ndarray, n_classes: int) -> np.ndarray:
         seen = pair_counts(classes[self._pilot], n_classes, self._request.directed, self._stands_for)
         seen *= len(self._pilot) / seen.sum()
         chance = np.outer(seen.sum(axis=1), seen.sum(axis=0)) / seen.sum()
