@@ -8,7 +8,7 @@ from numpy.random import Generator
 from graphforge import Graph
 from graphforge.toolkit import pair_counts, progress, record, stream, stub_lists, triangles
 from graphforge_anneal.layout import Layout
-from graphforge_anneal.swaps import QUOTAS, Energy, Wiring, run_rounds
+from graphforge_anneal.swaps import COUNT, KEY, LEAST, MOST, QUOTAS, Energy, Wiring, share_out_visits, sweep
 from graphforge_anneal.targets import Targets
 
 _ROUNDS = 100
@@ -17,8 +17,8 @@ _STRUCTURE_STIFFNESS, _LABEL_STIFFNESS = 0.4, 2.0
 _QUOTA_WEIGHTS = (0.3, 3.0, 0.7, 0.5)
 # A cell with a larger target may miss it by more.
 _CELL_POWER = 0.6
-# Progress is shown, and an interrupt heard, between calls of about this size.
-_PROPOSALS_AT_ONCE = 1_000_000
+# The factor by which the weight of a vertex's triangles changes in a round, and the most by which it grows in all.
+_GROWTH, _MOST_GROWTH = 1.04, 4.0
 # A vertex gets a row of bits if that takes no more than 64 bytes for each of its edges.
 _BITS_PER_STUB = 512
 
@@ -34,12 +34,14 @@ def cool(
     degree, base = np.diff(wiring.starts), energy.weight.copy()
     state, accepted, each = stream(rng), 0, max(1, round(proposals / _ROUNDS))
     temperatures, trace = np.geomspace(_HOT, _COLD, _ROUNDS), np.empty(_ROUNDS)
-    at_once = max(1, _PROPOSALS_AT_ONCE // each)
     with progress("annealing", _ROUNDS) as advance:
-        for first in range(0, _ROUNDS, at_once):
-            rounds = slice(first, first + at_once)
-            accepted += run_rounds(wiring, energy, base, each, temperatures[rounds], trace[rounds], state)
-            advance(len(trace[rounds]))
+        for index, temperature in enumerate(temperatures):
+            visits, trace[index] = share_out_visits(wiring.starts, energy, base, each, state)
+            accepted += sweep(wiring, energy, visits, temperature, state)
+            # Chance works against triangles, so a vertex that stays short of them is given more say.
+            growth = np.where(base * np.abs(energy.excess) > 0.5, _GROWTH, 1 / _GROWTH)
+            np.clip(energy.weight * growth, base, _MOST_GROWTH * base, out=energy.weight)
+            advance(1)
     record(
         proposals=each * _ROUNDS,
         acceptance_rate=accepted / (each * _ROUNDS),
@@ -101,8 +103,8 @@ def _tables(
         found = pair_counts(group[edges], size, directed=False)
         wanted = mixing.counts.astype(float) * (len(edges) / mixing.counts.sum(dtype=float))
         for _ in range(10):  # Each group can fill only the stubs that it has in this sample.
-            tilt = np.sqrt(found.sum(axis=1) / wanted.sum(axis=1).clip(min=1e-9))
-            wanted *= np.outer(tilt, tilt)
+            factors = np.sqrt(found.sum(axis=1) / wanted.sum(axis=1).clip(min=1e-9))
+            wanted *= np.outer(factors, factors)
         whole = 2 - np.eye(size)
         pair = [whole * (found - wanted), stiffness / (1 + whole * wanted) ** _CELL_POWER]
         cells.append(np.stack(pair, axis=-1).reshape(-1, 2))
@@ -125,9 +127,9 @@ def _quotas(edges: np.ndarray, targets: Targets, rows: np.ndarray, stretch: np.n
     tests = [np.equal, np.less, np.greater_equal, np.greater_equal]
     quotas, own, other = np.empty((len(rows), QUOTAS, 4), np.int32), edges.ravel(), edges[:, ::-1].ravel()
     for quota in range(QUOTAS):
-        key = quotas[:, quota, 0] = keys[quota][rows]
-        quotas[:, quota, 1] = np.bincount(own[tests[quota](key[other], key[own])], minlength=len(rows))
-        quotas[:, quota, 2], quotas[:, quota, 3] = bounds[quota]
+        key = quotas[:, quota, KEY] = keys[quota][rows]
+        quotas[:, quota, COUNT] = np.bincount(own[tests[quota](key[other], key[own])], minlength=len(rows))
+        quotas[:, quota, LEAST], quotas[:, quota, MOST] = bounds[quota]
     return quotas
 
 

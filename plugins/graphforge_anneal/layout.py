@@ -117,7 +117,7 @@ def random_start(layout: Layout, side: np.ndarray, bipartite: bool, rng: Generat
         for _ in range(_REFILLS):
             if not (missing := degree.sum() // 2 - len(edges)):
                 break
-            ends = (np.flatnonzero(own == end * bipartite) for end in (0, 1))
+            ends = (np.flatnonzero(own == end) for end in (0, 1 if bipartite else 0))
             extra = np.column_stack([rng.choice(pool, 4 * missing + 20) for pool in ends])
             pairs = np.sort(np.concatenate([edges, extra[extra[:, 0] != extra[:, 1]]]), axis=1)
             edges = pairs[np.sort(np.unique(pairs, axis=0, return_index=True)[1])[: len(edges) + missing]]

@@ -19,7 +19,8 @@ from graphforge_anneal.targets import Targets, learn
 
 # Proposed swaps for each edge at effort 1. Small graphs can afford more, up to a total.
 _FEWEST_SWEEPS, _MOST_SWEEPS, _AFFORDABLE = 200, 1000, 15_000_000
-# Graphs up to this size are sampled while fitting, with each slack in turn, until the samples are not copies.
+# Graphs up to this size are sampled while fitting, with each slack in turn, until the samples are not copies. A slack
+# is a factor by which the structural targets are loosened.
 _PROBED_EDGES, _PROBES = 10_000, 10
 _SLACKS = (1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)
 _SLOW_EDGES = 2_000_000

@@ -120,7 +120,7 @@ def learn(graph: Graph, rng: Generator) -> Targets:
         depth=depth,
         core=core,
         layer=layer,
-        side=depth % 2 * library.is_bipartite(),
+        side=depth % 2 if library.is_bipartite() else np.zeros_like(depth),
         dyads=dyads,
         labels=labels,
         structure={name: Mixing.of(plain, group) for name, group in groups.items()},
