@@ -80,7 +80,7 @@ class Records(Found):
         """
         cells = Cells.of(origin, edges)
         found = find_edges(cells, options or ReadOptions())
-        records = cls(**attrs.asdict(found, recurse=False) | {"origin": origin}, dates=cells.dates)
+        records = cls(**attrs.asdict(attrs.evolve(found, origin=origin), recurse=False), dates=cells.dates)
         return records if vertices is None else records.with_vertices(vertices)
 
     def with_vertices(self, vertices: Any) -> "Records":

@@ -57,7 +57,7 @@ def ends_of(pairs: Pairs, pair: int, row: int) -> tuple[int, int]:
 
 def pairs_of(ends: np.ndarray, types: np.ndarray, degrees: np.ndarray, directed: bool) -> Pairs:
     """Gather rows, given as their (r, 2) ends, into pairs."""
-    source, target = ends.T
+    source, target = ends[:, 0], ends[:, 1]
     rank = np.argsort(order_of(degrees)).astype(np.int32)
     outward = rank[source] < rank[target]
     minor, major = np.where(outward, source, target), np.where(outward, target, source)
