@@ -41,6 +41,13 @@ class Reading:
     header: Annotated[
         bool | None, Option("--header/--no-header", help="Whether the edges' first row names the columns.")
     ] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet of edges.")] = None
+    ignore_case: Annotated[
+        bool, Option("--ignore-case", help="Merge names and values that differ only in case or spacing.")
+    ] = False
+    skip_incomplete: Annotated[
+        bool, Option("--skip-incomplete", help="Skip rows that lack an end, a weight or the time.")
+    ] = False
     no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
     no_features: Annotated[bool, Option("--no-features", help="Use no vertex features.")] = False
     no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False

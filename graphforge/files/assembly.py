@@ -6,12 +6,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError
-from graphforge.files.choosing import edge_columns, note_choice, vertex_columns
+from graphforge.files.choosing import edge_columns, vertex_columns
 from graphforge.files.edge_rows import EdgeRows, count_distinct
+from graphforge.files.end_columns import with_end_columns
 from graphforge.files.ids import MISSING
+from graphforge.files.incomplete import without_incomplete
+from graphforge.files.leftovers import note_choice
 from graphforge.files.numbering import number_ids
 from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
+from graphforge.files.spellings import warn_of_spellings, with_one_spelling
 from graphforge.files.vector_order import ordered_vectors, with_listing
 from graphforge.files.vertices import Vertices
 from graphforge.graph import Graph
@@ -21,15 +25,22 @@ from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
+_SUMS = ("Subtotal", "SubTotal", "Sub-total", "Sub Total", "subtotal", "SUBTOTAL")
+
 
 def assemble(records: Records, options: ReadOptions) -> Graph:
     """Make the simple graph of `records`, with a note on everything assumed, merged or dropped."""
     origin = records.origin
     options = attrs.evolve(options, **{k: v for k, v in records.defaults.items() if getattr(options, k) is None})
+    if options.skip_incomplete:
+        records = without_incomplete(records, options)
+    if options.ignore_case:
+        records = with_one_spelling(records)
     pa.default_memory_pool().release_unused()  # Arrow keeps what parsing has freed, and numpy cannot use that.
     vertices, ends = _vertices_and_edges(with_listing(records), options)
     pa.default_memory_pool().release_unused()
     vectors, vertices = ordered_vectors(records, vertices)
+    records, vertices = with_end_columns(records, vertices, ends, options)
     records = attrs.evolve(records, node_columns=vertices.columns)
     labels, features = vertex_columns(records, vertices, options)
     if clash := vectors.keys() & {*labels, *features}:
@@ -46,6 +57,8 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     graph = rows.onto(Graph(len(vertices.ids), rows.ends[:0], directed, names=vertices.names()))
     graph = graph.with_labels(labels).with_features(features | vectors)
     note_choice(records, options, graph)
+    for name, label in (*graph.label_columns.items(), *rows.columns.label_columns.items()):
+        warn_of_spellings(origin, f"in {name!r}, the values", pa.array(label.values))
     for name in reserved_names(graph):
         warn(
             f"{origin}: written tables call the ends 'source' and 'target' and the vertices 'id', so a sample with "
@@ -78,7 +91,7 @@ def _vertices_and_edges(records: Records, options: ReadOptions) -> tuple[Vertice
         edges[:, 0], edges[:, 1] = records.source.to_numpy(), records.target.to_numpy()
     else:
         ids, edges = _numbered(records)
-        _note_missing_ends(records, ids, edges)
+        _note_false_hubs(records, ids, edges)
     vertices = Vertices(records.origin, ids, records.node_columns, records.sides or ("1", "2"))
     if not records.numbered and (records.sides or (options.bipartite and records.ids is None)):
         vertices, edges = vertices.split(edges)
@@ -95,9 +108,13 @@ def _numbered(records: Records) -> tuple[pa.Array, np.ndarray]:
         raise InputError(f"{records.origin}: the vertex {listed[repeated.argmax()].as_py()!r} is listed twice")
     edges = np.ascontiguousarray(codes[known:].reshape(2, -1).T, np.int32)
     if pa.types.is_string(listed.type) and (blank := pc.index(ids, "").as_py()) >= known:
+        rows = np.flatnonzero((edges == blank).any(axis=1))
+        others = f" (as in {counted(len(rows) - 1, 'more row')})" if len(rows) > 1 else ""
         raise InputError(
-            f"{records.origin}, {records.place(int((edges == blank).any(axis=1).argmax()))}: an id is empty"
+            f"{records.origin}, {records.place(int(rows[0]))}: an id is empty{others}, so the edge has no "
+            f"{'source' if edges[rows[0], 0] == blank else 'target'}; fill it in, or give {flag('--skip-incomplete')}"
         )
+    warn_of_spellings(records.origin, "the ids", ids)
     if records.ids is not None and len(ids) > known:
         if known and edges.min() >= known:
             raise InputError(f"{records.origin}: no edge names a listed vertex; one has {ids[known]}")
@@ -105,10 +122,12 @@ def _numbered(records: Records) -> tuple[pa.Array, np.ndarray]:
     return ids, edges
 
 
-def _note_missing_ends(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
-    """NA may be Namibia, so it is a vertex. But R writes it for a missing end, which would make a false hub."""
+def _note_false_hubs(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
+    """NA may be Namibia, so it is a vertex. But R writes it for a missing end, as a spreadsheet writes Subtotal."""
     if not pa.types.is_string(ids.type):
         return
+    for name in ids.filter(pc.is_in(ids, pa.array(_SUMS))).to_pylist():
+        warn(f"{records.origin}: {name!r} is read as a vertex; if its rows are sums of others, remove them")
     for vertex in np.flatnonzero(pc.is_in(ids, pa.array(MISSING))):
         if (count := np.count_nonzero(edges == vertex)) > 1:
             note(

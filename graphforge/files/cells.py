@@ -109,6 +109,11 @@ class Cells:
         columns = [column[start:stop] for column in self.columns]
         return attrs.evolve(self, columns=columns, place=lambda row: self.place(row + start))
 
+    def take(self, rows: np.ndarray) -> Cells:
+        """Return the table of the rows at some positions."""
+        columns = [column.take(rows) for column in self.columns]
+        return attrs.evolve(self, columns=columns, place=lambda row: self.place(int(rows[row])))
+
 
 def as_matrix(column: Any) -> Any:
     """Return an Arrow column of equally long lists of numbers as a numpy matrix, and any other as None."""

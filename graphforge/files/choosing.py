@@ -1,4 +1,4 @@
-"""Giving each column of a file its part (label, feature, edge label, time or weight), and saying what was left out."""
+"""Giving each column of a file its part (label, feature, edge label, time or weight)."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -8,18 +8,14 @@ import numpy as np
 
 from graphforge.errors import InputError, find_column
 from graphforge.files.features import choose_features, has_fractions
-from graphforge.files.headers import names_a_type
 from graphforge.files.labels import choose_labels, label_of
-from graphforge.files.layouts.evidence import Glimpse
 from graphforge.files.options import ReadOptions, listed
 from graphforge.files.records import Records
-from graphforge.files.times import looks_like_times, read_times
+from graphforge.files.times import read_times
 from graphforge.files.vertices import SIDE, Vertices
 from graphforge.files.weights import choose_weights
-from graphforge.graph import Graph, Rows
+from graphforge.graph import Rows
 from graphforge.graph.columns import Label
-from graphforge.runtime.flags import flag
-from graphforge.runtime.notes import note
 
 
 def vertex_columns(
@@ -65,26 +61,3 @@ def _refuse_two_parts(origin: str, named: Mapping[str, Collection[str]]) -> None
         for name in names:
             if part_of.setdefault(name, part) != part:
                 raise InputError(f"{origin}: {name!r} is asked for as both {part_of[name]} and {part}; choose one")
-
-
-def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
-    """Say which columns were chosen without being named, and which flags would keep the others."""
-    used = {*graph.labels, *graph.features, *graph.weights, *graph.edge_labels, *graph.times}
-    guessed = (options.labels is None and records.node_columns) or (options.weights is None and records.edge_columns)
-    if guessed or graph.features.keys() - set(options.features or ()):
-        unused = [name for name in (*records.node_columns, *records.edge_columns) if name not in used]
-        chosen = f"labels: {', '.join(graph.labels) or 'none'}; "
-        if graph.features:
-            sizes = {name: f" ({c.shape[1]:,} dimensions)" for name, c in graph.features.items() if c.ndim == 2}
-            chosen += f"features: {', '.join(name + sizes.get(name, '') for name in graph.features)}; "
-        rest = f"; not used: {', '.join(unused)} (choose with {flag('--label')} and {flag('--weight')})"
-        note(f"{records.origin}: {chosen}weights: {', '.join(graph.weights) or 'none'}{rest if unused else ''}")
-    named = {*graph.edge_labels, *graph.times, *listed(options.weights or ())}
-    for name, column in records.edge_columns.items():
-        if name in named:
-            continue
-        glimpse = Glimpse.of(column)
-        if not graph.timed and looks_like_times(name, column):
-            note(f"{records.origin}: to keep {name!r} as the time of each event, give {flag('--time', name)}")
-        elif names_a_type(name) or (glimpse.is_words and 2 * len(glimpse.values) <= len(glimpse.cells)):
-            note(f"{records.origin}: to keep {name!r} as the type of each edge, give {flag('--edge-label', name)}")

@@ -8,12 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
+from graphforge.files.amounts import how_to_mend, looks_formatted, note_amounts, plain_amounts
 from graphforge.files.cells import as_text, first_bad_row
 from graphforge.files.headers import names_an_id
 from graphforge.files.ids import MISSING
 from graphforge.files.layouts.evidence import is_unix_time
 from graphforge.files.vertices import Vertices
-from graphforge.files.weights import as_numbers
+from graphforge.files.weights import ROWS_JUDGED, as_numbers
 from graphforge.graph.columns import is_whole
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import warn
@@ -21,6 +22,7 @@ from graphforge.runtime.notes import warn
 _GAPS = ["", *MISSING]
 # So many distinct whole numbers, consecutive or all of one great length, are ids.
 _MANY_IDS = 20
+_MOSTLY = 0.8
 
 
 def _numbers(column: Any) -> np.ndarray | None:
@@ -50,13 +52,20 @@ def choose_features(vertices: Vertices, wanted: Sequence[str] | None, taken: Col
         }
     chosen = {}
     for name, column in vertices.columns.items():
-        numbers = None if name in taken else _numbers(column)
-        if numbers is not None and not np.isnan(numbers).all() and not _are_ids(name, column, numbers):
+        if name not in taken and _is_a_measure(name, column):
             try:
                 chosen[name] = _feature(vertices, name)
             except InputError as error:  # The user did not ask for this column, so it must not stop the job.
-                warn(f"{error}; the column is not used (mend it, or choose with {flag('--feature')})")
+                warn(f"{error}; until then, the column is not used")
     return chosen
+
+
+def _is_a_measure(name: str, column: Any) -> bool:
+    """Say whether a column holds numbers that are not ids, or is meant to."""
+    if (numbers := _numbers(column)) is not None:
+        return not np.isnan(numbers).all() and not _are_ids(name, column, numbers)
+    filled = [cell for cell in column[:ROWS_JUDGED].to_pylist() if cell and cell not in _GAPS]
+    return not names_an_id(name) and sum(map(looks_formatted, filled)) > _MOSTLY * len(filled)
 
 
 def _are_ids(name: str, column: Any, numbers: np.ndarray) -> bool:
@@ -79,14 +88,18 @@ def _are_finite_or_gaps(column: Any) -> bool:
 
 
 def _feature(vertices: Vertices, name: str) -> np.ndarray:
-    column = vertices.column(name)
-    numbers = _numbers(column)
+    column = plain = vertices.column(name)
+    if (numbers := _numbers(column)) is None:
+        numbers = _numbers(plain := plain_amounts(column))
     if numbers is not None and np.isnan(numbers).all():
         raise InputError(f"{vertices.origin}: the feature {name!r} has no values")
     if numbers is not None and not np.isinf(numbers).any():
+        if plain is not column:
+            note_amounts(vertices.origin, name, column, plain)
         return numbers
-    row = first_bad_row(column, _are_finite_or_gaps)
+    row = first_bad_row(plain, _are_finite_or_gaps)
+    value = column[row].as_py()
     raise InputError(
-        f"{vertices.origin}: the feature {name!r} is {column[row].as_py()!r} for the vertex "
-        f"{vertices.ids[row].as_py()!r}, not a finite number or an empty cell"
+        f"{vertices.origin}: the feature {name!r} is {value!r} for the vertex {vertices.ids[row].as_py()!r}, "
+        f"not a finite number or an empty cell; {how_to_mend(value)}"
     )

@@ -14,6 +14,7 @@ from graphforge.files.records import Records
 from graphforge.files.vectors import read_vectors
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import require_memory
+from graphforge.runtime.tabulating import counted
 
 # pyarrow passes over names that start with an underscore, and no "*.parquet" pattern matches these.
 MANIFEST = "_manifest.json"
@@ -58,9 +59,20 @@ def complete_manifest(folder: Path) -> dict[str, Any]:
     """Return the manifest of a data set that has all its files, or say what is wrong with it."""
     if not (manifest := read_manifest(folder)):
         raise InputError(f"{folder} is a folder, and not one of shards; name a graph file")
+    check_finished(folder)
     if lacking := lacking_files(folder, manifest):
-        raise InputError(f"{folder} lacks {lacking[0]}; run the command that made it again")
+        raise InputError(f"{folder} lacks {lacking[0]}, or its end; run the command that made it again")
     return manifest
+
+
+def check_finished(folder: Path) -> None:
+    """If `folder` is, or will be, the work of a run that has not ended, say how far that has come."""
+    partial = folder if folder.exists() else Path(f"{folder}.partial")
+    if (manifest := read_manifest(partial)) and not manifest.get("complete"):
+        done = counted(len(list(partial.glob("part-*.parquet"))), "shard")
+        raise InputError(
+            f"{partial} is unfinished, with {done} so far; if its run has stopped, the same command resumes it"
+        )
 
 
 def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOptions]:

@@ -34,10 +34,11 @@ _YIELDED = (".json", ".sif", ".adjlist", ".dimacs", ".gr", ".col", ".clq", ".npz
 class Format(Protocol):
     """The contract of a file format, which a plugin offers through the hook ``graphforge_formats``.
 
-    It needs `read`, `write` or both. Three more members are optional:
+    It needs `read`, `write` or both. Four more members are optional:
 
     - ``read_table(path)`` returns an Arrow table of vertices, so that the format's files can be given as `nodes`.
     - ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+    - ``has_sheets`` is true if its `read` follows ``options.sheet``.
     - ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. graphforge removes
       the others from the graph, with a warning. It writes vectors itself, beside the file, if features are held.
     """
@@ -82,6 +83,8 @@ def format_for(path: str | os.PathLike[str], action: str) -> Any:
     claimed = ending = _ending(path, formats)
     if action != "write" and not _is_plugins(path):
         ending = ending_by_content(path, claimed)
+    if ending not in formats and action == "write" and not path.suffix:
+        raise InputError(f"give {path} an ending, such as .csv; for a folder of shards, use fit and sample --shards")
     if ending not in formats:
         raise InputError(f"{path}: {unknown('file ending', path.suffix, formats)}")
     entry = formats[ending]
@@ -111,6 +114,9 @@ def read(
     time: str | None = None,
     dates: str | None = None,
     header: bool | None = None,
+    sheet: str | None = None,
+    ignore_case: bool = False,
+    skip_incomplete: bool = False,
 ) -> Graph:
     """Read a graph from a file or a table, with a note on standard error for each thing assumed, merged or dropped.
 
@@ -151,6 +157,12 @@ def read(
         ``"day-first"`` or ``"month-first"``, for times such as 01/02/2024 that do not show which they are.
     header
         Whether the first row of a text table or a sheet of edges names its columns. By default its content decides.
+    sheet
+        The name of a workbook's sheet of edges. By default, the first that has a header of edges.
+    ignore_case
+        Ids, and the values of text columns, are the same if they differ only in case or spacing.
+    skip_incomplete
+        Rows that lack an end, a weight or the time are skipped with a warning, and are no error.
 
     Returns
     -------
@@ -189,12 +201,17 @@ def read(
         time,
         dates,
         header,
+        sheet,
+        ignore_case,
+        skip_incomplete,
     )
     nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
     if not isinstance(path, str | os.PathLike):
         return _completed(records_of(path, options), nodes, options)
     if Path(path).is_file() and _is_plugins(Path(path)):
         return _read_by_plugin(Path(path), nodes, options)
+    if nodes_file and nodes_file.resolve() == Path(path).resolve():  # A workbook's own vertices are found anyway.
+        nodes, options = None, attrs.evolve(options, nodes=None)
     # Told of any table of vertices, a format does not look for one of its own.
     found, options = _open(path, attrs.evolve(options, nodes=Path("nodes")) if is_table(nodes) else options)
     return _completed(found, nodes, options, Path(path) if Path(path).is_file() else None)
@@ -202,18 +219,26 @@ def read(
 
 def _completed(found: Records | Graph, nodes: Any, options: ReadOptions, path: Path | None = None) -> Graph:
     """Make the graph of what a reader found, with the user's table of vertices, and the vectors beside `path`."""
-    if isinstance(found, Graph) and nodes is None and not (options.features or options.edge_labels or options.time):
+    asks_more = options.features or options.edge_labels or options.time or options.ignore_case
+    if isinstance(found, Graph) and nodes is None and not asks_more:
         return found
     records = _records_of_graph(found) if isinstance(found, Graph) else found
     records = records if nodes is None else records.with_vertices(_vertex_table(nodes))
     return assemble(*with_vectors(records, options, path))
 
 
+def _reader(path: Path, options: ReadOptions) -> Any:
+    reader = format_for(path, "read")
+    if options.sheet and not getattr(reader, "has_sheets", False):
+        raise InputError(f"{path} is not a workbook, so it has no sheet {options.sheet!r}")
+    return reader
+
+
 def _read_by_plugin(path: Path, nodes: Any, options: ReadOptions) -> Graph:
     """A plugin gets its files as they are, and may have its own use for a file of vertices."""
     for file in filter(None, (path, options.nodes)):
         mark_as_input(file)
-    found = format_for(path, "read").read(path, options)
+    found = _reader(path, options).read(path, options)
     has_labels = found.labels if isinstance(found, Graph) else found.node_columns
     if options.nodes is None:
         return _completed(found, nodes, options, path)
@@ -230,15 +255,16 @@ def _open(name: str | os.PathLike[str], options: ReadOptions) -> tuple[Records |
     if name == "-" or path.is_file():
         mark_as_input(path)
         with unpacked(path) as file:
-            return format_for(file, "read").read(file, options), options
+            return _reader(file, options).read(file, options), options
     if name in EXAMPLES:
         import networkx as nx
 
         return records_of(getattr(nx, EXAMPLES[str(name)])(), options, str(name)), options
-    if path.is_dir():
-        from graphforge.files.folders import read_folder
+    from graphforge.files.folders import check_finished, read_folder
 
+    if path.is_dir():
         return read_folder(path, options)
+    check_finished(path)
     raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
 
 

@@ -10,6 +10,9 @@ _ENDS = [
     ("subject", "object"), ("head", "tail"), ("i", "j"), ("caller", "callee"),
 ]  # fmt: skip
 _IDS = ("id", "nodeid", "node", "vertex", "name")
+_WORD = r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+"
+# In from_date and to_date, the two words are not an edge's ends.
+_SPAN = re.compile(r"(?i)date|time|year|month|day|valid")
 _NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
 _ROW_NUMBER = re.compile(r"|unnamed: ?\d+(\.\d+)?|\.\.\.1|index|level_0|row[ _.]?(n[or]|num|number|names?)?|#|no\.?")
 _BOOKKEEPING = re.compile(
@@ -19,9 +22,9 @@ _BOOKKEEPING = re.compile(
 )
 _ID = re.compile(
     r"(?i:(.*[ _.:-])?(id|key|index|idx|name|code|zip|zipcode|postcode|fips|phone|ssn|isbn|(su|osm|uu|gu|node|user)id))"
-    r"|.*[a-z0-9](Id|ID)"
+    r"|(?i:.+[ _.](no|nr)\.?)|.*[a-z0-9](Id|ID)"
 )
-_TYPE = re.compile(r"(.*[ _.:-])?(type|kind|layer|relation|relationship|predicate|channel|category)")
+_TYPE = re.compile(r"(.*[ _.:-])?(type|kind|layer|relation|relationship|predicate|channel|category|status|code)")
 _WEIGHTY = re.compile(r"w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time).*")
 _THINGS = re.compile(
     r"(item|movie|film|product|book|isbn|asin|song|track|artist|album|article|page|paper|tag|group|event|business"
@@ -64,6 +67,36 @@ def are_paired(first: str, second: str) -> bool:
         or (len(a) > 2 and first.startswith(a) and second == b + first.removeprefix(a))
         for a, b in marks
     )
+
+
+def _without_word(name: str, word: str) -> str:
+    """Return what a name has before or after `word`, which it must begin or end with; else ``""``."""
+    words = re.findall(_WORD, name)
+    if len(words) > 1 and words[0].lower() == word:
+        return name[name.index(words[0]) + len(word) :].removeprefix("'s").strip(" _.-:")
+    if len(words) > 1 and words[-1].lower() == word:
+        return name[: name.rindex(words[-1])].strip(" _.-:")
+    return ""
+
+
+def paired_columns(names: list[str], source: str, target: str) -> dict[str, tuple[str, str]]:
+    """Find the columns that are named for the two ends.
+
+    Examples
+    --------
+    >>> paired_columns(["Payer team", "Payee team", "amount"], "payer_id", "payee_id")
+    {'team': ('Payer team', 'Payee team')}
+    """
+    own = zip(re.findall(_WORD, source), re.findall(_WORD, target), strict=False)
+    marks = [(a.lower(), b.lower()) for a, b in own if a != b] + [pair for pair in _ENDS if len(pair[0]) > 2]
+    pairs: dict[str, tuple[str, str]] = {}
+    for first, second in marks:
+        others = {_without_word(name, second).lower(): name for name in names}
+        for name in names:
+            stem = _without_word(name, first)
+            if stem and stem.lower() in others and not _SPAN.search(stem):
+                pairs.setdefault(stem, (name, others[stem.lower()]))
+    return pairs
 
 
 def id_spaces(source: str, target: str) -> tuple[str, str] | None:

@@ -35,6 +35,9 @@ class ReadOptions:
     time: str | None = None
     dates: str | None = None
     header: bool | None = None
+    sheet: str | None = None
+    ignore_case: bool = False
+    skip_incomplete: bool = False
 
     def __attrs_post_init__(self) -> None:
         if self.merge not in (None, *MERGES):

@@ -10,7 +10,7 @@ from graphforge.files.layouts import find_edges
 from graphforge.files.layouts.found import Found
 from graphforge.files.layouts.margins import without_vertex_totals
 from graphforge.files.options import ReadOptions
-from graphforge.files.vertices import SIDE, VertexTable
+from graphforge.files.vertices import SIDE, VertexTable, column_of_ends
 
 
 @attrs.frozen(eq=False)
@@ -42,6 +42,8 @@ class Records(Found):
         If sources and targets are different things even where their ids are equal: a name for each kind.
     not_weights
         Edge columns that are weights only if the user names them.
+    end_columns
+        Pairs of edge columns that may describe each row's source and target, by the name of that vertex column.
     vertices
         A further table of vertices, to be matched with the graph's by id; `with_vertices` sets it.
     vectors
@@ -85,9 +87,10 @@ class Records(Found):
 
     def with_vertices(self, vertices: Any) -> "Records":
         """Return these records with a table of vertices: an Arrow table or `Cells`."""
-        table = VertexTable.of(without_vertex_totals(Cells.of(self.origin, vertices)))
+        cells = without_vertex_totals(Cells.of(self.origin, vertices))
         if not pa.types.is_string(self.source.type):
-            return attrs.evolve(self, vertices=table)
+            return attrs.evolve(self, vertices=VertexTable.of(cells))
+        table = VertexTable.of(cells, column_of_ends(cells, self.source, self.target) if self.ids is None else "")
         if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():
             return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors, sides=None)
         if self.ids is None and not self.sides:

@@ -15,6 +15,7 @@ from graphforge.errors import InputError, unknown
 from graphforge.files.cells import all_match, as_text
 from graphforge.files.dates import ORDERS, TimeColumn, is_date, read_dates
 from graphforge.graph.times import DAY, SPREADSHEET_1970, TimeForm, first_days, months_of
+from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note
 
 _NUMBER = r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?"
@@ -98,14 +99,20 @@ def _integers(column: Any) -> np.ndarray:
     return np.array(column.cast(pa.int64()))
 
 
+def missing_times(column: Any) -> np.ndarray:
+    """Say of each cell whether it is empty, or marks a missing value."""
+    if pa.types.is_string(column.type):
+        return np.asarray(pc.is_in(pc.ascii_lower(as_text(column)), pa.array(_MISSING)))
+    return np.asarray(column.is_null(nan_is_null=True))
+
+
 def _refuse_missing(times: TimeColumn) -> None:
-    missing = times.values.is_null(nan_is_null=True)
-    if pa.types.is_string(times.values.type):
-        missing = pc.is_in(pc.ascii_lower(times.values), pa.array(_MISSING))
-    if len(rows := np.flatnonzero(np.asarray(missing))):
+    if len(rows := np.flatnonzero(missing_times(times.values))):
         others = f" (nor have {len(rows) - 1:,} more)" if len(rows) > 1 else ""
         where = times.place(int(rows[0]))
-        raise InputError(f"{where}: the event has no time in {times.name!r}{others}; fill it in or remove the row")
+        raise InputError(
+            f"{where}: the event has no time in {times.name!r}{others}; fill it in, or give {flag('--skip-incomplete')}"
+        )
 
 
 def _are_dates_in_digits(column: Any) -> bool:

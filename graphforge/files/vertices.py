@@ -21,6 +21,7 @@ from graphforge.runtime.tabulating import counted
 SIDE = "side"
 # Where graphforge, networkx and igraph keep it.
 _SIDE_COLUMNS = (SIDE, "bipartite", "type")
+_ENDS_MATCHED = 1000
 
 
 @attrs.frozen(eq=False)
@@ -33,18 +34,13 @@ class VertexTable:
     vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
 
     @classmethod
-    def of(cls, cells: Cells) -> VertexTable:
-        """Find the ids: in a column with a usual name, else in the first that is not a row number."""
+    def of(cls, cells: Cells, key: str = "") -> VertexTable:
+        """Take the ids from the column `key`, or else from the usual one."""
         if cells.fault or not cells.columns:
             raise InputError(cells.fault or f"{cells.origin}: the table of vertices has no columns")
         columns, names = cells.by_name(), cells.names
-        indexed = bool(cells.header and names_row_numbers(cells.header[0]))
-        key = id_column(names) or names[0]
-        if indexed and key == names[0] and len(names) > 1 and thing_named(names[1]) != names[1].lower():
-            key = names[1]
-        if names[0] == "index" and cells.ends_first:  # Netzschleuder's edges refer to this, whatever else is an id.
-            key = names[0]
-        if indexed and key != names[0]:
+        key = key or _usual_key(cells)
+        if _is_indexed(cells) and key != names[0]:
             del columns[names[0]]
         if key.lower() != "id":
             note(f"{cells.origin}: took the vertices' column {key!r} as their ids")
@@ -57,6 +53,39 @@ class VertexTable:
     def has_unique_ids(self) -> bool:
         """Say whether no id is listed twice."""
         return len(pc.unique(self.ids)) == len(self.ids)
+
+
+def _is_indexed(cells: Cells) -> bool:
+    return bool(cells.header and names_row_numbers(cells.header[0]))
+
+
+def _usual_key(cells: Cells) -> str:
+    """Return the column with a usual name for ids, or else the first that is not a row number."""
+    names = cells.names
+    if names[0] == "index" and cells.ends_first:  # Netzschleuder's edges refer to this, whatever else is an id.
+        return names[0]
+    key = id_column(names) or names[0]
+    if _is_indexed(cells) and key == names[0] and len(names) > 1 and thing_named(names[1]) != names[1].lower():
+        return names[1]
+    return key
+
+
+def column_of_ends(cells: Cells, source: Any, target: Any) -> str:
+    """Return the column of a table that names the edges' ends, or ``""`` if none does.
+
+    That is the usual column of ids if it names any. Another must name most of them, and have no value twice.
+    """
+    if cells.fault or not cells.columns:
+        return ""
+    ends = pc.unique(pa.concat_arrays([source[:_ENDS_MATCHED], target[:_ENDS_MATCHED]]))
+    columns, usual = dict(zip(cells.names, cells.columns, strict=True)), _usual_key(cells)
+    if pc.any(pc.is_in(as_text(columns[usual]), ends)).as_py():
+        return usual
+    for name, column in columns.items():
+        named = pc.filter(text := as_text(column), pc.not_equal(text, ""))
+        if 2 * np.count_nonzero(pc.is_in(ends, named)) > len(ends) and len(pc.unique(named)) == len(named):
+            return name
+    return ""
 
 
 @attrs.frozen(eq=False)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.cells import all_match, first_bad_row
+from graphforge.files.amounts import how_to_mend, looks_formatted, note_amounts, plain_amounts
+from graphforge.files.cells import all_match, as_text, first_bad_row
 from graphforge.files.headers import names_a_weight, names_bookkeeping
 from graphforge.files.layouts.evidence import is_unix_time
 from graphforge.files.options import listed
@@ -23,18 +24,26 @@ from graphforge.runtime.notes import warn
 ROWS_JUDGED = 1000
 
 
-def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
-    """Return the named weight columns; or, if none is named, the numeric ones that are not ids or times."""
+def weight_names(records: Records, wanted: Sequence[str] | None, others: Collection[str]) -> list[str]:
+    """Return the named columns; or, if none is named, the numeric ones that are not ids, times or among `others`."""
     columns = records.edge_columns
     if wanted is not None:
-        return {name: _weight(records, find_column(name, columns, "weight", records.origin)) for name in listed(wanted)}
+        return [find_column(name, columns, "weight", records.origin) for name in listed(wanted)]
+    candidates = [name for name in columns if name not in others and not names_bookkeeping(name)]
+    return [name for name in candidates if _holds_amounts(name, columns[name])]
+
+
+def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
+    """Return the numbers of the columns that `weight_names` picks."""
     chosen = {}
-    for name, column in columns.items():
-        if name not in records.not_weights and not names_bookkeeping(name) and _holds_amounts(name, column):
-            try:
-                chosen[name] = _weight(records, name)
-            except InputError as error:  # The user did not ask for this column, so it must not stop the job.
-                warn(f"{error}; the column is not used (mend it, or give {flag('--weight')} or {flag('--no-weights')})")
+    for name in weight_names(records, wanted, records.not_weights):
+        try:
+            chosen[name] = _weight(records, name)
+        except InputError as error:
+            if wanted is not None:
+                raise
+            # The user did not ask for this column, so it must not stop the job.
+            warn(f"{error}; until then, the column is not used")
     return chosen
 
 
@@ -44,8 +53,8 @@ def _holds_amounts(name: str, column: Any) -> bool:
     numbers = [number for value in filled if (number := loose_number(value)) is not None]
     if not names_a_weight(name) and any(re.fullmatch(r"0\d+", str(value)) for value in filled):
         return False
-    times = all(number % 1 == 0 and is_unix_time(number) for number in numbers)
-    return 2 * len(numbers) > len(filled) and not times
+    times = bool(numbers) and all(number % 1 == 0 and is_unix_time(number) for number in numbers)
+    return 2 * max(len(numbers), sum(map(looks_formatted, filled))) > len(filled) and not times
 
 
 def loose_number(value: Any) -> float | None:
@@ -72,22 +81,32 @@ def _are_finite(column: Any) -> bool:
     return numbers is not None and bool(np.isfinite(numbers).all())
 
 
+def lacking_numbers(column: Any) -> np.ndarray:
+    """Say of each cell whether it has no number. One with digits in it may be a misspelt number, and does not count."""
+    if pa.types.is_string(column.type):
+        return np.asarray(pc.invert(pc.match_substring_regex(as_text(column), r"\d")))
+    return ~np.isfinite(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
 def _weight(records: Records, name: str) -> np.ndarray:
-    column = records.edge_columns[name]
-    numbers = as_numbers(column)
+    column = plain = records.edge_columns[name]
+    if (numbers := as_numbers(column)) is None:
+        numbers = as_numbers(plain := plain_amounts(column))
     if numbers is not None and np.isfinite(numbers).all():
-        if numbers.dtype.kind == "f" and pa.types.is_string(column.type):
+        if plain is not column:
+            note_amounts(records.origin, name, column, plain)
+        elif numbers.dtype.kind == "f" and pa.types.is_string(column.type):
             _warn_of_thousands(records, name)
         return numbers
-    row = first_bad_row(column, _are_finite)
+    row = first_bad_row(plain, _are_finite)
     value = column[row].as_py()
     shown = "missing" if value in (None, "") else repr(value)
     if isinstance(value, float) and math.isnan(value):
         shown = "NaN"
     problem = f"the weight {name!r} is {shown}, not a finite number"
-    if re.fullmatch(r"-?\d{1,3}([.,' \u00a0\u202f]\d{3})+([.,]\d+)?", str(value)):
-        problem += " (write it with no thousands separator, and with a decimal point)"
-    raise InputError(f"{records.origin}, {records.place(row)}: {problem}")
+    skippable = lacking_numbers(column[row : row + 1])[0]
+    advice = f"mend it, or give {flag('--skip-incomplete')}" if skippable else how_to_mend(value)
+    raise InputError(f"{records.origin}, {records.place(row)}: {problem}; {advice}")
 
 
 def _warn_of_thousands(records: Records, name: str) -> None:

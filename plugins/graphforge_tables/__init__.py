@@ -20,7 +20,7 @@ def graphforge_formats() -> list[Plugin]:
         Plugin(
             "xlsx",
             "graphforge_tables.workbook:Workbook",
-            "Reads a sheet of edges, and one of vertices",
+            "A sheet of edges, and one of vertices",
             suffixes=(".xlsx",),
         ),
     ]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -25,7 +26,7 @@ def vertex_file(path: Path, options: ReadOptions) -> Path | None:
     return nodes if nodes.is_file() and not options.nodes else None
 
 
-def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: bool = False) -> Cells:
+def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: Callable[[int], str] | None = None) -> Cells:
     """Read a table that holds edges in any layout."""
     given = {str(name).lower() for name in (options.source, options.target) if name}
     others = {name.lower() for name in options.edge_columns()}
@@ -51,7 +52,7 @@ def edge_cells(path: Path, content: bytes, options: ReadOptions, sheet: bool = F
     )
 
 
-def vertex_cells(path: Path, content: bytes, sheet: bool = False) -> Cells:
+def vertex_cells(path: Path, content: bytes, sheet: Callable[[int], str] | None = None) -> Cells:
     """Read a table of vertices."""
     return read_cells(
         path, content, lambda row: bool(id_column(row)), "put a header above it, with 'id' first", sheet=sheet

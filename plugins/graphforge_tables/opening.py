@@ -109,7 +109,8 @@ def _delimiter(lines: list[Line], delimiters: str) -> str:
 
 def _note_title(path: Path, title: list[Line]) -> None:
     if title:
-        note(f"{path}: skipped what stands above line {title[-1].end + 1} as a title, from {title[0].text[:40]!r}")
+        start = title[0].text.rstrip(",;\t")[:40]
+        note(f"{path}: skipped what stands above line {title[-1].end + 1} as a title, from {start!r}")
 
 
 def _below_title(path: Path, lines: list[Line], delimiter: str) -> list[Line]:

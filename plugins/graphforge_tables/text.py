@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -33,13 +33,13 @@ _LARGE = 2**25
 
 @attrs.frozen(eq=False)
 class _Body:
-    """The text of a table's rows, with `skipped` lines above it."""
+    """The text of a table's rows, with `skipped` lines above it. `at` says where a line is, for messages."""
 
     path: Path
     text: bytes
     delimiter: str
     skipped: int
-    unit: str
+    at: Callable[[int], str]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each row that is not blank, with its line."""
@@ -48,11 +48,11 @@ class _Body:
         try:
             yield from ((self.skipped + reader.line_num, row) for row in reader if any(map(str.strip, row)))
         except csv.Error as error:
-            where = f"{self.path}, {self.unit} {self.skipped + reader.line_num}"
+            where = f"{self.path}, {self.at(self.skipped + reader.line_num)}"
             raise InputError(f"{where}: a quotation mark is opened and never closed ({error})") from None
 
     def place(self, row: int) -> str:
-        return f"{self.unit} {next(islice(self.rows(), row, None))[0]}"
+        return self.at(next(islice(self.rows(), row, None))[0])
 
 
 def read_cells(
@@ -64,7 +64,7 @@ def read_cells(
     has_header: bool | None = None,
     headless: bool = False,
     adjacency: bool = False,
-    sheet: bool = False,
+    sheet: Callable[[int], str] | None = None,
 ) -> Cells:
     """Read every cell as text. `is_header` recognises a header, which may stand below a title.
 
@@ -79,19 +79,19 @@ def read_cells(
     adjacency
         The rows may differ in length.
     sheet
-        The text was made from a workbook, with commas.
+        If the text was made from a workbook, with commas: what says where in the workbook a line of it lies.
     """
-    lines, unit = first_lines(content), "row" if sheet else "line"
+    lines, at = first_lines(content), sheet or "line {}".format
     if not sheet and is_from_networkx(lines):
         text, names = as_csv(path, content)
-        body = _Body(path, text, ",", 0, unit)
+        body = _Body(path, text, ",", 0, at)
         return Cells(str(path), _columns(body, len(names)), names, body.place)
     opening = find_opening(path, lines, is_header, "," if sheet else _DELIMITERS, adjacency, has_header)
-    body = _body(path, content, opening, unit)
+    body = _body(path, content, opening, at)
     header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
     cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
     if opening.counts:
-        fault = f"{path}, {unit} {opening.skipped}: expected {opening.width} cells, found {len(opening.counts)}"
+        fault = f"{path}, {at(opening.skipped)}: expected {opening.width} cells, found {len(opening.counts)}"
         cells = attrs.evolve(cells, fault=fault)
     try:
         cells = attrs.evolve(cells, columns=_columns(body, opening.width))
@@ -108,7 +108,7 @@ def read_cells(
     return _without_empty_columns(cells)
 
 
-def _body(path: Path, content: bytes, opening: Opening, unit: str) -> _Body:
+def _body(path: Path, content: bytes, opening: Opening, at: Callable[[int], str]) -> _Body:
     stream = io.BytesIO(content)
     for _ in range(opening.skipped):
         stream.readline()
@@ -120,7 +120,7 @@ def _body(path: Path, content: bytes, opening: Opening, unit: str) -> _Body:
         while b"  " in text:
             text = text.replace(b"  ", b" ")
         text = text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
-    return _Body(path, text, delimiter, opening.skipped, unit)
+    return _Body(path, text, delimiter, opening.skipped, at)
 
 
 def _columns(body: _Body, width: int) -> list[Any]:
@@ -204,7 +204,7 @@ def _ragged(cells: Cells, body: _Body, opening: Opening, adjacency: bool, error:
     chunks, lengths, batch, fault = [], [0], list[str](), ""
     for line, row in body.rows():
         if not fault and len(row) != opening.width:
-            fault = f"{body.path}, {body.unit} {line}: expected {opening.width} cells, found {len(row)}"
+            fault = f"{body.path}, {body.at(line)}: expected {opening.width} cells, found {len(row)}"
             if cells.header and not adjacency:
                 return attrs.evolve(cells, ragged=pa.array([], pa.list_(pa.string())), fault=fault)
         lengths.append(len(row))

@@ -1,140 +1,91 @@
-"""Excel workbooks. Each sheet is turned into text, so that it is understood just as a CSV file is."""
+"""Excel workbooks: which sheet holds the edges, and which the vertices."""
 
-import csv
-import io
-import json
-import re
-import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import ClassVar
 
 import attrs
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from graphforge import InputError, ReadOptions, Records
-from graphforge.toolkit import Cells, end_columns, id_column, note, require_memory, warn
+from graphforge import Graph, ReadOptions, Records
+from graphforge.toolkit import Cells, end_columns, find_column, flag, id_column, note, warn
 from graphforge_tables.delimited import edge_cells, vertex_cells
-
-_HEADER_ROWS = 20
-
-
-@attrs.frozen(eq=False)
-class _Sheet:
-    title: str
-    text: bytes
-    head: list[list[str]]
-
-    def has_edges(self, options: ReadOptions) -> bool:
-        given = str(options.source).lower()
-        return any(given in map(str.lower, row) if options.source else end_columns(row) for row in self.head)
-
-    def has_vertices(self) -> bool:
-        return any(map(id_column, self.head))
+from graphforge_tables.sheet_writing import EDGES, VERTICES, write_workbook
+from graphforge_tables.sheets import Sheet, read_sheets
 
 
 @attrs.frozen
 class Workbook:
-    """The first sheet with a header of edges, or else the first sheet; and the first other one with an id column."""
+    """A sheet of edges, and optionally one of vertices.
+
+    The edges are the first sheet with a header of edges, unless one is named. The vertices are the first other sheet
+    with a column that is called ``id`` or the like, or that lists the edges' ends.
+    """
+
+    holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
+    has_sheets: ClassVar[bool] = True
 
     def read(self, path: Path, options: ReadOptions) -> Records:
-        sheets = _sheets(path)
-        named = [sheet for sheet in sheets if sheet.has_edges(options)]
-        edges = (named or [sheet for sheet in sheets if not sheet.has_vertices()] or sheets)[0]
+        sheets = read_sheets(path)
+        edges = _sheet_of_edges(path, sheets, options)
+        cells = edge_cells(path, edges.text, options, edges.place)
+        ours = [sheet.title for sheet in sheets] == [EDGES, VERTICES] and edges.head[0][:2] == ["source", "target"]
+        records = Records.of_tables(str(path), attrs.evolve(cells, ours=ours), None, options)
         others = [sheet for sheet in sheets if sheet is not edges]
-        listing = [sheet for sheet in others if sheet not in named and sheet.has_vertices() and not options.nodes]
-        for sheet in (sheet for sheet in others if sheet not in listing[:1]):
-            if sheet in named:
-                warn(f"{path}: the sheet {sheet.title!r} holds edges too, and only {edges.title!r} is read")
+        tables = [sheet for sheet in others if not _has_edges(sheet, options) and not options.nodes]
+        listing = next(filter(_has_ids, tables), None) or next((s for s in tables if _lists_ends(s, records)), None)
+        for sheet in (sheet for sheet in others if sheet is not listing):
+            if _has_edges(sheet, options) and not options.sheet:
+                warn(
+                    f"{path}: the sheet {sheet.title!r} holds edges too, and only {edges.title!r} is read; "
+                    f"choose with {flag('--sheet')}"
+                )
             else:
                 note(f"{path}: the sheet {sheet.title!r} is not read")
-        vertices = vertex_cells(path, listing[0].text, sheet=True) if listing else None
-        return Records.of_tables(str(path), edge_cells(path, edges.text, options, sheet=True), vertices, options)
+        return records.with_vertices(vertex_cells(path, listing.text, listing.place)) if listing else records
 
     def read_table(self, path: Path) -> Cells:
-        sheets = _sheets(path)
-        listing = [sheet for sheet in sheets if sheet.has_vertices() and not sheet.has_edges(ReadOptions())]
-        return vertex_cells(path, (listing or sheets)[0].text, sheet=True)
+        sheets = read_sheets(path)
+        tables = [sheet for sheet in sheets if not _has_edges(sheet, ReadOptions())] or sheets
+        listing = next(filter(_has_ids, tables), tables[0])
+        if len(sheets) > 1:
+            note(f"{path}: took the vertices from the sheet {listing.title!r}")
+        return vertex_cells(path, listing.text, listing.place)
+
+    def write(self, graph: Graph, path: Path) -> None:
+        write_workbook(dict(zip((EDGES, VERTICES), graph.to_arrow(), strict=True)), path)
 
 
-def _sheets(path: Path) -> list[_Sheet]:
-    """Return the sheets that are not empty."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            require_memory(5.0 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}")
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
-    except InputError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        LookupError,
-        SyntaxError,
-        ValueError,
-        OSError,
-        EOFError,
-        RuntimeError,
-    ) as error:
-        raise InputError(f"{path} cannot be read as a workbook: {error}") from None
-    if not sheets:
-        raise InputError(f"{path} is empty")
-    return sheets
+def _sheet_of_edges(path: Path, sheets: list[Sheet], options: ReadOptions) -> Sheet:
+    if options.sheet:
+        by_title = {sheet.title: sheet for sheet in sheets}
+        return by_title[find_column(options.sheet, by_title, "sheet", str(path))]
+    if named := [sheet for sheet in sheets if _has_edges(sheet, options)]:
+        return named[0]
+    tables = [sheet for sheet in sheets if any(sum(map(bool, row)) > 1 for row in sheet.head)]
+    guess = ([sheet for sheet in tables if not _has_ids(sheet)] or tables or sheets)[0]
+    if len(sheets) > 1:
+        note(f"{path}: took the edges from the sheet {guess.title!r} (else give {flag('--sheet')})")
+    return guess
 
 
-def _as_text(sheet: Any) -> _Sheet:
-    lines, head, left, right = io.BytesIO(), list[list[str]](), 2**20, 0
-    for row in _rows(sheet):
-        if filled := [index for index, cell in enumerate(row) if cell]:
-            left, right = min(left, filled[0]), max(right, filled[-1] + 1)
-            if len(head) < _HEADER_ROWS:
-                head.append(row)
-        lines.write(json.dumps(row[:right] if filled else []).encode() + b"\n")
-    # Only now are the margins known.
-    lines.seek(0)
-    text = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="")
-    plain, quoted = (csv.writer(text, lineterminator="\n", quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
-    for cells in map(json.loads, lines):
-        row = (cells + [""] * right)[left:right] if cells else []
-        # Quoted, a cell that starts with # is not taken for a comment.
-        (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
-    text.seek(0)
-    return _Sheet(sheet.title, text.buffer.read(), head)
+def _has_edges(sheet: Sheet, options: ReadOptions) -> bool:
+    given = str(options.source).lower()
+    return any(given in map(str.lower, row) if options.source else end_columns(row) for row in sheet.head)
 
 
-def _merged_ranges(sheet: Any) -> set[bytes]:
-    """openpyxl gives these only if it holds every cell in memory, so they are taken from the sheet's XML."""
-    ranges, tail = set(), b""
-    with sheet._get_source() as source:
-        while piece := source.read(2**18):
-            ranges.update(re.findall(rb'mergeCell\s+ref="([A-Z0-9:]+)"', tail + piece))
-            tail = piece[-100:]
-    return ranges
+def _has_ids(sheet: Sheet) -> bool:
+    return any(map(id_column, sheet.head))
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
-    """Yield each row as text. A merged cell's value stands in every cell that it covers, unless it is a title."""
-    from openpyxl.utils import range_boundaries
-
-    starting: dict[int, list[tuple[int, int, int]]] = {}
-    for reference in _merged_ranges(sheet):
-        left, top, right, bottom = range_boundaries(reference.decode())
-        starting.setdefault(top, []).append((left - 1, right, bottom))
-    sheet.reset_dimensions()
-    spans: list[tuple[int, int, int, str]] = []
-    for number, values in enumerate(sheet.values, 1):
-        row = ["" if value is None else str(value).strip() for value in values]
-        spans = [span for span in spans if span[2] >= number]
-        for left, right, bottom in starting.get(number, []):
-            if row[left : left + 1] and (right - left == 1 or sum(map(bool, row)) > 1):
-                spans.append((left, right, bottom, row[left]))
-        is_blank = not any(row)
-        for left, right, _, value in [] if is_blank else spans:
-            row += [""] * (right - len(row))
-            row[left:right] = [value] * (right - left)
-        yield row
+def _lists_ends(sheet: Sheet, records: Records) -> bool:
+    """Say whether one of a sheet's columns starts with names of vertices, each once. Numbers would match by chance."""
+    ids = pa.concat_arrays([records.source, records.target]) if records.ids is None else records.ids
+    ends = set(pc.unique(ids).to_pylist())
+    width = max(map(len, sheet.head))
+    columns = [[row[i] for row in sheet.head if row[i : i + 1] and row[i]] for i in range(width)]
+    for cells in columns:
+        names = [cell for cell in cells if cell in ends and not cell.isdecimal()]
+        if 2 * len(names) > len(cells) and len(set(names)) == len(names):
+            return True
+    return False

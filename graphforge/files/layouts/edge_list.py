@@ -15,13 +15,14 @@ from graphforge.files.headers import (
     name_different_things,
     names_a_weight,
     names_row_numbers,
+    paired_columns,
 )
 from graphforge.files.ids import id_text
 from graphforge.files.layouts.all_pairs import without_absent_pairs
 from graphforge.files.layouts.ends import find_ends
 from graphforge.files.layouts.evidence import Glimpse
 from graphforge.files.layouts.found import Found
-from graphforge.files.layouts.margins import without_totals
+from graphforge.files.layouts.margins import without_subtotals, without_totals
 from graphforge.files.options import ReadOptions, listed
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note, warn
@@ -38,7 +39,7 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
     if cells.header and _only_counts_columns(cells.header):
         cells = attrs.evolve(cells, ends_first=True)
     ends = find_ends(cells, options)
-    cells = without_totals(cells, ends)
+    cells = without_totals(without_subtotals(cells, ends), ends)
     names = _column_names(cells, ends, options)
     source, target = (id_text(cells.columns[end], cells.origin) for end in ends)
     columns = {name: column for i, (name, column) in enumerate(zip(names, cells.columns, strict=True)) if i not in ends}
@@ -53,6 +54,7 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
         place=cells.place,
         sides=id_spaces(*kinds) or (kinds if options.bipartite else None),
         not_weights=[name for i, name in enumerate(names) if i not in ends and _is_no_weight(cells, i, ends)],
+        end_columns={} if cells.ours else paired_columns(list(columns), *kinds),
     )
     if not found.sides and name_different_things(*kinds):
         _warn_of_shared_ids(found, kinds)

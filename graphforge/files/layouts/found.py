@@ -23,6 +23,7 @@ class Found:
     numbered: bool = False
     sides: tuple[str, str] | None = None
     not_weights: Collection[str] = ()
+    end_columns: dict[str, tuple[str, str]] = attrs.field(factory=dict, kw_only=True)
 
     def take(self, rows: np.ndarray) -> Self:
         """Keep only the edges at the positions `rows`."""

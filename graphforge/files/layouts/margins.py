@@ -1,4 +1,4 @@
-"""Rows that are about a table and not in it: a first line of counts, and a last row of totals."""
+"""Rows that are about a table and not in it: a first line of counts, and rows of totals."""
 
 import re
 from typing import Any
@@ -17,6 +17,8 @@ from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note, warn
 
 TOTALS = re.compile(r"((grand|sub) ?)?(totals?|sum|all|summe|gesamt)[.:]?", re.IGNORECASE)
+# As a spreadsheet labels a group's sum: "Subtotal", "Ann Total" or "Total for March".
+_SUBTOTAL = r"(?i)^(.* )?(sub-?)?totals?:?$|^(sub-?)?total "
 _WHOLE = r"0|[1-9]\d{0,17}"
 # Up to this many edges, a first edge often passes for counts by chance.
 _FEW = 3
@@ -88,6 +90,32 @@ def _counts_in_first_row(cells: Cells) -> tuple[int, ...]:
     if unsure:
         raise InputError(f"{doubt}; give {flag('--layout', 'edges')} if it is an edge, and else delete it")
     return counts
+
+
+def without_subtotals(cells: Cells, ends: list[int]) -> Cells:
+    """Drop the rows that lack an end because they are blank, or because they sum up a group."""
+    endless = np.flatnonzero(pc.or_(*(_is_blank(cells.columns[end]) for end in ends)))
+    if not len(endless) or cells.ours:
+        return cells
+    rows = cells.take(endless)
+    # A data frame's index has no name, and a value even in a blank row.
+    named = [column for i, column in enumerate(rows.columns) if i in ends or not rows.header or rows.header[i]]
+    is_blank = np.all([_is_blank(column) for column in named], axis=0)
+    is_sum = np.any([pc.match_substring_regex(as_text(column), _SUBTOTAL) for column in named], axis=0)
+    if key := id_column(rows.names):  # A row with an id of its own is an edge or a vertex.
+        ids = as_text(rows.columns[rows.names.index(key)])
+        is_sum &= np.asarray(pc.or_(_is_blank(ids), pc.match_substring_regex(ids, _SUBTOTAL)))
+    if count := int(np.count_nonzero(is_sum)):
+        what = "a row of totals" if count == 1 else f"a row of totals, and {count - 1:,} more below"
+        note(f"{cells.origin}, {rows.place(int(is_sum.argmax()))}: skipped {what}")
+    dropped = endless[is_blank | is_sum]
+    return cells.take(np.delete(np.arange(len(cells)), dropped)) if len(dropped) else cells
+
+
+def _is_blank(column: Any) -> Any:
+    if pa.types.is_string(column.type):
+        return pc.equal(column, "").fill_null(True)
+    return column.is_null(nan_is_null=True)
 
 
 def without_totals(cells: Cells, ends: list[int]) -> Cells:

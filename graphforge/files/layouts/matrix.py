@@ -1,5 +1,7 @@
 """Matrices: square ones, whose rows and columns are the same vertices, and two-mode ones. 0 is no edge."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 import pyarrow as pa
@@ -14,13 +16,17 @@ from graphforge.runtime.notes import note
 
 @attrs.frozen(eq=False)
 class Matrix:
-    """Numbers, with NaN for a blank, and the names of the rows and columns. `two_mode` says that these differ."""
+    """Numbers, with NaN for a blank, and the names of the rows and columns. `two_mode` says that these differ.
+
+    `node_columns` run alongside the rows.
+    """
 
     origin: str
     values: np.ndarray
     rows: list[str]
     columns: list[str]
     two_mode: bool = False
+    node_columns: dict[str, Any] = attrs.Factory(dict)
 
 
 def matrix_edges(matrix: Matrix, options: ReadOptions) -> Found:
@@ -62,7 +68,7 @@ def matrix_edges(matrix: Matrix, options: ReadOptions) -> Found:
         pa.array(target),
         on_edges,
         pa.array(ids, pa.string()),
-        sides,
+        matrix.node_columns | sides,
         directed,
         lambda edge: f"row {rows[source[edge]]!r}, column {ids[target[edge]]!r}",
         numbered=True,

@@ -57,10 +57,28 @@ def find_matrix(cells: Cells, options: ReadOptions) -> Matrix | None:
     if cells.header is None or (cells.ends_first and not end_columns(cells.names)):
         matrix = _without_header(cells, told, options)
     else:
-        matrix = _with_row_names(cells, told, options.bipartite) or _with_column_names(cells, told, options.bipartite)
+        bipartite = options.bipartite
+        matrix = None if bipartite else _beside_text_columns(cells)
+        matrix = matrix or _with_row_names(cells, told, bipartite) or _with_column_names(cells, told, bipartite)
     if matrix is None and told and not end_columns(cells.names):
         _refuse_text(cells)
     return matrix
+
+
+def _beside_text_columns(cells: Cells) -> Matrix | None:
+    """A square matrix whose rows have words as well as names, such as each person's team."""
+    names = cells.names
+    if not 2 < len(cells) < len(names) - 1 or _names_ends(names):
+        return None
+    rows = texts(cells.columns[0])
+    named = set(rows)
+    own = [index for index in range(1, len(names)) if names[index] in named]
+    others = {name: column for name, column in zip(names[1:], cells.columns[1:], strict=True) if name not in named}
+    if len(own) != len(rows) or any(numbers_in(column) is not None for column in others.values()):
+        return None
+    square = attrs.evolve(cells, columns=[cells.columns[i] for i in (0, *own)], header=[names[i] for i in (0, *own)])
+    matrix = _with_row_names(square, True, False)
+    return matrix and attrs.evolve(matrix, node_columns=others)
 
 
 def _refuse_text(cells: Cells) -> None:

@@ -33,7 +33,7 @@ def test_the_same_table_however_it_is_saved(tmp_path, content):
     assert rows(read(tmp_path, content)) == [("007", "7", 2), ("é", "007", 1.5)]
 
 
-@pytest.mark.parametrize("ending", ["csv", "tsv", "graphml"])
+@pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "graphml"])
 def test_write_then_read(tmp_path, ending):
     texts = ['a,"b"', "=1+1", "'=x", "NA", "", "<b>\nc", "-1"] * 3
     real = gf.Graph.from_edges([(0, 1), (1, 0), (2, 1)], 21, True, {"k": texts}, {"w": [1, 2, 2**60 + 1]})

@@ -1,0 +1,119 @@
+"""A workbook's sheets, turned into text so that each is understood just as a CSV file is."""
+
+import csv
+import io
+import json
+import re
+import warnings
+import zipfile
+import zlib
+from bisect import bisect_left
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from graphforge import InputError
+from graphforge.toolkit import require_memory
+
+_HEADER_ROWS = 20
+
+
+@attrs.frozen(eq=False)
+class Sheet:
+    """A sheet as CSV `text`, with its first rows in `head`. `breaks` are the lines that end inside a cell."""
+
+    title: str
+    text: bytes
+    head: list[list[str]]
+    breaks: list[int]
+
+    def place(self, line: int) -> str:
+        """Say where a line of the text is, as the spreadsheet numbers its rows."""
+        return f"sheet {self.title!r}, row {line - bisect_left(self.breaks, line)}"
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """Return the sheets that are not empty."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            require_memory(5.0 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}")
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheets = [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
+    except InputError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        LookupError,
+        SyntaxError,
+        ValueError,
+        OSError,
+        EOFError,
+        RuntimeError,
+    ) as error:
+        raise InputError(f"{path} cannot be read as a workbook: {error}") from None
+    if not sheets:
+        raise InputError(f"{path} is empty")
+    return sheets
+
+
+def _as_text(sheet: Any) -> Sheet:
+    lines, head, left, right = io.BytesIO(), list[list[str]](), 2**20, 0
+    for row in _rows(sheet):
+        if filled := [index for index, cell in enumerate(row) if cell]:
+            left, right = min(left, filled[0]), max(right, filled[-1] + 1)
+            if len(head) < _HEADER_ROWS:
+                head.append(row)
+        lines.write(json.dumps(row[:right] if filled else []).encode() + b"\n")
+    # Only now are the margins known.
+    lines.seek(0)
+    text = io.TextIOWrapper(io.BytesIO(), "utf-8", newline="")
+    plain, quoted = (csv.writer(text, lineterminator="\n", quoting=how) for how in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL))
+    breaks: list[int] = []
+    for number, cells in enumerate(map(json.loads, lines), 1):
+        row = (cells + [""] * right)[left:right] if cells else []
+        for _ in range(sum(cell.count("\n") for cell in row)):
+            breaks.append(number + len(breaks))
+        # Quoted, a cell that starts with # is not taken for a comment.
+        (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
+    text.seek(0)
+    return Sheet(sheet.title, text.buffer.read(), head, breaks)
+
+
+def _merged_ranges(sheet: Any) -> set[bytes]:
+    """openpyxl gives these only if it holds every cell in memory, so they are taken from the sheet's XML."""
+    ranges, tail = set(), b""
+    with sheet._get_source() as source:
+        while piece := source.read(2**18):
+            ranges.update(re.findall(rb'mergeCell\s+ref="([A-Z0-9:]+)"', tail + piece))
+            tail = piece[-100:]
+    return ranges
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    """Yield each row as text. A merged cell's value stands in every cell that it covers, unless it is a title."""
+    from openpyxl.utils import range_boundaries
+
+    starting: dict[int, list[tuple[int, int, int]]] = {}
+    for reference in _merged_ranges(sheet):
+        left, top, right, bottom = range_boundaries(reference.decode())
+        starting.setdefault(top, []).append((left - 1, right, bottom))
+    sheet.reset_dimensions()
+    spans: list[tuple[int, int, int, str]] = []
+    for number, values in enumerate(sheet.values, 1):
+        row = ["" if value is None else str(value).strip() for value in values]
+        spans = [span for span in spans if span[2] >= number]
+        for left, right, bottom in starting.get(number, []):
+            if row[left : left + 1] and (right - left == 1 or sum(map(bool, row)) > 1):
+                spans.append((left, right, bottom, row[left]))
+        is_blank = not any(row)
+        for left, right, _, value in [] if is_blank else spans:
+            row += [""] * (right - len(row))
+            row[left:right] = [value] * (right - left)
+        yield row
