@@ -9,6 +9,7 @@ from graphforge.contracts import FitsPopulation, Specifiable
 from graphforge.errors import InputError, PluginError
 from graphforge.graph import FURTHER_COLUMNS, Graph, disjoint_union
 from graphforge.graph.times import TimeForm
+from graphforge.models.disclosure import report_revealing_values
 from graphforge.models.nesting import frozen, report_contents, report_hidden
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema, conform_codes
@@ -29,6 +30,7 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
     schema = Schema.of(union)
     graphs = [_coded_alike(member, schema) for member in graphs]
     parts = resolve(recipe, graphs)
+    report_revealing_values(graphs, union)
     seed = settle_seed(seed)
     diagnostics: dict[str, Any] = {}
     with using_threads(threads):

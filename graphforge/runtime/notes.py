@@ -42,7 +42,8 @@ class _StandardError(logging.Handler):
 
 logger = logging.getLogger("graphforge")
 logger.addHandler(_StandardError())
-logger.setLevel(logging.INFO)
+# This module is imported lazily, so the user may have set a level already.
+logger.setLevel(logger.level or logging.INFO)
 logger.propagate = False
 
 

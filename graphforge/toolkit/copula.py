@@ -24,7 +24,7 @@ from scipy.special import ndtr, ndtri
 
 from graphforge.toolkit.marginal import Marginal
 from graphforge.toolkit.network import Network, matrix_power
-from graphforge.toolkit.ranks import Ties, across, label_groups, membership, rank_scores
+from graphforge.toolkit.ranks import Ties, across, label_groups, membership, rank_scores, without_strays
 
 # A larger sample is measured on half this many vertices, and as many edges.
 _MEASURED = 30_000
@@ -88,6 +88,7 @@ class Copula:
             _degree_terms(network.degrees, bends, rank_scores),
             network.pairs(_FITTED_PAIRS, rng),
         )
+        ties = attrs.evolve(ties, by_group=without_strays(ties.by_group, network.vertices, groups))
         return cls([Marginal.of(np.zeros(1) if np.isnan(c).all() else c) for c in columns], gapped, groups, bends, ties)
 
     def draw(self, network: Network, rng: Generator) -> tuple[list[np.ndarray], np.ndarray]:

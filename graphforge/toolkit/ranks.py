@@ -54,6 +54,20 @@ def membership(graph: Graph, groups: dict[str, list[str]]) -> Any:
     return hstack(blocks, format="csr")
 
 
+def without_strays(by_group: np.ndarray, graph: Graph, groups: dict[str, list[str]]) -> np.ndarray:
+    """Return the groups' mean scores, shifted so that they say nothing of one or two vertices that are in no group.
+
+    All the scores add up to 0, so those vertices' own would be what the groups' leave over.
+    """
+    means, start = by_group.copy(), 0
+    for name, values in groups.items():
+        numbers = group_numbers(graph, name, values)
+        own, start = means[start : start + len(values)], start + len(values)
+        if values and 0 < np.count_nonzero(numbers < 0) < _SMALLEST_GROUP:
+            own -= np.average(own, axis=0, weights=np.bincount(numbers[numbers >= 0]))
+    return means
+
+
 def across(scores: np.ndarray, pairs: np.ndarray, scaled: bool = True) -> np.ndarray:
     """Return the correlation (or covariance) between each column at an edge's end and each at its other end."""
     if not len(pairs):

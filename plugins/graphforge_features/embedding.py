@@ -15,6 +15,7 @@ from graphforge_features.controls import Controls
 # The axes that go through the copula, and all those that are kept. Each needs some vertices, so that none is one's own.
 _FACTORS, _AXES, _VERTICES_PER_AXIS = 16, 128, 8
 _FITTED_ROWS = 20_000
+_FEWEST_POOLED = 3
 
 
 @attrs.frozen(eq=False)
@@ -49,7 +50,10 @@ class Embedding:
     ) -> tuple[Embedding, list[np.ndarray]]:
         """Return the model, and each real vertex's score on each of its factors."""
         n_nodes, width = vectors.shape
-        mean, offsets = vectors.mean(axis=0, dtype=np.float64), np.zeros((n_classes + 1, width))
+        # A mean that took in one or two vertices with no class would give them away, by what the classes leave over.
+        strays = np.count_nonzero(classes < 0)
+        pooled = vectors[classes >= 0] if n_classes and 0 < strays < _FEWEST_POOLED else vectors
+        mean, offsets = pooled.mean(axis=0, dtype=np.float64), np.zeros((n_classes + 1, width))
         for index in np.unique(classes[classes >= 0]):
             offsets[index] = vectors[classes == index].mean(axis=0, dtype=np.float64) - mean
         rows = rng.permutation(n_nodes)[:_FITTED_ROWS]

@@ -2,9 +2,12 @@
 
 import gc
 import inspect
+import subprocess
+import sys
 import warnings
 import weakref
 
+import attrs
 import networkx as nx
 import numpy as np
 import pytest
@@ -77,3 +80,18 @@ def test_threads_do_not_keep_their_callers_arrays_alive():
         assert caller()() is None
     finally:
         gc.enable()
+
+
+def test_labels_that_point_at_people_are_mentioned(capsys):
+    labels = {"boss": ["ann", "ann", "bo", "bo"], "role": ["chief", "clerk", "clerk", "clerk"], "grade": [0, 1, 2, 2]}
+    graph = gf.Graph.from_edges([(0, 1), (1, 2), (2, 3)], labels=labels)
+    with pytest.warns(gf.GraphforgeWarning, match="'boss' holds vertices' names, such as 'ann'"):
+        gf.fit(attrs.evolve(graph, names=np.array(["ann", "bo", "1", "2"])), "er", seed=0)
+    said = capsys.readouterr().err
+    assert "'role' has 1 value that only one vertex has, such as 'chief'" in said
+    assert "grade" not in said
+
+
+def test_notes_can_be_silenced_before_anything_is_loaded():
+    script = "import logging, graphforge as gf; logging.getLogger('graphforge').setLevel('WARNING'); gf.read('karate')"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stderr == b""

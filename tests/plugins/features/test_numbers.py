@@ -112,3 +112,13 @@ def test_the_evaluator_measures_rank_correlations(real):
     other = gf.measure(shuffled, "numbers")
     assert found["feature: fame"].distance(other["feature: fame"]) == 0
     assert found["features with degree"].distance(other["features with degree"]) > 0.5
+
+
+def test_a_vertex_alone_in_its_group_does_not_get_its_own_numbers_back():
+    rng, teams = np.random.default_rng(0), np.array(["chief", *"abc" * 20])
+    pay = np.append(900.0, rng.uniform(20, 60, 60))
+    real = gf.Graph.from_edges(nx.cycle_graph(61).edges, labels={"team": teams}).with_features({"pay": pay})
+    model = gf.fit(real, "observed+independent", seed=0)
+    assert model.fitted("features").copula.ties.by_group.sum() == pytest.approx(0, abs=1e-6)
+    ranks = [rankdata(g.features["pay"])[g.labels["team"] == "chief"] for g in model.sample_many(10, seed=1)]
+    assert np.concatenate(ranks).mean() < 45  # The real one is 61, and any vertex's 31 on average.
