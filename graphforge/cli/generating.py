@@ -14,7 +14,7 @@ from graphforge.cli.inspecting import print_model
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
 from graphforge.runtime.atomic import check_destination, mark_as_input, staged
-from graphforge.runtime.notes import note, printable
+from graphforge.runtime.notes import note, printable, warn
 from graphforge.runtime.tabulating import counted
 
 if TYPE_CHECKING:
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from graphforge.model import Model
 
 app = typer.Typer()
+
+# Below this, the edges hardly grow with the vertices.
+_LEAST_DENSIFICATION = 0.1
 
 Inputs = Annotated[
     list[str] | None,
@@ -53,7 +56,10 @@ def synth(
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Fit a recipe, write a look-alike, and say how close it is."""
+    """Fit a recipe, write a look-alike, and say how close it is.
+
+    For a sample too large for memory, use fit, and then sample --shards.
+    """
     from graphforge.evaluation.measuring import chosen_evaluators
     from graphforge.models.sizing import Sizing
     from graphforge.runtime.engine import connect
@@ -124,6 +130,7 @@ def sample(
     seed: options.Seed = None,
     scale: options.Scale = None,
     size: options.Size = None,
+    edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="The number of edges, roughly.")] = None,
     densification: options.Densification = 1.0,
     duration: options.Duration = 1.0,
     count: options.Count = 1,
@@ -144,11 +151,17 @@ def sample(
         raise InputError("--shards writes one sample, so it takes no --count")
     if shard_edges and not shards:
         raise InputError("--shard-edges needs --shards")
+    if edges and (scale is not None or size is not None):
+        raise InputError("--edges sets the scale, so it takes no --scale or --size")
     if model_file:
         mark_as_input(model_file)
     if not shards:
         _check_all_outputs(output, count)
+    elif output.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".graphml"):
+        warn(f"shards are always Parquet, so {output} will be a folder of Parquet files")
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
+    if edges:
+        scale = _scale_for(edges, model, densification)
     sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification}
     sampling |= {"duration": duration, "threads": threads}
     with connect(scheduler) as client:
@@ -161,6 +174,16 @@ def sample(
             with staged(output.with_name(_names(output, count)[0])) as stand_in:
                 written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
     print(printable(written))
+
+
+def _scale_for(edges: int, model: "Model", densification: float) -> float:
+    if not (base := model.summary()["edges"]):
+        raise InputError(f"--edges needs a model that was fitted to a graph; give {model.recipe} a --size")
+    if not densification >= _LEAST_DENSIFICATION:
+        raise InputError(f"--edges needs a densification of {_LEAST_DENSIFICATION} or more; got {densification}")
+    scale = float(f"{(edges / base) ** (1 / densification):.6g}")
+    note(f"scale {scale:g}, as the input had {base:,} edges")
+    return scale
 
 
 def _check_all_outputs(output: Path, count: int, report: Path | None = None) -> None:

@@ -17,7 +17,9 @@ Densification = Annotated[
 Duration = Annotated[float, Option(metavar="X", help="An event log's length, as a multiple of the input's.")]
 Count = Annotated[int, Option(metavar="K", min=1, help="The number of samples, each from the next seed.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="The most threads; by default, one for each core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the samples or shards on this Dask cluster.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A running Dask scheduler to share the work, as tcp://HOST:8786.")
+]
 Evaluators = Annotated[
     list[str] | None,
     Option("-e", "--evaluator", metavar="NAME", help="Score by this evaluator, or by all; can be repeated."),

@@ -13,6 +13,7 @@ from graphforge.runtime.notes import Advance, note, printable
 from graphforge.runtime.tabulating import table_lines
 
 _SECONDS_BETWEEN_LINES = 5
+_SECONDS_FOR_SPEED = 600
 
 
 def print_table(rows: Sequence[Sequence[Any]], right: Sequence[int] = ()) -> None:
@@ -55,9 +56,16 @@ class ProgressLines:
         with self._lock:
             if self._bars is None:
                 text = progress.TextColumn("{task.description}", markup=False)
-                columns = text, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
                 self._bars = progress.Progress(
-                    *columns, console=Console(file=sys.stderr), transient=True, redirect_stdout=False
+                    text,
+                    progress.BarColumn(),
+                    progress.TaskProgressColumn(),
+                    progress.TimeElapsedColumn(),
+                    progress.TimeRemainingColumn(),
+                    console=Console(file=sys.stderr),
+                    speed_estimate_period=_SECONDS_FOR_SPEED,
+                    transient=True,
+                    redirect_stdout=False,
                 )
                 self._bars.start()
             bars = self._bars
@@ -79,11 +87,17 @@ def _lines(description: str, total: float | None) -> Iterator[Advance]:
     def tell() -> None:
         # A task with no total has nothing new to say, so it speaks ever more rarely.
         while not ended.wait(_SECONDS_BETWEEN_LINES + (0 if total else time.monotonic() - start)):
-            share = f"{sum(done) / total:.0%}, " if total else ""
-            note(f"{description}: {share}{time.monotonic() - start:.0f} s")
+            note(f"{description}: {_how_far(time.monotonic() - start, sum(done) / total if total else None)}")
 
     threading.Thread(target=tell, daemon=True).start()
     try:
         yield done.append
     finally:
         ended.set()
+
+
+def _how_far(seconds: float, share: float | None) -> str:
+    if share is None:
+        return f"{seconds:.0f} s"
+    in_all = f" of about {seconds / share:.0f} s" if share else ""
+    return f"{share:.0%}, {seconds:.0f} s{in_all}"

@@ -88,6 +88,8 @@ def write_dataset(
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Keep other runs out of `folder`. The system frees the lock of a run that is killed."""
+    if not folder.parent.is_dir():
+        raise InputError(f"cannot write {folder}: the folder {folder.parent} does not exist")
     path = check_destination(folder.with_name(f".{folder.name}.lock"))
     lock = filelock.FileLock(path)
     try:
@@ -112,17 +114,13 @@ def _write_or_resume(
     run |= {**attrs.asdict(sizing), "shard_edges": shard_edges}
     if not model.schema.times:
         del run["duration"]
-    for key in run if earlier else ():
-        if earlier["run"].get(key) != run[key]:
-            raise InputError(
-                f"{folder if finished else partial} holds a run with {key} {earlier['run'].get(key)}, not {run[key]}; "
-                "remove it, or choose another folder"
-            )
+    if earlier:
+        _check_same_run(folder if finished else partial, earlier["run"], run)
     if finished:
         if not (lacking := lacking_files(folder, finished)):
             note(f"{folder} was already complete")
             return finished
-        note(f"{folder} lacks {counted(len(lacking), 'file')}, such as {lacking[0]}; making it whole")
+        note(f"{folder} lacks {counted(len(lacking), 'whole file')}, such as {lacking[0]}; mending it")
         if partial.exists():
             raise InputError(f"{partial} is in the way of mending {folder}; remove one of them")
         folder.replace(partial)
@@ -130,10 +128,29 @@ def _write_or_resume(
         manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
     except SchedulerLostError as error:
         raise SchedulerLostError(f"{error} to resume: the finished shards are kept in {partial}") from error
+    except KeyboardInterrupt:
+        if partial.exists():
+            note(f"stopped; the finished shards are kept in {partial}, and the same command resumes")
+        raise
     finally:
         _laid_out.clear()
     partial.replace(folder)
     return manifest
+
+
+def _check_same_run(folder: Path, earlier: dict[str, Any], run: dict[str, Any]) -> None:
+    for key, value in run.items():
+        if (before := earlier.get(key)) == value:
+            continue
+        if key == "model":
+            difference, remedy = "of another model", "sample from that model"
+        elif key == "graphforge":
+            difference, remedy = f"by graphforge {before}", "use that release"
+        elif before is None:
+            difference, remedy = f"with no {key}", f"leave out the {key}"
+        else:
+            difference, remedy = f"with {key} {before}, not {value}", f"give {key} {before}"
+        raise InputError(f"{folder} holds a run {difference}; {remedy} to go on with it, or choose another folder")
 
 
 def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, Any]:
@@ -142,16 +159,21 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
         shards = writer.shards()
     missing = [index for index in range(len(shards)) if not is_whole_file(writer.path(index))]
     _require_disk(shards, len(missing) / len(shards), folder.parent)
+    task, request = f"writing {counted(len(shards), 'shard')}", shards.request
+    note(f"{task}, with {request.n_nodes:,} vertices and about {request.n_edges:,.0f} edges")
     if len(missing) < len(shards):
         note(f"resuming with seed {writer.seed}: {len(shards) - len(missing)} of {len(shards)} shards are done")
+        task = f"writing the last {len(missing):,} of {len(shards):,} shards"
     folder.mkdir(exist_ok=True)
     _write_manifest(folder, {"complete": False, "run": run})
     vectors = {name: kind.sparse for name, kind in writer.model.schema.features.items() if kind.width}
     beside = [file.name for file in vector_files(folder / NODES, vectors.values())]
     if not is_whole_file(folder / NODES) or not all((folder / name).is_file() for name in beside):
+        with progress("drawing the vertices' features"):
+            vertices = attrs.evolve(shards.vertices, features=shards.features)
         with progress("writing the vertices"):
-            _write_nodes(attrs.evolve(shards.vertices, features=shards.features), folder / NODES)
-    with progress("writing shards", len(missing)) as advance:
+            _write_nodes(vertices, folder / NODES)
+    with progress(task, len(missing)) as advance:
         run_jobs(writer, missing, client, advance)
     if lost := [index for index in missing if not writer.path(index).exists()]:
         raise GraphforgeError(f"{len(lost)} shards did not arrive in {folder}; the workers must share that folder")

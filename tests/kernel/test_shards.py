@@ -51,7 +51,7 @@ def test_pyarrow_and_duckdb_read_the_folder(reference):
     assert pq.read_table(reference / "_nodes.pq").shape == (120 * 2500, 3)
 
 
-def test_an_interrupted_run_resumes(model, reference, tmp_path, monkeypatch):
+def test_an_interrupted_run_resumes(model, reference, tmp_path, monkeypatch, capsys):
     write, written = dataset._ShardWriter.__call__, []
 
     def flaky(self, index):
@@ -64,13 +64,42 @@ def test_an_interrupted_run_resumes(model, reference, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         model.write_shards(tmp_path / "out", threads=1, **RUN)
     assert not (tmp_path / "out").exists()
-    with pytest.raises(gf.InputError, match="lacks a finished"):
-        gf.read(tmp_path / "out.partial")
-    with pytest.raises(gf.InputError, match="seed 4, not 5"):
+    said = capsys.readouterr().err
+    assert re.search(r"writing \d shards, with 300,000 vertices", said)
+    assert "stopped; the finished shards are kept in" in said
+    for name in ("out", "out.partial"):
+        with pytest.raises(gf.InputError, match=r"out\.partial is unfinished, with 2 shards so far"):
+            gf.read(tmp_path / name)
+    with pytest.raises(gf.InputError, match="seed 4, not 5; give seed 4"):
         model.write_shards(tmp_path / "out", **RUN | {"seed": 5})
     model.write_shards(tmp_path / "out", threads=2, **RUN | {"seed": None})
     assert written.count(0) == written.count(1) == 1
     assert files(tmp_path / "out") == files(reference)
+
+
+@pytest.mark.parametrize("densification", ["1", "1.3"])
+def test_a_sample_can_be_asked_for_by_its_edges(model, tmp_path, densification):
+    model.save(tmp_path / "m.gfm")
+    line = f"sample {tmp_path}/m.gfm --edges 50000 --densification {densification} --seed 1 --shards -o {tmp_path}/out"
+    assert main(line.split()) == 0
+    assert gf.read(tmp_path / "out").n_edges == pytest.approx(50_000, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "said"),
+    [
+        ("-o big", 2, "give big an ending, such as .csv; for a folder of shards, use fit and sample --shards"),
+        ("--shards -o big.csv", 0, "big.csv will be a folder of Parquet files"),
+        ("--shards -o deep/big", 2, "deep/big: the folder"),
+        ("--edges 900 --scale 2 -o a.csv", 2, "takes no --scale"),
+        ("--edges 900 --densification 0 -o a.csv", 2, "needs a densification of 0.1 or more"),
+    ],
+)
+def test_slips_in_asking_for_a_large_sample_are_explained(model, tmp_path, monkeypatch, capsys, flags, code, said):
+    monkeypatch.chdir(tmp_path)
+    model.save("m.gfm")
+    assert main(["sample", "m.gfm", *flags.split()]) == code
+    assert said in capsys.readouterr().err
 
 
 def test_a_foreign_folder_is_left_alone(model, tmp_path):
@@ -98,7 +127,7 @@ def test_a_foreign_folder_is_left_alone(model, tmp_path):
 def test_a_recipe_that_cannot_shard_names_one_that_can(toy, recipe, nearest):
     with pytest.raises(gf.InputError, match="cannot sample in shards") as refusal:
         gf.fit(toy(), recipe, seed=0).sample_batches(1)
-    [advised] = re.findall(r"; (\S+) can$", str(refusal.value))
+    [advised] = re.findall(r"; (\S+) can, so fit again", str(refusal.value))
     assert advised == nearest
     assert next(gf.fit(toy(), advised, seed=0).sample_batches(1)).n_edges
 
