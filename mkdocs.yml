@@ -59,6 +59,7 @@ nav:
           - examples/payments.md
           - examples/benchmark-graph.md
           - examples/null-model.md
+          - examples/homophily.md
           - examples/bter.md
       - Your data:
           - files.md

@@ -32,7 +32,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(?P<language>python|sh)\n(?P<code>.*?)^```(\n\n```text\n(?P<shown>.*?)^```)?", re.M | re.S)
 PICTURE = re.compile(r"!\[[^]]*\]\(([^)]+)\)")
 # What a command says only while it is slow.
-WAITING = re.compile(r"^(compiling \(first run.*|.*[:,] \d+ s)\n", re.M)
+WAITING = re.compile(r"^(compiling \(first run.*|.*(:|,|about) \d+ s)\n", re.M)
 
 
 def command_lines(code):
@@ -87,6 +87,14 @@ def null_model(page):
     assert page.p_value(page.triangles(page.real), page.rewired) > 0.05
 
 
+def homophily(page):
+    own, averaged, beside = np.array([[list(s.values()) for s in level] for level in page.results]).mean(axis=1).T
+    assert own == pytest.approx(page.accuracies(page.real)["own vector"], abs=0.05)
+    assert averaged[0] + 0.05 < own[0] < beside[0] - 0.02
+    assert min(averaged[-1], beside[-1]) > own[-1] + 0.1
+    assert beside[2] == pytest.approx(own[2], abs=0.03)
+
+
 def payments(page):
     assert list(page.fake.columns) == ["source", "target", "sent", "channel", "amount"]
     assert len(page.fake) == pytest.approx(10 * len(page.log), rel=0.1)
@@ -117,7 +125,10 @@ def growing(page):
 
 
 # What the prose of a page says of its results.
-CLAIMS = {claim.__name__: claim for claim in (own_tables, benchmark_graph, null_model, payments, bter, parts, growing)}
+CLAIMS = {
+    claim.__name__: claim
+    for claim in (own_tables, benchmark_graph, null_model, homophily, payments, bter, parts, growing)
+}
 
 
 @pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
 
 from graphforge import EdgeStream, Graph, setting
 from graphforge.toolkit import Copula, Network, find_column, group_numbers, label_groups, record, warn
@@ -30,10 +31,11 @@ class FeatureCopula:
     """
 
     label: str = setting("", "the label that vectors should predict; by default the first with several values")
+    neighbours: bool = setting(True, "false ties features only to a vertex's own labels and degree, for what-if sweeps")
     any_labels: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedFeatureCopula:
-        network = Network.of(EdgeStream.of(graph), rng)
+        network = _network(EdgeStream.of(graph), self.neighbours, rng)
         numbers = [name for name, column in graph.features.items() if column.ndim == 1]
         label, classes = class_label(graph, self.label)
         columns, vectors = [graph.features[name] for name in numbers], {}
@@ -43,13 +45,21 @@ class FeatureCopula:
                 columns += factors
         if self.label and not vectors:
             warn(f"label={self.label} has no effect, as the graph has no vectors")
-        fitted = FittedFeatureCopula(Copula.of(columns, network, rng), numbers, vectors)
+        fitted = FittedFeatureCopula(Copula.of(columns, network, rng), numbers, vectors, self.neighbours)
         drawn = fitted.factors(fitted.copula.draw(network, rng)[0]) if vectors else {}
         tuned = {name: vectors[name].calibrated(graph.features[name], drawn[name], network, rng) for name in vectors}
         for name, column in tuned.items():
             if column.calibration and len(column.calibration.real) > 1:
                 record(**{f"{name} accuracy": column.calibration.real[1:]})
         return attrs.evolve(fitted, vectors=tuned)
+
+
+def _network(stream: EdgeStream, neighbours: bool, rng: Generator) -> Network:
+    """Without `neighbours`, the vertices keep their degrees, and nothing says who is next to whom."""
+    network = Network.of(stream, rng)
+    if neighbours:
+        return network
+    return attrs.evolve(network, adjacency=csr_array(network.adjacency.shape, dtype=np.float32))
 
 
 def class_label(graph: Graph, wanted: str = "") -> tuple[str, list[str]]:
@@ -77,11 +87,14 @@ class FittedFeatureCopula:
         The names of the features that are single numbers.
     vectors
         The model of each vector feature, by name.
+    neighbours
+        Whether features are tied to the neighbours'.
     """
 
     copula: Copula
     numbers: list[str]
     vectors: dict[str, Vectors]
+    neighbours: bool = True
 
     def factors(self, columns: list[np.ndarray]) -> dict[str, list[np.ndarray]]:
         """Share out the copula's columns among the vectors."""
@@ -92,7 +105,7 @@ class FittedFeatureCopula:
         return self.prepare(EdgeStream.of(graph), rng).sample(graph, rng)
 
     def prepare(self, stream: EdgeStream, rng: Generator) -> _OnNetwork:
-        return _OnNetwork(self, Network.of(stream, rng))
+        return _OnNetwork(self, _network(stream, self.neighbours, rng))
 
 
 @attrs.frozen(eq=False)

@@ -97,7 +97,8 @@ class Vectors:
                 warn(
                     f"{self.label!r} can be learnt from {name!r} over {HOPS[worst - 1]} hops with an accuracy of "
                     f"{readings[worst]:.2f}, against {calibration.real[worst]:.2f} in the input; a recipe that keeps "
-                    "more of the structure and of the labels' mixing may come closer"
+                    "more of the structure and of the labels' mixing may come closer (if you changed those on purpose, "
+                    "use copula(neighbours=false))"
                 )
         return vectors
 

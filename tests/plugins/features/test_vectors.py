@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, random_array
 from sklearn.linear_model import Ridge
 
 import graphforge as gf
-from graphforge_features.classifier import Task, unit_rows
+from graphforge_features.classifier import Task, cosines, unit_rows
 
 
 @pytest.fixture(scope="module")
@@ -107,3 +107,21 @@ def test_utility_shows_a_task_that_is_too_easy_though_it_transfers(plain):
 def test_cora_is_as_hard_as_the_real_one(data):
     real = gf.read(data / "columns" / "cora-words.csv")
     assert max(distances(real, gf.fit(real, "cl+agm", seed=0).sample(1)).values()) < 0.1
+
+
+def test_the_model_does_not_give_away_a_vertex_with_no_class(plain):
+    topics = np.append(9, plain.labels["topic"][1:])
+    real = plain.with_labels({"topic": topics}).with_features({"x": (vectors := embedding(plain))})
+    fitted = gf.fit(real, "er", seed=0).fitted("features").vectors["x"]
+    sizes = [np.count_nonzero(topics == int(value)) for value in fitted.classes]
+    left_over = fitted.model.mean - np.dot(sizes, fitted.model.classes[:-1])
+    assert abs(np.corrcoef(left_over, vectors[0])[0, 1]) < 0.5
+
+
+@pytest.mark.parametrize("make", [embedding, words])
+def test_without_neighbours_vectors_do_not_depend_on_who_is_joined(plain, make, tmp_path):
+    gf.fit(plain.with_features({"x": make(plain)}), "cl+copula(neighbours=false)", seed=0).save(tmp_path / "m.gfm")
+    fake = gf.load(tmp_path / "m.gfm").sample(seed=1)
+    unit = unit_rows(fake.features["x"])
+    joined, others = cosines(unit, fake.edges), cosines(unit, np.random.default_rng(0).permuted(fake.edges, axis=0))
+    assert joined.mean() == pytest.approx(others.mean(), abs=4 * others.std() * np.sqrt(2 / len(others)))
