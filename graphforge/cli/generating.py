@@ -25,6 +25,7 @@ app = typer.Typer()
 
 # Below this, the edges hardly grow with the vertices.
 _LEAST_DENSIFICATION = 0.1
+_MOST_EDGES = 1e18
 
 Inputs = Annotated[
     list[str] | None,
@@ -130,7 +131,7 @@ def sample(
     seed: options.Seed = None,
     scale: options.Scale = None,
     size: options.Size = None,
-    edges: Annotated[int | None, typer.Option(metavar="N", min=1, help="The number of edges, roughly.")] = None,
+    edges: Annotated[float | None, typer.Option(metavar="N", help="Roughly how many edges, such as 1e9.")] = None,
     densification: options.Densification = 1.0,
     duration: options.Duration = 1.0,
     count: options.Count = 1,
@@ -151,7 +152,7 @@ def sample(
         raise InputError("--shards writes one sample, so it takes no --count")
     if shard_edges and not shards:
         raise InputError("--shard-edges needs --shards")
-    if edges and (scale is not None or size is not None):
+    if edges is not None and (scale is not None or size is not None):
         raise InputError("--edges sets the scale, so it takes no --scale or --size")
     if model_file:
         mark_as_input(model_file)
@@ -160,8 +161,8 @@ def sample(
     elif output.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".graphml"):
         warn(f"shards are always Parquet, so {output} will be a folder of Parquet files")
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
-    if edges:
-        scale = _scale_for(edges, model, densification)
+    if edges is not None:
+        scale = _scale_for(edges, model, densification, duration)
     sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification}
     sampling |= {"duration": duration, "threads": threads}
     with connect(scheduler) as client:
@@ -176,13 +177,17 @@ def sample(
     print(printable(written))
 
 
-def _scale_for(edges: int, model: "Model", densification: float) -> float:
+def _scale_for(edges: float, model: "Model", densification: float, duration: float) -> float:
+    if not 1 <= edges <= _MOST_EDGES:
+        raise InputError(f"--edges must be from 1 to {_MOST_EDGES:g}; got {edges:g}")
     if not (base := model.summary()["edges"]):
         raise InputError(f"--edges needs a model that was fitted to a graph; give {model.recipe} a --size")
     if not densification >= _LEAST_DENSIFICATION:
         raise InputError(f"--edges needs a densification of {_LEAST_DENSIFICATION} or more; got {densification}")
     scale = float(f"{(edges / base) ** (1 / densification):.6g}")
     note(f"scale {scale:g}, as the input had {base:,} edges")
+    if duration < 1:
+        warn("--edges counts the pairs of a whole log; with a --duration under 1, many have no event and drop out")
     return scale
 
 

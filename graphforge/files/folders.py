@@ -19,6 +19,8 @@ from graphforge.runtime.tabulating import counted
 # pyarrow passes over names that start with an underscore, and no "*.parquet" pattern matches these.
 MANIFEST = "_manifest.json"
 NODES = "_nodes.pq"
+# In a shard's metadata: its number.
+INDEX = b"shard"
 
 
 def part_name(index: int) -> str:
@@ -44,11 +46,29 @@ def is_whole_file(path: Path) -> bool:
 
 
 def lacking_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
-    """Return the files of a data set that are missing or cut short. A run that never finished lacks its manifest."""
+    """Return the files of a data set that are missing, cut short or replaced. An unfinished run lacks its manifest."""
     if not manifest.get("complete"):
         return [f"a finished {MANIFEST}"]
-    tables = [name for name in (NODES, *map(part_name, range(manifest["shards"]))) if not is_whole_file(folder / name)]
+    tables = [] if is_whole_file(folder / NODES) else [NODES]
+    for index, n_rows in enumerate(manifest.get("shard_rows") or [None] * manifest["shards"]):
+        if not _is_the_shard(folder / part_name(index), index, n_rows):
+            tables.append(part_name(index))
     return tables + [file.name for file in _vector_files(folder, manifest).values() if not file.is_file()]
+
+
+def _is_the_shard(path: Path, index: int, n_rows: int | None) -> bool:
+    """Check a shard's footer, as far as the release that wrote it allows."""
+    if not is_whole_file(path):
+        return False
+    footer = pq.read_metadata(path)
+    return n_rows in (None, footer.num_rows) and (footer.metadata or {}).get(INDEX) in (None, str(index).encode())
+
+
+def _read_table(path: Path) -> Any:
+    try:
+        return pq.read_table(path, page_checksum_verification=True)
+    except (OSError, pa.ArrowException):
+        raise InputError(f"{path} is damaged; delete it, and run the command that made it again") from None
 
 
 def _vector_files(folder: Path, manifest: dict[str, Any]) -> dict[str, Path]:
@@ -61,7 +81,7 @@ def complete_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder} is a folder, and not one of shards; name a graph file")
     check_finished(folder)
     if lacking := lacking_files(folder, manifest):
-        raise InputError(f"{folder} lacks {lacking[0]}, or its end; run the command that made it again")
+        raise InputError(f"{folder} lacks {lacking[0]} as it was written; run the command that made it again")
     return manifest
 
 
@@ -81,10 +101,10 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
     for name in (MANIFEST, NODES, *map(part_name, range(manifest["shards"]))):
         mark_as_input(folder / name)
     require_memory(manifest.get("rows", manifest["edges"]) * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
-    edges = pa.concat_tables(pq.read_table(folder / part_name(index)) for index in range(manifest["shards"]))
+    edges = pa.concat_tables(_read_table(folder / part_name(index)) for index in range(manifest["shards"]))
     on_edges, on_nodes = (
         {name: table[name].combine_chunks() for name in table.column_names}
-        for table in (edges, pq.read_table(folder / NODES))
+        for table in (edges, _read_table(folder / NODES))
     )
     ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}

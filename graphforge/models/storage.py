@@ -96,7 +96,7 @@ def _encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[n
 def load(path: str | os.PathLike[str]) -> Pipeline:
     """Read a model file. It can name only registered plugins, and holds no code."""
     if not Path(path).is_file():
-        raise InputError(f"{path}: no such file")
+        raise InputError(f"{path} is a folder, not a model file" if Path(path).is_dir() else f"{path}: no such file")
     try:
         with zipfile.ZipFile(path) as archive:
             return _read(archive, path)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import attrs
 
 from graphforge.errors import GraphforgeError, InputError
-from graphforge.runtime.notes import Advance, holding_warnings, warn
+from graphforge.runtime.notes import Advance, holding_warnings, progress, warn
 from graphforge.runtime.notes import logger as notes_logger
 from graphforge.runtime.parallel import map_threads, thread_count, using_threads
 
@@ -97,7 +97,8 @@ def worker_count(client: Any) -> int:
         return thread_count()
     with _watching_scheduler(client):
         try:
-            client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+            with progress("waiting for a Dask worker"):
+                client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
         except TimeoutError:
             raise GraphforgeError(f"the Dask cluster still has no workers after {6 * _CONNECT_SECONDS} s") from None
         return max(1, sum(client.nthreads().values()))

@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
-from graphforge.files.folders import MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
+from graphforge.files.folders import INDEX, MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
 from graphforge.files.vectors import vector_files, write_vectors
 from graphforge.graph import Graph
 from graphforge.graph.outward import check_column_names, edge_columns, edge_ends, numeric_columns
@@ -30,7 +30,7 @@ from graphforge.registry import installed_version
 from graphforge.runtime.atomic import check_destination, staged
 from graphforge.runtime.engine import SchedulerLostError, run_jobs
 from graphforge.runtime.litter import removed_afterwards
-from graphforge.runtime.notes import note, progress
+from graphforge.runtime.notes import holding_warnings, note, progress
 from graphforge.runtime.parallel import settle_seed
 from graphforge.runtime.tabulating import counted
 from graphforge.shards.streaming import Shards
@@ -67,11 +67,15 @@ class _ShardWriter:
         graph = self.shards().shard(index)
         ends = edge_ends(graph)
         table = pa.table({"source": ends[:, 0], "target": ends[:, 1], **edge_columns(graph)})
-        metadata = {"directed": str(graph.directed)} | ({} if graph.rows is None else {_PAIRS: str(graph.n_edges)})
+        metadata = {b"directed": str(graph.directed), INDEX: str(index)}
+        if graph.rows is not None:
+            metadata[_PAIRS] = str(graph.n_edges)
         # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
         repeating = [*graph.edge_labels, *(name for name, w in graph.weights.items() if w.dtype.kind == "i")]
         with staged(self.path(index)) as file:
-            pq.write_table(table.replace_schema_metadata(metadata), file, use_dictionary=repeating)
+            pq.write_table(
+                table.replace_schema_metadata(metadata), file, use_dictionary=repeating, write_page_checksum=True
+            )
 
 
 def write_dataset(
@@ -124,6 +128,12 @@ def _write_or_resume(
         if partial.exists():
             raise InputError(f"{partial} is in the way of mending {folder}; remove one of them")
         folder.replace(partial)
+        for name in lacking:
+            (partial / name).unlink(missing_ok=True)
+    elif not earlier:  # Refuse before laying out, which can take long, and will give any warnings again.
+        with holding_warnings():
+            _, draft = model.begin(seed, sizing, {})
+        _require_disk(model, draft.structure.request.n_edges, folder.parent)
     try:
         manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
     except SchedulerLostError as error:
@@ -143,7 +153,7 @@ def _check_same_run(folder: Path, earlier: dict[str, Any], run: dict[str, Any]) 
         if (before := earlier.get(key)) == value:
             continue
         if key == "model":
-            difference, remedy = "of another model", "sample from that model"
+            difference, remedy = "of another model", "sample from that model (a fit repeats only with its seed)"
         elif key == "graphforge":
             difference, remedy = f"by graphforge {before}", "use that release"
         elif before is None:
@@ -158,9 +168,10 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
     with progress("laying out the vertices"):
         shards = writer.shards()
     missing = [index for index in range(len(shards)) if not is_whole_file(writer.path(index))]
-    _require_disk(shards, len(missing) / len(shards), folder.parent)
+    _require_disk(writer.model, shards.request.n_edges * len(missing) / len(shards), folder.parent)
     task, request = f"writing {counted(len(shards), 'shard')}", shards.request
-    note(f"{task}, with {request.n_nodes:,} vertices and about {request.n_edges:,.0f} edges")
+    roughly = "at most" if request.duration < 1 else "about"
+    note(f"{task}, with {request.n_nodes:,} vertices and {roughly} {request.n_edges:,.0f} edges")
     if len(missing) < len(shards):
         note(f"resuming with seed {writer.seed}: {len(shards) - len(missing)} of {len(shards)} shards are done")
         task = f"writing the last {len(missing):,} of {len(shards):,} shards"
@@ -192,6 +203,7 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
         manifest["dates"] = form.order
     if vectors:
         manifest["vectors"] = dict(zip(vectors, beside, strict=True))
+    manifest["shard_rows"] = [footer.num_rows for footer in footers]
     _write_manifest(folder, manifest)
     return manifest
 
@@ -233,8 +245,8 @@ def _write_nodes(vertices: Graph, path: Path) -> None:
         write_vectors(vertices, file)
 
 
-def _require_disk(shards: Shards, share: float, folder: Path) -> None:
-    per_weight = sum(1 if kind.whole else 8 for kind in shards.model.schema.weights.values())
-    needed, free = share * shards.request.n_edges * (6 + per_weight), shutil.disk_usage(folder).free
+def _require_disk(model: Pipeline, n_edges: float, folder: Path) -> None:
+    per_weight = sum(1 if kind.whole else 8 for kind in model.schema.weights.values())
+    needed, free = n_edges * (6 + per_weight), shutil.disk_usage(folder).free
     if needed > free:
         raise InputError(f"the shards need about {needed / 1e9:,.1f} GB, and {folder} has {free / 1e9:,.1f} GB free")

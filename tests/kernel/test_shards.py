@@ -5,6 +5,7 @@ import shutil
 import signal
 import threading
 import time
+from types import SimpleNamespace
 
 import attrs
 import duckdb
@@ -80,7 +81,7 @@ def test_an_interrupted_run_resumes(model, reference, tmp_path, monkeypatch, cap
 @pytest.mark.parametrize("densification", ["1", "1.3"])
 def test_a_sample_can_be_asked_for_by_its_edges(model, tmp_path, densification):
     model.save(tmp_path / "m.gfm")
-    line = f"sample {tmp_path}/m.gfm --edges 50000 --densification {densification} --seed 1 --shards -o {tmp_path}/out"
+    line = f"sample {tmp_path}/m.gfm --edges 5e4 --densification {densification} --seed 1 --shards -o {tmp_path}/out"
     assert main(line.split()) == 0
     assert gf.read(tmp_path / "out").n_edges == pytest.approx(50_000, rel=0.03)
 
@@ -91,12 +92,15 @@ def test_a_sample_can_be_asked_for_by_its_edges(model, tmp_path, densification):
         ("-o big", 2, "give big an ending, such as .csv; for a folder of shards, use fit and sample --shards"),
         ("--shards -o big.csv", 0, "big.csv will be a folder of Parquet files"),
         ("--shards -o deep/big", 2, "deep/big: the folder"),
+        ("--edges nan -o a.csv", 2, "--edges must be from 1 to"),
+        ("--edges 1e11 --densification 2 --shards -o big", 2, "the shards need about"),
         ("--edges 900 --scale 2 -o a.csv", 2, "takes no --scale"),
         ("--edges 900 --densification 0 -o a.csv", 2, "needs a densification of 0.1 or more"),
     ],
 )
 def test_slips_in_asking_for_a_large_sample_are_explained(model, tmp_path, monkeypatch, capsys, flags, code, said):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=10**9))
     model.save("m.gfm")
     assert main(["sample", "m.gfm", *flags.split()]) == code
     assert said in capsys.readouterr().err
@@ -204,6 +208,25 @@ def test_a_folder_reads_back_and_a_lost_shard_is_made_again(model, reference, tm
         gf.read(folder)
     model.write_shards(folder, **RUN)
     assert files(folder) == files(reference)
+
+
+@pytest.mark.parametrize("harm", ["copied", "shortened", "zeroed"])
+def test_a_shard_that_is_not_as_written_is_named_and_made_again(model, tmp_path, harm):
+    run = {"seed": 4, "scale": 100, "shard_edges": 10_000}
+    model.write_shards(folder := tmp_path / "out", **run)
+    before, shard = files(folder), folder / "part-00001.parquet"
+    if harm == "copied":
+        shutil.copy(folder / "part-00000.parquet", shard)
+    elif harm == "shortened":
+        pq.write_table(pq.read_table(shard)[:5], shard)
+    else:
+        shard.write_bytes(before[shard.name][:900] + bytes(50) + before[shard.name][950:])
+    with pytest.raises(gf.InputError, match=r"part-00001\.parquet.*run the command that made it again"):
+        gf.read(folder)
+    if harm == "zeroed":
+        shard.unlink()
+    model.write_shards(folder, **run)
+    assert files(folder) == before
 
 
 def test_dask_gives_the_same_bytes_though_a_worker_dies(toy, model, reference, tmp_path):
