@@ -62,7 +62,9 @@ def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
     """Yield each column's kind and name, and its range of values."""
 
     def values(label: Any) -> str:
-        return _brief([value if value != "" else "(missing)" for value in label.values.tolist()])
+        # A whole number here is a code, such as a postcode, so its thousands are not set off.
+        shown = [str(value) if type(value) is int else value for value in label.values.tolist()]
+        return _brief([value if value != "" else "(missing)" for value in shown])
 
     def span(numbers: Any) -> str:
         known = numbers[numbers == numbers]

@@ -48,6 +48,7 @@ class Reading:
     skip_incomplete: Annotated[
         bool, Option("--skip-incomplete", help="Skip rows that lack an end, a weight or the time.")
     ] = False
+    split: Annotated[str | None, Option(metavar="MARK", help="What separates several targets in a cell.")] = None
     no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
     no_features: Annotated[bool, Option("--no-features", help="Use no vertex features.")] = False
     no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False

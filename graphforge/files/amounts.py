@@ -1,4 +1,4 @@
-"""Numbers as a spreadsheet shows them: with a currency, or with their thousands set off."""
+"""Numbers as a spreadsheet shows them: with a currency or a per cent sign, or with their thousands set off."""
 
 import re
 from typing import Any
@@ -10,17 +10,18 @@ import pyarrow.compute as pc
 from graphforge.files.cells import all_match, as_text
 from graphforge.runtime.notes import note
 
-_CURRENCY = r"[$€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN"
+_UNIT = (
+    r"(?:US|NZ|HK|[ACRS])\$|[$€£¥₹₩₽₺₪%]|kr\.?|zł|Kč|Fr\."
+    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR"
+)
 # These are written with a decimal point, so a comma in them marks thousands.
 _WITH_A_POINT = {"$", "£", "¥", "USD", "GBP", "JPY"}
 _SPACE = "[ \u00a0\u202f]"
 # Each decimal mark, and what then marks thousands.
-_THOUSANDS = {".": "[,' \u00a0\u202f]", ",": "[.' \u00a0\u202f]"}
-_FORMATTED = re.compile(
-    rf"[-(]?({_CURRENCY})?{_SPACE}*-?\d+((,|\.|'|{_SPACE})\d{{3}})*([.,]\d+)?{_SPACE}*({_CURRENCY})?\)?"
-)
+_THOUSANDS = {".": "[,'’ \u00a0\u202f]", ",": "[.'’ \u00a0\u202f]"}
+_FORMATTED = re.compile(rf"[-(]?({_UNIT})?{_SPACE}*-?\d+((,|\.|'|’|{_SPACE})\d{{3}})*([.,]\d+)?{_SPACE}*({_UNIT})?\)?")
 # With no currency, 3,4 may be a pair and 101,102 a list. Only a fraction after thousands, or millions, make an amount.
-_PLAINLY_AN_AMOUNT = r"\d[,.'\s\p{Z}]\d{3}[,.]\d\d?$|^-?\d\d?(,\d{3}){2}|^-?\d+\.\d\d?$"
+_PLAINLY_AN_AMOUNT = r"\d[,.'’\s\p{Z}]\d{3}[,.]\d\d?$|^-?\d\d?(,\d{3}){2}|^-?\d+\.\d\d?$"
 
 
 def looks_formatted(value: Any) -> bool:
@@ -35,10 +36,10 @@ def plain_amounts(column: Any) -> Any:
     """
     if not pa.types.is_string(column.type) or not any(map(looks_formatted, column[:1000].to_pylist())):
         return column
-    signs = pc.extract_regex(column, f"(?P<sign>{_CURRENCY})").drop_null().field("sign")
+    signs = pc.extract_regex(column, f"(?P<sign>{_UNIT})").drop_null().field("sign")
     if len(currencies := set(pc.unique(signs).to_pylist())) > 1:
         return column
-    bare = pc.replace_substring_regex(column, f"{_SPACE}*({_CURRENCY}){_SPACE}*", "")
+    bare = pc.replace_substring_regex(column, f"{_SPACE}*({_UNIT}){_SPACE}*", "")
     if not currencies and not pc.any(pc.match_substring_regex(bare, _PLAINLY_AN_AMOUNT)).as_py():
         return column
     bare = pc.replace_substring_regex(bare, r"^\((.*)\)$", r"-\1")  # An accountant's minus.
@@ -68,5 +69,23 @@ def note_amounts(origin: str, name: str, column: Any, plain: Any) -> None:
 def how_to_mend(value: Any) -> str:
     """Return the advice for a cell that could not be read as a number."""
     if looks_formatted(value):
-        return "write it with a decimal point, and with no currency or thousands separator"
+        return (
+            "the column mixes units or separators, or could be read in two ways, so write plain numbers such as 1200.5"
+        )
     return "mend it"
+
+
+def doubt_about_thousands(column: Any) -> tuple[int, str] | None:
+    """In 1.200 beside 950, the point may mark thousands. Return such a row, and what to say of it."""
+    if not pa.types.is_string(column.type) or not all_match(column, r"-?(0|[1-9]\d{0,2}(\.\d{3})?)|\D*"):
+        return None
+    pointed = pc.match_substring_regex(as_text(column), r"\d\.\d")
+    whole = pc.match_substring_regex(as_text(column), r"^-?\d+$")
+    # Fractions that a program has rounded to three places do not end in 0.
+    padded = pc.and_(pointed, pc.ends_with(as_text(column), "0"))
+    if (row := pc.index(pointed if pc.any(whole).as_py() else padded, True).as_py()) < 0:
+        return None
+    return (
+        row,
+        f"is {column[row]}, which is ambiguous; it is read as a fraction, so remove the points if they mark thousands",
+    )

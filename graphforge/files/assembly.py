@@ -14,6 +14,7 @@ from graphforge.files.incomplete import without_incomplete
 from graphforge.files.leftovers import note_choice
 from graphforge.files.numbering import number_ids
 from graphforge.files.options import ReadOptions
+from graphforge.files.recipients import warn_of_lists, with_split_targets
 from graphforge.files.records import Records
 from graphforge.files.spellings import warn_of_spellings, with_one_spelling
 from graphforge.files.vector_order import ordered_vectors, with_listing
@@ -25,13 +26,15 @@ from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
-_SUMS = ("Subtotal", "SubTotal", "Sub-total", "Sub Total", "subtotal", "SUBTOTAL")
-
 
 def assemble(records: Records, options: ReadOptions) -> Graph:
     """Make the simple graph of `records`, with a note on everything assumed, merged or dropped."""
     origin = records.origin
     options = attrs.evolve(options, **{k: v for k, v in records.defaults.items() if getattr(options, k) is None})
+    if options.split:
+        records = with_split_targets(records, options.split)
+    else:
+        warn_of_lists(records)
     if options.skip_incomplete:
         records = without_incomplete(records, options)
     if options.ignore_case:
@@ -91,7 +94,12 @@ def _vertices_and_edges(records: Records, options: ReadOptions) -> tuple[Vertice
         edges[:, 0], edges[:, 1] = records.source.to_numpy(), records.target.to_numpy()
     else:
         ids, edges = _numbered(records)
-        _note_false_hubs(records, ids, edges)
+        _note_missing_ends(records, ids, edges)
+    for name, column in records.node_columns.items():
+        if len(column) > len(ids):
+            raise InputError(
+                f"{records.origin}: the column {name!r} has {len(column):,} values for {len(ids):,} vertices"
+            )
     vertices = Vertices(records.origin, ids, records.node_columns, records.sides or ("1", "2"))
     if not records.numbered and (records.sides or (options.bipartite and records.ids is None)):
         vertices, edges = vertices.split(edges)
@@ -122,12 +130,10 @@ def _numbered(records: Records) -> tuple[pa.Array, np.ndarray]:
     return ids, edges
 
 
-def _note_false_hubs(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
-    """NA may be Namibia, so it is a vertex. But R writes it for a missing end, as a spreadsheet writes Subtotal."""
+def _note_missing_ends(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
+    """NA may be Namibia, so it is a vertex. But R writes it for a missing end, which would make a false hub."""
     if not pa.types.is_string(ids.type):
         return
-    for name in ids.filter(pc.is_in(ids, pa.array(_SUMS))).to_pylist():
-        warn(f"{records.origin}: {name!r} is read as a vertex; if its rows are sums of others, remove them")
     for vertex in np.flatnonzero(pc.is_in(ids, pa.array(MISSING))):
         if (count := np.count_nonzero(edges == vertex)) > 1:
             note(

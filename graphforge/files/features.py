@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.amounts import how_to_mend, looks_formatted, note_amounts, plain_amounts
+from graphforge.files.amounts import doubt_about_thousands, how_to_mend, looks_formatted, note_amounts, plain_amounts
 from graphforge.files.cells import as_text, first_bad_row
 from graphforge.files.headers import names_an_id
 from graphforge.files.ids import MISSING
@@ -96,6 +96,10 @@ def _feature(vertices: Vertices, name: str) -> np.ndarray:
     if numbers is not None and not np.isinf(numbers).any():
         if plain is not column:
             note_amounts(vertices.origin, name, column, plain)
+        elif doubt := doubt_about_thousands(column):
+            warn(
+                f"{vertices.origin}: for the vertex {vertices.ids[doubt[0]].as_py()!r}, the feature {name!r} {doubt[1]}"
+            )
         return numbers
     row = first_bad_row(plain, _are_finite_or_gaps)
     value = column[row].as_py()

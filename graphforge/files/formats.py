@@ -117,6 +117,7 @@ def read(
     sheet: str | None = None,
     ignore_case: bool = False,
     skip_incomplete: bool = False,
+    split: str | None = None,
 ) -> Graph:
     """Read a graph from a file or a table, with a note on standard error for each thing assumed, merged or dropped.
 
@@ -163,6 +164,8 @@ def read(
         Ids, and the values of text columns, are the same if they differ only in case or spacing.
     skip_incomplete
         Rows that lack an end, a weight or the time are skipped with a warning, and are no error.
+    split
+        What separates several targets in one cell, such as ``";"``. Each gets a copy of the row.
 
     Returns
     -------
@@ -204,6 +207,7 @@ def read(
         sheet,
         ignore_case,
         skip_incomplete,
+        split,
     )
     nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
     if not isinstance(path, str | os.PathLike):

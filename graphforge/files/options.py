@@ -38,6 +38,7 @@ class ReadOptions:
     sheet: str | None = None
     ignore_case: bool = False
     skip_incomplete: bool = False
+    split: str | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.merge not in (None, *MERGES):

@@ -3,8 +3,11 @@
 from typing import Any
 
 import attrs
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from graphforge.errors import InputError
 from graphforge.files.cells import Cells
 from graphforge.files.layouts import find_edges
 from graphforge.files.layouts.found import Found
@@ -94,5 +97,10 @@ class Records(Found):
         if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():
             return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors, sides=None)
         if self.ids is None and not self.sides:
+            if not table.has_unique_ids():
+                row = int((pc.index_in(table.ids, table.ids).to_numpy() != np.arange(len(cells))).argmax())
+                raise InputError(
+                    f"{cells.origin}, {cells.place(row)}: the vertex {table.ids[row].as_py()!r} is listed twice"
+                )
             return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors)
         return attrs.evolve(self, vertices=table)

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError, find_column
-from graphforge.files.amounts import how_to_mend, looks_formatted, note_amounts, plain_amounts
-from graphforge.files.cells import all_match, as_text, first_bad_row
+from graphforge.files.amounts import doubt_about_thousands, how_to_mend, looks_formatted, note_amounts, plain_amounts
+from graphforge.files.cells import as_text, first_bad_row
 from graphforge.files.headers import names_a_weight, names_bookkeeping
 from graphforge.files.layouts.evidence import is_unix_time
 from graphforge.files.options import listed
@@ -95,8 +95,8 @@ def _weight(records: Records, name: str) -> np.ndarray:
     if numbers is not None and np.isfinite(numbers).all():
         if plain is not column:
             note_amounts(records.origin, name, column, plain)
-        elif numbers.dtype.kind == "f" and pa.types.is_string(column.type):
-            _warn_of_thousands(records, name)
+        elif numbers.dtype.kind == "f" and (doubt := doubt_about_thousands(column)):
+            warn(f"{records.origin}, {records.place(doubt[0])}: the weight {name!r} {doubt[1]}")
         return numbers
     row = first_bad_row(plain, _are_finite)
     value = column[row].as_py()
@@ -107,18 +107,3 @@ def _weight(records: Records, name: str) -> np.ndarray:
     skippable = lacking_numbers(column[row : row + 1])[0]
     advice = f"mend it, or give {flag('--skip-incomplete')}" if skippable else how_to_mend(value)
     raise InputError(f"{records.origin}, {records.place(row)}: {problem}; {advice}")
-
-
-def _warn_of_thousands(records: Records, name: str) -> None:
-    """In 1.200 beside 950, the point may mark thousands."""
-    column = records.edge_columns[name]
-    if not all_match(column, r"-?(0|[1-9]\d{0,2}(\.\d{3})?)"):
-        return
-    pointed = pc.match_substring(column, ".")
-    if not pc.all(pointed).as_py():
-        row = pc.index(pointed, True).as_py()
-        warn(
-            f"{records.origin}, {records.place(row)}: the weight {name!r} is {column[row]} beside "
-            f"{column[pc.index(pointed, False).as_py()]}, which is ambiguous; it is read as a fraction, so remove the "
-            "separators if they mark thousands"
-        )

@@ -1,5 +1,6 @@
 """Telling the user when a label's values point at people, since every model and sample repeats those values."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,16 +10,21 @@ from graphforge.graph.columns import Label
 from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
+_OF_PEOPLE = re.compile(r"(?i)(.*[ _-])?(manager|supervisor|boss|approver|mentor|surname|reports[ _]to)")
+_ADDRESS = re.compile(r"\w@\w[\w-]*\.\w")
+# Spelling out more names than this would slow the fit.
+_MOST_NAMES = 100_000
+
 
 def report_revealing_values(graphs: Sequence[Graph], union: Graph) -> None:
-    """Warn of labels whose values are vertices' names, and mention words that one vertex or row has alone."""
+    """Warn of labels whose values are names, and mention words that one vertex or row has alone."""
     on_rows = union.rows.label_columns if union.rows is not None else {}
     for holder, labels in (("vertex", union.label_columns), ("row", on_rows)):
         for name, label in labels.items():
             words = _words(label)
-            named = _names_among(list(words), graphs)
+            named = _names_among(name, list(words), graphs)
             if 2 * len(named) > len(words):
-                warn(f"{name!r} holds vertices' names, such as {named[0]!r}, which the model and its samples will show")
+                warn(f"{name!r} seems to hold names, such as {named[0]!r}, which the model and its samples will show")
             elif alone := [word for word, count in words.items() if count == 1]:
                 note(
                     f"{name!r} has {counted(len(alone), 'value')} that only one {holder} has, such as {alone[0]!r}; "
@@ -32,9 +38,17 @@ def _words(label: Label) -> dict[str, int]:
     return {value: count for value, count in counts if isinstance(value, str) and sum(map(str.isalpha, value)) > 1}
 
 
-def _names_among(words: list[str], graphs: Sequence[Graph]) -> list[str]:
-    found: set[str] = set()
+def _names_among(column: str, words: list[str], graphs: Sequence[Graph]) -> list[str]:
+    """Return the words that are e-mail addresses or vertices' names, or all of them if the column is one of people."""
+    if _OF_PEOPLE.fullmatch(column) and len(words) > 2:
+        return words
+    names: set[str] = set()
     for graph in graphs:
         if words and graph.names is not None:
-            found |= set(words).intersection(graph.names.tolist())
-    return sorted(found)
+            names.update(map(_plain, graph.names[:_MOST_NAMES].tolist()))
+    return [word for word in words if _plain(word) in names or _ADDRESS.search(word)]
+
+
+def _plain(name: object) -> str:
+    """Spell ``Lee, Ann`` and ``ann lee`` alike."""
+    return " ".join(sorted(re.findall(r"\w+", str(name).casefold())))

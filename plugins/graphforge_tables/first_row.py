@@ -25,6 +25,9 @@ def is_a_header(path: Path, rows: list[list[str]], columns: list[Any], remedy: s
         return True
     if any(map(is_number, head)):
         return False
+    once = [row for row in below if row != head]
+    if 0 < len(once) < len(below) and all(len(row) > 2 and any(map(is_number, row[2:])) for row in once):
+        below = once  # Files that were joined repeat their header.
     firsts, others = {row[0] for row in below}, {cell for row in below for cell in row[1:]}
     if len(head) > 2 and len(firsts) > 1 and firsts <= set(head[1:]) and not set(head) & others:
         return True  # The names of a matrix's columns.

@@ -66,7 +66,7 @@ def find_opening(
         plain = [line for line in lines if not re.match(r"[#%]+(\s|$)", line.text)]
     if not plain:
         raise InputError(f"{path} is empty" + (", but for comments" if lines else ""))
-    plain = plain if adjacency else _below_title(path, plain, delimiter)
+    plain = plain if adjacency else _below_title(path, _below_preamble(path, plain, delimiter), delimiter)
     rows = [cells_in(line.text, delimiter) for line in plain]
     comments = [line for line in lines if line.is_comment and line.number < plain[0].number]
     header_line, named = _commented_header(comments, rows, delimiter, is_header)
@@ -111,6 +111,19 @@ def _note_title(path: Path, title: list[Line]) -> None:
     if title:
         start = title[0].text.rstrip(",;\t")[:40]
         note(f"{path}: skipped what stands above line {title[-1].end + 1} as a title, from {start!r}")
+
+
+def _below_preamble(path: Path, lines: list[Line], delimiter: str) -> list[Line]:
+    """Skip lines such as ``Exported by, Ann`` if a blank line parts them from a wider header that has numbers below."""
+    rows = [list(filter(None, cells_in(line.text, delimiter))) for line in lines[:_TITLE_LINES]]
+    for index in range(1, len(rows) - 1):
+        is_apart = lines[index].number > lines[index - 1].end + 1
+        is_wider = len(rows[index]) > max(2, *map(len, rows[:index]))
+        is_header = not re.search(r"\d", lines[index].text) and re.search(r"\d", lines[index + 1].text)
+        if is_apart and is_wider and is_header and delimiter != " ":
+            _note_title(path, lines[:index])
+            return lines[index:]
+    return lines
 
 
 def _below_title(path: Path, lines: list[Line], delimiter: str) -> list[Line]:

@@ -36,6 +36,15 @@ def write_workbook(tables: Mapping[str, Any], path: Path) -> None:
             archive.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
 
 
+def as_dates(times: Any) -> Any:
+    """Return times as dates if they are text in the form that a sheet's dates take when they are read."""
+    pattern = r"^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d)?$"
+    if not pa.types.is_string(times.type) or not pc.all(pc.match_substring_regex(times, pattern)).as_py():
+        return times
+    moments = times.cast(pa.timestamp("s"))
+    return moments.cast(pa.date32()) if moments.equals(pc.floor_temporal(moments, unit="day")) else moments
+
+
 def _columns(title: str, table: Any) -> list[list[Any]]:
     """Return each column as its name and then its values, or say why a sheet cannot hold them."""
     if table.num_rows > _MOST_ROWS:

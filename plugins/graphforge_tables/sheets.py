@@ -22,12 +22,16 @@ _HEADER_ROWS = 20
 
 @attrs.frozen(eq=False)
 class Sheet:
-    """A sheet as CSV `text`, with its first rows in `head`. `breaks` are the lines that end inside a cell."""
+    """A sheet as CSV `text`, with its first rows in `head`.
+
+    `breaks` are the lines that end inside a cell. `hidden` says what Excel does not show of it, if anything.
+    """
 
     title: str
     text: bytes
     head: list[list[str]]
     breaks: list[int]
+    hidden: str
 
     def place(self, line: int) -> str:
         """Say where a line of the text is, as the spreadsheet numbers its rows."""
@@ -64,8 +68,9 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 
 def _as_text(sheet: Any) -> Sheet:
+    merged, hidden = _layout(sheet)
     lines, head, left, right = io.BytesIO(), list[list[str]](), 2**20, 0
-    for row in _rows(sheet):
+    for row in _rows(sheet, merged):
         if filled := [index for index, cell in enumerate(row) if cell]:
             left, right = min(left, filled[0]), max(right, filled[-1] + 1)
             if len(head) < _HEADER_ROWS:
@@ -83,25 +88,30 @@ def _as_text(sheet: Any) -> Sheet:
         # Quoted, a cell that starts with # is not taken for a comment.
         (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
     text.seek(0)
-    return Sheet(sheet.title, text.buffer.read(), head, breaks)
+    return Sheet(sheet.title, text.buffer.read(), head, breaks, hidden)
 
 
-def _merged_ranges(sheet: Any) -> set[bytes]:
-    """openpyxl gives these only if it holds every cell in memory, so they are taken from the sheet's XML."""
-    ranges, tail = set(), b""
+def _layout(sheet: Any) -> tuple[set[bytes], str]:
+    """Return the merged ranges, and what is hidden. openpyxl gives these only if it holds every cell in memory."""
+    ranges, hidden, tail = set(), set(), b""
     with sheet._get_source() as source:
         while piece := source.read(2**18):
             ranges.update(re.findall(rb'mergeCell\s+ref="([A-Z0-9:]+)"', tail + piece))
-            tail = piece[-100:]
-    return ranges
+            if b"hidden=" in tail + piece:
+                hidden.update(re.findall(rb'<(col|row)\b[^>]* hidden="(?:1|true)"', tail + piece))
+            tail = piece[-300:]
+    if sheet.sheet_state != "visible":
+        return ranges, "is hidden"
+    kinds = [words for tag, words in ((b"row", "rows"), (b"col", "columns")) if tag in hidden]
+    return ranges, f"has hidden {' and '.join(kinds)}" if kinds else ""
 
 
-def _rows(sheet: Any) -> Iterator[list[str]]:
+def _rows(sheet: Any, merged: set[bytes]) -> Iterator[list[str]]:
     """Yield each row as text. A merged cell's value stands in every cell that it covers, unless it is a title."""
     from openpyxl.utils import range_boundaries
 
     starting: dict[int, list[tuple[int, int, int]]] = {}
-    for reference in _merged_ranges(sheet):
+    for reference in merged:
         left, top, right, bottom = range_boundaries(reference.decode())
         starting.setdefault(top, []).append((left - 1, right, bottom))
     sheet.reset_dimensions()

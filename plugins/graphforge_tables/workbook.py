@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from graphforge import Graph, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, find_column, flag, id_column, note, warn
 from graphforge_tables.delimited import edge_cells, vertex_cells
-from graphforge_tables.sheet_writing import EDGES, VERTICES, write_workbook
+from graphforge_tables.sheet_writing import EDGES, VERTICES, as_dates, write_workbook
 from graphforge_tables.sheets import Sheet, read_sheets
 
 
@@ -33,7 +33,8 @@ class Workbook:
         records = Records.of_tables(str(path), attrs.evolve(cells, ours=ours), None, options)
         others = [sheet for sheet in sheets if sheet is not edges]
         tables = [sheet for sheet in others if not _has_edges(sheet, options) and not options.nodes]
-        listing = next(filter(_has_ids, tables), None) or next((s for s in tables if _lists_ends(s, records)), None)
+        listing = _sheet_of_vertices(tables, records)
+        _report(path, edges, listing)
         for sheet in (sheet for sheet in others if sheet is not listing):
             if _has_edges(sheet, options) and not options.sheet:
                 warn(
@@ -48,12 +49,14 @@ class Workbook:
         sheets = read_sheets(path)
         tables = [sheet for sheet in sheets if not _has_edges(sheet, ReadOptions())] or sheets
         listing = next(filter(_has_ids, tables), tables[0])
-        if len(sheets) > 1:
-            note(f"{path}: took the vertices from the sheet {listing.title!r}")
+        _report(path, None, listing)
         return vertex_cells(path, listing.text, listing.place)
 
     def write(self, graph: Graph, path: Path) -> None:
-        write_workbook(dict(zip((EDGES, VERTICES), graph.to_arrow(), strict=True)), path)
+        edges, vertices = graph.to_arrow()
+        for name in graph.times:
+            edges = edges.set_column(edges.column_names.index(name), name, as_dates(edges[name]))
+        write_workbook({EDGES: edges, VERTICES: vertices}, path)
 
 
 def _sheet_of_edges(path: Path, sheets: list[Sheet], options: ReadOptions) -> Sheet:
@@ -63,7 +66,9 @@ def _sheet_of_edges(path: Path, sheets: list[Sheet], options: ReadOptions) -> Sh
     if named := [sheet for sheet in sheets if _has_edges(sheet, options)]:
         return named[0]
     tables = [sheet for sheet in sheets if any(sum(map(bool, row)) > 1 for row in sheet.head)]
-    guess = ([sheet for sheet in tables if not _has_ids(sheet)] or tables or sheets)[0]
+    tables = [sheet for sheet in tables if not _has_ids(sheet)] or tables or sheets
+    # A sheet of remarks often comes first, and is far shorter.
+    guess = next(sheet for sheet in tables if 10 * len(sheet.text) >= max(len(other.text) for other in tables))
     if len(sheets) > 1:
         note(f"{path}: took the edges from the sheet {guess.title!r} (else give {flag('--sheet')})")
     return guess
@@ -78,14 +83,30 @@ def _has_ids(sheet: Sheet) -> bool:
     return any(map(id_column, sheet.head))
 
 
-def _lists_ends(sheet: Sheet, records: Records) -> bool:
-    """Say whether one of a sheet's columns starts with names of vertices, each once. Numbers would match by chance."""
+def _sheet_of_vertices(sheets: list[Sheet], records: Records) -> Sheet | None:
+    """Return the sheet that starts with the most names of vertices, or else the first with a column of ids."""
+    if not sheets:
+        return None
     ids = pa.concat_arrays([records.source, records.target]) if records.ids is None else records.ids
     ends = set(pc.unique(ids).to_pylist())
-    width = max(map(len, sheet.head))
-    columns = [[row[i] for row in sheet.head if row[i : i + 1] and row[i]] for i in range(width)]
-    for cells in columns:
+    best = max(sheets, key=lambda sheet: _names_listed(sheet, ends))
+    return best if _names_listed(best, ends) > 1 else next(filter(_has_ids, sheets), None)
+
+
+def _names_listed(sheet: Sheet, ends: set[str]) -> int:
+    """Count the `ends` in a column that mostly has those, each once. Numbers would match by chance."""
+    most = 0
+    for index in range(max(map(len, sheet.head))):
+        cells = [row[index] for row in sheet.head if any(row[index : index + 1])]
         names = [cell for cell in cells if cell in ends and not cell.isdecimal()]
         if 2 * len(names) > len(cells) and len(set(names)) == len(names):
-            return True
-    return False
+            most = max(most, len(names))
+    return most
+
+
+def _report(path: Path, edges: Sheet | None, vertices: Sheet | None) -> None:
+    if vertices:
+        note(f"{path}: took the vertices from the sheet {vertices.title!r}")
+    for sheet in (edges, vertices):
+        if sheet and sheet.hidden:
+            warn(f"{path}: the sheet {sheet.title!r} {sheet.hidden}, and all of it is read")

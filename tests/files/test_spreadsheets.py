@@ -6,10 +6,12 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import graphforge as gf
 from graphforge.cli import main
+from graphforge.files.assembly import assemble
 
 pytestmark = pytest.mark.filterwarnings("error::graphforge.GraphforgeWarning")
 
@@ -64,9 +66,14 @@ def test_subtotals_are_skipped(read, capsys, row):
     assert "line 4: skipped a row of totals, and 2 more below" in capsys.readouterr().err
 
 
-def test_a_subtotal_with_two_ends_is_pointed_out_and_a_firm_called_total_is_kept(read):
+def test_a_total_with_two_ends_is_skipped_only_if_it_adds_up(read):
     with warns("'Subtotal' is read as a vertex"):
         read("from,to,w/a,b,1/Subtotal,a,1/b,c,4")
+    assert rows(read("from,to,w/a,b,1/a,c,2/a,Total,3/b,c,4/b,Total,4")) == [
+        ("a", "b", 1),
+        ("a", "c", 2),
+        ("b", "c", 4),
+    ]
     assert rows(read("from,to,w/a,Total,1/Total,b,2/b,c,4"))[0] == ("Total", "b", 2)
 
 
@@ -84,6 +91,9 @@ def test_blank_rows_of_a_data_frame_are_no_edges():
         (("5 516,30", "12"), (5516.3, 12)),
         (("$1,200", "($35)"), (1200, -35)),
         (("CHF 1'200.50", "CHF -3"), (1200.5, -3)),
+        (("R$ 1.200,50", "R$ 9,00"), (1200.5, 9)),
+        (("CHF 12’500.10", "CHF 9"), (12500.1, 9)),
+        (("12%", "5.5%"), (12, 5.5)),
         (("1,200,000", "950"), (1200000, 950)),
     ],
 )
@@ -99,7 +109,7 @@ def test_amounts_are_numbers(read, capsys, cells, numbers):
 )
 def test_amounts_that_could_be_misread_are_refused(read, cells):
     edges = 'from,to,paid/a,b,"{}"/b,c,"{}"'.format(*cells)
-    with pytest.raises(gf.InputError, match="write it with a decimal point"):
+    with pytest.raises(gf.InputError, match="write plain numbers"):
         read(edges, weights=["paid"], skip_incomplete=True)
     with warns("the column is not used"):
         assert not read(edges).weights
@@ -173,16 +183,60 @@ def test_codes_that_pass_for_amounts_are_pointed_out(read):
         read("from,to,status/a,b,200/b,c,404")
 
 
-def test_a_matrix_may_have_a_column_of_words(read):
-    graph = read("name,team,a,b,c/a,red,0,2,0/b,red,2,0,5/c,blue,0,5,0")
+@pytest.mark.parametrize("last_row", ["", "/Total,,,2,7,5,14"])
+@pytest.mark.parametrize("last_column", [False, True])
+def test_a_matrix_may_say_more_of_its_vertices(read, last_row, last_column):
+    table = f"name,team,age,a,b,c,Total/a,red,30,0,2,0,2/b,red,41,2,0,5,7/c,blue,52,0,5,0,5{last_row}"
+    graph = read(table if last_column else "/".join(row.rpartition(",")[0] for row in table.split("/")))
     assert rows(graph) == [("a", "b", 2), ("b", "c", 5)]
     assert by_name(graph, "team") == {"a": "red", "b": "red", "c": "blue"}
+    assert by_name(graph, "age") == {"a": 30, "b": 41, "c": 52}
+
+
+def test_a_column_that_is_like_the_matrix_is_a_vertex_with_no_row(read):
+    assert ("b", "d") in rows(read(",a,b,c,d/a,0,1,0,1/b,1,0,1,1/c,0,1,0,1"))
+
+
+def test_a_reader_that_gives_too_many_values_is_refused():
+    ids = pa.array(["a", "b"])
+    with pytest.raises(gf.InputError, match="'k' has 3 values for 2 vertices"):
+        assemble(gf.Records("g", ids[:1], ids[1:], {}, ids, {"k": pa.array(list("xyx"))}), gf.ReadOptions())
+
+
+@pytest.mark.parametrize("cells", [("1.200", "950"), ("1.200", "12.501")])
+def test_points_that_may_mark_thousands_are_pointed_out(read, cells):
+    with warns(r"line 2: the weight 'w' is 1\.200, which is ambiguous"):
+        read("from;to;w/a;b;{}/b;c;{}".format(*cells))
+    with warns(r"for the vertex 'a', the feature 'pay' is 1\.200, which is ambiguous"):
+        read("from;to/a;b", "id;pay/a;{}/b;{}/c;".format(*cells))
+
+
+def test_several_targets_in_a_cell_are_pointed_out_and_split_on_request(read):
+    edges = 'from,to,kb/ann,"bo; cy;",5/bo,cy,7/cy,di,1'
+    with warns("line 2: 'bo; cy;' is read as one vertex; if it lists several, give split=';'"):
+        read(edges)
+    assert rows(read(edges, split=";")) == [("ann", "bo", 5), ("ann", "cy", 5), ("bo", "cy", 7), ("cy", "di", 1)]
+    with pytest.raises(gf.InputError, match="line 5: an id is empty"):
+        read(edges + "/di,;,2", split=";")
+    assert read('from,to/"Lee, Ann","Li, Bo"/"Li, Bo",Lee').n_nodes == 3
+
+
+def test_a_preamble_and_a_repeated_header_are_no_edges(read):
+    edges = "ACME,,/Exported by,J. Smith,//Payer,Payee,Sum/ann,bo,1/Payer,Payee,Sum/bo,cy,2"
+    with pytest.raises(gf.InputError, match="source='Payer', target='Payee'"):
+        read(edges)
+    assert rows(read(edges, source="Payer", target="Payee")) == [("ann", "bo", 1), ("bo", "cy", 2)]
+
+
+def test_a_vertex_listed_twice_is_placed_in_its_own_file(read):
+    with pytest.raises(gf.InputError, match=r"g\.nodes\.csv, line 4: the vertex 'a' is listed twice"):
+        read("from,to/a,b", "id,k/a,x/b,x/a,y")
 
 
 @pytest.fixture
 def book(tmp_path):
     sheets = {
-        "Read me": [["Who pays whom"]],
+        "Read me": [["By", "ann"]],
         "May": [["Payer", "Payee", "Sum\n(gross)"], ["ann", "bo", 1], [], ["bo", "cy\nlee", 2], ["ann", "di", "?"]],
         "June": [["Payer", "Payee", "Sum"], ["di", "bo", 7], ["di", "ann", 8]],
         "Staff": [["Employee", "Age"], ["ann", 30.5], ["bo", 41], ["di", 52]],
@@ -206,6 +260,16 @@ def test_sheets_are_chosen_by_name_or_by_what_they_hold(book, read):
         read("from,to/a,b", sheet="June")
 
 
+@pytest.mark.parametrize("what", ["is hidden", "has hidden rows", "has hidden columns"])
+def test_what_excel_does_not_show_is_pointed_out(book, what):
+    staff = (opened := openpyxl.load_workbook(book))["Staff"]
+    staff.sheet_state = "hidden" if what == "is hidden" else "visible"
+    staff.row_dimensions[2].hidden, staff.column_dimensions["B"].hidden = "rows" in what, "columns" in what
+    opened.save(book)
+    with warns(f"the sheet 'Staff' {what}, and all of it is read"):
+        gf.read(book, sheet="June", source="Payer", target="Payee")
+
+
 def test_a_fault_is_placed_as_the_spreadsheet_numbers_its_rows(book, capsys):
     assert main(["info", str(book), "--source", "Payer", "--target", "Payee", "--weight", "Sum (gross)"]) == 2
     said = capsys.readouterr().err
@@ -223,6 +287,8 @@ def test_a_written_workbook_holds_text_numbers_and_dates_and_is_the_same_each_ti
     assert first[3].data_type == "s"
     back = gf.read(path, time="at", edge_labels=["kind"], directed=True)
     assert pd.to_datetime(back.to_pandas()[0]["at"]).tolist() == days
+    gf.write(back, path)
+    assert openpyxl.load_workbook(path)["edges"]["C2"].value == days[0]
     with zipfile.ZipFile(path) as archive:
         assert {member.date_time[0] for member in archive.infolist()} == {1980}
         assert str(dt.date.today().year).encode() + b"-" not in archive.read("docProps/core.xml")

@@ -85,7 +85,7 @@ def test_threads_do_not_keep_their_callers_arrays_alive():
 def test_labels_that_point_at_people_are_mentioned(capsys):
     labels = {"boss": ["ann", "ann", "bo", "bo"], "role": ["chief", "clerk", "clerk", "clerk"], "grade": [0, 1, 2, 2]}
     graph = gf.Graph.from_edges([(0, 1), (1, 2), (2, 3)], labels=labels)
-    with pytest.warns(gf.GraphforgeWarning, match="'boss' holds vertices' names, such as 'ann'"):
+    with pytest.warns(gf.GraphforgeWarning, match="'boss' seems to hold names, such as 'ann'"):
         gf.fit(attrs.evolve(graph, names=np.array(["ann", "bo", "1", "2"])), "er", seed=0)
     said = capsys.readouterr().err
     assert "'role' has 1 value that only one vertex has, such as 'chief'" in said
@@ -95,3 +95,13 @@ def test_labels_that_point_at_people_are_mentioned(capsys):
 def test_notes_can_be_silenced_before_anything_is_loaded():
     script = "import logging, graphforge as gf; logging.getLogger('graphforge').setLevel('WARNING'); gf.read('karate')"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stderr == b""
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [("to", ["Lee, Ann", "bo li"]), ("contact", ["x@a.org", "y@a.org"]), ("Line manager", ["Cy", "Di", "Ed"])],
+)
+def test_names_are_known_however_they_are_spelt(column, values):
+    graph = gf.Graph.from_edges([(0, 1), (1, 2), (2, 3)], labels={column: (2 * values)[:4]})
+    with pytest.warns(gf.GraphforgeWarning, match="seems to hold names"):
+        gf.fit(attrs.evolve(graph, names=np.array(["Ann Lee", "Bo Li", "1", "2"])), "er", seed=0)

@@ -7,9 +7,9 @@ note; doubtful evidence stops the reading, with the flag that settles it.
 from graphforge.errors import InputError
 from graphforge.files.cells import Cells
 from graphforge.files.layouts.adjacency import adjacency_edges, check_not_adjacency, is_ragged_adjacency
+from graphforge.files.layouts.counts import without_counts
 from graphforge.files.layouts.edge_list import listed_edges
 from graphforge.files.layouts.found import Found
-from graphforge.files.layouts.margins import without_counts
 from graphforge.files.layouts.matrix import matrix_edges
 from graphforge.files.layouts.matrix_finding import check_not_matrix, find_matrix
 from graphforge.files.layouts.transposed import check_not_transposed

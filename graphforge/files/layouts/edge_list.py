@@ -22,7 +22,7 @@ from graphforge.files.layouts.all_pairs import without_absent_pairs
 from graphforge.files.layouts.ends import find_ends
 from graphforge.files.layouts.evidence import Glimpse
 from graphforge.files.layouts.found import Found
-from graphforge.files.layouts.margins import without_subtotals, without_totals
+from graphforge.files.layouts.margins import without_margins
 from graphforge.files.options import ReadOptions, listed
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note, warn
@@ -39,7 +39,7 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Found:
     if cells.header and _only_counts_columns(cells.header):
         cells = attrs.evolve(cells, ends_first=True)
     ends = find_ends(cells, options)
-    cells = without_totals(without_subtotals(cells, ends), ends)
+    cells = without_margins(cells, ends)
     names = _column_names(cells, ends, options)
     source, target = (id_text(cells.columns[end], cells.origin) for end in ends)
     columns = {name: column for i, (name, column) in enumerate(zip(names, cells.columns, strict=True)) if i not in ends}

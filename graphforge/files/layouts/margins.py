@@ -1,101 +1,81 @@
-"""Rows that are about a table and not in it: a first line of counts, and rows of totals."""
+"""Rows that are about a table and not in it: totals, subtotals and the header again."""
 
 import re
 from typing import Any
 
-import attrs
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge.errors import InputError
-from graphforge.files.cells import Cells, all_match, as_text, is_number
+from graphforge.files.amounts import plain_amounts
+from graphforge.files.cells import Cells, as_text, is_number
 from graphforge.files.headers import id_column
-from graphforge.files.options import ReadOptions
-from graphforge.runtime.flags import flag
-from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note, warn
 
 TOTALS = re.compile(r"((grand|sub) ?)?(totals?|sum|all|summe|gesamt)[.:]?", re.IGNORECASE)
 # As a spreadsheet labels a group's sum: "Subtotal", "Ann Total" or "Total for March".
 _SUBTOTAL = r"(?i)^(.* )?(sub-?)?totals?:?$|^(sub-?)?total "
-_WHOLE = r"0|[1-9]\d{0,17}"
-# Up to this many edges, a first edge often passes for counts by chance.
-_FEW = 3
+# As the end of an edge, each of these may be a firm's name, or else stand for all the others.
+_SUM_WORDS = [
+    spelt for word in ("Total", "Subtotal", "Sub-total", "Sum") for spelt in (word, word.lower(), word.upper())
+]
+# A longer table is no spreadsheet, and searching it would slow the reading.
+_SHEET_ROWS = 2**20
 
 
-def without_counts(cells: Cells, options: ReadOptions) -> tuple[Cells, Any]:
-    """Drop a first line of counts. Return the table, and the vertices' ids if the counts tell them."""
-    counts = cells.counts
-    if counts:
-        if not _are_counts(counts, cells):
-            advice = f"for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')}"
-            raise InputError(f"{cells.fault} ({advice})")
-    elif options.layout is None and (counts := _counts_in_first_row(cells)):
-        cells = attrs.evolve(cells.rows(1), doubt="")
-    else:
-        return cells, None
-    note(f"{cells.origin}: took the first line ({' '.join(map(str, counts))}) as counts, and not as an edge")
-    ends, n_nodes = _whole_ends(cells), counts[0]
-    names_vertices = len(counts) > 1 or n_nodes != len(cells)
-    if ends is None or not names_vertices or counts[-1] not in (len(cells), n_nodes) or options.bipartite:
-        return attrs.evolve(cells, counts=(), fault=""), None
-    first = 1 if ends.min() > 0 else 0
-    require_memory(100 * n_nodes, f"{cells.origin}, which claims {n_nodes:,} vertices,")
-    ids = as_text(pa.array(np.arange(first, first + n_nodes))) if ends.max() < first + n_nodes else None
-    return attrs.evolve(cells, counts=(), fault=""), ids
+def without_margins(cells: Cells, ends: list[int]) -> Cells:
+    """Return the rows of an edge list that are edges."""
+    if cells.ours:
+        return cells
+    cells = _without_last_total(_without_endless(cells, ends), ends)
+    return cells if len(cells) > _SHEET_ROWS else _without_sums_as_ends(_without_header_again(cells, ends), ends)
 
 
-def _whole_ends(cells: Cells) -> np.ndarray | None:
-    if not len(cells) or len(cells.columns) < 2 or not all(all_match(c, _WHOLE) for c in cells.columns[:2]):
-        return None
-    return np.column_stack([as_text(column).cast(pa.int64()).to_numpy() for column in cells.columns[:2]])
+def _skipping(cells: Cells, skipped: np.ndarray, what: str) -> Cells:
+    if not (count := int(np.count_nonzero(skipped))):
+        return cells
+    others = f", and {count - 1:,} more below" if count > 1 else ""
+    note(f"{cells.origin}, {cells.place(int(skipped.argmax()))}: skipped {what}{others}")
+    return cells.take(np.flatnonzero(~skipped))
 
 
-def _are_counts(counts: tuple[int, ...], cells: Cells) -> bool:
-    """Check a line of another width against the table: n; m; n and m; or rows, columns and m."""
-    if len(counts) == 1 and counts[0] == len(cells):
-        return True
-    if len(counts) == 3 and counts[0] != counts[1]:
-        return False
-    seen = len(pc.unique(pa.concat_arrays([as_text(column) for column in cells.columns[:2]])))
-    return counts[0] >= seen and (len(counts) == 1 or counts[-1] == len(cells))
+def _without_header_again(cells: Cells, ends: list[int]) -> Cells:
+    """Files that were joined, or pages of a report, repeat the header. Single letters may well be vertices."""
+    if not cells.header or not all(len(cells.header[end]) > 1 and not is_number(cells.header[end]) for end in ends):
+        return cells
+    again = np.ones(len(cells), bool)
+    for name, column in zip(cells.header, cells.columns, strict=True):
+        if not (pa.types.is_string(column.type) and again.any()):
+            return cells
+        again &= np.asarray(pc.equal(as_text(column), name))
+    return _skipping(cells, again, "the header again")
 
 
-def _counts_in_first_row(cells: Cells) -> tuple[int, ...]:
-    """Return the first row if it is the counts of vertices and edges, though it has the shape of an edge."""
-    if cells.header is not None or len(cells) < 2 or len(cells.columns) not in (2, 3):
-        return ()
-    first, n_edges = cells.row(0), len(cells) - 1
-    if not all(re.fullmatch(_WHOLE, cell) for cell in first):
-        return ()
-    counts = tuple(map(int, first))
-    n_nodes = counts[0]
-    if counts[-1] != n_edges or (len(counts) == 3 and counts[1] != n_nodes):
-        return ()
-    if (ends := _whole_ends(cells.rows(1))) is None:
-        named = not any(map(is_number, cells.row(1)[:2]))
-        return counts if named and _are_counts(counts, cells.rows(1)) else ()
-    ids = np.unique(ends)
-    fewest_nodes = ids[-1] + 1 if ids[0] == 0 else ids[-1]
-    if n_nodes != len(ids) and n_nodes < fewest_nodes:
-        return ()
-    has_room_to_spare = n_nodes > max(len(ids), ids[-1] + 1) and n_edges < 10
-    doubt = f"{cells.origin}: the first line ({' '.join(first)}) could be an edge, or the counts of vertices and edges"
-    unsure = has_room_to_spare or (len(counts) == 2 and np.isin(counts, ids).all())
-    runs_like_the_rest = n_nodes > counts[1] and (ends[:, 0] > ends[:, 1]).all()
-    if n_edges < _FEW or runs_like_the_rest or (unsure and n_edges == _FEW):
-        warn(f"{doubt}; it is read as an edge, so delete it if it is not one")
-        return ()
-    if unsure:
-        raise InputError(f"{doubt}; give {flag('--layout', 'edges')} if it is an edge, and else delete it")
-    return counts
+def _without_sums_as_ends(cells: Cells, ends: list[int]) -> Cells:
+    """Drop rows such as ``Ann, Total, 30`` if they add up to what all the others do."""
+    worded = [cells.columns[end] for end in ends if pa.types.is_string(cells.columns[end].type)]
+    marks = [np.asarray(pc.is_in(column, pa.array(_SUM_WORDS))) for column in worded]
+    if not (is_sum := np.any(marks, axis=0)).any():
+        return cells
+    for column in (plain_amounts(column) for index, column in enumerate(cells.columns) if index not in ends):
+        total = _sum(column.filter(is_sum))
+        if (
+            total
+            and np.count_nonzero(is_sum) < np.count_nonzero(~is_sum)
+            and _is_sum(str(total), column.filter(~is_sum))
+        ):
+            return _skipping(cells, is_sum, "a row of totals")
+    row = int(is_sum.argmax())
+    word = next(cell for cell in cells.row(row) if cell in _SUM_WORDS)
+    say = warn if word.lower().startswith("sub") else note
+    say(f"{cells.origin}, {cells.place(row)}: {word!r} is read as a vertex; delete its rows if they are totals")
+    return cells
 
 
-def without_subtotals(cells: Cells, ends: list[int]) -> Cells:
+def _without_endless(cells: Cells, ends: list[int]) -> Cells:
     """Drop the rows that lack an end because they are blank, or because they sum up a group."""
     endless = np.flatnonzero(pc.or_(*(_is_blank(cells.columns[end]) for end in ends)))
-    if not len(endless) or cells.ours:
+    if not len(endless):
         return cells
     rows = cells.take(endless)
     # A data frame's index has no name, and a value even in a blank row.
@@ -105,11 +85,10 @@ def without_subtotals(cells: Cells, ends: list[int]) -> Cells:
     if key := id_column(rows.names):  # A row with an id of its own is an edge or a vertex.
         ids = as_text(rows.columns[rows.names.index(key)])
         is_sum &= np.asarray(pc.or_(_is_blank(ids), pc.match_substring_regex(ids, _SUBTOTAL)))
-    if count := int(np.count_nonzero(is_sum)):
-        what = "a row of totals" if count == 1 else f"a row of totals, and {count - 1:,} more below"
-        note(f"{cells.origin}, {rows.place(int(is_sum.argmax()))}: skipped {what}")
-    dropped = endless[is_blank | is_sum]
-    return cells.take(np.delete(np.arange(len(cells)), dropped)) if len(dropped) else cells
+    skipped = np.zeros(len(cells), bool)
+    skipped[endless[is_sum]] = True
+    kept = np.delete(np.arange(len(cells)), endless[is_blank])
+    return _skipping(cells.take(kept) if is_blank.any() else cells, skipped[kept], "a row of totals")
 
 
 def _is_blank(column: Any) -> Any:
@@ -118,9 +97,9 @@ def _is_blank(column: Any) -> Any:
     return column.is_null(nan_is_null=True)
 
 
-def without_totals(cells: Cells, ends: list[int]) -> Cells:
+def _without_last_total(cells: Cells, ends: list[int]) -> Cells:
     """Drop a last row that sums up the others."""
-    if len(cells) < 2 or cells.ours:
+    if len(cells) < 2:
         return cells
     last, above = cells.row(len(cells) - 1), cells.rows(0, len(cells) - 1)
     word = next((cell for cell in last if TOTALS.fullmatch(cell)), "")
@@ -134,7 +113,7 @@ def without_totals(cells: Cells, ends: list[int]) -> Cells:
     if adds_up or (word and (len(filled) < 2 or all(map(TOTALS.fullmatch, filled)))):
         note(f"{cells.origin}, {cells.place(len(above))}: skipped a row of totals")
         return above
-    if word in filled and word.lower().startswith(("total", "grand")):
+    if word in filled and word not in _SUM_WORDS and word.lower().startswith(("total", "grand")):
         note(f"{cells.origin}, {cells.place(len(above))}: {word!r} is read as a vertex; delete the row if it is totals")
     return cells
 
@@ -156,10 +135,14 @@ def without_vertex_totals(vertices: Cells) -> Cells:
     return vertices
 
 
-def _is_sum(cell: str, column: Any) -> bool:
+def _sum(column: Any) -> float | None:
     if pa.types.is_string(column.type):
         column = column.filter(pc.not_equal(column, ""))
     try:
-        return bool(np.isclose(float(cell), pc.sum(column.cast(pa.float64())).as_py() or 0))
+        return pc.sum(column.cast(pa.float64())).as_py() or 0
     except ValueError:
-        return False
+        return None
+
+
+def _is_sum(cell: str, column: Any) -> bool:
+    return is_number(cell) and (total := _sum(column)) is not None and bool(np.isclose(float(cell), total))

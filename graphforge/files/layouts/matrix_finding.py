@@ -1,6 +1,7 @@
 """Telling a matrix from an edge list, with or without names on its rows and columns."""
 
 import re
+from typing import Any
 
 import attrs
 import numpy as np
@@ -58,27 +59,40 @@ def find_matrix(cells: Cells, options: ReadOptions) -> Matrix | None:
         matrix = _without_header(cells, told, options)
     else:
         bipartite = options.bipartite
-        matrix = None if bipartite else _beside_text_columns(cells)
+        matrix = None if bipartite else _beside_other_columns(cells)
         matrix = matrix or _with_row_names(cells, told, bipartite) or _with_column_names(cells, told, bipartite)
     if matrix is None and told and not end_columns(cells.names):
         _refuse_text(cells)
     return matrix
 
 
-def _beside_text_columns(cells: Cells) -> Matrix | None:
-    """A square matrix whose rows have words as well as names, such as each person's team."""
+def _beside_other_columns(cells: Cells) -> Matrix | None:
+    """A square matrix whose rows say more of their vertices than their names, such as each person's team or age."""
     names = cells.names
-    if not 2 < len(cells) < len(names) - 1 or _names_ends(names):
+    if not 2 < len(cells) <= len(names) - 1 or _names_ends(names):
         return None
     rows = texts(cells.columns[0])
-    named = set(rows)
-    own = [index for index in range(1, len(names)) if names[index] in named]
-    others = {name: column for name, column in zip(names[1:], cells.columns[1:], strict=True) if name not in named}
-    if len(own) != len(rows) or any(numbers_in(column) is not None for column in others.values()):
+    n_nodes = len(rows) - bool(TOTALS.fullmatch(rows[-1]))
+    named = set(rows[:n_nodes])
+    square = [index for index in range(1, len(names)) if names[index] in named]
+    own = [0, *(index for index in range(1, len(names)) if names[index] in named or TOTALS.fullmatch(names[index]))]
+    others = {names[index]: cells.columns[index][:n_nodes] for index in set(range(len(names))).difference(own)}
+    if len(square) != n_nodes or not others:
         return None
-    square = attrs.evolve(cells, columns=[cells.columns[i] for i in (0, *own)], header=[names[i] for i in (0, *own)])
-    matrix = _with_row_names(square, True, False)
-    return matrix and attrs.evolve(matrix, node_columns=others)
+    values = values_of(attrs.evolve(cells, columns=[cells.columns[index][:n_nodes] for index in square]))
+    if values is None or not all(_is_no_vertex(column, values) for column in others.values()):
+        return None
+    bare = attrs.evolve(cells, columns=[cells.columns[i] for i in own], header=[names[i] for i in own])
+    matrix = _with_row_names(bare, True, False)
+    return matrix and attrs.evolve(matrix, node_columns={name: others[name] for name in names if name in others})
+
+
+def _is_no_vertex(column: Any, values: np.ndarray) -> bool:
+    """Say whether a column is words, or numbers unlike the matrix's. If not, it is someone who has no row."""
+    if (numbers := numbers_in(column)) is None:
+        return True
+    known = numbers[~np.isnan(numbers)]
+    return bool(len(known) > 1 and known.min() > np.nan_to_num(values).max())
 
 
 def _refuse_text(cells: Cells) -> None:
