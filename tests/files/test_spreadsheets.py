@@ -75,6 +75,8 @@ def test_a_total_with_two_ends_is_skipped_only_if_it_adds_up(read):
         ("b", "c", 4),
     ]
     assert rows(read("from,to,w/a,Total,1/Total,b,2/b,c,4"))[0] == ("Total", "b", 2)
+    with pytest.raises(gf.InputError, match="line 3: an id is empty"):
+        read("from,to,w/a,b,1/Total Energies,,77/b,c,4")
 
 
 def test_blank_rows_of_a_data_frame_are_no_edges():

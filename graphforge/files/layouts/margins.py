@@ -14,7 +14,7 @@ from graphforge.runtime.notes import note, warn
 
 TOTALS = re.compile(r"((grand|sub) ?)?(totals?|sum|all|summe|gesamt)[.:]?", re.IGNORECASE)
 # As a spreadsheet labels a group's sum: "Subtotal", "Ann Total" or "Total for March".
-_SUBTOTAL = r"(?i)^(.* )?(sub-?)?totals?:?$|^(sub-?)?total "
+_SUBTOTAL = r"(?i)^(.* )?(sub-?)?totals?:?$|^sub-?total |^total (for|of) "
 # As the end of an edge, each of these may be a firm's name, or else stand for all the others.
 _SUM_WORDS = [
     spelt for word in ("Total", "Subtotal", "Sub-total", "Sum") for spelt in (word, word.lower(), word.upper())
