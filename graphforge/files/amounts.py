@@ -39,6 +39,8 @@ def plain_amounts(column: Any) -> Any:
     signs = pc.extract_regex(column, f"(?P<sign>{_UNIT})").drop_null().field("sign")
     if len(currencies := set(pc.unique(signs).to_pylist())) > 1:
         return column
+    if "%" in currencies and not all_match(column, r"\D*|.*%\)?"):  # Beside 12%, 0.05 may mean 5%.
+        return column
     bare = pc.replace_substring_regex(column, f"{_SPACE}*({_UNIT}){_SPACE}*", "")
     if not currencies and not pc.any(pc.match_substring_regex(bare, _PLAINLY_AN_AMOUNT)).as_py():
         return column
@@ -69,9 +71,7 @@ def note_amounts(origin: str, name: str, column: Any, plain: Any) -> None:
 def how_to_mend(value: Any) -> str:
     """Return the advice for a cell that could not be read as a number."""
     if looks_formatted(value):
-        return (
-            "the column mixes units or separators, or could be read in two ways, so write plain numbers such as 1200.5"
-        )
+        return "the column mixes units or separators, or reads two ways, so write plain numbers such as 1200.5"
     return "mend it"
 
 
@@ -85,7 +85,5 @@ def doubt_about_thousands(column: Any) -> tuple[int, str] | None:
     padded = pc.and_(pointed, pc.ends_with(as_text(column), "0"))
     if (row := pc.index(pointed if pc.any(whole).as_py() else padded, True).as_py()) < 0:
         return None
-    return (
-        row,
-        f"is {column[row]}, which is ambiguous; it is read as a fraction, so remove the points if they mark thousands",
-    )
+    advice = "it is read as a fraction, so remove the points if they mark thousands"
+    return row, f"is {column[row]}, which is ambiguous; {advice}"

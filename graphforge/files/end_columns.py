@@ -29,6 +29,10 @@ def with_end_columns(
             continue
         column, slips = _usual_values(on_edges, pair, ends, len(vertices.ids))
         if len(slips) > _MOST_SLIPS * ends.size:
+            note(
+                f"{origin}: {pair[0]} and {pair[1]} stay on the edges, as a vertex's {name} varies, "
+                f"for one at {records.place(int(slips[0]) % len(ends))}"
+            )
             continue
         note(f"{origin}: took {pair[0]} and {pair[1]} as the vertices' column {name!r}")
         if len(slips):

@@ -190,9 +190,18 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
         raise GraphforgeError(f"{len(lost)} shards did not arrive in {folder}; the workers must share that folder")
     for leftover in folder.glob(".graphforge-*"):
         shutil.rmtree(leftover)
+    manifest = _finished_manifest(writer, run)
+    if vectors:
+        manifest["vectors"] = dict(zip(vectors, beside, strict=True))
+    report_edge_count(manifest["edges"], request, writer.model.recipe)
+    _write_manifest(folder, manifest)
+    return manifest
+
+
+def _finished_manifest(writer: _ShardWriter, run: dict[str, Any]) -> dict[str, Any]:
+    shards = writer.shards()
     footers = [pq.read_metadata(writer.path(index)) for index in range(len(shards))]
     n_edges = sum(int(footer.metadata.get(_PAIRS, footer.num_rows)) for footer in footers)
-    report_edge_count(n_edges, shards.request, writer.model.recipe)
     summary = writer.model.summary()
     manifest = {"complete": True, "run": run, "nodes": shards.request.n_nodes, "edges": n_edges, "shards": len(shards)}
     manifest |= {key: summary[key] for key in ("recipe", "directed", "labels", "weights")}
@@ -201,11 +210,7 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
         manifest["rows"] = sum(footer.num_rows for footer in footers)
     for form in writer.model.schema.times.values():
         manifest["dates"] = form.order
-    if vectors:
-        manifest["vectors"] = dict(zip(vectors, beside, strict=True))
-    manifest["shard_rows"] = [footer.num_rows for footer in footers]
-    _write_manifest(folder, manifest)
-    return manifest
+    return manifest | {"shard_rows": [footer.num_rows for footer in footers]}
 
 
 def _fingerprint(model: Pipeline) -> str:

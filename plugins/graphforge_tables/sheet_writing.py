@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from graphforge import InputError
 
 EDGES, VERTICES = "edges", "vertices"
+CREATOR = "graphforge"
 # Excel's limits. It keeps 15 digits of a number, and has no date before 1900.
 _MOST_ROWS, _LONGEST_TEXT, _LARGEST_WHOLE, _FIRST_DAY = 2**20 - 1, 32_767, 10**15, "1900-03-01"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -27,6 +28,7 @@ def write_workbook(tables: Mapping[str, Any], path: Path) -> None:
 
     sheets = {title: _columns(title, table) for title, table in tables.items()}
     book = openpyxl.Workbook(write_only=True)
+    book.properties.creator = CREATOR
     book.properties.created = book.properties.modified = datetime(1980, 1, 1)
     for title, columns in sheets.items():
         _fill(book.create_sheet(title), columns)

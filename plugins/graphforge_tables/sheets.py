@@ -32,6 +32,7 @@ class Sheet:
     head: list[list[str]]
     breaks: list[int]
     hidden: str
+    creator: str
 
     def place(self, line: int) -> str:
         """Say where a line of the text is, as the spreadsheet numbers its rows."""
@@ -88,7 +89,7 @@ def _as_text(sheet: Any) -> Sheet:
         # Quoted, a cell that starts with # is not taken for a comment.
         (quoted if row and re.match(r"[#%](\S|$)", row[0]) else plain).writerow(row)
     text.seek(0)
-    return Sheet(sheet.title, text.buffer.read(), head, breaks, hidden)
+    return Sheet(sheet.title, text.buffer.read(), head, breaks, hidden, sheet.parent.properties.creator)
 
 
 def _layout(sheet: Any) -> tuple[set[bytes], str]:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from graphforge import Graph, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, find_column, flag, id_column, note, warn
 from graphforge_tables.delimited import edge_cells, vertex_cells
-from graphforge_tables.sheet_writing import EDGES, VERTICES, as_dates, write_workbook
+from graphforge_tables.sheet_writing import CREATOR, EDGES, VERTICES, as_dates, write_workbook
 from graphforge_tables.sheets import Sheet, read_sheets
 
 
@@ -29,14 +29,14 @@ class Workbook:
         sheets = read_sheets(path)
         edges = _sheet_of_edges(path, sheets, options)
         cells = edge_cells(path, edges.text, options, edges.place)
-        ours = [sheet.title for sheet in sheets] == [EDGES, VERTICES] and edges.head[0][:2] == ["source", "target"]
+        ours = edges.creator == CREATOR and edges.head[0][:2] == ["source", "target"]
         records = Records.of_tables(str(path), attrs.evolve(cells, ours=ours), None, options)
         others = [sheet for sheet in sheets if sheet is not edges]
-        tables = [sheet for sheet in others if not _has_edges(sheet, options) and not options.nodes]
-        listing = _sheet_of_vertices(tables, records)
+        alike = [sheet for sheet in others if _has_edges(sheet, options) or _has_header(sheet, cells.header)]
+        listing = None if options.nodes else _sheet_of_vertices([s for s in others if s not in alike], records)
         _report(path, edges, listing)
         for sheet in (sheet for sheet in others if sheet is not listing):
-            if _has_edges(sheet, options) and not options.sheet:
+            if sheet in alike and not options.sheet:
                 warn(
                     f"{path}: the sheet {sheet.title!r} holds edges too, and only {edges.title!r} is read; "
                     f"choose with {flag('--sheet')}"
@@ -79,18 +79,22 @@ def _has_edges(sheet: Sheet, options: ReadOptions) -> bool:
     return any(given in map(str.lower, row) if options.source else end_columns(row) for row in sheet.head)
 
 
+def _has_header(sheet: Sheet, header: list[str] | None) -> bool:
+    return bool(header) and any(set(row) - {""} == set(header or ()) - {""} for row in sheet.head)
+
+
 def _has_ids(sheet: Sheet) -> bool:
     return any(map(id_column, sheet.head))
 
 
 def _sheet_of_vertices(sheets: list[Sheet], records: Records) -> Sheet | None:
-    """Return the sheet that starts with the most names of vertices, or else the first with a column of ids."""
-    if not sheets:
-        return None
+    """Return the first sheet with a column of ids, or else the one that starts with the most names of vertices."""
+    if not sheets or any(map(_has_ids, sheets)):
+        return next(filter(_has_ids, sheets), None)
     ids = pa.concat_arrays([records.source, records.target]) if records.ids is None else records.ids
     ends = set(pc.unique(ids).to_pylist())
     best = max(sheets, key=lambda sheet: _names_listed(sheet, ends))
-    return best if _names_listed(best, ends) > 1 else next(filter(_has_ids, sheets), None)
+    return best if _names_listed(best, ends) > 1 else None
 
 
 def _names_listed(sheet: Sheet, ends: set[str]) -> int:

@@ -107,7 +107,16 @@ def test_amounts_are_numbers(read, capsys, cells, numbers):
 
 
 @pytest.mark.parametrize(
-    "cells", [("1,200", "950"), ("€1.200", "€950"), ("$1.200", "$950"), ("€5", "$5"), ("3,4", "5,6"), ("1.5", "2,5")]
+    "cells",
+    [
+        ("1,200", "950"),
+        ("€1.200", "€950"),
+        ("$1.200", "$950"),
+        ("€5", "$5"),
+        ("12%", "0.05"),
+        ("3,4", "5,6"),
+        ("1.5", "2,5"),
+    ],
 )
 def test_amounts_that_could_be_misread_are_refused(read, cells):
     edges = 'from,to,paid/a,b,"{}"/b,c,"{}"'.format(*cells)
@@ -153,12 +162,13 @@ def test_columns_for_each_end_describe_the_vertices(read, header):
     assert (list(graph.labels), list(graph.edge_labels)) == ([], named[:1])
 
 
-def test_a_slip_in_such_columns_is_overruled_but_what_changes_stays_on_the_edges(read):
+def test_a_slip_in_such_columns_is_overruled_but_what_changes_stays_on_the_edges(read, capsys):
     ring = [f"v{i % 5},v{(i + 1) % 5},{'x' if i == 7 else 'y'},y,{3 * i},{i + 9}" for i in range(20)]
     with warns("line 9: 'v2' has the team 'x', but 'y' elsewhere"):
         graph = read("/".join(["from,to,from_team,to_team,from_cash,to_cash", *ring]))
     assert graph.labels["team"].tolist() == ["y"] * 5
     assert list(graph.weights) == ["from_cash", "to_cash"]
+    assert "from_cash and to_cash stay on the edges, as a vertex's cash varies" in capsys.readouterr().err
 
 
 def test_the_ids_of_a_table_of_vertices_are_found_by_their_values(read, capsys):
@@ -270,6 +280,15 @@ def test_what_excel_does_not_show_is_pointed_out(book, what):
     opened.save(book)
     with warns(f"the sheet 'Staff' {what}, and all of it is read"):
         gf.read(book, sheet="June", source="Payer", target="Payee")
+
+
+def test_a_second_sheet_with_the_same_header_is_not_taken_for_the_vertices(tmp_path):
+    table = pd.DataFrame({"Mentor name": ["ann", "bo", "cy"], "Pupil name": ["bo", "cy", "di"]})
+    with pd.ExcelWriter(tmp_path / "g.xlsx") as book:
+        for title in ("May", "June"):
+            table.to_excel(book, sheet_name=title, index=False)
+    with warns("the sheet 'June' holds edges too"):
+        assert not gf.read(tmp_path / "g.xlsx").labels
 
 
 def test_a_fault_is_placed_as_the_spreadsheet_numbers_its_rows(book, capsys):
