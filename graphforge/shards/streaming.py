@@ -166,7 +166,7 @@ def _refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputErr
     example = "+".join(parts[slot] for kind in STAGES for slot in parts if kind_of(slot) == kind and parts[slot])
     culprit = " and ".join(dict.fromkeys(culprits))
     dropped = [model.parts[slot].name for slot in slots if not parts[slot] and kind_of(slot) == "refiner"]
-    loss = f", which gives up what {' and '.join(dropped)} would ensure" if dropped else ""
+    loss = f", which gives up what {' and '.join(dict.fromkeys(dropped))} would ensure" if dropped else ""
     return InputError(
         f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can, "
         f"so fit again with that recipe{loss}"

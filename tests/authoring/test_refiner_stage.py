@@ -83,7 +83,7 @@ def test_a_preset_keeps_its_refiners_beside_others(toy):
     ],
 )
 def test_shards_are_refused_with_the_nearest_recipe_that_works(toy, recipe, advice):
-    with pytest.raises(gf.InputError, match=f"needed by .*keep.*; {re.escape(advice)} can$"):
+    with pytest.raises(gf.InputError, match=f"needed by .*keep.*; {re.escape(advice)} can, .*gives up what keep"):
         gf.fit(toy(), recipe, seed=0).sample_batches(1)
 
 
