@@ -96,7 +96,7 @@ def _feature(vertices: Vertices, name: str) -> np.ndarray:
     if numbers is not None and not np.isinf(numbers).any():
         if plain is not column:
             note_amounts(vertices.origin, name, column, plain)
-        elif doubt := doubt_about_thousands(column):
+        elif numbers.dtype.kind == "f" and (doubt := doubt_about_thousands(column)):
             warn(
                 f"{vertices.origin}: for the vertex {vertices.ids[doubt[0]].as_py()!r}, the feature {name!r} {doubt[1]}"
             )

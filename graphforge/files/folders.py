@@ -36,13 +36,16 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         return {}
 
 
+def _footer(path: Path) -> Any:
+    try:
+        return pq.read_metadata(path)
+    except (OSError, pa.ArrowException):
+        return None
+
+
 def is_whole_file(path: Path) -> bool:
     """Say whether a Parquet file is there, up to the footer that is written last."""
-    try:
-        pq.read_metadata(path)
-    except (OSError, pa.ArrowException):
-        return False
-    return True
+    return _footer(path) is not None
 
 
 def lacking_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
@@ -58,9 +61,8 @@ def lacking_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
 
 def _is_the_shard(path: Path, index: int, n_rows: int | None) -> bool:
     """Check a shard's footer, as far as the release that wrote it allows."""
-    if not is_whole_file(path):
+    if (footer := _footer(path)) is None:
         return False
-    footer = pq.read_metadata(path)
     return n_rows in (None, footer.num_rows) and (footer.metadata or {}).get(INDEX) in (None, str(index).encode())
 
 
@@ -79,19 +81,23 @@ def complete_manifest(folder: Path) -> dict[str, Any]:
     """Return the manifest of a data set that has all its files, or say what is wrong with it."""
     if not (manifest := read_manifest(folder)):
         raise InputError(f"{folder} is a folder, and not one of shards; name a graph file")
-    check_finished(folder)
+    _refuse_unfinished(folder, manifest)
     if lacking := lacking_files(folder, manifest):
         raise InputError(f"{folder} lacks {lacking[0]} as it was written; run the command that made it again")
     return manifest
 
 
-def check_finished(folder: Path) -> None:
-    """If `folder` is, or will be, the work of a run that has not ended, say how far that has come."""
-    partial = folder if folder.exists() else Path(f"{folder}.partial")
-    if (manifest := read_manifest(partial)) and not manifest.get("complete"):
-        done = counted(len(list(partial.glob("part-*.parquet"))), "shard")
+def check_not_begun(folder: Path) -> None:
+    """If a run that has not ended is to make `folder`, say how far it has come."""
+    partial = Path(f"{folder}.partial")
+    _refuse_unfinished(partial, read_manifest(partial))
+
+
+def _refuse_unfinished(folder: Path, manifest: dict[str, Any]) -> None:
+    if manifest and not manifest.get("complete"):
+        done = counted(len(list(folder.glob("part-*.parquet"))), "shard")
         raise InputError(
-            f"{partial} is unfinished, with {done} so far; if its run has stopped, the same command resumes it"
+            f"{folder} is unfinished, with {done} so far; if its run has stopped, the same command resumes it"
         )
 
 

@@ -264,11 +264,11 @@ def _open(name: str | os.PathLike[str], options: ReadOptions) -> tuple[Records |
         import networkx as nx
 
         return records_of(getattr(nx, EXAMPLES[str(name)])(), options, str(name)), options
-    from graphforge.files.folders import check_finished, read_folder
+    from graphforge.files.folders import check_not_begun, read_folder
 
     if path.is_dir():
         return read_folder(path, options)
-    check_finished(path)
+    check_not_begun(path)
     raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
 
 

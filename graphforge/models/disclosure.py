@@ -19,17 +19,20 @@ _MOST_NAMES = 100_000
 def report_revealing_values(graphs: Sequence[Graph], union: Graph) -> None:
     """Warn of labels whose values are names, and mention words that one vertex or row has alone."""
     on_rows = union.rows.label_columns if union.rows is not None else {}
-    for holder, labels in (("vertex", union.label_columns), ("row", on_rows)):
-        for name, label in labels.items():
-            words = _words(label)
-            named = _names_among(name, list(words), graphs)
-            if 2 * len(named) > len(words):
-                warn(f"{name!r} seems to hold names, such as {named[0]!r}, which the model and its samples will show")
-            elif alone := [word for word, count in words.items() if count == 1]:
-                note(
-                    f"{name!r} has {counted(len(alone), 'value')} that only one {holder} has, such as {alone[0]!r}; "
-                    "the model and its samples show every value"
-                )
+    columns = [("vertex", name, _words(label)) for name, label in union.label_columns.items()]
+    columns += [("row", name, _words(label)) for name, label in on_rows.items()]
+    if not any(words for _, _, words in columns):
+        return
+    ids = {_plain(id_) for graph in graphs if graph.names is not None for id_ in graph.names[:_MOST_NAMES].tolist()}
+    for holder, name, words in columns:
+        named = _names_among(name, list(words), ids)
+        if 2 * len(named) > len(words):
+            warn(f"{name!r} seems to hold names, such as {named[0]!r}, which the model and its samples will show")
+        elif alone := [word for word, count in words.items() if count == 1]:
+            note(
+                f"{name!r} has {counted(len(alone), 'value')} that only one {holder} has, such as {alone[0]!r}; "
+                "the model and its samples show every value"
+            )
 
 
 def _words(label: Label) -> dict[str, int]:
@@ -38,15 +41,11 @@ def _words(label: Label) -> dict[str, int]:
     return {value: count for value, count in counts if isinstance(value, str) and sum(map(str.isalpha, value)) > 1}
 
 
-def _names_among(column: str, words: list[str], graphs: Sequence[Graph]) -> list[str]:
+def _names_among(column: str, words: list[str], ids: set[str]) -> list[str]:
     """Return the words that are e-mail addresses or vertices' names, or all of them if the column is one of people."""
     if _OF_PEOPLE.fullmatch(column) and len(words) > 2:
         return words
-    names: set[str] = set()
-    for graph in graphs:
-        if words and graph.names is not None:
-            names.update(map(_plain, graph.names[:_MOST_NAMES].tolist()))
-    return [word for word in words if _plain(word) in names or _ADDRESS.search(word)]
+    return [word for word in words if _plain(word) in ids or _ADDRESS.search(word)]
 
 
 def _plain(name: object) -> str:
