@@ -54,7 +54,7 @@ def plain_amounts(column: Any) -> Any:
 
 def _fits(bare: Any, mark: str) -> bool:
     """Say whether every cell is a number with this decimal mark, or else has no digit in it."""
-    return all_match(bare.fill_null(""), rf"\D*|-?(\d+|[1-9]\d{{0,2}}({_THOUSANDS[mark]}\d{{3}})+)([{mark}]\d+)?")
+    return all_match(bare, rf"\D*|-?(\d+|[1-9]\d{{0,2}}({_THOUSANDS[mark]}\d{{3}})+)([{mark}]\d+)?")
 
 
 def _read(bare: Any, mark: str) -> Any:
@@ -79,10 +79,10 @@ def doubt_about_thousands(column: Any) -> tuple[int, str] | None:
     """In 1.200 beside 950, the point may mark thousands. Return such a row, and what to say of it."""
     if not pa.types.is_string(column.type) or not all_match(column, r"-?(0|[1-9]\d{0,2}(\.\d{3})?)|\D*"):
         return None
-    pointed = pc.match_substring_regex(as_text(column), r"\d\.\d")
-    whole = pc.match_substring_regex(as_text(column), r"^-?\d+$")
+    text = as_text(column)
+    pointed, whole = pc.match_substring_regex(text, r"\d\.\d"), pc.match_substring_regex(text, r"^-?\d+$")
     # Fractions that a program has rounded to three places do not end in 0.
-    padded = pc.and_(pointed, pc.ends_with(as_text(column), "0"))
+    padded = pc.and_(pointed, pc.ends_with(text, "0"))
     if (row := pc.index(pointed if pc.any(whole).as_py() else padded, True).as_py()) < 0:
         return None
     advice = "it is read as a fraction, so remove the points if they mark thousands"

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge.files.options import ReadOptions, listed
+from graphforge.files.options import ReadOptions
 from graphforge.files.records import Records
 from graphforge.files.times import missing_times
 from graphforge.files.weights import lacking_numbers, weight_names
@@ -19,8 +19,7 @@ def without_incomplete(records: Records, options: ReadOptions) -> Records:
         gaps["an end"] = np.asarray(pc.or_(pc.equal(records.source, ""), pc.equal(records.target, "")))
     if options.time in columns:
         gaps[f"a time in {options.time!r}"] = missing_times(columns[str(options.time)])
-    others = [*records.not_weights, *listed(options.edge_labels or ()), *filter(None, [options.time])]
-    for name in weight_names(records, options.weights, others):
+    for name in weight_names(records, options.weights, [*records.not_weights, *options.edge_columns()]):
         gaps[f"a number in {name!r}"] = lacking_numbers(columns[name])
     skipped = np.zeros(len(records.source), bool)
     for what, lacking in gaps.items():

@@ -79,11 +79,13 @@ def with_one_spelling(records: Records) -> Records:
     """Spell each id, and each value of a text column, in one way: as the table of vertices does, or as most rows do."""
     origin, table = records.origin, records.vertices
     listed = [ids for ids in (records.ids, table and table.ids) if _is_text(ids)]
-    if ids := [*listed, *filter(_is_text, (records.source, records.target))]:
-        for listing in listed:
-            for name, spelling in _Respelling.of([], [listing]).changes():
-                raise InputError(f"{origin}: the vertex {spelling!r} is listed twice, the second time as {name!r}")
-        respelt = _Respelling.of(ids, listed)
+    for listing in listed:
+        if changes := _Respelling.of([], [listing]).changes():
+            name, spelling = changes[0]
+            raise InputError(f"{origin}: the vertex {spelling!r} is listed twice, the second time as {name!r}")
+    ends = [end for end in (records.source, records.target) if _is_text(end)]
+    if listed or ends:
+        respelt = _Respelling.of(ends, listed)
         respelt.note(origin, "ids")
         records = attrs.evolve(records, source=respelt(records.source), target=respelt(records.target))
         table = table and attrs.evolve(table, ids=respelt(table.ids))

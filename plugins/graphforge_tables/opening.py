@@ -115,12 +115,14 @@ def _note_title(path: Path, title: list[Line]) -> None:
 
 def _below_preamble(path: Path, lines: list[Line], delimiter: str) -> list[Line]:
     """Skip lines such as ``Exported by, Ann`` if a blank line parts them from a wider header that has numbers below."""
+    if delimiter == " ":
+        return lines
     rows = [list(filter(None, cells_in(line.text, delimiter))) for line in lines[:_TITLE_LINES]]
     for index in range(1, len(rows) - 1):
         is_apart = lines[index].number > lines[index - 1].end + 1
         is_wider = len(rows[index]) > max(2, *map(len, rows[:index]))
         is_header = not re.search(r"\d", lines[index].text) and re.search(r"\d", lines[index + 1].text)
-        if is_apart and is_wider and is_header and delimiter != " ":
+        if is_apart and is_wider and is_header:
             _note_title(path, lines[:index])
             return lines[index:]
     return lines

@@ -74,17 +74,22 @@ def _beside_other_columns(cells: Cells) -> Matrix | None:
     rows = texts(cells.columns[0])
     n_nodes = len(rows) - bool(TOTALS.fullmatch(rows[-1]))
     named = set(rows[:n_nodes])
-    square = [index for index in range(1, len(names)) if names[index] in named]
-    own = [0, *(index for index in range(1, len(names)) if names[index] in named or TOTALS.fullmatch(names[index]))]
-    others = {names[index]: cells.columns[index][:n_nodes] for index in set(range(len(names))).difference(own)}
+    square, own, others = [], [0], {}
+    for index, name in enumerate(names[1:], 1):
+        if name in named:
+            square.append(cells.columns[index][:n_nodes])
+        if name in named or TOTALS.fullmatch(name):
+            own.append(index)
+        else:
+            others[name] = cells.columns[index][:n_nodes]
     if len(square) != n_nodes or not others:
         return None
-    values = values_of(attrs.evolve(cells, columns=[cells.columns[index][:n_nodes] for index in square]))
+    values = values_of(attrs.evolve(cells, columns=square))
     if values is None or not all(_is_no_vertex(column, values) for column in others.values()):
         return None
     bare = attrs.evolve(cells, columns=[cells.columns[i] for i in own], header=[names[i] for i in own])
     matrix = _with_row_names(bare, True, False)
-    return matrix and attrs.evolve(matrix, node_columns={name: others[name] for name in names if name in others})
+    return matrix and attrs.evolve(matrix, node_columns=others)
 
 
 def _is_no_vertex(column: Any, values: np.ndarray) -> bool:
