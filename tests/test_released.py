@@ -4,9 +4,11 @@ import inspect
 from importlib import import_module
 from pathlib import Path
 
+import attrs
 import typer
 
 from graphforge.cli import app
+from graphforge.hookspecs import HOOKS
 from graphforge.recipes.settings import settings_of
 from graphforge.registry import DISTRIBUTION, registry
 
@@ -27,6 +29,11 @@ def members(cls):
     return dict.fromkeys(name for base in ours for name in vars(base))
 
 
+def is_plain_record(thing):
+    """Programs may construct a class that has no private field."""
+    return inspect.isclass(thing) and attrs.has(thing) and all(f.name[0] != "_" for f in attrs.fields(thing))
+
+
 def flags(name, command):
     yield from (
         f"{name}:{flag}"
@@ -42,9 +49,12 @@ def surface():
     for module in map(import_module, MODULES):
         for name in module.__all__:
             yield from arguments(path := f"{module.__name__}.{name}", thing := getattr(module, name))
+            if is_plain_record(thing):
+                yield from arguments(f"{path}.__init__", thing.__init__)
             for member in members(thing) if inspect.isclass(thing) else ():
                 if not member.startswith("_"):
                     yield from arguments(f"{path}.{member}", getattr(thing, member))
+    yield from (f"hook.{hook}" for hook in HOOKS)
     yield from flags("command", typer.main.get_command(app))
     for entry in registry().entries:
         if entry.distribution == DISTRIBUTION:

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.models.stages import STAGES
 from graphforge.registry import registry
+from graphforge.testing.subject import content
 
-SAVED = sorted((Path(__file__).parents[1] / "models").glob("v*/*.gfm"))
+MODELS = Path(__file__).parents[1] / "models"
+SAVED = sorted(MODELS.glob("v*/*.gfm"))
+# One folder for each release, written by that release.
+RELEASED = sorted(MODELS.glob("[0-9]*/*.gfm"))
 
 
 @pytest.fixture
@@ -22,8 +27,8 @@ def edited(path, change):
         files = {name: archive.read(name) for name in archive.namelist()}
     change(manifest := json.loads(files["model.json"]))
     with zipfile.ZipFile(path, "w") as archive:
-        for name, content in (files | {"model.json": json.dumps(manifest)}).items():
-            archive.writestr(name, content)
+        for name, member in (files | {"model.json": json.dumps(manifest)}).items():
+            archive.writestr(name, member)
     return path
 
 
@@ -43,15 +48,30 @@ def test_models_saved_by_earlier_releases_open(path):
     assert fake.n_edges > 0
 
 
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_released_model_opens_with_every_column_and_saves_again(path, tmp_path):
+    if any(registry().find(name).problem for name in path.stem.split("+")):
+        pytest.skip("needs an optional extra")
+    model = gf.load(path)
+    fake, facts = model.sample(1), model.summary()
+    assert (fake.n_nodes, fake.directed) == (facts["nodes"], facts["directed"])
+    assert 0.5 < fake.n_edges / facts["edges"] < 2
+    for kind in ("labels", "weights", "features", "edge_labels", "times"):
+        assert list(getattr(fake, kind)) == facts.get(kind, [])
+    model.save(tmp_path / "again.gfm")
+    assert content(gf.load(tmp_path / "again.gfm").sample(1)) == content(fake)
+
+
 def test_every_built_in_has_a_saved_model():
-    covered = {name for path in SAVED for name in path.stem.split("+")}
-    assert {name for kind in ("proposer", "correlator", "refiner", "weights") for name in gf.plugins(kind)} <= covered
+    covered = {name for path in RELEASED for name in path.stem.split("+")}
+    assert {name for kind in STAGES for name in gf.plugins(kind)} <= covered
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.99])
 def test_a_truncated_file_is_an_input_error(saved, share):
-    content = saved.read_bytes()
-    saved.write_bytes(content[: int(share * len(content))])
+    whole = saved.read_bytes()
+    saved.write_bytes(whole[: int(share * len(whole))])
     with pytest.raises(gf.InputError, match="damaged"):
         gf.load(saved)
 
@@ -76,7 +96,14 @@ def test_a_model_saved_by_a_script_opens_once_its_part_is_packaged(saved):
 
 
 def test_a_shard_folder_written_by_an_earlier_release_opens():
-    released = Path(__file__).parents[1] / "models" / "v1" / "er+independent+mean"
+    released = MODELS / "v1" / "er+independent+mean"
     fake, manifest = gf.read(released), json.loads((released / "_manifest.json").read_text())
     assert (fake.n_nodes, fake.n_edges) == (102, manifest["edges"])
     assert (list(fake.labels), list(fake.weights)) == (["club"], ["weight"])
+
+
+def test_a_released_shard_folder_opens_with_every_kind_of_column():
+    fake = gf.read(MODELS / "0.2.0" / "shards")
+    assert (fake.n_nodes, fake.n_edges, len(fake.rows)) == (12, 20, 102)
+    assert (list(fake.features), list(fake.edge_labels)) == (["age", "score", "words", "embedding"], ["channel"])
+    assert (list(fake.labels), list(fake.weights), fake.timed) == (["team", "senior"], ["calls", "minutes"], True)
