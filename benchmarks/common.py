@@ -36,6 +36,19 @@ def read_folder(folder: Path, names: Iterable[str] | None = None) -> dict[str, g
     }
 
 
+def read_logs(data: Path) -> dict[str, gf.Graph]:
+    """Read the logs that ``events/index.tsv`` lists."""
+    return {
+        row["name"]: gf.read(
+            data / "events" / f"{row['name']}.csv",
+            directed=row["directed"] == "yes",
+            time=row["time"],
+            weights=row["weights"].split(),
+        )
+        for row in read_index(data / "events")
+    }
+
+
 def heavy_tailed(n_edges: int) -> gf.Graph:
     """Make a graph of mean degree 20 with Pareto degrees, five labels that mix, and a whole weight."""
     rng, n_nodes = np.random.default_rng(0), n_edges // 10
@@ -53,6 +66,16 @@ def value(graph: gf.Graph, evaluator: str) -> float:
     """Return the value of an evaluator's only statistic."""
     [statistic] = gf.measure(graph, evaluator).values()
     return statistic.value
+
+
+def distances(real: gf.Graph, fake: gf.Graph, evaluators: list[str]) -> dict[str, float]:
+    """Return, for each evaluator that applies, the largest distance among its statistics."""
+    found = {}
+    for evaluator in evaluators:
+        wanted, made = gf.measure(real, evaluator), gf.measure(fake, evaluator)
+        if wanted:
+            found[evaluator] = max(statistic.distance(made[name]) for name, statistic in wanted.items())
+    return found
 
 
 def ks(a: np.ndarray, b: np.ndarray) -> float:

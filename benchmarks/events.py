@@ -10,23 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import graphforge as gf
-from benchmarks.common import mean_and_range, print_table, read_index, run_experiments, timed, with_peak_memory
+from benchmarks.common import mean_and_range, print_table, read_logs, run_experiments, timed, with_peak_memory
 
 _STATISTICS = ["events", "activity", "rhythm", "gaps", "temporal-motifs", "reach"]
 _SEEDS = 3
-
-
-def read_logs(data: Path) -> dict[str, gf.Graph]:
-    """Read the logs that ``events/index.tsv`` lists."""
-    return {
-        row["name"]: gf.read(
-            data / "events" / f"{row['name']}.csv",
-            directed=row["directed"] == "yes",
-            time=row["time"],
-            weights=row["weights"].split(),
-        )
-        for row in read_index(data / "events")
-    }
 
 
 def fidelity(data: Path) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import graphforge as gf
-from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments, to_networkit
+from benchmarks.common import distances, mean_and_range, print_table, read_folder, run_experiments, to_networkit
 from graphforge.toolkit import simple_edges, skeleton
 
 SEEDS = (0, 1, 2)
@@ -43,16 +43,6 @@ LFR = peer(networkit.generators.LFRGenerator)
 
 def plain(graph: gf.Graph) -> gf.Graph:
     return skeleton(graph).with_labels({}).with_weights({})
-
-
-def distances(real: gf.Graph, fake: gf.Graph, evaluators: list[str]) -> dict[str, float]:
-    """Return, for each evaluator that applies, the largest distance among its statistics."""
-    found = {}
-    for evaluator in evaluators:
-        wanted, made = gf.measure(real, evaluator), gf.measure(fake, evaluator)
-        if wanted:
-            found[evaluator] = max(statistic.distance(made[name]) for name, statistic in wanted.items())
-    return found
 
 
 def score(real: gf.Graph, fake: gf.Graph, evaluators: list[str] = STRUCTURE) -> float:

@@ -1,7 +1,7 @@
 """Numbering millions of text ids.
 
 An ordinary hash table waits for memory several times for each id, to compare its text. Here an id is known by a hash
-of 96 bits that lies in the table itself, and many slots are fetched at once. Among a hundred million ids, the chance
+of 96 bits that lies in the table itself, and many buckets are fetched at once. Among a hundred million ids, the chance
 that any two share a hash is about 1e-13.
 """
 
@@ -16,7 +16,7 @@ from graphforge.runtime.compiling import cached_njit
 _kernel = partial(cached_njit, nogil=True, error_model="numpy")
 _CHUNK = 2**16
 _BATCH = 64
-# A slot is two words. The first is odd, or 0 if the slot is free. The second has more of the hash, above the id's code.
+# A bucket is two words. The first is odd, or 0 if the bucket is free. The second has more hash, above the id's code.
 _CODE_BITS = np.uint64(2**32 - 1)
 
 
@@ -63,25 +63,25 @@ def _hashes(words: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 
 @partial(_kernel, forceinline=True)
-def _home(first: np.uint64, n_slots: int) -> np.uint64:
-    return first >> np.uint64(1) & np.uint64(n_slots - 1)
+def _home(first: np.uint64, n_buckets: int) -> np.uint64:
+    return first >> np.uint64(1) & np.uint64(n_buckets - 1)
 
 
 @partial(_kernel, forceinline=True)
-def _slot(table: np.ndarray, first: np.uint64, second: np.uint64) -> np.uint64:
-    """Return the slot that holds a hash, or the free one in which it belongs."""
-    slot = _home(first, len(table))
-    while table[slot, 0] != 0 and (table[slot, 0] != first or table[slot, 1] ^ second > _CODE_BITS):
-        slot = (slot + np.uint64(1)) & np.uint64(len(table) - 1)
-    return slot
+def _bucket(table: np.ndarray, first: np.uint64, second: np.uint64) -> np.uint64:
+    """Return the bucket that holds a hash, or the free one in which it belongs."""
+    bucket = _home(first, len(table))
+    while table[bucket, 0] != 0 and (table[bucket, 0] != first or table[bucket, 1] ^ second > _CODE_BITS):
+        bucket = (bucket + np.uint64(1)) & np.uint64(len(table) - 1)
+    return bucket
 
 
 @_kernel
 def _moved(table: np.ndarray, larger: np.ndarray) -> np.ndarray:
     for old in range(len(table)):
         if table[old, 0] != 0:
-            slot = _slot(larger, table[old, 0], table[old, 1])
-            larger[slot, 0], larger[slot, 1] = table[old, 0], table[old, 1]
+            bucket = _bucket(larger, table[old, 0], table[old, 1])
+            larger[bucket, 0], larger[bucket, 1] = table[old, 0], table[old, 1]
     return larger
 
 
@@ -91,13 +91,13 @@ def _look_up(hashes: np.ndarray, table: np.ndarray, n_known: int, codes: np.ndar
     is_new = np.zeros(len(hashes), np.bool_)
     for start in range(0, len(hashes), _BATCH):
         stop = min(start + _BATCH, len(hashes))
-        for row in range(start, stop):  # With no branch to wait for, this brings the batch's slots into the cache.
+        for row in range(start, stop):  # With no branch to wait for, this brings the batch's buckets into the cache.
             codes[row] = table[_home(hashes[row, 0], len(table)), 1]
         for row in range(start, stop):
-            slot = _slot(table, hashes[row, 0], hashes[row, 1])
-            if table[slot, 0] == 0:
-                table[slot, 0], table[slot, 1] = hashes[row, 0], hashes[row, 1] | np.uint64(n_known)
+            bucket = _bucket(table, hashes[row, 0], hashes[row, 1])
+            if table[bucket, 0] == 0:
+                table[bucket, 0], table[bucket, 1] = hashes[row, 0], hashes[row, 1] | np.uint64(n_known)
                 is_new[row] = True
                 n_known += 1
-            codes[row] = table[slot, 1] & _CODE_BITS
+            codes[row] = table[bucket, 1] & _CODE_BITS
     return is_new

@@ -37,24 +37,24 @@ def stub_lists(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     Returns
     -------
     starts : numpy.ndarray
-        Vertex v has the slots ``starts[v]:starts[v + 1]`` of the next two arrays.
+        Vertex v has the entries ``starts[v]:starts[v + 1]`` of the next two arrays.
     others : numpy.ndarray
-        The vertex at the other end of each slot's edge.
+        The vertex at the other end of each entry's edge.
     stubs : numpy.ndarray
-        Each slot's index in ``graph.edges.ravel()``: its edge is ``stub // 2``, and it is even at a source.
+        Each entry's index in ``graph.edges.ravel()``: its edge is ``stub // 2``, and it is even at a source.
     """
     ends = graph.edges.astype(np.int32).ravel()
     starts = np.append(0, np.bincount(ends, minlength=graph.n_nodes).cumsum())
     others, stubs = np.empty(len(ends), np.int32), np.empty(len(ends), np.int64)
-    _fill_slots(ends, starts[:-1].copy(), others, stubs)
+    _fill_entries(ends, starts[:-1].copy(), others, stubs)
     return starts, others, stubs
 
 
 @kernel
-def _fill_slots(ends: np.ndarray, next_free: np.ndarray, others: np.ndarray, stubs: np.ndarray) -> None:
+def _fill_entries(ends: np.ndarray, next_free: np.ndarray, others: np.ndarray, stubs: np.ndarray) -> None:
     for stub in range(len(ends)):
-        slot = next_free[ends[stub]]
-        others[slot], stubs[slot], next_free[ends[stub]] = ends[stub ^ 1], stub, slot + 1
+        entry = next_free[ends[stub]]
+        others[entry], stubs[entry], next_free[ends[stub]] = ends[stub ^ 1], stub, entry + 1
 
 
 def reverse_edges(graph: Graph) -> np.ndarray:

@@ -38,39 +38,39 @@ def _home(table: np.ndarray, key: int) -> int:
 
 
 @inline
-def _slot(table: np.ndarray, key: int) -> int:
-    slot = _home(table, key)
-    while table[slot] != _EMPTY and table[slot] != key:
-        slot = (slot + 1) & (len(table) - 1)
-    return slot
+def _bucket(table: np.ndarray, key: int) -> int:
+    bucket = _home(table, key)
+    while table[bucket] != _EMPTY and table[bucket] != key:
+        bucket = (bucket + 1) & (len(table) - 1)
+    return bucket
 
 
 @inline
 def has_key(table: np.ndarray, key: int) -> bool:
     """Say whether the `edge_set` holds a `pair_key`."""
-    return table[_slot(table, key)] == key
+    return table[_bucket(table, key)] == key
 
 
 @inline
 def add_key(table: np.ndarray, key: int) -> bool:
     """Add a `pair_key` to the `edge_set`, and say whether it was new."""
-    slot = _slot(table, key)
-    new = table[slot] == _EMPTY
-    table[slot] = key
+    bucket = _bucket(table, key)
+    new = table[bucket] == _EMPTY
+    table[bucket] = key
     return new
 
 
 @kernel
 def remove_key(table: np.ndarray, key: int) -> None:
     """Remove a `pair_key` from the `edge_set`, if it is there."""
-    hole = slot = _slot(table, key)
+    hole = bucket = _bucket(table, key)
     mask = len(table) - 1
     while table[hole] != _EMPTY:
-        slot = (slot + 1) & mask
-        if table[slot] == _EMPTY:
+        bucket = (bucket + 1) & mask
+        if table[bucket] == _EMPTY:
             table[hole] = _EMPTY
-        elif (slot - _home(table, table[slot])) & mask >= (slot - hole) & mask:
-            table[hole], hole = table[slot], slot
+        elif (bucket - _home(table, table[bucket])) & mask >= (bucket - hole) & mask:
+            table[hole], hole = table[bucket], bucket
 
 
 @kernel

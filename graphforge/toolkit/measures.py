@@ -32,16 +32,16 @@ def _triangles(starts: np.ndarray, others: np.ndarray) -> np.ndarray:
     stops, marks, counts = np.empty(n_nodes, np.int64), np.zeros(n_nodes, np.int64), np.zeros(n_nodes, np.int64)
     for u in range(n_nodes):
         stops[u] = starts[u]
-        for slot in range(starts[u], starts[u + 1]):
-            v = others[slot]
+        for entry in range(starts[u], starts[u + 1]):
+            v = others[entry]
             if (starts[v + 1] - starts[v]) * n_nodes + v > (starts[u + 1] - starts[u]) * n_nodes + u:
                 others[stops[u]] = v
                 stops[u] += 1
     for u in range(n_nodes):
-        for slot in range(starts[u], stops[u]):
-            marks[others[slot]] = u + 1
-        for slot in range(starts[u], stops[u]):
-            v = others[slot]
+        for entry in range(starts[u], stops[u]):
+            marks[others[entry]] = u + 1
+        for entry in range(starts[u], stops[u]):
+            v = others[entry]
             for far in range(starts[v], stops[v]):
                 if marks[others[far]] == u + 1:
                     counts[u] += 1
@@ -122,9 +122,9 @@ def _components(starts: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.
         seen[root], order[tail] = 1, root
         tail += 1
         while head < tail:
-            for slot in range(starts[order[head]], starts[order[head] + 1]):
-                if not seen[others[slot]]:
-                    seen[others[slot]], order[tail] = 1, others[slot]
+            for entry in range(starts[order[head]], starts[order[head] + 1]):
+                if not seen[others[entry]]:
+                    seen[others[entry]], order[tail] = 1, others[entry]
                     tail += 1
             head += 1
         count += 1
@@ -171,8 +171,8 @@ def _search(
                 for index in range(width):
                     vertex = frontier[index]
                     bits = fresh[vertex]
-                    for slot in range(starts[vertex], starts[vertex + 1]):
-                        other = np.uint32(others[np.uint64(slot)])
+                    for entry in range(starts[vertex], starts[vertex + 1]):
+                        other = np.uint32(others[np.uint64(entry)])
                         reached[np.uint64(count)] = other
                         count += int(arriving[other] == 0)
                         arriving[other] |= bits

@@ -62,8 +62,8 @@ class Network:
         """Return the pairs of neighbours as an (m, 2) array, or `most` of them at random."""
         starts, others = self.adjacency.indptr, self.adjacency.indices
         everything = len(others) <= 2 * most
-        slots = np.arange(len(others)) if everything else np.sort(rng.integers(len(others), size=most))
-        pairs = np.column_stack([np.searchsorted(starts, slots, "right") - 1, others[slots]])
+        entries = np.arange(len(others)) if everything else np.sort(rng.integers(len(others), size=most))
+        pairs = np.column_stack([np.searchsorted(starts, entries, "right") - 1, others[entries]])
         return pairs[pairs[:, 0] < pairs[:, 1]] if everything else pairs
 
     def field(self, width: int, correlation: float, rng: Generator) -> tuple[np.ndarray, float]:

@@ -155,7 +155,7 @@ class FittedAttributed:
         return self.mixing.by_rank(degrees, rng) if self.by_degree else self.mixing.independent(len(degrees), rng)
 
     def _classes_on(self, graph: Graph, rng: Generator) -> np.ndarray:
-        """Return classes for a graph that is drawn. Arranging them ties them to degree, as it does to communities."""
+        """Return classes for a graph that is drawn. Arranging them makes them follow degree, and communities too."""
         return arrange(graph, self.mixing, rng) if self.by_degree else self.mixing.independent(graph.n_nodes, rng)
 
     def _swapped(self, edges: np.ndarray, classes: np.ndarray, directed: bool, rng: Generator) -> np.ndarray:

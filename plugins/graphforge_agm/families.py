@@ -16,7 +16,7 @@ from graphforge_agm.mixing import Mixing
 # Smaller samples have too few families to hold the labels' mixing: this many edges, or ten times as many if families
 # have more than one vertex. They are drawn whole, even for shards.
 _FAMILY_EDGES = 200_000
-# Past this error in mixing, labels are tied to degree more loosely: ln degree gets noise of this deviation.
+# Past this error in mixing, labels follow degree more loosely: ln degree gets noise of this deviation.
 _OUT_OF_REACH, _BLUR = 0.02, 3.0
 
 

@@ -111,8 +111,8 @@ def _sweep(
     """
     ends, stubs, first, present, reverse = wiring
     for _ in range(len(stubs)):
-        slot = below(state, len(stubs))
-        stub = stubs[slot]
+        entry = below(state, len(stubs))
+        stub = stubs[entry]
         u, v = ends[stub ^ 1], ends[stub]
         a, b = classes[u], classes[v]
         if surplus[a, b] <= 0 or shortage[a, -1] <= 0:
@@ -122,8 +122,8 @@ def _sweep(
             d += 1
         if first[d] == first[d + 1]:
             continue
-        other_slot = first[d] + below(state, first[d + 1] - first[d])
-        other = stubs[other_slot]
+        other_entry = first[d] + below(state, first[d + 1] - first[d])
+        other = stubs[other_entry]
         x, y = ends[other ^ 1], ends[other]
         c = classes[x]
         back, other_back = reverse[stub >> 1], reverse[other >> 1]
@@ -152,6 +152,6 @@ def _sweep(
                     add_key(present, pair_key(source, target, directed))
         if accepted:
             ends[stub], ends[other] = y, v
-            stubs[slot], stubs[other_slot] = other, stub
+            stubs[entry], stubs[other_entry] = other, stub
             if back >= 0:
                 ends[2 * back], ends[2 * other_back] = y, v

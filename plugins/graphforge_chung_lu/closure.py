@@ -12,7 +12,7 @@ Vertex = int | np.integer
 # Attempts at one replacement; the first _WALKS may be walks, and after the last the old edge stays.
 _ATTEMPTS, _WALKS = 60, 40
 _BATCH = 128
-# A vertex's row: where its ring of neighbours starts, the ring's room, its oldest slot, and its size.
+# A vertex's row: where its ring of neighbours starts, the ring's room, its oldest entry, and its size.
 _START, _ROOM, _OLDEST, _SIZE = range(4)
 
 
@@ -80,15 +80,15 @@ def _shuffle(values: np.ndarray, state: np.ndarray) -> None:
 
 
 @inline
-def _neighbour_slot(rows: np.ndarray, vertex: Vertex, age: int) -> int:
-    slot = rows[vertex, _OLDEST] + age
-    return rows[vertex, _START] + (slot - rows[vertex, _ROOM] if slot >= rows[vertex, _ROOM] else slot)
+def _neighbour_entry(rows: np.ndarray, vertex: Vertex, age: int) -> int:
+    entry = rows[vertex, _OLDEST] + age
+    return rows[vertex, _START] + (entry - rows[vertex, _ROOM] if entry >= rows[vertex, _ROOM] else entry)
 
 
 @inline
 def _join(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> None:
     for vertex, other in ((u, v), (v, u)):
-        rings[_neighbour_slot(rows, vertex, rows[vertex, _SIZE])] = other
+        rings[_neighbour_entry(rows, vertex, rows[vertex, _SIZE])] = other
         rows[vertex, _SIZE] += 1
 
 
@@ -99,22 +99,22 @@ def _collides(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> bool
     if rows[v, _SIZE] < rows[u, _SIZE]:
         u, v = v, u
     found, start, oldest, size = False, rows[u, _START], rows[u, _OLDEST], rows[u, _SIZE]
-    for slot in range(start + oldest, start + min(oldest + size, rows[u, _ROOM])):
-        found |= rings[np.uint64(slot)] == v
-    for slot in range(start, start + oldest + size - rows[u, _ROOM]):
-        found |= rings[np.uint64(slot)] == v
+    for entry in range(start + oldest, start + min(oldest + size, rows[u, _ROOM])):
+        found |= rings[np.uint64(entry)] == v
+    for entry in range(start, start + oldest + size - rows[u, _ROOM]):
+        found |= rings[np.uint64(entry)] == v
     return found
 
 
 @inline
 def _step(rows: np.ndarray, vertex: Vertex, state: np.ndarray) -> int:
-    """Return the slot of a random neighbour."""
-    return _neighbour_slot(rows, vertex, below(state, rows[vertex, _SIZE]))
+    """Return the entry of a random neighbour."""
+    return _neighbour_entry(rows, vertex, below(state, rows[vertex, _SIZE]))
 
 
 @inline
-def _pool_slot(pool_starts: np.ndarray, cumulative: np.ndarray, own: int, state: np.ndarray) -> int:
-    """Return the slot of a vertex drawn by degree, from a class drawn under the acceptance table."""
+def _pool_entry(pool_starts: np.ndarray, cumulative: np.ndarray, own: int, state: np.ndarray) -> int:
+    """Return the entry of a vertex drawn by degree, from a class drawn under the acceptance table."""
     other, draw = 0, uniform(state) * cumulative[own, -1]
     while cumulative[own, other] <= draw:
         other += 1
@@ -128,7 +128,7 @@ def _warm(rows: np.ndarray, rings: np.ndarray, vertices: np.ndarray) -> int:
     for vertex in vertices:
         total += rows[vertex, _START] + rows[vertex, _SIZE]
     for vertex in vertices:
-        total += rings[_neighbour_slot(rows, vertex, 0)] + rings[_neighbour_slot(rows, vertex, rows[vertex, _SIZE])]
+        total += rings[_neighbour_entry(rows, vertex, 0)] + rings[_neighbour_entry(rows, vertex, rows[vertex, _SIZE])]
     return total
 
 
@@ -154,7 +154,7 @@ def _replace(
         read += _warm(rows, rings, ends[2 * first : 2 * (first + _BATCH)])
         for edge in range(first, min(first + _BATCH, len(edges))):
             _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
-    walks, slots, targets = np.empty(batch, np.bool_), np.empty(batch, np.int64), np.empty(batch, np.int32)
+    walks, entries, targets = np.empty(batch, np.bool_), np.empty(batch, np.int64), np.empty(batch, np.int32)
     for first in range(0, len(edges), batch):
         count = min(batch, len(edges) - first)
         # Each loop takes one step of the first attempt, for the whole batch.
@@ -163,15 +163,15 @@ def _replace(
             source = sources[first + i]
             walks[i] = uniform(state) < rho and rows[source, _SIZE] > 0
             own = classes[source] if labelled else 0
-            slots[i] = _step(rows, source, state) if walks[i] else _pool_slot(pool_starts, cumulative, own, state)
+            entries[i] = _step(rows, source, state) if walks[i] else _pool_entry(pool_starts, cumulative, own, state)
         for i in range(count):
-            targets[i] = rings[slots[i]] if walks[i] else pool[slots[i]]
+            targets[i] = rings[entries[i]] if walks[i] else pool[entries[i]]
         for i in range(count):
             read += rows[targets[i], _SIZE]
         for i in range(count):
-            slots[i] = _step(rows, targets[i], state) if walks[i] else 0
+            entries[i] = _step(rows, targets[i], state) if walks[i] else 0
         for i in range(count):
-            targets[i] = rings[slots[i]] if walks[i] else targets[i]
+            targets[i] = rings[entries[i]] if walks[i] else targets[i]
         read += _warm(rows, rings, targets[:count])
         for vertex in ends[2 * first : 2 * (first + count)]:
             read += rows[vertex, _SIZE]
@@ -190,9 +190,9 @@ def _replace(
                 if walking:
                     target = np.int64(rings[_step(rows, rings[_step(rows, source, state)], state)])
                 else:
-                    target = np.int64(pool[_pool_slot(pool_starts, cumulative, own, state)])
+                    target = np.int64(pool[_pool_entry(pool_starts, cumulative, own, state)])
             for end in (u, v):
-                rows[end, _OLDEST] = _neighbour_slot(rows, end, 1) - rows[end, _START]
+                rows[end, _OLDEST] = _neighbour_entry(rows, end, 1) - rows[end, _START]
                 rows[end, _SIZE] -= 1
             _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
     return read

@@ -15,7 +15,7 @@ START, ROOM, DEGREE, COMMON, ADJACENT = range(5)
 
 
 class Lists:
-    """Vertex v's neighbours are ``pool[rows[v, START]:][:rows[v, DEGREE]]``. ``used[0]`` slots are taken."""
+    """Vertex v's neighbours are ``pool[rows[v, START]:][:rows[v, DEGREE]]``. ``used[0]`` entries are taken."""
 
     def __init__(self, graph: Graph) -> None:
         starts, targets = neighbours(graph)
@@ -32,8 +32,8 @@ class Lists:
     def graph(self) -> Graph:
         """Return the current graph."""
         degrees = self.rows[:, DEGREE]
-        slots = np.repeat(self.rows[:, START] - degrees.cumsum() + degrees, degrees) + np.arange(degrees.sum())
-        arcs = np.column_stack([np.repeat(np.arange(len(degrees), dtype=np.int32), degrees), self.pool[slots]])
+        entries = np.repeat(self.rows[:, START] - degrees.cumsum() + degrees, degrees) + np.arange(degrees.sum())
+        arcs = np.column_stack([np.repeat(np.arange(len(degrees), dtype=np.int32), degrees), self.pool[entries]])
         return Graph(len(degrees), arcs[arcs[:, 0] < arcs[:, 1]])
 
     def counts(self) -> np.ndarray:
@@ -56,8 +56,8 @@ def star_counts(degrees: np.ndarray) -> np.ndarray:
 @inline
 def _spread(rows: np.ndarray, pool: np.ndarray, u: int, sign: int) -> None:
     """Add or remove the marks of u's neighbours, and of its common neighbours with every vertex."""
-    for slot in range(rows[u, START], rows[u, START] + rows[u, DEGREE]):
-        middle = pool[slot]
+    for entry in range(rows[u, START], rows[u, START] + rows[u, DEGREE]):
+        middle = pool[entry]
         rows[middle, ADJACENT] += sign
         for far in pool[rows[middle, START] : rows[middle, START] + rows[middle, DEGREE]]:
             rows[np.uint32(far), COMMON] += sign
@@ -105,16 +105,16 @@ def flip(rows: np.ndarray, pool: np.ndarray, used: np.ndarray, u: int, v: int) -
     """Add the edge if it is absent, else remove it. A full list moves to the end of the pool, with twice the room."""
     for vertex, other in ((u, v), (v, u)):
         start, degree = rows[vertex, START], rows[vertex, DEGREE]
-        slot = 0
-        while slot < degree and pool[start + slot] != other:
-            slot += 1
-        if slot < degree:
-            pool[start + slot] = pool[start + degree - 1]
+        entry = 0
+        while entry < degree and pool[start + entry] != other:
+            entry += 1
+        if entry < degree:
+            pool[start + entry] = pool[start + degree - 1]
             rows[vertex, DEGREE] -= 1
             continue
         if degree == rows[vertex, ROOM]:
-            for slot in range(degree):
-                pool[used[0] + slot] = pool[start + slot]
+            for entry in range(degree):
+                pool[used[0] + entry] = pool[start + entry]
             start = rows[vertex, START] = used[0]
             rows[vertex, ROOM] = 2 * degree + 4
             used[0] += 2 * degree + 4

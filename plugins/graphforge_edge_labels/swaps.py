@@ -46,8 +46,8 @@ def _change(board: Board, vertex: int, column: int, step: int) -> float:
 def _put_edge(board: Board, source: int, target: int, chosen: int, step: int) -> float:
     cost = 0.0
     if chosen >= 0:
-        for slot in range(board.set_starts[chosen], board.set_starts[chosen + 1]):
-            column = board.set_columns[slot]
+        for entry in range(board.set_starts[chosen], board.set_starts[chosen + 1]):
+            column = board.set_columns[entry]
             cost += _change(board, source, column, step) + _change(board, target, board.arriving + column, step)
     return cost
 

@@ -6,7 +6,8 @@ from graphforge import Graph
 from graphforge.toolkit import bare_igraph, edge_keys, kernel, neighbourhood_hashes, neighbours, triangles
 
 _RADIUS = 6
-# A walk may break a few ties differently in the two graphs. Unrelated graphs agree on little but the walk's own tree.
+# A walk may choose differently among a few equal vertices in the two graphs.
+# Unrelated graphs agree on little but the walk's own tree.
 _AGREEING = 0.99
 # igraph's exact test can take cubic time, so it is kept for small graphs that the walk cannot settle.
 _EXACT_NODES = 2000

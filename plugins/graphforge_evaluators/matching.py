@@ -124,7 +124,7 @@ def _vote(ballot: _Ballot, count: int, vertex: int, amount: float) -> int:
 
 @inline
 def _within_reach(side: _Side, vertex: int, number: int) -> tuple[int, int]:
-    """Return the range of slots that holds those neighbours of `vertex` that are nearest to `number`."""
+    """Return the range of entries that holds those neighbours of `vertex` that are nearest to `number`."""
     low, high = side.starts[vertex], side.starts[vertex + 1]
     if high - low <= 2 * _REACH:
         return low, high
@@ -145,8 +145,8 @@ def _gather_votes(u: int, beliefs: _Beliefs, mine: _Side, theirs: _Side, ballot:
     first = max(min(u - _REACH, len(ballot.votes) - 2 * _REACH), 0)
     for y in range(first, min(first + 2 * _REACH, len(ballot.votes))):
         count = _vote(ballot, count, y, token)
-    for slot in range(mine.starts[u], mine.starts[u + 1]):
-        w = mine.others[slot]
+    for entry in range(mine.starts[u], mine.starts[u + 1]):
+        w = mine.others[entry]
         for k in range(min(_VOTERS, beliefs.partners.shape[1])):
             chance = beliefs.chances[w, k]
             if chance >= _FAINTEST_VOTE:

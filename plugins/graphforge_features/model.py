@@ -31,7 +31,7 @@ class FeatureCopula:
     """
 
     label: str = setting("", "the label that vectors should predict; by default the first with several values")
-    neighbours: bool = setting(True, "false ties features only to a vertex's own labels and degree, for what-if sweeps")
+    neighbours: bool = setting(True, "if false, only a vertex's own labels and degree count, for what-if sweeps")
     any_labels: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedFeatureCopula:
@@ -88,7 +88,7 @@ class FittedFeatureCopula:
     vectors
         The model of each vector feature, by name.
     neighbours
-        Whether features are tied to the neighbours'.
+        Whether features follow the neighbours'.
     """
 
     copula: Copula

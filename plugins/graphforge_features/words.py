@@ -171,15 +171,15 @@ def _neighbour(vertex: int, sources: _Sources, state: np.ndarray) -> int:
 
 
 @inline
-def _copied_word(vertex: int, slot: int, entries: _Entries, sources: _Sources, state: np.ndarray) -> int:
-    """Return a word of a neighbour that already has some, and give `slot` its emphasis; or -1 if none is found."""
+def _copied_word(vertex: int, position: int, entries: _Entries, sources: _Sources, state: np.ndarray) -> int:
+    """Return a word of a neighbour that already has some, and give `position` its emphasis; or -1 if none is found."""
     starts, words = entries.starts, entries.words
     for _ in range(3):
         other = _neighbour(vertex, sources, state)
         size = starts[other + 1] - starts[other]
         if other != vertex and size and words[starts[other]] >= 0:
             original = starts[other] + below(state, size)
-            entries.emphasis[slot] = entries.emphasis[original]
+            entries.emphasis[position] = entries.emphasis[original]
             return words[original]
     return -1
 
@@ -207,7 +207,7 @@ def _fill(
     """Give each vertex in turn its distinct words. `quotas` keep each word's total close to its real share."""
     holder, general = np.full(len(quotas), -1), sources.rates[-1]
     for vertex in order:
-        for slot in range(entries.starts[vertex], entries.starts[vertex + 1]):
+        for position in range(entries.starts[vertex], entries.starts[vertex + 1]):
             copying, tries, word = uniform(state) < chances.copied, 0, -1
             while word < 0 or holder[word] == vertex or (quotas[word] <= 0 and tries <= _TRIES_WITHIN_QUOTA):
                 tries += 1
@@ -218,8 +218,8 @@ def _fill(
                 elif tries > _OWN_TRIES:
                     word = _pick(general, state)
                 elif copying and 2 * tries <= _OWN_TRIES:
-                    word = _copied_word(vertex, slot, entries, sources, state)
+                    word = _copied_word(vertex, position, entries, sources, state)
                 else:
                     word = _pick(sources.rates[_source(vertex, sources, chances, state)], state)
-            entries.words[slot], holder[word] = word, vertex
+            entries.words[position], holder[word] = word, vertex
             quotas[word] -= 1

@@ -18,8 +18,8 @@ tile
     One repeat of about the input's size, in a larger sample.
 patch
     Where a new vertex's partners are sought: its block, or its small component.
-slot
-    The place for one edge at a vertex, elsewhere called a stub. It is free until the edge is made.
+stub
+    The place for one edge at a vertex. It is free until the edge is made.
 senior, peer
     A neighbour that comes earlier by falling core number and degree, and one of at least the same core number.
 """

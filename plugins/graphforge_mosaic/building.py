@@ -1,7 +1,7 @@
 """Wiring a district in one pass. Vertices arrive by rank, and each joins as many senior ones as its core number.
 
 For each edge it takes the best of a few candidates, judged by the tables and by the triangles that it needs. A vertex
-has few seniors, and they come first in its slots, so triangles are cheap to count: the cost is O(edges × core number).
+has few seniors, and they come first in its stubs, so triangles are cheap to count: the cost is O(edges × core number).
 """
 
 from typing import Any
@@ -32,34 +32,35 @@ _CORE_WORTH, _OWN_COST, _OTHER_COST = 2.4, 1.65, 0.1
 _CLUSTERING_COST = 30.0
 # Taken from the count of shared neighbours of a vertex that cannot be chosen.
 _OUT = 2**20
+_SPARE_TO_HOLD_BACK, _SPARE_FOR_CLIQUES, _FAR_BEHIND, _EARLY_SHARE, _OWN_POWER = 2.5, 2, 0.5, 2, 0.25
 
 
 @kernel
 def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
-    """Let every vertex arrive. A few slots stay free, for which no partner was found."""
-    vertices, adjacent, _, patches, tickets, order, tables = wiring
+    """Let every vertex arrive. A few stubs stay free, for which no partner was found."""
+    vertices, adjacent, _, patches, destinations, order, tables = wiring
     # For the arriving vertex u: `marks` is u at those it has chosen, and `shared` counts the chosen juniors of each.
     marks, shared = np.full(len(vertices), -1, np.int32), np.zeros(len(vertices), np.int32)
-    # The owners of a patch's free slots lie in `free_slots`, from the patch's first slot up to its free end.
-    free_slots, free_ends = np.empty(len(adjacent), np.int32), patches[:-1].copy()
+    # The owners of a patch's free stubs lie in `free_stubs`, from the patch's first stub up to its free end.
+    free_stubs, free_ends = np.empty(len(adjacent), np.int32), patches[:-1].copy()
     spare = 0.0
     for rank in range(len(order)):
         u = wide(order[rank])
         own, turn = vertices[u], turns[rank]
         most = min(own.quota, own.wanted)
         spare += turn.spare
-        aim = most - 1 if most > 1 and spare > 2.5 * most else most
+        aim = most - 1 if most > 1 and spare > _SPARE_TO_HOLD_BACK * most else most
         marks[u] = u
         favourite, resorts = wide(-1), 0  # The vertex that would close the most triangles; the last resorts used.
         while own.degree < aim:
             # The triangles by which u is behind.
             lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
-            if lack > _BEHIND and most - own.degree <= min(turn.followers, 2 * spare):
+            if lack > _BEHIND and most - own.degree <= min(turn.followers, _SPARE_FOR_CLIQUES * spare):
                 break  # Its followers will join it and its neighbours, which is how a clique begins.
 
             # This search stays here: as a function, it would count references to a dozen arrays for every edge.
             best, best_score, best_closed, seen = wide(-1), -np.inf, 0, 0
-            eager = aim <= _FEW_EDGES and lack > 0.5
+            eager = aim <= _FEW_EDGES and lack > _FAR_BEHIND
             for attempt in range(_ATTEMPTS + _LAST_RESORTS):
                 if seen >= _CANDIDATES and (best_closed or not eager):
                     break
@@ -78,11 +79,11 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
                     v = u - 1 - (back if attempt else 0)
                     if v < 0 or at(vertices, v).patch != own.patch:
                         continue
-                else:  # A free slot in a patch to which this one sends edges; if that keeps failing, one patch further.
-                    patch = any_of_patch(tickets, patches, own.patch, state)
+                else:  # A free stub in a patch to which this one sends edges; if that keeps failing, one patch further.
+                    patch = any_of_patch(destinations, patches, own.patch, state)
                     if attempt > 2 * _ATTEMPTS:
-                        patch = any_of_patch(tickets, patches, patch, state)
-                    v = _any_free(vertices, free_slots, at(patches, patch), free_ends, patch, state)
+                        patch = any_of_patch(destinations, patches, patch, state)
+                    v = _any_free(vertices, free_stubs, at(patches, patch), free_ends, patch, state)
                 if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, vertices[v]):
                     continue
                 other = vertices[v]
@@ -100,32 +101,32 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
         _end_turn(vertices, adjacent, marks, shared, u)
         own.listed = own.wanted - own.degree
         for _ in range(own.listed):
-            free_slots[free_ends[own.patch]] = u
+            free_stubs[free_ends[own.patch]] = u
             free_ends[own.patch] += 1
 
 
 @inline
 def _any_free(
-    vertices: np.ndarray, free_slots: np.ndarray, first: int, ends: np.ndarray, patch: int, state: np.ndarray
+    vertices: np.ndarray, free_stubs: np.ndarray, first: int, ends: np.ndarray, patch: int, state: np.ndarray
 ) -> int:
-    """Return a vertex of a patch in proportion to its free slots, or -1. Slots filled since are struck out as met."""
+    """Return a vertex of a patch in proportion to its free stubs, or -1. Stubs filled since are struck out as met."""
     while at(ends, patch) > first:
         place = first + below(state, at(ends, patch) - first)
-        v = at(free_slots, place)
+        v = at(free_stubs, place)
         own = at(vertices, v)
         if own.listed <= own.wanted - own.degree:
             return v
         own.listed -= 1
         ends[patch] -= 1
-        free_slots[np.uint64(place)] = at(free_slots, at(ends, patch))
+        free_stubs[np.uint64(place)] = at(free_stubs, at(ends, patch))
     return -1
 
 
 @inline
 def _chosen_seniors(other: Any, adjacent: np.ndarray, marks: np.ndarray, u: int) -> int:
     count = 0
-    for slot in range(other.start, other.start + other.seniors):
-        count += marks[np.uint32(at(adjacent, slot))] == u
+    for stub in range(other.start, other.start + other.seniors):
+        count += marks[np.uint32(at(adjacent, stub))] == u
     return count
 
 
@@ -135,7 +136,7 @@ def _table_score(tables: Tables, u: int, v: int) -> float:
     score = 0.0
     for table in range(len(offsets)):
         cell = cells[cell_of(groups, offsets, table, u, v)]
-        score -= (cell.excess + 0.5) * cell.urge
+        score -= (cell.excess + 0.5) * cell.penalty
     return score
 
 
@@ -144,10 +145,10 @@ def _local_score(own: Any, other: Any, closed: int, lack: float, closure: float,
     """Judge an edge that would close `closed` triangles now, by the needs of its two ends."""
     free = other.wanted - other.degree
     # Later arrivals have fewer edges to close triangles with, so early ones must bring more than their share.
-    need = min((other.goal - other.triangles) / free * (3 - 2 / free), aim - 1)
+    need = min((other.goal - other.triangles) / free * (1 + _EARLY_SHARE - _EARLY_SHARE / free), aim - 1)
     offer = closed + closure * (aim - own.degree - 1)
     helps_core = other.peers < other.quota and other.core == own.core
-    own_cost = _OWN_COST / np.sqrt(np.sqrt(1 + own.degree)) + _CLUSTERING_COST / aim
+    own_cost = _OWN_COST / (1 + own.degree) ** _OWN_POWER + _CLUSTERING_COST / aim
     return _CORE_WORTH * helps_core - own_cost * abs(lack - closed) - _OTHER_COST * abs(need - offer) / aim
 
 
@@ -157,8 +158,8 @@ def _choose(own: Any, other: Any, adjacent: np.ndarray, marks: np.ndarray, share
     closed, top = shared[v], np.int64(0)
     marks[v] = u
     shared[v] -= _OUT
-    for slot in range(other.start, other.start + other.seniors):
-        third = np.uint32(at(adjacent, slot))
+    for stub in range(other.start, other.start + other.seniors):
+        third = np.uint32(at(adjacent, stub))
         shared[third] += 1
         closed += marks[third] == u
         # The count in the high half and the vertex in the low one, so that one comparison keeps both.
@@ -171,14 +172,14 @@ def _choose(own: Any, other: Any, adjacent: np.ndarray, marks: np.ndarray, share
 def _end_turn(vertices: np.ndarray, adjacent: np.ndarray, marks: np.ndarray, shared: np.ndarray, u: int) -> None:
     """Credit the triangles of u to the vertices that it chose, and clear `shared` but for those that are full."""
     own = vertices[u]
-    for slot in range(own.start, own.start + own.degree):
-        v = at(adjacent, slot)
+    for stub in range(own.start, own.start + own.degree):
+        v = at(adjacent, stub)
         other = at(vertices, v)
         other.triangles += shared[v] + _OUT
         if other.degree < other.wanted:
             shared[v] += _OUT
-    for slot in range(own.start, own.start + own.degree):
-        other, closed = at(vertices, at(adjacent, slot)), 0
+    for stub in range(own.start, own.start + own.degree):
+        other, closed = at(vertices, at(adjacent, stub)), 0
         for far in range(other.start, other.start + other.seniors):
             third = np.uint32(at(adjacent, far))
             shared[third] -= 1

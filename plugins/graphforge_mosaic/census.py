@@ -161,11 +161,11 @@ def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:
 
 def label_quantities(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Return the quantities whose mean each label value keeps: the degree, its root, and the arcs out and in."""
-    ties = [degree, np.sqrt(degree)]
+    columns = [degree, np.sqrt(degree)]
     if shares.shape[1] > Share.MUTUAL:
         one_way, outward = 1 - shares[:, Share.MUTUAL], shares[:, Share.OUTWARD]
-        ties += [degree * (1 - one_way * (1 - outward)), degree * (1 - one_way * outward)]
-    return np.column_stack(ties).astype(float)
+        columns += [degree * (1 - one_way * (1 - outward)), degree * (1 - one_way * outward)]
+    return np.column_stack(columns).astype(float)
 
 
 def _bridges(plain: Graph, library: Any, parts: Partition, rng: Generator) -> np.ndarray:

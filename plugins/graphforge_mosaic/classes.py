@@ -14,6 +14,7 @@ from graphforge_mosaic.quantiles import moments, spread
 
 _MOST_CLASSES = 1200
 _RIDGE = 0.01
+_LIKENESS = (1, 1.5, 2)
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +51,7 @@ class VertexClasses:
 
         Of vertices that are not `pooled`, only the number is kept.
         """
-        likeness = np.column_stack([np.sqrt(degree), 1.5 * np.sqrt(core), 2 * shares[:, 0]])
+        likeness = np.column_stack([np.sqrt(degree), np.sqrt(core), shares[:, 0]]) * _LIKENESS
         members = sorted(_split(block, likeness, pool), key=lambda rows: block[rows[0]])
         degrees, cores = np.zeros((2, len(members), 3), np.float32)
         agreement, closed = np.zeros((2, len(members)), np.float16)
@@ -101,7 +102,7 @@ def wedges(degree: np.ndarray) -> np.ndarray:
 def _split(block: np.ndarray, likeness: np.ndarray, pool: int) -> list[np.ndarray]:
     """Grow a regression tree in each block, always making the cut that removes the most variance."""
     queue: list[tuple[float, int, np.ndarray, int]] = []
-    tickets = count()
+    serials = count()
 
     def consider(rows: np.ndarray) -> None:
         gain, cut = 0.0, 0
@@ -112,7 +113,7 @@ def _split(block: np.ndarray, likeness: np.ndarray, pool: int) -> list[np.ndarra
             gains = (sums[sizes - 1] ** 2).sum(axis=1) * (1 / sizes + 1 / (len(rows) - sizes))
             if gains.max() > gain + 1e-9:
                 gain, cut, rows = gains.max(), sizes[gains.argmax()], ordered
-        heapq.heappush(queue, (-gain, next(tickets), rows, cut))
+        heapq.heappush(queue, (-gain, next(serials), rows, cut))
 
     for rows in np.split(np.argsort(block, kind="stable"), np.cumsum(np.bincount(block))[:-1]):
         consider(rows)

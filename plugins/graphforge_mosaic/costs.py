@@ -8,18 +8,18 @@ from graphforge.toolkit import inline
 from graphforge_mosaic.wiring import FRAGILE_CORE, Tables, any_neighbour, at, cell_of, wide
 
 # The factor on a miss that may move a whole shell: a senior too many, or a peer too few in a fragile core.
-_GRAVE = 8
+_SHELL_PENALTY = 8
 
 
 @inline
 def _core_faults(own: Any, peers: int, seniors: int, free: int) -> int:
     """Count the neighbours by which a vertex would miss its core. One with no senior may be cut off from the rest.
 
-    A free slot may yet be filled with a peer, and counts as one unless the core is fragile.
+    A free stub may yet be filled with a peer, and counts as one unless the core is fragile.
     """
-    too_many = _GRAVE * max(seniors - own.quota, 0)
+    too_many = _SHELL_PENALTY * max(seniors - own.quota, 0)
     if own.quota >= FRAGILE_CORE:
-        return too_many + _GRAVE * max(own.quota - peers, 0)
+        return too_many + _SHELL_PENALTY * max(own.quota - peers, 0)
     return too_many + max(own.quota - peers - free, 0) + int(seniors + free == 0)
 
 

@@ -18,6 +18,7 @@ _HOT, _COLD = 0.5, 0.02
 _SIDE_STIFFNESS, _LABEL_STIFFNESS, _FORBIDDEN = 0.05, 2.0, 1e4
 _FEWEST_SWEEPS, _MOST_SWEEPS = 3, 60
 _EXCESS, _STIFFNESS = 0, 1
+_LABEL_POWER = 0.6
 
 
 class _Counts(NamedTuple):
@@ -47,7 +48,7 @@ def directions(
     n_pairs = max(int(layer.pairs[TIER_TABLE].counts.sum()), 1)
     arcs = [counts.table().ravel() * (len(edges) / n_pairs) for counts in layer.arcs]
     stiffness = [np.where(arcs[0] > 0, _SIDE_STIFFNESS, _FORBIDDEN)]
-    stiffness += [_LABEL_STIFFNESS / (1 + table) ** 0.6 for table in arcs[1:]]
+    stiffness += [_LABEL_STIFFNESS / (1 + table) ** _LABEL_POWER for table in arcs[1:]]
     groups = np.column_stack([targets.side[members] > 0, targets.groups[members, LABEL_TABLES:]]).astype(np.int64)
     rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [counts.size for counts in layer.arcs]
     tie_counts = np.stack([-ties, 1 / np.sqrt(1 + ties)], axis=-1).reshape(-1, 2)

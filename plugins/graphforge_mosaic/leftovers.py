@@ -1,4 +1,4 @@
-"""Filling the slots that building or polishing has left free."""
+"""Filling the stubs that building or polishing has left free."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from graphforge_mosaic.wiring import Wiring, link, may_join, unlink, wide
 
 @kernel
 def pair_leftovers(wiring: Wiring, guarded: int) -> None:
-    """Join the slots that are still free to one another: the nearest in number, and so in the same block, first.
+    """Join the stubs that are still free to one another: the nearest in number, and so in the same block, first.
 
     An edge that might lift a vertex out of a core of `guarded` or more is not made.
     """
@@ -19,8 +19,8 @@ def pair_leftovers(wiring: Wiring, guarded: int) -> None:
     marks, following = np.full(len(vertices), -1, np.int32), np.arange(1, len(short) + 1)
     for place, u in enumerate(short):
         own = vertices[u]
-        for slot in range(own.start, own.start + own.degree):
-            marks[adjacent[slot]] = u
+        for stub in range(own.start, own.start + own.degree):
+            marks[adjacent[stub]] = u
         previous, tries = place, 4 * own.wanted + 200
         while own.degree < own.wanted and following[previous] < len(short) and tries:
             v = short[following[previous]]
@@ -34,7 +34,7 @@ def pair_leftovers(wiring: Wiring, guarded: int) -> None:
 
 @kernel
 def split_edges(wiring: Wiring, guarded: int) -> None:
-    """Let each vertex that still has two free slots, most often a hub, step into the middle of an edge."""
+    """Let each vertex that still has two free stubs, most often a hub, step into the middle of an edge."""
     vertices, adjacent, owner, tables = wiring.vertices, wiring.adjacent, wiring.owner, wiring.tables
     marks = np.full(len(vertices), -1, np.int32)
     for u in range(len(vertices)):
@@ -42,13 +42,13 @@ def split_edges(wiring: Wiring, guarded: int) -> None:
         if own.wanted - own.degree < 2 or own.side:
             continue
         marks[u] = u
-        for slot in range(own.start, own.start + own.degree):
-            marks[adjacent[slot]] = u
-        # The search begins at the vertex's own slots, and so in its own block.
+        for stub in range(own.start, own.start + own.degree):
+            marks[adjacent[stub]] = u
+        # The search begins at the vertex's own stubs, and so in its own block.
         for step in range(min(len(adjacent), 50 * own.wanted)):
-            slot = (own.start + step) % len(adjacent)
-            y, z = wide(owner[slot]), wide(adjacent[slot])
-            if slot >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
+            stub = (own.start + step) % len(adjacent)
+            y, z = wide(owner[stub]), wide(adjacent[stub])
+            if stub >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
                 continue
             if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < guarded:
                 unlink(vertices, adjacent, tables, y, z)

@@ -7,8 +7,8 @@ import numpy as np
 from graphforge.toolkit import inline, kernel
 from graphforge_mosaic.wiring import Tables, at, unlink
 
-# A vertex gets a row of the adjacency matrix if that takes no more than 64 bytes for each of its slots.
-_BITS_PER_SLOT, _MOST_BYTES = 512, 2**28
+# A vertex gets a row of the adjacency matrix if that takes no more than 64 bytes for each of its stubs.
+_BITS_PER_STUB, _MOST_BYTES = 512, 2**28
 
 
 class Search(NamedTuple):
@@ -36,14 +36,14 @@ def common(vertices: np.ndarray, adjacent: np.ndarray, search: Search, stamp: in
         u, v = v, u
     small, large, end = at(vertices, u), at(vertices, v), np.uint64(first)
     if large.row >= 0:
-        for slot in range(small.start, small.start + small.degree):
-            found[end] = third = at(adjacent, slot)
+        for stub in range(small.start, small.start + small.degree):
+            found[end] = third = at(adjacent, stub)
             end += np.uint64(_has_bit(bits, large.row, third))
     else:
-        for slot in range(large.start, large.start + large.degree):
-            marks[np.uint32(at(adjacent, slot))] = stamp
-        for slot in range(small.start, small.start + small.degree):
-            found[end] = third = at(adjacent, slot)
+        for stub in range(large.start, large.start + large.degree):
+            marks[np.uint32(at(adjacent, stub))] = stamp
+        for stub in range(small.start, small.start + small.degree):
+            found[end] = third = at(adjacent, stub)
             end += np.uint64(at(marks, third) == stamp)
     return int(np.int64(end))
 
@@ -54,8 +54,8 @@ def is_joined(own: Any, adjacent: np.ndarray, bits: np.ndarray, v: int) -> bool:
     if own.row >= 0:
         return _has_bit(bits, own.row, v) == 1
     joined = False
-    for slot in range(own.start, own.start + own.degree):
-        joined |= at(adjacent, slot) == v
+    for stub in range(own.start, own.start + own.degree):
+        joined |= at(adjacent, stub) == v
     return joined
 
 
@@ -87,13 +87,13 @@ def bit_rows(vertices: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
     for v in range(len(vertices)):
         own = vertices[v]
         own.row = -1
-        if own.wanted * _BITS_PER_SLOT >= len(vertices) and used < _MOST_BYTES:
+        if own.wanted * _BITS_PER_STUB >= len(vertices) and used < _MOST_BYTES:
             own.row, used = used, used + width
     bits = np.zeros(used, np.uint8)
     for v in range(len(vertices)):
         own = vertices[v]
         if own.row < 0:
             continue
-        for slot in range(own.start, own.start + own.degree):
-            bits[own.row + (adjacent[slot] >> 3)] |= 1 << (adjacent[slot] & 7)
+        for stub in range(own.start, own.start + own.degree):
+            bits[own.row + (adjacent[stub] >> 3)] |= 1 << (adjacent[stub] & 7)
     return bits

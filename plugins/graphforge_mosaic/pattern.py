@@ -19,7 +19,7 @@ from graphforge_mosaic.polishing import polish
 from graphforge_mosaic.targets import Targets
 from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
 
-# For the tables of blocks, tiers and shells, and then for every label's: a cell's urge and its stiffness.
+# For the tables of blocks, tiers and shells, and then for every label's: a cell's penalty and its stiffness.
 _TABLE_COSTS = ((5.0, 1.5), (12.0, 0.8), (2.0, 1.2), (12.0, 4.5))
 # A cell or a vertex with a larger target may miss it by more.
 _CELL_POWER, _TRIANGLE_POWER = 0.5, 0.55
@@ -29,7 +29,7 @@ _TRIANGLE_COST = 2.5
 # Goals are traded between rounds of polishing, and a round has at least this many steps for each edge.
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
 # In a trade, the weight of a vertex's old goal beside the triangles that it has.
-_LOYALTY = 0.1
+_INERTIA = 0.1
 _POLISHED_GUARD = 4
 
 
@@ -59,7 +59,7 @@ class Pattern:
         Vertices close `closure` times their clustering among their seniors; with 0, no triangles are sought.
         """
         members = np.flatnonzero(degree)
-        # The last key scatters ties, so that no block always arrives first.
+        # The last key scatters equal vertices, so that no block always arrives first.
         members = members[np.lexsort((members * 0.618034 % 1, -targets.degree[members], -targets.core[members]))]
         rank = np.argsort(targets.patch[members], kind="stable")
         members, order = members[rank], np.argsort(rank).astype(np.int32)
@@ -74,10 +74,12 @@ class Pattern:
             vertices["weight"] = _TRIANGLE_COST / (1 + vertices["goal"]) ** _TRIANGLE_POWER
         groups = targets.groups[members]
         ends = [_fitted_ends(pairs.table(), groups[:, index], wanted) for index, pairs in enumerate(layer.pairs)]
-        slots = np.bincount(patch, wanted, len(names)).astype(np.int64)
+        stubs = np.bincount(patch, wanted, len(names)).astype(np.int64)
         owner = np.repeat(np.arange(len(members), dtype=np.int32), wanted)
-        tickets = _tickets(ends[BLOCK_TABLE], names, slots)
-        wiring = Wiring(vertices, owner, owner, np.append(0, slots.cumsum()), tickets, order, _tables(groups, ends))
+        destinations = _destinations(ends[BLOCK_TABLE], names, stubs)
+        wiring = Wiring(
+            vertices, owner, owner, np.append(0, stubs.cumsum()), destinations, order, _tables(groups, ends)
+        )
         return cls(wiring, _turns(wiring, ends[SHELL_TABLE], closure), members, wanted < targets.degree[members])
 
     @property
@@ -96,7 +98,7 @@ class Pattern:
                 if first:
                     _trade_goals(wiring.vertices)
                 polish(wiring, steps, first, last, state)
-        # After polishing few slots are left, so more of them can stay free for the sake of the cores.
+        # After polishing few stubs are left, so more of them can stay free for the sake of the cores.
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
         pair_leftovers(wiring, guarded)
         split_edges(wiring, guarded)
@@ -107,7 +109,7 @@ class Pattern:
 
 def _trade_goals(vertices: np.ndarray) -> None:
     """Among vertices of one degree, give the higher goals to those with more triangles. The distribution stays."""
-    by_merit = np.lexsort((vertices["triangles"] + _LOYALTY * vertices["goal"], vertices["wanted"]))
+    by_merit = np.lexsort((vertices["triangles"] + _INERTIA * vertices["goal"], vertices["wanted"]))
     by_goal = np.lexsort((vertices["goal"], vertices["wanted"]))
     for field in ("goal", "weight"):
         vertices[field][by_merit] = vertices[field][by_goal]
@@ -115,21 +117,21 @@ def _trade_goals(vertices: np.ndarray) -> None:
 
 def _fitted_ends(table: np.ndarray, group: np.ndarray, degree: np.ndarray) -> np.ndarray:
     """Turn a triangle of edge counts into a symmetric table of edge ends, whose rows add up to the groups' degrees."""
-    ends, slots = table + table.T, np.bincount(group, degree, len(table))
+    ends, stubs = table + table.T, np.bincount(group, degree, len(table))
     factors = np.ones(len(table))
     for _ in range(20):
-        factors = np.sqrt(factors * slots / (ends @ factors).clip(min=1e-9))
+        factors = np.sqrt(factors * stubs / (ends @ factors).clip(min=1e-9))
     return ends * np.outer(factors, factors)
 
 
 def _tables(groups: np.ndarray, tables: list[np.ndarray]) -> Tables:
     parts = []
     for index, ends in enumerate(tables):
-        urge, stiffness = _TABLE_COSTS[min(index, len(_TABLE_COSTS) - 1)]
+        penalty, stiffness = _TABLE_COSTS[min(index, len(_TABLE_COSTS) - 1)]
         rows, columns = np.tril_indices(len(ends))
         target = ends[rows, columns] / np.where(rows == columns, 2, 1)
         cells = np.zeros(len(target), CELL)
-        cells["excess"], cells["urge"] = -target, urge / (target + 1)
+        cells["excess"], cells["penalty"] = -target, penalty / (target + 1)
         cells["stiffness"] = stiffness / (target + 1) ** _CELL_POWER
         if index == BLOCK_TABLE:
             cells["stiffness"][target == 0] *= _SHORTCUT
@@ -137,16 +139,16 @@ def _tables(groups: np.ndarray, tables: list[np.ndarray]) -> Tables:
     return Tables(groups, np.cumsum([0, *map(len, parts[:-1])]), np.concatenate(parts))
 
 
-def _tickets(ends: np.ndarray, names: np.ndarray, slots: np.ndarray) -> np.ndarray:
+def _destinations(ends: np.ndarray, names: np.ndarray, stubs: np.ndarray) -> np.ndarray:
     """A block sends its edges where the table says. A small component keeps them to itself."""
-    tickets = np.repeat(np.arange(len(names), dtype=np.int32), slots)
-    blocks, starts = names[names < len(ends)], np.cumsum(slots) - slots
+    destinations = np.repeat(np.arange(len(names), dtype=np.int32), stubs)
+    blocks, starts = names[names < len(ends)], np.cumsum(stubs) - stubs
     for patch, block in enumerate(blocks):
         shares = np.cumsum(ends[block, blocks])
         if shares[-1] > 0:
-            places = (np.arange(slots[patch]) + 0.5) * shares[-1] / slots[patch]
-            tickets[starts[patch] : starts[patch] + slots[patch]] = shares.searchsorted(places)
-    return tickets
+            places = (np.arange(stubs[patch]) + 0.5) * shares[-1] / stubs[patch]
+            destinations[starts[patch] : starts[patch] + stubs[patch]] = shares.searchsorted(places)
+    return destinations
 
 
 def _turns(wiring: Wiring, shell_ends: np.ndarray, closure: float) -> np.ndarray:

@@ -1,7 +1,7 @@
-"""Polishing a district: a few slots are kept free, and each wanders by taking an edge over from another vertex.
+"""Polishing a district: a few stubs are kept free, and each wanders by taking an edge over from another vertex.
 
-A free slot at x takes the edge y-z, which becomes y-x and frees a slot at z. The Metropolis rule judges each such step
-by itself, so far more are accepted than of double swaps, which need two good edges at once. At the end the free slots
+A free stub at x takes the edge y-z, which becomes y-x and frees a stub at z. The Metropolis rule judges each such step
+by itself, so far more are accepted than of double swaps, which need two good edges at once. At the end the free stubs
 are joined to one another. A step costs O(degree).
 """
 
@@ -16,21 +16,22 @@ from graphforge_mosaic.wiring import Wiring, any_neighbour, any_of_patch, at, li
 
 # A cooling of fewer than `_FULL_HEAT` steps for each edge starts cooler, as it could not mend what heat undoes.
 _HOT, _COLD, _FULL_HEAT = 0.6, 0.13, 50
-# At the start this share of the slots is kept free; from `_CLOSING` of the way on, none is.
+# At the start this share of the stubs is kept free; from `_CLOSING` of the way on, none is.
 _FREE_SHARE, _CLOSING = 0.07, 0.9
-# What joining two free slots is worth at the very end.
+# What joining two free stubs is worth at the very end.
 _LAST_REWARD = 10.0
 # The cost of each neighbour by which a vertex misses its core, at the start and at the end.
 _FIRST_CORE_COST, _LAST_CORE_COST = 0.5, 8.0
 # Where every edge is wanted, some must still go: the chance that one does whatever it costs.
 _FORCED_REMOVAL = 0.02
-# The chances that y is a neighbour's neighbour, and that a free slot of its own is used if it has one.
+# The chances that y is a neighbour's neighbour, and that a free stub of its own is used if it has one.
 _WALK, _JOIN = 0.8, 0.02
 # A step that the cheap terms put further than this above the threshold is refused without counting triangles.
-_HOPE = 4.0
+_SCREENING_MARGIN = 4.0
 # Triangles are easier to lose than to win, so while the total is short, a share of what each costs is paid for it.
 _SUBSIDY_GAIN, _MOST_SUBSIDY = 40.0, 1.0
 _STEPS_AT_ONE_TEMPERATURE = 64
+_LAST_FREE_PARTNER, _FREE_PARTNER, _SENIOR_PARTNER, _LAST_JOIN, _STEPS_FOR_A_STUB = 0.3, 0.02, 0.1, 0.5, 30
 
 
 class _Stage(NamedTuple):
@@ -39,9 +40,9 @@ class _Stage(NamedTuple):
     Attributes
     ----------
     kept_free
-        While fewer slots than this are free, a step removes an edge.
+        While fewer stubs than this are free, a step removes an edge.
     reward
-        What joining two free slots is worth.
+        What joining two free stubs is worth.
     core_cost
         The cost of each neighbour by which a vertex misses its core.
     subsidy
@@ -58,22 +59,22 @@ class _Stage(NamedTuple):
 @kernel
 def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray) -> None:
     """Take the steps ``first:last`` of a cooling that has `steps` in all."""
-    vertices, n_slots = wiring.vertices, len(wiring.adjacent)
+    vertices, n_stubs = wiring.vertices, len(wiring.adjacent)
     marks, found = np.full(len(vertices), -1), np.empty(2 * len(vertices), np.int32)
     search = Search(bit_rows(vertices, wiring.adjacent), marks, found)
-    free, n_free = _free_slots(vertices, n_slots)
+    free, n_free = _free_stubs(vertices, n_stubs)
     goal, total = _triangles_in_all(vertices)
     for start in range(first, last, _STEPS_AT_ONE_TEMPERATURE):
-        # Each free slot stands for triangles that will come back when it is filled.
-        shortfall = 1 - 3 * n_free / n_slots - total / max(goal, 1)
-        stage = _stage(start, steps, n_slots, shortfall)
+        # Each free stub stands for triangles that will come back when it is filled.
+        shortfall = 1 - 3 * n_free / n_stubs - total / max(goal, 1)
+        stage = _stage(start, steps, n_stubs, shortfall)
         step, stop = start, min(start + _STEPS_AT_ONE_TEMPERATURE, last)
         # Each kind of step has a loop of its own, since a call for every step would add a third to the time.
         while step < stop:
             if n_free < stage.kept_free:
                 step, n_free, gained = _remove_edges(wiring, search, free, n_free, stage, step, stop, state)
             elif n_free:
-                step, n_free, gained = _move_slots(wiring, search, free, n_free, stage, step, stop, state)
+                step, n_free, gained = _move_stubs(wiring, search, free, n_free, stage, step, stop, state)
             else:
                 exponential(state)  # This step's threshold goes unused, but what a seed gives depends on its draw.
                 return
@@ -81,13 +82,13 @@ def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray)
 
 
 @inline
-def _stage(step: int, steps: int, n_slots: int, shortfall: float) -> _Stage:
+def _stage(step: int, steps: int, n_stubs: int, shortfall: float) -> _Stage:
     """Return the stage at a step, given the share of the triangles that is missing."""
     done = step / steps
-    hottest = _COLD + (_HOT - _COLD) * min(1.0, 2 * steps / n_slots / _FULL_HEAT)
+    hottest = _COLD + (_HOT - _COLD) * min(1.0, 2 * steps / n_stubs / _FULL_HEAT)
     return _Stage(
         temperature=_COLD * (hottest / _COLD) ** (1 - done),
-        kept_free=(4 + _FREE_SHARE * min(n_slots, steps / 30)) * max(0.0, 1 - done / _CLOSING),
+        kept_free=(4 + _FREE_SHARE * min(n_stubs, steps / _STEPS_FOR_A_STUB)) * max(0.0, 1 - done / _CLOSING),
         reward=_LAST_REWARD * (max(0.0, done - _CLOSING) / (1 - _CLOSING)) ** 2,
         core_cost=_FIRST_CORE_COST + (_LAST_CORE_COST - _FIRST_CORE_COST) * done,
         subsidy=max(min(_SUBSIDY_GAIN * shortfall, _MOST_SUBSIDY), -_MOST_SUBSIDY),
@@ -105,16 +106,16 @@ def _remove_edges(
     stop: int,
     state: np.ndarray,
 ) -> tuple[int, int, int]:
-    """Offer to remove random edges until enough slots are free. Return the next step, `n_free` and triangles gained."""
+    """Offer to remove random edges until enough stubs are free. Return the next step, `n_free` and triangles gained."""
     vertices, adjacent, owner, _, _, _, tables = wiring
     total = 0
     for step in range(first, stop):
         if n_free >= stage.kept_free:
             return step, n_free, total
         threshold = stage.temperature * exponential(state)
-        slot = below(state, len(adjacent))
-        y, z = wide(owner[slot]), wide(adjacent[slot])
-        if slot >= vertices[y].start + vertices[y].degree:
+        stub = below(state, len(adjacent))
+        y, z = wide(owner[stub]), wide(adjacent[stub])
+        if stub >= vertices[y].start + vertices[y].degree:
             continue
         lost = common(vertices, adjacent, search, 2 * step, y, z, wide(0))
         cost = edge_cost(vertices, tables, y, z, -1, stage.core_cost) + triangle_cost(vertices[y], -lost)
@@ -128,7 +129,7 @@ def _remove_edges(
 
 
 @kernel
-def _move_slots(
+def _move_stubs(
     wiring: Wiring,
     search: Search,
     free: np.ndarray,
@@ -138,9 +139,9 @@ def _move_slots(
     stop: int,
     state: np.ndarray,
 ) -> tuple[int, int, int]:
-    """Move free slots while there are enough. Return the next step, `n_free` and the triangles gained.
+    """Move free stubs while there are enough. Return the next step, `n_free` and the triangles gained.
 
-    A vertex x with a free slot joins some y, which gives up its neighbour z or (if z is -1) a free slot of its own.
+    A vertex x with a free stub joins some y, which gives up its neighbour z or (if z is -1) a free stub of its own.
     """
     vertices, adjacent, _, _, _, _, tables = wiring
     found, total = search.found, 0
@@ -155,11 +156,13 @@ def _move_slots(
         pivot = at(vertices, y)
         if y == x or not may_join(own, pivot) or is_joined(own, adjacent, search.bits, y):
             continue
-        if pivot.degree < pivot.wanted and (pivot.degree == 0 or uniform(state) < (_JOIN if stage.kept_free else 0.5)):
+        if pivot.degree < pivot.wanted and (
+            pivot.degree == 0 or uniform(state) < (_JOIN if stage.kept_free else _LAST_JOIN)
+        ):
             z, cost = -1, edge_cost(vertices, tables, y, x, 1, stage.core_cost) - stage.reward
         else:
             z, cost = cheaper_of_two(vertices, adjacent, tables, x, y, stage.core_cost, state)
-        if cost > threshold + _HOPE:
+        if cost > threshold + _SCREENING_MARGIN:
             continue
 
         # The triangles won are ``found[:won]``, and those lost ``found[won:end]``.
@@ -187,22 +190,22 @@ def _move_slots(
 
 @inline
 def _propose(wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: bool, state: np.ndarray) -> int:
-    """Return a vertex that one with a free slot might join."""
-    vertices, adjacent, owner, patches, tickets, order, _ = wiring
+    """Return a vertex that one with a free stub might join."""
+    vertices, adjacent, owner, patches, destinations, order, _ = wiring
     kind = uniform(state)
-    if kind > (0.7 if closing else 0.98):
+    if kind > 1 - (_LAST_FREE_PARTNER if closing else _FREE_PARTNER):
         return at(free, below(state, n_free))
     if kind < _WALK and own.degree and own.goal > 0:
         return any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
-    if kind > 0.9 and own.peers < own.quota:
+    if kind > 1 - _SENIOR_PARTNER and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
-    return any_of_patch(owner, patches, any_of_patch(tickets, patches, own.patch, state), state)
+    return any_of_patch(owner, patches, any_of_patch(destinations, patches, own.patch, state), state)
 
 
 @kernel
-def _free_slots(vertices: np.ndarray, n_slots: int) -> tuple[np.ndarray, int]:
-    """Return room for every slot, beginning with the owner of each free one, and their number."""
-    free, count = np.empty(n_slots, np.int32), 0
+def _free_stubs(vertices: np.ndarray, n_stubs: int) -> tuple[np.ndarray, int]:
+    """Return room for every stub, beginning with the owner of each free one, and their number."""
+    free, count = np.empty(n_stubs, np.int32), 0
     for v in range(len(vertices)):
         for _ in range(vertices[v].wanted - vertices[v].degree):
             free[count] = v

@@ -52,11 +52,11 @@ def _cuts(ordered: np.ndarray, pool: int, resolution: int) -> list[int]:
     while (stop := cuts[-1]) > 0:
         size = max(pool, min(count // resolution, (count - stop) // 2))
         start = max(stop - size, 0)
-        first_tie, last_tie = ordered.searchsorted(ordered[start]), ordered.searchsorted(ordered[start], "right")
-        if last_tie >= stop:
-            start = first_tie
-        elif last_tie - first_tie >= size and stop - last_tie >= pool:
-            start = last_tie
+        first_equal, past_equal = ordered.searchsorted(ordered[start]), ordered.searchsorted(ordered[start], "right")
+        if past_equal >= stop:
+            start = first_equal
+        elif past_equal - first_equal >= size and stop - past_equal >= pool:
+            start = past_equal
         cuts.append(int(start) if start >= pool else 0)
     return cuts[::-1]
 

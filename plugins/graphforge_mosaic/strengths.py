@@ -7,7 +7,7 @@ from graphforge.toolkit import kernel
 _BINS = 4096
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 # The most that a round moves the scores of one vertex, in standard deviations.
-_STEP = 0.7
+_STEP, _DECAY = 0.7, 0.7
 
 
 def compacted(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, int]:
@@ -21,13 +21,13 @@ def _renumbered(edges: np.ndarray) -> tuple[np.ndarray, int]:
     ends, size = edges.reshape(-1), 2 ** int(np.log2(edges.size) + 2)
     known, count = np.zeros((size, 2), np.int32), 0
     for index, vertex in enumerate(ends):
-        slot = vertex & (size - 1)
-        while known[slot, 0] and known[slot, 0] != vertex + 1:
-            slot = (slot + (np.int64(np.uint64(vertex) * _GOLDEN >> np.uint64(32)) | 1)) & (size - 1)
-        if not known[slot, 0]:
-            known[slot, 0], known[slot, 1] = vertex + 1, count
+        bucket = vertex & (size - 1)
+        while known[bucket, 0] and known[bucket, 0] != vertex + 1:
+            bucket = (bucket + (np.int64(np.uint64(vertex) * _GOLDEN >> np.uint64(32)) | 1)) & (size - 1)
+        if not known[bucket, 0]:
+            known[bucket, 0], known[bucket, 1] = vertex + 1, count
             count += 1
-        ends[index] = known[slot, 1]
+        ends[index] = known[bucket, 1]
     return edges, count
 
 
@@ -74,7 +74,7 @@ def balance(
             strengths[0, edges[edge, 0]] += weight
             strengths[last, edges[edge, 1]] += weight
         size = np.abs(aims) + np.abs(strengths) + (unit + typical) * (degrees + 1)
-        shifts = deviation * _STEP * (1 - 0.7 * index / rounds) * (aims - strengths) / size
+        shifts = deviation * _STEP * (1 - _DECAY * index / rounds) * (aims - strengths) / size
         for edge in range(len(edges)):
             scores[edge] += shifts[0, edges[edge, 0]] + shifts[last, edges[edge, 1]]
         scores -= scores.mean()

@@ -20,6 +20,7 @@ _POPULOUS = 0.02
 _LEAST_ROOM = 0.9
 # A change in the mean degree smaller than this is rounding, and is not passed on to the core numbers.
 _ROUNDING = 0.03
+_HUB_POWER = 2.0
 
 
 @attrs.frozen(eq=False)
@@ -107,13 +108,13 @@ def _components(census: Census, block: np.ndarray, degree: np.ndarray, rng: Gene
         own = np.flatnonzero(blocks.group[block] == group)
         _, sizes, times = blocks.small_components[blocks.small_components[:, 0] == group].T
         sizes = np.repeat(sizes, apportion(times, int(np.ceil(times.sum() * len(own) / (sizes @ times))), rng))
-        slots = np.repeat(np.arange(len(sizes)), sizes)
-        slots = np.sort(np.resize(slots, len(own))) if len(own) else slots
-        sizes = np.bincount(slots)
-        place = np.arange(len(own)) - (np.cumsum(sizes) - sizes)[slots]
+        homes = np.repeat(np.arange(len(sizes)), sizes)
+        homes = np.sort(np.resize(homes, len(own))) if len(own) else homes
+        sizes = np.bincount(homes)
+        place = np.arange(len(own)) - (np.cumsum(sizes) - sizes)[homes]
         # Those with no edges sort last, to meet the lowest degrees.
-        depth = np.where(sizes[slots] > 1, (place + rng.random(len(own))) / sizes[slots], 2)
-        component[own[np.lexsort((-degree[own], blocks.side[block[own]]))]] = count + slots[np.argsort(depth)]
+        depth = np.where(sizes[homes] > 1, (place + rng.random(len(own))) / sizes[homes], 2)
+        component[own[np.lexsort((-degree[own], blocks.side[block[own]]))]] = count + homes[np.argsort(depth)]
         count += len(sizes)
     return component
 
@@ -139,7 +140,7 @@ def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator
     """Return degrees within `room` that add up to `total`, keeping one edge for each vertex where possible."""
     gap, floor = total - int(degree.sum()), int(total >= len(degree))
     # A small gap is left to the hubs, where it shows least.
-    power = 2.0 if abs(gap) < _ROUNDING * total else 1.0
+    power = _HUB_POWER if abs(gap) < _ROUNDING * total else 1.0
     if gap >= 0:
         return degree + shared_out(gap, degree**power, room - degree, rng)
     return degree - shared_out(-gap, (degree - floor) ** power, degree - floor, rng)

@@ -12,9 +12,9 @@ from graphforge.toolkit import below, inline, kernel
 # one of earlier rank is called senior. `quota` is the core number, less the bridges that count towards it.
 VERTEX = np.dtype(
     [
-        ("start", np.int32),  # its first slot in `adjacent`
-        ("degree", np.int32),  # the slots in use
-        ("wanted", np.int32),  # all of its slots
+        ("start", np.int32),  # its first stub in `adjacent`
+        ("degree", np.int32),  # the stubs in use
+        ("wanted", np.int32),  # all of its stubs
         ("triangles", np.float32),  # those that it has
         ("goal", np.float32),  # those that it should have
         ("weight", np.float32),  # the cost of each that it is off
@@ -26,13 +26,13 @@ VERTEX = np.dtype(
         ("component", np.int32),
         ("side", np.int32),  # two vertices may be joined if their sides add up to 0
         ("patch", np.int32),
-        ("listed", np.int32),  # while building: its entries among the free slots of its patch
+        ("listed", np.int32),  # while building: its entries among the free stubs of its patch
         ("row", np.int32),  # while polishing: where its row of the adjacency matrix begins, or -1
     ]
 )
-# A pair of groups, such as two blocks or two label values. Each edge that it has beyond its target costs `urge` while
-# building; while polishing it costs `stiffness` × `excess`².
-CELL = np.dtype([("excess", np.float32), ("urge", np.float32), ("stiffness", np.float32)])
+# A pair of groups, such as two blocks or two label values. Each edge that it has beyond its target costs `penalty`
+# while building; while polishing it costs `stiffness` × `excess`².
+CELL = np.dtype([("excess", np.float32), ("penalty", np.float32), ("stiffness", np.float32)])
 # From this core number on, one edge too many or too few can move a whole shell.
 FRAGILE_CORE = 10
 # numba compiles a function again for each width of integer, and each literal, that it is given. This makes them one.
@@ -53,11 +53,11 @@ class Wiring(NamedTuple):
     Attributes
     ----------
     adjacent, owner
-        For each slot: the neighbour in it, and the vertex that has it.
+        For each stub: the neighbour in it, and the vertex that has it.
     patches
-        The first slot of each patch, and then the number of slots.
-    tickets
-        For each slot, a patch. Those in a patch's own slots are in proportion to the edges that it should send there.
+        The first stub of each patch, and then the number of stubs.
+    destinations
+        For each stub, a patch. Those in a patch's own stubs are in proportion to the edges that it should send there.
     order
         The vertices by rank.
     """
@@ -66,7 +66,7 @@ class Wiring(NamedTuple):
     adjacent: np.ndarray
     owner: np.ndarray
     patches: np.ndarray
-    tickets: np.ndarray
+    destinations: np.ndarray
     order: np.ndarray
     tables: Tables
 
@@ -118,7 +118,7 @@ def count_edge(vertices: np.ndarray, tables: Tables, u: int, v: int, step: int) 
 
 @inline
 def link(vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, u: int, v: int) -> None:
-    """Join two vertices that have free slots."""
+    """Join two vertices that have free stubs."""
     a, b = at(vertices, u), at(vertices, v)
     adjacent[np.uint64(a.start + a.degree)], adjacent[np.uint64(b.start + b.degree)] = v, u
     count_edge(vertices, tables, u, v, 1)
@@ -149,10 +149,10 @@ def any_neighbour(own: Any, adjacent: np.ndarray, state: np.ndarray) -> int:
 
 
 @inline
-def any_of_patch(by_slot: np.ndarray, patches: np.ndarray, patch: int, state: np.ndarray) -> int:
-    """Return the entry of `by_slot` for a random slot of a patch."""
+def any_of_patch(by_stub: np.ndarray, patches: np.ndarray, patch: int, state: np.ndarray) -> int:
+    """Return the entry of `by_stub` for a random stub of a patch."""
     first = at(patches, patch)
-    return at(by_slot, first + below(state, at(patches, patch + 1) - first))
+    return at(by_stub, first + below(state, at(patches, patch + 1) - first))
 
 
 @kernel
@@ -160,7 +160,7 @@ def edges_of(vertices: np.ndarray, adjacent: np.ndarray) -> np.ndarray:
     """Return each edge once."""
     edges, count = np.empty((len(adjacent) // 2 + 1, 2), np.int32), 0
     for u in range(len(vertices)):
-        for slot in range(vertices[u].start, vertices[u].start + vertices[u].degree):
-            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = u, at(adjacent, slot)
-            count += u < at(adjacent, slot)
+        for stub in range(vertices[u].start, vertices[u].start + vertices[u].degree):
+            edges[np.uint64(count), 0], edges[np.uint64(count), 1] = u, at(adjacent, stub)
+            count += u < at(adjacent, stub)
     return edges[:count]

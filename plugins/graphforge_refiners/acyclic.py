@@ -95,9 +95,9 @@ class FittedAcyclic:
 
 
 class _Lists(NamedTuple):
-    """Vertex v's ties fill the slots ``starts[v]:starts[v + 1]``.
+    """Vertex v's ties fill the entries ``starts[v]:starts[v + 1]``.
 
-    A slot has the vertex at the other end, the tie's cell (its unordered pair of classes), and a sign: 1 if the other
+    An entry has the vertex at the other end, the tie's cell (its unordered pair of classes), and a sign: 1 if the other
     vertex's class is the higher, -1 if it is the lower, and 0 if they are the same.
     """
 
@@ -165,8 +165,8 @@ def _line_up(lists: _Lists, edges_in: np.ndarray, fallback: np.ndarray) -> np.nd
             places[forced], line[tail] = tail, forced
             tail += 1
         while head < tail:
-            for slot in range(lists.starts[line[head]], lists.starts[line[head] + 1]):
-                other = lists.others[slot]
+            for entry in range(lists.starts[line[head]], lists.starts[line[head] + 1]):
+                other = lists.others[entry]
                 waiting[other] -= 1
                 if waiting[other] <= 0 and places[other] < 0:
                     places[other], line[tail] = tail, other
@@ -176,9 +176,9 @@ def _line_up(lists: _Lists, edges_in: np.ndarray, fallback: np.ndarray) -> np.nd
 
 
 @inline
-def _turn(lists: _Lists, errors: _Errors, vertex: int, slot: int, change: int) -> float:
+def _turn(lists: _Lists, errors: _Errors, vertex: int, entry: int, change: int) -> float:
     """Turn one tie, so that `vertex` gains `change` edges out. Return the growth in the cost."""
-    other, cell, shift = lists.others[slot], lists.cells[slot], change * lists.signs[slot]
+    other, cell, shift = lists.others[entry], lists.cells[entry], change * lists.signs[entry]
     growth = errors.vertex_weights[vertex] * (2 * change * errors.of_vertex[vertex] + 1)
     growth += errors.vertex_weights[other] * (1 - 2 * change * errors.of_vertex[other])
     growth += errors.cell_weights[cell] * shift * (2 * errors.of_cell[cell] + shift)

@@ -137,14 +137,14 @@ def _toggle(state: _State, pairs: np.ndarray, pair: int, n_degrees: int) -> floa
     u, v, step = pairs[pair, 0], pairs[pair, 1], -1 if chosen[pair] else 1
     chosen[pair] = step > 0
     cost, common = 0.0, 0
-    for slot in range(starts[u], starts[u + 1]):
-        marks[others[slot]] = chosen[pair_of[slot]]
-    for slot in range(starts[v], starts[v + 1]):
-        if chosen[pair_of[slot]] and marks[others[slot]]:
-            cost += _change(degree, closed, excess, n_degrees, others[slot], 0, step)
+    for entry in range(starts[u], starts[u + 1]):
+        marks[others[entry]] = chosen[pair_of[entry]]
+    for entry in range(starts[v], starts[v + 1]):
+        if chosen[pair_of[entry]] and marks[others[entry]]:
+            cost += _change(degree, closed, excess, n_degrees, others[entry], 0, step)
             common += 1
-    for slot in range(starts[u], starts[u + 1]):
-        marks[others[slot]] = 0
+    for entry in range(starts[u], starts[u + 1]):
+        marks[others[entry]] = 0
     for end in (u, v):
         cost += _change(degree, closed, excess, n_degrees, end, step, step * common)
     before = excess[-1]

@@ -88,19 +88,19 @@ class FittedStrength:
         means = np.zeros((graph.n_nodes, len(self.names)))
         means[order] = _evenly(self.means, len(order))
         mutual, alone = _units(graph)
-        slots, rows = np.concatenate([mutual.ravel(), alone]), self._in_proportion(graph.n_edges, rng)
+        positions, rows = np.concatenate([mutual.ravel(), alone]), self._in_proportion(graph.n_edges, rng)
         # Start with the heaviest rows on the edges whose lighter end is heaviest.
-        pull = means[graph.edges[slots], 0].min(axis=1) * rng.lognormal(0, 0.5, len(slots))
+        pull = means[graph.edges[positions], 0].min(axis=1) * rng.lognormal(0, 0.5, len(positions))
         for part, width in ((slice(mutual.size), 2), (slice(mutual.size, None), 1)):
             units = rows[part].reshape(-1, width, len(self.names))
             units[np.argsort(pull[part][::width])] = units[np.argsort(units[:, :, 0].sum(axis=1))]
-        ordered = Graph(graph.n_nodes, graph.edges[slots], graph.directed)
+        ordered = Graph(graph.n_nodes, graph.edges[positions], graph.directed)
         strengths, targets = _strengths(ordered, rows), means * degrees[:, None]
         floors, state = np.quantile(np.abs(rows), 0.1, axis=0) + 1e-9 * np.abs(rows).mean(axis=0) + 1e-300, stream(rng)
         for _ in range(int(np.clip(_WORK / graph.n_edges, min(self.sweeps, 3), self.sweeps))):
             _sweep(ordered.edges, rows, mutual.size, strengths, targets, floors, state)
         record(error=np.median((np.abs(strengths - targets) / (np.abs(targets) + floors))[order]))
-        return dict(zip(self.names, rows[np.argsort(slots)].T, strict=True))
+        return dict(zip(self.names, rows[np.argsort(positions)].T, strict=True))
 
     def _in_proportion(self, n_edges: int, rng: np.random.Generator) -> np.ndarray:
         """Return rows in the real proportions: mutual pairs' rows first, side by side."""

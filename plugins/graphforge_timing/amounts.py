@@ -1,4 +1,4 @@
-"""The numbers on events, such as amounts: tied to their row's typical value, to their type and to their time."""
+"""The numbers on events, such as amounts: they follow their row's typical value, their type and their time."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Amount:
         For each group of types.
     by_period, by_phase
         The effects of the part of the log, and of the place in the week.
-    ties, noise
+    slopes, noise
         By class of the row's number of events: the slope on the row's score, and the deviation of what is left.
     steady
         The share of the rows with several events whose amount never changes, such as a rent.
@@ -38,7 +38,7 @@ class Amount:
     marginals: list[Marginal]
     by_period: np.ndarray
     by_phase: np.ndarray
-    ties: np.ndarray
+    slopes: np.ndarray = attrs.field(alias="ties")  # Its name in model files.
     noise: np.ndarray
     steady: float
 
@@ -64,10 +64,10 @@ class AmountModel:
             by_phase = _means(phase, scores - by_period[period], n_phases, prior=20)
             scores -= by_period[period] + by_phase[phase]
             varies = np.bincount(row, values != rows.weights[name][row]) > 0
-            ties, noise, residual = _tie_to_rows(scores, row, counts, (varies | ~several)[row])
+            slopes, noise, residual = _regress_on_rows(scores, row, counts, (varies | ~several)[row])
             steady = np.mean(~varies[several]) if several.any() else 0.0
             marginals = [Marginal.of(values[group == each]) for each in range(groups.max() + 1)]
-            columns[name] = Amount(marginals, by_period, by_phase, ties, noise, float(steady))
+            columns[name] = Amount(marginals, by_period, by_phase, slopes, noise, float(steady))
             residuals.append(residual)
         covariance = np.atleast_2d(np.cov(residuals, bias=True)) + 1e-6 * np.eye(len(residuals))
         return cls(columns, np.linalg.cholesky(covariance) / np.sqrt(np.diag(covariance))[:, None])
@@ -94,7 +94,7 @@ class AmountModel:
                 continue
             of_row = _scores(typical[name], groups, row, rng)
             scores = amount.noise.astype(np.float32)[size] * noise
-            scores += amount.ties.astype(np.float32)[size] * of_row[row]
+            scores += amount.slopes.astype(np.float32)[size] * of_row[row]
             scores += amount.by_period[period]
             scores += amount.by_phase[phase]
             steady = ((counts >= _STEADY_FROM) & (rng.random(len(counts)) < amount.steady))[row]
@@ -106,7 +106,7 @@ class AmountModel:
         return drawn
 
 
-def _tie_to_rows(
+def _regress_on_rows(
     scores: np.ndarray, row: np.ndarray, counts: np.ndarray, used: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Regress the `used` events' scores on their rows' medians, by class of count. Return slopes, noise, residuals."""
@@ -115,11 +115,11 @@ def _tie_to_rows(
     typical = (typical - typical.mean()) / max(typical.std(), 1e-9)
     size, n_sizes = bin_of(_COUNTS, counts)[row], len(_COUNTS) - 1
     spread = _means(size[used], typical[used] ** 2, n_sizes)
-    ties = _means(size[used], (scores * typical)[used], n_sizes) / np.maximum(spread, 1e-9)
-    residuals = (scores - ties[size] * typical) * used
+    slopes = _means(size[used], (scores * typical)[used], n_sizes) / np.maximum(spread, 1e-9)
+    residuals = (scores - slopes[size] * typical) * used
     noise = np.sqrt(_means(size[used], residuals[used] ** 2, n_sizes))
-    ties[spread == 0], noise[spread == 0] = np.mean(scores * typical), residuals.std()
-    return ties, noise + 0.01, residuals
+    slopes[spread == 0], noise[spread == 0] = np.mean(scores * typical), residuals.std()
+    return slopes, noise + 0.01, residuals
 
 
 def _moments(grid: Grid, steps: np.ndarray, duration: float) -> tuple[np.ndarray, np.ndarray, int]:
@@ -138,7 +138,7 @@ def _means(classes: np.ndarray, values: np.ndarray, n_classes: int, prior: float
 
 
 def _scores(values: np.ndarray, groups: np.ndarray, among: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Return each value's normal score among those of its group that the indices `among` pick. Ties break at random."""
+    """Return each value's normal score among those of its group that the indices `among` pick. Equals are shuffled."""
     scores = np.zeros(len(values), np.float32)
     for group in range(groups.max() + 1):
         members = groups == group

@@ -30,7 +30,7 @@ class _Signs(NamedTuple):
     audiences: np.ndarray
     outcomes: np.ndarray
     types: np.ndarray
-    slots: np.ndarray
+    periods: np.ndarray
     lifetimes: np.ndarray
     phases: np.ndarray
 
@@ -68,7 +68,7 @@ def calibrated(
             model,
             triggers=triggers.with_audiences(wanted.audiences, seen.audiences, gain),
             chains=model.chains.scaled((wanted.outcomes / seen.outcomes) ** gain, (wanted.types / seen.types) ** gain),
-            pulls=presence.corrected(model.pulls, wanted.slots, seen.slots, gain),
+            pulls=presence.corrected(model.pulls, wanted.periods, seen.periods, gain),
             spans=model.spans.corrected(lengths, wanted.lifetimes, seen.lifetimes, gain),
             calendar=attrs.evolve(
                 model.calendar, rhythm=model.calendar.rhythm * (wanted.phases / seen.phases) ** (gain / 2)

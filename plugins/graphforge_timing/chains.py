@@ -18,6 +18,7 @@ _COUNTS = np.array([0, 3, 4, 6, 10, 20, 50, 150, 500, np.inf])
 # What came before a gap: nothing, a long gap, or a short gap in the lower or the upper half of the short ones.
 _NOTHING, _LONG, _LOWER, _UPPER = range(4)
 _HISTORIES = 4
+_PRIOR, _PRESSING = 2.0, 2
 
 
 class _Events(NamedTuple):
@@ -73,7 +74,7 @@ class ChainModel:
         retyped = np.diff(pairs.kind[lines.row], prepend=0) != 0
         keys = [(key[pair], size) for key, size in _keys(pairs, windows, counts)]
         keys += [(np.roll(history, 1), _HISTORIES), (outcome, 2 * len(edges))]
-        outcomes = smoothed(tally([(key[follows], size) for key, size in keys]), 2.0)
+        outcomes = smoothed(tally([(key[follows], size) for key, size in keys]), _PRIOR)
         # Types change across long gaps by free choice, and across short ones less often.
         has_choice = np.diff(pairs.first)[pair] > 1
         rates = [
@@ -163,7 +164,7 @@ def _run_chains(
                     direction = MUTUAL - direction
                 kept = pairs.kind[row[event - 1]] if history != _LONG and uniform(state) < tables.keeps_type else -1
             # As the events run out, rows that have had none are preferred.
-            pressed = unused > 0 and uniform(state) * (stop - event) < 2 * unused
+            pressed = unused > 0 and uniform(state) * (stop - event) < _PRESSING * unused
             row[event] = _choose_row(pairs, pair, direction, kept, pressed, uses, tables.type_weights, state)
             unused -= uses[row[event]] == 0
             uses[row[event]] += 1

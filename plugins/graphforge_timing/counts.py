@@ -12,6 +12,8 @@ from graphforge_timing.pairs import MUTUAL, Pairs
 from graphforge_timing.row_types import Types
 from graphforge_timing.vertices import Vertices
 
+_PRIOR, _BIN_RATIO = 0.5, 1.25
+
 
 @attrs.frozen(eq=False)
 class CountModel:
@@ -41,8 +43,8 @@ class CountModel:
     ) -> CountModel:
         """Learn from the real pairs' repeats."""
         keys = _strata(pairs, vertices, n_classes)
-        strata, untied = joint(keys), (repeats + rng.random(len(repeats))) / (repeats.max() + 1)
-        scores = ndtri(ranks_within(strata, untied, rng).clip(1e-6, 1 - 1e-6))
+        strata, jittered = joint(keys), (repeats + rng.random(len(repeats))) / (repeats.max() + 1)
+        scores = ndtri(ranks_within(strata, jittered, rng).clip(1e-6, 1 - 1e-6))
         causes = np.column_stack(_causes(pairs, vertices, types))
         for cause in causes.T:
             cause -= (np.bincount(strata, cause) / np.maximum(np.bincount(strata), 1))[strata]
@@ -52,7 +54,7 @@ class CountModel:
             x, y = causes[minor_class == each], scores[minor_class == each]
             slope = np.linalg.solve(x.T @ x + np.eye(3), x.T @ y)
             slopes[each] = [*slope, max(np.std(y - x @ slope), 0.05)]
-        return cls(Histograms.fit(repeats, whole_bins(repeats.max(), 1.25), keys, prior=0.5), slopes)
+        return cls(Histograms.fit(repeats, whole_bins(repeats.max(), _BIN_RATIO), keys, prior=_PRIOR), slopes)
 
     def expected(self, pairs: Pairs, vertices: Vertices) -> float:
         """Return the mean total of these pairs' repeats."""

@@ -73,7 +73,7 @@ class Bursts:
             CountModel.fit(pairs, counts - np.diff(pairs.first), vertices, types, len(classes) - 1, rng),
             ChainModel.fit(pairs, lines, windows, short, types.repeats + 0.1),
             PlacementModel.fit(lines, progress, windows),
-            np.zeros(len(presence.SLOTS)),
+            np.zeros(len(presence.PERIODS)),
             TriggerModel.untriggered(degrees, at_vertices(pairs, np.diff(lines.first_burst), graph.n_nodes), short),
             AmountModel.fit(events, row, rows, types.group[kinds], grid, rng) if events.weights else None,
             len(events) / graph.n_edges,

@@ -8,27 +8,28 @@ from graphforge.toolkit import exponential, inline, kernel, stream, uniform
 from graphforge_timing.pairs import Pairs, Timelines, owners
 from graphforge_timing.windows import Windows
 
-# At each scale, the log is cut into this many slots, and a vertex has a random presence in each.
-SLOTS = np.array([12, 60, 300])
+# At each scale, the log is cut into this many periods, and a vertex has a random presence in each.
+PERIODS = np.array([12, 60, 300])
 _CANDIDATES = 6
+_GAIN, _MOST_EXCESS = 8, (-0.1, 0.15)
 # A weaker pull than the first is not worth its time, and a stronger one than the second changes nothing.
 _WEAKEST, _STRONGEST = 0.5, 12.0
 
 
 def occupied(pairs: Pairs, lines: Timelines, progress: np.ndarray) -> np.ndarray:
-    """Count, at each scale, the slots in which each vertex has a burst."""
+    """Count, at each scale, the periods in which each vertex has a burst."""
     pair = owners(lines.first_burst)
     places = np.sort(np.r_[pairs.minor[pair], pairs.major[pair]] + np.tile(progress.clip(0, 1 - 1e-6), 2))
-    return np.array([1 + np.count_nonzero(np.diff(np.floor(places * slots))) for slots in SLOTS])
+    return np.array([1 + np.count_nonzero(np.diff(np.floor(places * periods))) for periods in PERIODS])
 
 
 def corrected(pulls: np.ndarray, real: np.ndarray, sampled: np.ndarray, gain: float) -> np.ndarray:
-    """Return stronger pulls at the scales at which a sample's vertices occupy too many slots, and weaker at the rest.
+    """Return stronger pulls at the scales at which a sample's vertices occupy too many periods, and weaker at the rest.
 
     Each scale answers only for what the coarser ones leave.
     """
     excess = np.diff(np.log(sampled / real), prepend=0)
-    return np.asarray(np.clip(pulls + 8 * gain * (1 + pulls) * excess.clip(-0.1, 0.15), 0, _STRONGEST))
+    return np.asarray(np.clip(pulls + _GAIN * gain * (1 + pulls) * excess.clip(*_MOST_EXCESS), 0, _STRONGEST))
 
 
 def gathered(
@@ -42,7 +43,7 @@ def gathered(
 ) -> np.ndarray:
     """Return the bursts' progress after moving them, in order on each pair. `key` decides who is present when."""
     for scale in np.flatnonzero(pulls > _WEAKEST).tolist():
-        _gather(pairs, first_burst, windows, progress, SLOTS[scale], pulls[scale], key + scale, stream(rng))
+        _gather(pairs, first_burst, windows, progress, PERIODS[scale], pulls[scale], key + scale, stream(rng))
     offsets = 2.0 * owners(first_burst)
     progress += offsets
     progress.sort()
@@ -51,9 +52,9 @@ def gathered(
 
 @inline
 def _presence(key: int, vertex: int, position: float) -> float:
-    """Return a fixed random number in [0, 1) for a vertex's slot at a position. Each vertex's slots are offset."""
-    slot = np.uint64(np.int64(position + (vertex * 40_503 & 0xFFFF) / 0x10000 + 1))
-    mixed = (np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + slot) * np.uint64(0x9E3779B97F4A7C15)
+    """Return a fixed random number in [0, 1) for a vertex's period at a position. Each vertex's periods are offset."""
+    period = np.uint64(np.int64(position + (vertex * 40_503 & 0xFFFF) / 0x10000 + 1))
+    mixed = (np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + period) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     return float(np.int64(mixed >> np.uint64(11))) * 2.0**-53
 
@@ -64,29 +65,29 @@ def _gather(
     first_burst: np.ndarray,
     windows: Windows,
     progress: np.ndarray,
-    slots: int,
+    periods: int,
     pull: float,
     key: int,
     state: np.ndarray,
 ) -> None:
-    """Let each burst stay, or shift by a slot or two, to wherever `pull` times its ends' presence beats a random cost.
+    """Let each burst stay, or shift by a period or two, to where `pull` times its ends' presence beats a random cost.
 
     A pair's bursts share their candidate shifts and costs, so that those close together stay so.
     """
     shifts, costs = np.zeros(_CANDIDATES), np.zeros(_CANDIDATES)
     for pair in range(len(pairs.minor)):
         first, stop = first_burst[pair] + windows.opens[pair], first_burst[pair + 1] - windows.closes[pair]
-        if first >= stop or windows.length[pair] * slots < 0.5:
+        if first >= stop or windows.length[pair] * periods < 0.5:
             continue
         minor, major = pairs.minor[pair], pairs.major[pair]
         start, end = windows.start[pair], windows.start[pair] + windows.length[pair]
         for each in range(1, _CANDIDATES):
-            shifts[each], costs[each] = (4 * uniform(state) - 2) / slots, 2 * exponential(state)
+            shifts[each], costs[each] = (4 * uniform(state) - 2) / periods, 2 * exponential(state)
         for burst in range(first, stop):
             home, chosen, best = progress[burst], 0, -1.0
             for each in range(_CANDIDATES):
                 at = home + shifts[each]
-                both = _presence(key, minor, at * slots) + _presence(key, major, at * slots)
+                both = _presence(key, minor, at * periods) + _presence(key, major, at * periods)
                 allowed = (each == 0) | ((at >= start) & (at <= end))
                 worth = pull * both - costs[each] - 100.0 * (not allowed)
                 chosen, best = each if worth > best else chosen, max(worth, best)

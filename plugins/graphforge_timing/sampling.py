@@ -47,7 +47,7 @@ class FittedBursts:
     placement
         Where a pair's bursts lie in the time for which both its ends are active.
     pulls
-        How strongly bursts gather where both ends are present, at each scale in `presence.SLOTS`. 0 turns one off.
+        How strongly bursts gather where both ends are present, at each scale in `presence.PERIODS`. 0 turns one off.
     triggers
         How often a burst follows an event on another pair, and how soon.
     amounts

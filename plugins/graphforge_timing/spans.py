@@ -28,6 +28,8 @@ _BLUR = 0.002
 _IN_CORE = 0.5
 # How strongly a long span avoids a crowded part of the log: the power of the crowding.
 _REPEL = 3
+_PRIOR = 0.5
+IDLE = 0.02
 
 
 class Spans(NamedTuple):
@@ -75,9 +77,9 @@ def add_anchors(anchors: Anchors, minor: np.ndarray, major: np.ndarray, state: n
     for pair in range(len(minor)):
         vertex = minor[pair]
         seen = anchors.seen[vertex]
-        slot = seen if seen < _ANCHORS else below(state, seen + 1)
-        if slot < _ANCHORS:
-            anchors.chosen[vertex, slot] = major[pair]
+        anchor = seen if seen < _ANCHORS else below(state, seen + 1)
+        if anchor < _ANCHORS:
+            anchors.chosen[vertex, anchor] = major[pair]
         anchors.seen[vertex] += 1
 
 
@@ -117,7 +119,7 @@ class SpanModel:
         by_both = [(vertices.degree_class, n_classes), by_length]
         return cls(
             levels,
-            Histograms.fit(length, SHARES, _keys(vertices, levels), prior=0.5),
+            Histograms.fit(length, SHARES, _keys(vertices, levels), prior=_PRIOR),
             Histograms.fit(start / np.maximum(1 - length, EXACT), SHARES, [by_length]),
             Histograms.fit((core + EXACT) / (length + EXACT), SHARES, by_both),
             Histograms.fit((core_start - start) / np.maximum(length - core, EXACT), SHARES, by_both),
@@ -213,9 +215,9 @@ def _place(
             first, last = min(int(low * _LOAD_BINS), _LOAD_BINS - 1), min(int(high * _LOAD_BINS), _LOAD_BINS - 1)
             crowding = (load[last + 1] - load[first]) / (last + 1 - first) * _LOAD_BINS / load[-1]
             weight = 1.0 if follows else 1 / crowding**_REPEL
-            for slot in range(n_anchors):
-                if slot != leader:
-                    weight *= 0.02 + activity(spans, anchors.chosen[vertex, slot], low, high) / crowding
+            for anchor in range(n_anchors):
+                if anchor != leader:
+                    weight *= IDLE + activity(spans, anchors.chosen[vertex, anchor], low, high) / crowding
             total += weight
             if uniform(state) * total <= weight:
                 chosen = start

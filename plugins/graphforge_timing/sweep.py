@@ -161,9 +161,9 @@ def _visit(
         else:
             row = vertices[source, _STREAK] * 2 * SIZES**2 + classes[index % _FETCHED]
             for cause in range(CAUSES):
-                end, slot = target if cause & AT_TARGET else source, cause % AT_TARGET
-                possible[cause] = odds[row, cause] * ((low <= vertices[end, slot]) & (vertices[end, slot] <= high))
-                if typed and kinds[end, slot] != group:
+                end, column = target if cause & AT_TARGET else source, cause % AT_TARGET
+                possible[cause] = odds[row, cause] * ((low <= vertices[end, column]) & (vertices[end, column] <= high))
+                if typed and kinds[end, column] != group:
                     possible[cause] *= crossing
             cause = _draw_cause(possible, state)
             if cause < CAUSES:
@@ -180,10 +180,10 @@ def _visit(
         for during in range(1 + (burst["inner"] >= 0)):
             step = start + int(burst["inner"] if during else burst["last"])
             turned = burst["inner_turned"] if during else burst["last_turned"]
-            for end, slot in ((source, during + received * turned), (target, during + received * (not turned))):
-                if typed and step > vertices[end, slot]:
-                    kinds[end, slot] = group
-                vertices[end, slot] = max(vertices[end, slot], step)
+            for end, column in ((source, during + received * turned), (target, during + received * (not turned))):
+                if typed and step > vertices[end, column]:
+                    kinds[end, column] = group
+                vertices[end, column] = max(vertices[end, column], step)
 
 
 @inline

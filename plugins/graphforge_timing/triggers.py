@@ -25,6 +25,8 @@ from graphforge_timing.sweep import (
     lengthened,
 )
 
+_PRIOR, _MOST_FACTOR = 20.0, 2.5
+
 
 @attrs.frozen(eq=False)
 class TriggerModel:
@@ -95,7 +97,7 @@ class TriggerModel:
             self.delays,
             counts,
         )
-        shares = smoothed(counts, 20.0)
+        shares = smoothed(counts, _PRIOR)
         odds = np.asarray(shares[..., :-1] / (shares[..., -1:] + 0.01)).reshape(self.odds.shape)
         return odds, (crossed + 1) / (counts[..., :-1].sum() + 1)
 
@@ -107,7 +109,7 @@ class TriggerModel:
         """
         if not self.odds.any():
             return attrs.evolve(self, odds=np.maximum(real - sampled, 0.1 * real))
-        factor = np.clip((real + 1e-3) / (sampled + 1e-3), 0.4, 2.5) ** gain
+        factor = np.clip((real + 1e-3) / (sampled + 1e-3), 1 / _MOST_FACTOR, _MOST_FACTOR) ** gain
         return attrs.evolve(self, odds=np.minimum(self.odds * factor, 100 * real))
 
     def tables(self) -> Tables:

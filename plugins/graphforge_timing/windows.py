@@ -10,9 +10,10 @@ import numpy as np
 from graphforge.toolkit import exponential, kernel, stream, uniform
 from graphforge_timing.histograms import EXACT, SHARES, Histograms, bin_of, draw_bin, inside
 from graphforge_timing.pairs import Pairs, Timelines, owners
-from graphforge_timing.spans import LENGTHS, Spans, activity
+from graphforge_timing.spans import IDLE, LENGTHS, Spans, activity
 
 _CANDIDATES = 4
+_PRIOR = 2.0
 _BURSTS = np.array([0, 2, 3, 4, 6, 10, 20, 50, 150, np.inf])
 # Bins for a long gap over the mean long gap of its pair.
 _RELATIVE_GAPS = np.r_[0, np.exp(np.arange(-12, 8, 0.4))]
@@ -122,7 +123,7 @@ class PlacementModel:
         keys = [(bin_of(_BURSTS, bursts), len(_BURSTS) - 1), (windows.length_class(), len(LENGTHS) - 1)]
 
         def histograms(values: np.ndarray, edges: np.ndarray, pairs: np.ndarray) -> Histograms:
-            return Histograms.fit(values, edges, [(key[pairs], size) for key, size in keys], prior=2.0)
+            return Histograms.fit(values, edges, [(key[pairs], size) for key, size in keys], prior=_PRIOR)
 
         lasting = np.flatnonzero((bursts > 1) & ~(windows.opens & windows.closes))
         loose = np.flatnonzero(~windows.opens & ~windows.closes)
@@ -170,8 +171,8 @@ def _place_bursts(
             total = 0.0
             for _ in range(_CANDIDATES):
                 at = windows.start[pair] + room * inside(SHARES, draw_bin(starts, classes[pair], state), state)
-                weight = 0.02 + activity(spans, pairs.minor[pair], at, at + life)
-                weight *= 0.02 + activity(spans, pairs.major[pair], at, at + life)
+                weight = IDLE + activity(spans, pairs.minor[pair], at, at + life)
+                weight *= IDLE + activity(spans, pairs.major[pair], at, at + life)
                 total += weight
                 if uniform(state) * total <= weight:
                     start = at

@@ -35,18 +35,18 @@ def without_absent_pairs(cells: Cells, found: Found, options: ReadOptions) -> Fo
         or not (told or _could_be_all_pairs(found))
     ):
         return found
-    ties = _tie_columns(found, options)
-    if not any(_matching(column, _ZERO).any() for column in ties.values()):
+    indicators = _indicators(found, options)
+    if not any(_matching(column, _ZERO).any() for column in indicators.values()):
         return found
-    absent = np.logical_and.reduce([_matching(column, f"{_ZERO}|{_BLANK}") for column in ties.values()])
+    absent = np.logical_and.reduce([_matching(column, f"{_ZERO}|{_BLANK}") for column in indicators.values()])
     if not absent.any():
         return found
-    binary = [name for name, column in ties.items() if all_match(column, f"{_ZERO}|{_BLANK}|{_ONE}")]
+    binary = [name for name, column in indicators.items() if all_match(column, f"{_ZERO}|{_BLANK}|{_ONE}")]
     ids, codes = number_ids([found.source[:0] if found.ids is None else found.ids, found.source, found.target])
     source, target = codes[len(codes) - 2 * len(absent) :].reshape(2, -1).astype(np.int64)
     if not (told or _lists_all_pairs(source, target, bool(found.sides))):
         return found
-    zeros = f"{origin}: lists every pair, and {', '.join(ties)} is 0 or blank in {counted(absent.sum(), 'row')}"
+    zeros = f"{origin}: lists every pair, and {', '.join(indicators)} is 0 or blank in {counted(absent.sum(), 'row')}"
     if not told and (cells.ours or (len(absent) == 3 and not binary)):
         warn(f"{zeros}; each is kept as an edge (give {flag('--layout', 'matrix')} if 0 means no edge)")
         return found
@@ -70,7 +70,7 @@ def _could_be_all_pairs(found: Found) -> bool:
     return len(found.source) >= max(3, (sources - 1) * (targets - 1) / 2)
 
 
-def _tie_columns(found: Found, options: ReadOptions) -> dict[str, Any]:
+def _indicators(found: Found, options: ReadOptions) -> dict[str, Any]:
     """Return the columns that say whether a pair is joined: the weights, or one that is named for just that."""
     wanted = listed(options.weights or [])
     columns = {
