@@ -27,9 +27,12 @@ _RECIPE_HOOKS = {
 HOOKS = _RECIPE_HOOKS | {
     "graphforge_evaluators": "evaluator",
     "graphforge_formats": "format",
+    "graphforge_layouts": "layout",
+    "graphforge_vocabularies": "vocabulary",
     "graphforge_extensions": "",
 }
 RECIPE_KINDS = tuple(_RECIPE_HOOKS.values())
+PURPOSES = ("shards", "steering", "two modes", "baseline", "companion", "tables", "every column")
 
 hookspec = pluggy.HookspecMarker("graphforge")
 hookimpl = pluggy.HookimplMarker("graphforge")
@@ -53,8 +56,17 @@ class Plugin:
     suffixes
         For a format: the file endings that it claims, such as ``(".graphml",)``, or patterns with a ``*``.
     default
-        For an evaluator: False runs it only when named, and True in every comparison. For a preset, or a part that
-        makes columns, that ships with graphforge: it fills the slot when a recipe leaves it empty.
+        For an evaluator: False runs it only when named, and True in every comparison. For a format: False leaves its
+        endings to any other that claims them, and True reads the text files that none claims. For any other kind: True
+        serves when the user names none, unless a part that ranks higher does.
+    good_for
+        What the kernel may suggest or use it for, from the table in docs/plugins/rules.md: ``("shards",)`` makes it a
+        stand-in for a part of its kind that cannot sample in shards.
+    signature
+        For a format: a regular expression that matches the start of each of its files, which are then known under any
+        name. A zip archive is matched as ``zip:``, and a line for the name of each member.
+    any_text
+        For a format: its files are text that may lack a signature.
     requires, install
         Modules that must be installed, and how to get them. Without them the part is listed as unusable.
     kind
@@ -71,6 +83,9 @@ class Plugin:
     requires: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     install: str = attrs.field(default="", kw_only=True)
     kind: str = attrs.field(default="", kw_only=True)
+    good_for: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    signature: str = attrs.field(default="", kw_only=True)
+    any_text: bool = attrs.field(default=False, kw_only=True)
 
 
 @hookspec
@@ -116,6 +131,16 @@ def graphforge_evaluators() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_formats() -> Iterable[Plugin] | None:
     """Announce file formats: see `Format`."""
+
+
+@hookspec
+def graphforge_layouts() -> Iterable[Plugin] | None:
+    """Announce ways in which a table holds a graph: see `Layout`."""
+
+
+@hookspec
+def graphforge_vocabularies() -> Iterable[Plugin] | None:
+    """Announce what the names of columns mean: see `Vocabulary`."""
 
 
 @hookspec

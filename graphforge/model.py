@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from graphforge.errors import InputError
-from graphforge.files.interop import as_graphs
+from graphforge.files.interop.graphs import as_graphs
 from graphforge.graph import Graph
 from graphforge.models import storage
 from graphforge.models.fitting import fit_pipeline, specify_pipeline

@@ -16,11 +16,12 @@ import pluggy
 
 from graphforge import hookspecs
 from graphforge.errors import InputError, PluginError, unknown
-from graphforge.hookspecs import API_VERSION, HOOKS, RECIPE_KINDS, Plugin
+from graphforge.hookspecs import API_VERSION, HOOKS, PURPOSES, RECIPE_KINDS, Plugin
 
 DISTRIBUTION = "graphforge-synth"
 # The distribution of what a script registers.
 SCRIPT = "script"
+_PREFERRED, BUILT_IN, _OTHER = range(3)
 _SWITCHED_OFF = "it is switched off by GRAPHFORGE_DISABLE"
 NAME = r"[A-Za-z][A-Za-z0-9_-]*"
 
@@ -42,6 +43,16 @@ class Entry:
     def qualified(self) -> str:
         """The name that tells this part from another distribution's."""
         return f"{self.distribution}:{self.name}"
+
+    @property
+    def rank(self) -> int:
+        """Who gets a default, a name or an ending that several want, the lowest first.
+
+        Built-ins do unless the user says otherwise, so that installing a package changes no result.
+        """
+        if {self.name, self.qualified, self.distribution} & _listed_in("GRAPHFORGE_PREFER"):
+            return _PREFERRED
+        return BUILT_IN if self.distribution == DISTRIBUTION else _OTHER
 
     def load(self) -> Any:
         """Import and return the part's settings class."""
@@ -65,11 +76,13 @@ class Registry:
     """All known parts. Those that a recipe can name share one namespace; every other kind has its own."""
 
     entries: list[Entry] = attrs.Factory(list)
+    # The part that first gave a fitted state of each class.
+    makers: dict[type, Entry] = attrs.Factory(dict)
 
     def collect(self, entry_point: metadata.EntryPoint) -> None:
         """Add what one entry point announces. A fault in it is kept as an entry, and harms no other."""
         distribution = entry_point.dist.name if entry_point.dist else "unknown"
-        if distribution in _disabled():
+        if distribution in _listed_in("GRAPHFORGE_DISABLE"):
             self.entries.append(Entry("broken", Plugin(entry_point.name, None), distribution, _SWITCHED_OFF))
             return
         try:
@@ -79,16 +92,21 @@ class Registry:
             self.entries.append(Entry("broken", Plugin(entry_point.name, None), distribution, problem))
 
     def of_kind(self, *kinds: str) -> list[Entry]:
-        """Return the usable entries of these kinds."""
-        return [entry for entry in self.entries if entry.kind in kinds and not entry.problem]
+        """Return the usable entries of these kinds, by rank."""
+        usable = [entry for entry in self.entries if entry.kind in kinds and not entry.problem]
+        return sorted(usable, key=lambda entry: entry.rank)
+
+    def good_for(self, purpose: str, kind: str) -> list[Entry]:
+        """Return the usable entries of a kind whose records name one of the `PURPOSES`, by rank."""
+        return [entry for entry in self.of_kind(kind) if purpose in entry.plugin.good_for]
 
     def find(self, name: str, kinds: Sequence[str] = RECIPE_KINDS) -> Entry:
-        """Return the entry for a plain or qualified name. A built-in keeps its plain name against any newcomer."""
+        """Return the entry for a plain or qualified name. Of several, it is the first by rank."""
         named = [e for e in self.entries if e.kind in (*kinds, "broken") and name in (e.name, e.qualified)]
         if not named:
             raise self._not_found(name, kinds)
         named = [entry for entry in named if not entry.problem] or named[:1]
-        named = [entry for entry in named if entry.distribution == DISTRIBUTION] or named
+        named = [entry for entry in named if entry.rank == min(other.rank for other in named)]
         if len(named) > 1:
             raise PluginError(f"{name!r} is ambiguous; write " + " or ".join(entry.qualified for entry in named))
         return named[0]
@@ -105,16 +123,17 @@ class Registry:
         """Say what keeps an entry from being used by its plain name, if anything does."""
         kinds = RECIPE_KINDS if entry.kind in RECIPE_KINDS else (entry.kind,)
         rivals = [other for other in self.of_kind(*kinds) if other.name == entry.name and other is not entry]
-        if entry.problem or not rivals or entry.distribution == DISTRIBUTION:
+        if entry.problem or all(entry.rank < rival.rank for rival in rivals):
             return entry.problem
         return f"{rivals[0].distribution} has this name too; write {entry.qualified}"
 
     def default(self, kind: str) -> Entry:
-        """Return the built-in that fills an empty slot."""
+        """Return the part that serves when the user names none of its kind."""
         for entry in self.of_kind(kind):
-            if entry.plugin.default and entry.distribution == DISTRIBUTION:
+            if entry.plugin.default:
                 return entry
-        raise PluginError(f"the default {kind} is not available; name a {kind} in the recipe")
+        advice = f"name a {kind} in the recipe" if kind in RECIPE_KINDS else "graphforge list shows why"
+        raise PluginError(f"the default {kind} is not available; {advice}")
 
     def entry_for(self, part: Any) -> Entry | None:
         """Return the entry under which a settings object's class is registered, if there is one."""
@@ -147,13 +166,13 @@ def _announced(module: Any, distribution: str) -> Iterator[Entry]:
                 yield Entry(kind or plugin.kind, plugin, distribution, problem_with(plugin))
 
 
-def _disabled() -> list[str]:
-    return os.environ.get("GRAPHFORGE_DISABLE", "").replace(",", " ").split()
+def _listed_in(variable: str) -> set[str]:
+    return set(os.environ.get(variable, "").replace(",", " ").split())
 
 
 def problem_with(plugin: Plugin) -> str:
     """Say why a part cannot be used, if its record shows a reason."""
-    if plugin.name in _disabled():
+    if plugin.name in _listed_in("GRAPHFORGE_DISABLE"):
         return _SWITCHED_OFF
     if plugin.api_version != API_VERSION:
         return f"it was built for API version {plugin.api_version}, and this graphforge has version {API_VERSION}"
@@ -162,6 +181,12 @@ def problem_with(plugin: Plugin) -> str:
         return f"it needs the package {missing[0]}, which is not installed{advice}"
     if isinstance(plugin.target, str) and ":" not in plugin.target:
         return f"its target must be written 'module:Class'; got {plugin.target!r}"
+    if isinstance(plugin.good_for, str) or not set(plugin.good_for) <= set(PURPOSES):
+        return f"its good_for must be a tuple of some of {', '.join(map(repr, PURPOSES))}; got {plugin.good_for!r}"
+    try:
+        re.compile(plugin.signature)
+    except re.error as error:
+        return f"its signature is no regular expression: {error}"
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""

@@ -116,7 +116,7 @@ def _with_layout_of_real(columns: Reading, real: Reading, path: Path) -> Reading
 
 def _our_header(path: Path) -> list[str]:
     """Return a text table's first row if it starts with ``source,target``, and else nothing."""
-    from graphforge.files.unpacking import unpacked
+    from graphforge.files.formats.unpacking import unpacked
 
     if not path.is_file():
         return []

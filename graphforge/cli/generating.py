@@ -158,7 +158,7 @@ def sample(
         mark_as_input(model_file)
     if not shards:
         _check_all_outputs(output, count)
-    elif output.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".graphml"):
+    elif _names_another_format(output):
         warn(f"shards are always Parquet, so {output} will be a folder of Parquet files")
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
     if edges is not None:
@@ -191,13 +191,20 @@ def _scale_for(edges: float, model: "Model", densification: float, duration: flo
     return scale
 
 
+def _names_another_format(folder: Path) -> bool:
+    from graphforge.files.folders import part_name
+    from graphforge.files.formats.dispatch import claimant
+
+    return folder.suffix != ".gfm" and claimant(folder) not in (None, claimant(Path(part_name(0))))
+
+
 def _check_all_outputs(output: Path, count: int, report: Path | None = None) -> None:
     """Refuse now, rather than after a long job, to write where that is impossible or where an input lies."""
-    from graphforge.files.formats import format_for
+    from graphforge.files.formats.dispatch import writer_for
 
     if output.is_dir():
         check_destination(output)
-    companions: Any = getattr(format_for(output, "write"), "companions", lambda path: [])
+    companions: Any = getattr(writer_for(output), "companions", lambda path: [])
     samples = [output.with_name(name) for name in _names(output, count)]
     for path in (file for sample in samples for file in (sample, *companions(sample))):
         check_destination(path)
@@ -235,7 +242,7 @@ def _size(n_nodes: int, n_edges: int, n_rows: int | None, timed: bool) -> str:
 
 def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path) -> str:
     """Write the samples beside `stand_in`, numbered if there are several, and say what they will be."""
-    from graphforge.files.vectors import warn_of_other_vectors
+    from graphforge.files.assembly.vectors import warn_of_other_vectors
 
     names = _names(output, count)
     for graph, name in zip(samples, names, strict=True):

@@ -30,7 +30,7 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Show what a graph or a model holds."""
-    from graphforge.files.formats import EXAMPLES
+    from graphforge.files.reading import EXAMPLES
     from graphforge.graph import FURTHER_COLUMNS
     from graphforge.models.storage import is_model_file
 

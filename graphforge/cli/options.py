@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 Recipe = Annotated[
-    str | None, Option("-m", "--model", metavar="RECIPE", help="The parts to use, such as 'mkpgm(b=3)+agm+bmm'.")
+    str | None, Option("-m", "--model", metavar="RECIPE", help="Parts that list shows, as 'NAME(setting=3)+NAME'.")
 ]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. By default one is drawn and printed.")]
 Scale = Annotated[float | None, Option(metavar="X", help="The number of vertices, as a multiple of the input's.")]

@@ -57,7 +57,7 @@ class Reading:
 
     def read(self, name: str) -> "Graph":
         """Read one input."""
-        from graphforge.files.formats import check_writable
+        from graphforge.files.writing import check_writable
 
         arguments = attrs.asdict(self)
         del arguments["output"]

@@ -94,11 +94,10 @@ class EdgeStream:
     _shards: Callable[[], Iterable[np.ndarray]]
 
     @classmethod
-    def of(cls, graph: Graph) -> EdgeStream:
-        """Present a whole graph as one shard."""
+    def of(cls, graph: Graph, request: Request | None = None) -> EdgeStream:
+        """Present a whole graph as one shard of the sample that `request` asks for."""
         vertices = Graph(graph.n_nodes, graph.edges[:0], graph.directed, graph.label_columns)
-        request = graph.diagnostics.get("request") or Request(graph.n_nodes, graph.n_edges, graph.directed)
-        return cls(vertices, request, lambda: [graph.edges])
+        return cls(vertices, request or Request.of(graph), lambda: [graph.edges])
 
     def __iter__(self) -> Iterator[np.ndarray]:
         return iter(self._shards())

@@ -28,6 +28,8 @@ class Request:
         The size before scaling: the input's, or the one that `DrawsSize.draw_size` gave.
     duration
         For an event log: its length, as a multiple of the input's.
+    shard
+        For a part that is shown one shard of the sample: its number. Otherwise None.
     """
 
     n_nodes: int
@@ -36,6 +38,15 @@ class Request:
     base_nodes: int = attrs.Factory(lambda self: self.n_nodes, takes_self=True)
     base_edges: float = attrs.Factory(lambda self: self.n_edges, takes_self=True)
     duration: float = 1.0
+    shard: int | None = None
+
+    @classmethod
+    def of(cls, graph: Graph) -> Request:
+        """Return the request for a part that was given `graph` and none, as by a wrapper that passes none on.
+
+        That is the sample's own if the graph is on its way through a model, and else one for the graph's size.
+        """
+        return graph.diagnostics.get("request") or cls(graph.n_nodes, graph.n_edges, graph.directed)
 
 
 class FittedProposer(Protocol):
@@ -72,8 +83,8 @@ class FittedRefiner(Protocol):
     def sample(self, graph: Graph, rng: Generator) -> Graph | np.ndarray:
         """Return a simple graph with the same vertices and direction: a `Graph`, networkx's, igraph's, or edges alone.
 
-        `graph` has its labels, at least one edge and no weights yet. ``graph.diagnostics["request"]`` is the sample's
-        `Request`. A label column that is not returned stays as it was.
+        `graph` has its labels, at least one edge and no weights yet. A label column that is not returned stays as it
+        was. Like every ``sample`` that is given a graph, this may take the sample's `Request` as a keyword ``request``.
         """
 
 

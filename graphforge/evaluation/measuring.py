@@ -11,7 +11,7 @@ from graphforge.errors import GraphforgeError, InputError, PluginError, crash_wi
 from graphforge.evaluation.comparison import Comparison
 from graphforge.evaluation.rows import Row, Rows, SetRow
 from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
-from graphforge.files.interop import as_graph, as_graphs
+from graphforge.files.interop.graphs import as_graph, as_graphs
 from graphforge.graph import Graph
 from graphforge.recipes.recipe import Part, named_parts
 from graphforge.registry import DISTRIBUTION, registry
@@ -111,11 +111,9 @@ def chosen_evaluators(evaluators: Sequence[str] | None) -> list[str]:
     asked = _asked(evaluators)
     parts = [part for text in asked if text != "all" for part in named_parts(text, ["evaluator"])]
     named = [part.entry for part in parts]
-    # Built-ins come first, so that their statistics keep their names against any newcomer.
-    entries = sorted(registry().of_kind("evaluator"), key=lambda entry: entry.distribution != DISTRIBUTION)
     others = [
         entry.qualified
-        for entry in entries
+        for entry in registry().of_kind("evaluator")
         if entry not in named
         and ("all" in asked or (entry.plugin.default if asked else entry.plugin.default is not False))
     ]

@@ -10,7 +10,7 @@ from typing import Any
 
 from graphforge.errors import InputError, explain
 from graphforge.evaluation.measuring import chosen_evaluators, compare
-from graphforge.files.interop import as_graphs
+from graphforge.files.interop.graphs import as_graphs
 from graphforge.graph import Graph
 from graphforge.model import fit
 from graphforge.runtime.engine import run_jobs

@@ -1,1 +1,1 @@
-"""Reading and writing: formats, records, the choice of columns, and other libraries' graphs."""
+"""Reading and writing. `reading` and `writing` are the ways in, and each folder has one of their jobs."""

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from graphforge.errors import InputError
-from graphforge.files.options import ReadOptions, listed
-from graphforge.files.records import Records
-from graphforge.files.vectors import read_vectors
+from graphforge.files.assembly.vectors import read_vectors
+from graphforge.files.formats.options import ReadOptions
+from graphforge.files.formats.records import Records
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.tabulating import counted
@@ -115,7 +115,7 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
     ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
     vectors = {name: (str(file), read_vectors(file)) for name, file in _vector_files(folder, manifest).items()}
-    numbers = [name for name in manifest.get("features", ()) if name not in (*vectors, *listed(options.labels or ()))]
+    numbers = [name for name in manifest.get("features", ()) if name not in (*vectors, *(options.labels or ()))]
     defaults = {"edge_labels": manifest.get("edge_labels"), "time": next(iter(manifest.get("times", ())), None)}
     defaults["dates"] = manifest.get("dates")
     if options.nodes:

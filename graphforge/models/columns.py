@@ -17,7 +17,7 @@ from graphforge.models.schema import conform_codes
 
 
 def run_features(state: Any, draft: Draft, rng: Generator) -> Any:
-    return state.sample(draft.shown, rng)
+    return draft.call(state, draft.graph, rng)
 
 
 def accept_features(columns: Any, settings: Any, draft: Draft) -> Graph:
@@ -28,7 +28,7 @@ def run_edge_labels(state: Any, draft: Draft, rng: Generator) -> Any:
     if draft.graph.n_edges == 0:
         none = np.empty(0, np.int32)
         return Rows(none, {name: Label(none, values) for name, values in draft.schema.edge_labels.items()})
-    return state.sample(draft.shown, rng)
+    return draft.call(state, draft.graph, rng)
 
 
 def accept_edge_labels(made: Any, settings: Any, draft: Draft) -> Graph:
@@ -57,7 +57,7 @@ def weights_to_learn(graph: Graph) -> Graph:
 def run_weights(state: Any, draft: Draft, rng: Generator) -> Any:
     if draft.graph.n_edges == 0:
         return dict.fromkeys(draft.schema.weights, ())
-    return sample_weights(state, draft.graph, rng)
+    return sample_weights(state, draft, rng)
 
 
 def accept_weights(columns: Any, settings: Any, draft: Draft) -> Graph:
@@ -74,8 +74,8 @@ def _rows_to_time(graph: Graph) -> Rows:
 def run_timing(state: Any, draft: Draft, rng: Generator) -> Any:
     if draft.graph.n_edges == 0:
         return Events(np.empty(0, np.int32), np.empty(0, np.int64))
-    graph = attrs.evolve(draft.shown, rows=_rows_to_time(draft.graph))
-    return state.sample(graph, draft.structure.request.duration, rng)
+    graph = attrs.evolve(draft.graph, rows=_rows_to_time(draft.graph))
+    return draft.call(state, graph, draft.structure.request.duration, rng)
 
 
 def accept_events(made: Any, settings: Any, draft: Draft) -> Graph:

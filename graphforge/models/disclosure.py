@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from graphforge.files.words import name_means
 from graphforge.graph import Graph
 from graphforge.graph.columns import Label
 from graphforge.runtime.notes import note, warn
 from graphforge.runtime.tabulating import counted
 
-_OF_PEOPLE = re.compile(r"(?i)(.*[ _-])?(manager|supervisor|boss|approver|mentor|surname|reports[ _]to)")
 _ADDRESS = re.compile(r"\w@\w[\w-]*\.\w")
 # Spelling out more names than this would slow the fit.
 _MOST_NAMES = 100_000
@@ -43,7 +43,7 @@ def _words(label: Label) -> dict[str, int]:
 
 def _names_among(column: str, words: list[str], ids: set[str]) -> list[str]:
     """Return the words that are e-mail addresses or vertices' names, or all of them if the column is one of people."""
-    if _OF_PEOPLE.fullmatch(column) and len(words) > 2:
+    if name_means(column, "person") and len(words) > 2:
         return words
     return [word for word in words if _plain(word) in ids or _ADDRESS.search(word)]
 

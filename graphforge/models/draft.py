@@ -1,5 +1,8 @@
 """A sample on its way through the stages."""
 
+import inspect
+from typing import Any
+
 import attrs
 
 from graphforge.graph import Graph
@@ -14,8 +17,12 @@ class Draft:
     schema: Schema
     structure: Structure
     graph: Graph
+    shard: int | None = None
 
-    @property
-    def shown(self) -> Graph:
-        """The graph as a part is given it, with the `Request` among its diagnostics."""
-        return attrs.evolve(self.graph, diagnostics={**self.graph.diagnostics, "request": self.structure.request})
+    def call(self, state: Any, graph: Graph, *arguments: Any) -> Any:
+        """Return ``state.sample(graph, *arguments)``, with the `Request` if the method has a parameter for it."""
+        request = attrs.evolve(self.structure.request, shard=self.shard)
+        if "request" in list(inspect.signature(state.sample).parameters)[1 + len(arguments) :]:
+            return state.sample(graph, *arguments, request=request)
+        # Release 0.2.0 promised parts the request here, and such a part may wrap one that needs it.
+        return state.sample(attrs.evolve(graph, diagnostics={**graph.diagnostics, "request": request}), *arguments)

@@ -10,7 +10,7 @@ from graphforge.errors import InputError, PluginError
 from graphforge.graph import FURTHER_COLUMNS, Graph, disjoint_union
 from graphforge.graph.times import TimeForm
 from graphforge.models.disclosure import report_revealing_values
-from graphforge.models.nesting import frozen, report_contents, report_hidden
+from graphforge.models.nesting import adopted, report_contents, report_hidden
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import Schema, conform_codes
 from graphforge.models.sides import find_sides
@@ -59,7 +59,7 @@ def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:
         raise InputError(f"{part.name} learns its parameters from a graph; give it an input")
     diagnostics: dict[str, Any] = {}
     with running(part.name, diagnostics):
-        state = frozen(part.settings.specify(Sizing(size=size).size, directed), part)
+        state = adopted(part.settings.specify(Sizing(size=size).size, directed), part)
     return Pipeline(str(part), diagnostics, None, Schema(directed), parts, [Member({"proposer": state}, [])])
 
 
@@ -111,5 +111,5 @@ def _fit_member(
                 f"{part.name}.fit returned {type(states[slot]).__name__}, which has no sample method; "
                 f"see graphforge.{stage.contract.__name__}"
             )
-        frozen(states[slot], part)
+        adopted(states[slot], part)
     return Member(states, [(graph.n_nodes, graph.n_edges) for graph in graphs])

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from graphforge.errors import InputError
 from graphforge.graph import Graph, Rows
 from graphforge.graph.columns import value_text, weight_column
+from graphforge.models.draft import Draft
 from graphforge.models.schema import same_columns
 from graphforge.models.structure import checking
 
@@ -41,17 +42,18 @@ def fit_weights(settings: Any, graph: Graph, rng: Generator) -> Any:
     return Layers([names[index] for index in order[:_MOST_LAYERS]], states)
 
 
-def sample_weights(state: Any, graph: Graph, rng: Generator) -> Any:
+def sample_weights(state: Any, draft: Draft, rng: Generator) -> Any:
     """Return a weight model's columns: for each edge, or for each row if the graph has rows."""
+    graph = draft.graph
     if graph.rows is None:
-        return state.sample(graph, rng)
+        return draft.call(state, graph, rng)
     fitted = state if isinstance(state, Layers) else Layers([], [state])
     types, names = _named_types(graph.rows)
     known = {tuple(name): index for index, name in enumerate(fitted.types)}
     layer = np.array([known.get(tuple(name), len(fitted.states) - 1) for name in names])[types]
     places, drawn = [], list[dict[str, np.ndarray]]()
     for index, members, pair, part in _layers(graph, graph.rows, layer):
-        made = fitted.states[index].sample(part, rng)
+        made = draft.call(fitted.states[index], part, rng)
         with checking("the weight model"):
             same_columns("weight", made, drawn[0] if drawn else made)
             columns = {name: weight_column(name, column) for name, column in made.items()}

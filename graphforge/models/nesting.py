@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -11,7 +12,7 @@ from graphforge.contracts import Accepting, AcceptingByFamily, Hierarchical, dec
 from graphforge.errors import PluginError
 from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.recipes.recipe import Part
-from graphforge.registry import DISTRIBUTION, Entry, registry
+from graphforge.registry import Entry, registry
 from graphforge.runtime.notes import note, warn
 
 # By which a correlator steers a proposer, with the method that each asks for.
@@ -40,38 +41,40 @@ def contents(value: Any, seen: set[int] | None = None) -> Iterator[Any]:
         yield from contents(item, seen)
 
 
-def is_built_in(part: Part) -> bool:
-    """Say whether a part ships with graphforge."""
-    return part.entry is not None and part.entry.distribution == DISTRIBUTION
-
-
-def frozen(state: Any, part: Part) -> Any:
-    """Return `state`, with its arrays made read-only if the part is a built-in. Other plugins may write to theirs."""
-    for item in contents(state) if is_built_in(part) else ():
+def adopted(state: Any, part: Part) -> Any:
+    """Note whose state this is, and return it. Its arrays become read-only if the part declares that they may."""
+    if part.entry is not None:
+        registry().makers.setdefault(type(state), part.entry)
+    for item in contents(state) if declares(part.settings, "read_only") else ():
         if isinstance(item, np.ndarray):
             item.flags.writeable = False
     return state
 
 
 def owner_of(cls: type, kinds: tuple[str, ...] = RECIPE_KINDS) -> Entry | None:
-    """Return the registered part that a class of state most likely belongs to, among those of its package."""
+    """Return the registered part that a class of state belongs to: the one of its package with the best claim."""
     candidates = []
     for entry in registry().of_kind(*kinds):
         target = entry.plugin.target
         module = target.partition(":")[0] if isinstance(target, str) else target.__module__
         if module.split(".")[0] == cls.__module__.split(".")[0] != "graphforge":
-            try:
-                candidates.append((_closeness(entry.load(), cls), entry))
-            except PluginError:
-                continue
+            with suppress(PluginError):
+                candidates.append((_claim(entry, cls), entry))
     return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
 
-def _closeness(settings: type, cls: type) -> tuple[bool, bool, bool]:
-    fit = getattr(settings, "fit", None)
-    promised = getattr(fit, "__annotations__", {}).get("return")
-    named = {getattr(promised, "__name__", promised), *getattr(getattr(fit, "__code__", None), "co_names", ())}
-    return settings is cls, any(base.__name__ in named for base in cls.__mro__), settings.__module__ == cls.__module__
+def _claim(entry: Entry, cls: type) -> tuple[bool, ...]:
+    """List the signs that a class is a part's state, the surest first."""
+    settings = entry.load()
+    promised = getattr(getattr(settings, "fit", None), "__annotations__", {}).get("return")
+    return (
+        settings is cls,
+        getattr(promised, "__name__", promised) in [base.__name__ for base in cls.__mro__],
+        cls in getattr(settings, "state_types", ()),
+        registry().makers.get(cls) == entry,
+        cls.__name__.endswith(settings.__name__),  # As FittedRing does for Ring.
+        settings.__module__ == cls.__module__,
+    )
 
 
 def _inner_states(state: Any) -> list[Any]:
@@ -81,7 +84,7 @@ def _inner_states(state: Any) -> list[Any]:
 
 def report_contents(part: Part, state: Any) -> None:
     """Say so if a part, or one inside it, holds more of the input than pooled figures."""
-    owners = [] if is_built_in(part) else [owner_of(type(inner)) for inner in _inner_states(state)]
+    owners = [owner_of(type(inner)) for inner in _inner_states(state)]
     holders = [part.settings, *(owner.load() for owner in owners if owner and owner != part.entry)]
     for held in dict.fromkeys(getattr(holder, "discloses", "") for holder in holders):
         if held and isinstance(held, str):
@@ -91,7 +94,7 @@ def report_contents(part: Part, state: Any) -> None:
 def report_hidden(parts: Mapping[str, Part], states: Mapping[str, Any]) -> None:
     """Warn if the proposer wraps a part, and hides from the correlator what that part can do."""
     wrapper, state, correlator = parts["proposer"], states["proposer"], parts.get("correlator")
-    if correlator is None or is_built_in(wrapper):
+    if correlator is None:
         return
     for inner in _inner_states(state):
         owner = owner_of(type(inner), ("proposer",))
@@ -110,7 +113,7 @@ def report_hidden(parts: Mapping[str, Part], states: Mapping[str, Any]) -> None:
 
 def is_default(part: Part) -> bool:
     """Say whether a part is the one that fills an empty slot of its kind."""
-    return is_built_in(part) and part.entry is not None and declares(part.entry.plugin, "default")
+    return part.entry is not None and bool(part.entry.plugin.default) and part.entry == registry().default(part.kind)
 
 
 def report_lost_labels(proposer: Part, correlator: Part, sign: str) -> None:

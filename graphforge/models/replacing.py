@@ -10,7 +10,7 @@ import numpy as np
 from graphforge.contracts import DrawsSize, declares
 from graphforge.errors import InputError, unknown
 from graphforge.graph.columns import Label
-from graphforge.models.nesting import frozen, owner_of
+from graphforge.models.nesting import adopted, owner_of
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import OwnLabels, Schema
 from graphforge.models.sizing import Sizing
@@ -48,7 +48,7 @@ def replace_parts(model: Pipeline, given: Mapping[str, Any]) -> Pipeline:
     if model.schema.labels and not schema.labels and "correlator" not in given:
         raise InputError(
             f"the labels {list(model.schema.labels)} came from {model.parts['proposer'].name}, and would be lost with "
-            "it; also give a correlator, from a model fitted with one (such as cl+agm), or correlator=None"
+            "it; also give a correlator, from a model fitted with one, or correlator=None"
         )
     members, diagnostics = _members(slots, parts)
     own_labels = {
@@ -104,7 +104,7 @@ def _with(slots: dict[str, _Placed], model: Pipeline, slot: str, value: Any) -> 
     taken = {name: placed for name, placed in _placed(value).items() if slot in (name, kind_of(name))}
     if not taken:
         fills = STAGES[kind].fills
-        advice = f": its {fills} come from its proposer; fit it with a {kind}, such as {STAGES[kind].stand_in}"
+        advice = f": its {fills} come from its proposer; fit it with a {kind} in the recipe"
         raise InputError(f"{value.recipe} has no {slot} part{advice if getattr(value.schema, fills, None) else ''}")
     return others | taken
 
@@ -138,7 +138,7 @@ def _edited(old: _Placed | None, model: Pipeline, kind: str, state: Any) -> _Pla
         raise InputError(f"a {type(state).__name__} is the state of a {owner.kind} part, not of a {kind} part")
     else:
         part = Part(kind, state, None)
-    states, labels = [frozen(copy.deepcopy(state), part)], old.labels if old else OwnLabels(model.schema.labels)
+    states, labels = [adopted(copy.deepcopy(state), part)], old.labels if old else OwnLabels(model.schema.labels)
     origin = old.origin if old else model
     if isinstance(state, DrawsSize) and [len(member.sizes) for member in origin.members] == [1]:
         # The state chooses the size, which may no longer be the input's.

@@ -5,8 +5,9 @@ import numpy as np
 
 from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
+from graphforge.registry import registry
 from graphforge.runtime.notes import warn
-from graphforge.toolkit.compiled import inline, kernel
+from graphforge.toolkit.kernels.compiled import inline, kernel
 
 # Each edge crosses a label, and each independent cycle is even, by a chance of about a half. This many are no accident.
 _EVIDENCE = 10
@@ -33,9 +34,11 @@ def find_sides(graph: Graph) -> str | None:
 def report_sides(sample: Graph, sides: str | None, recipe: str) -> None:
     """Warn if a sample joins a side to itself. `sides` is what `find_sides` said of the input."""
     if sides and (within := _within_sides(sample.edges, sample.label_columns[sides].codes)):
+        better = " or ".join(entry.name for entry in registry().good_for("two modes", "proposer"))
         warn(
             f"the input is two-mode (bipartite): every edge joins the two values of {sides!r}. But {recipe} joins a "
-            f"side to itself, in {within:,} of {sample.n_edges:,} edges; cl+agm and blocks keep the sides apart"
+            f"side to itself, in {within:,} of {sample.n_edges:,} edges"
+            + (f"; {better} would keep the sides apart" if better else "")
         )
     elif sides == "" and _two_colours(sample)[0] < 0:
         warn(

@@ -70,12 +70,6 @@ class Stage:
         For a stage that makes edges: plans a sharded sample. Any other stage is run on each shard in turn.
     on_vertices
         In a sharded sample it is run once, on the vertices, and not on each shard.
-    stand_in
-        A built-in that can shard, to suggest in place of a part that cannot. Without one, that part is left out.
-    stand_in_alone
-        For a stage that another `drives`: a closer one, which makes that stage's columns itself.
-    companion
-        The built-in, if any, with which the conformance suite combines parts of the other kinds.
     """
 
     kind: str
@@ -92,9 +86,6 @@ class Stage:
     can_shard: Callable[[Any, Any], bool]
     lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
     on_vertices: bool = False
-    stand_in: str = ""
-    stand_in_alone: str = ""
-    companion: str = ""
 
 
 def _accept_labelled(graph: Any, settings: Any, draft: Draft) -> Graph:
@@ -115,7 +106,7 @@ def _run_refiner(refiner: Any, draft: Draft, rng: Generator) -> Any:
     graph, request = draft.graph, draft.structure.request
     if graph.n_edges == 0:
         return graph
-    made = refiner.sample(draft.shown, rng)
+    made = draft.call(refiner, graph, rng)
     return from_library(made, request, graph.label_columns, rng)
 
 
@@ -138,9 +129,6 @@ _ROWS = [
         accept=_accept_labelled,
         can_shard=lambda settings, state: isinstance(state, Shardable),
         lay_out=_lay_out_proposer,
-        stand_in="cl",
-        stand_in_alone="mosaic",
-        companion="tcl",
     ),
     Stage(
         kind="correlator",
@@ -153,8 +141,6 @@ _ROWS = [
         accept=_accept_labelled,
         can_shard=lambda settings, state: isinstance(state, ShardableCorrelator),
         lay_out=lambda state, structure, rng: state.plan(structure, rng),
-        stand_in="agm",
-        companion="agm",
     ),
     Stage(
         kind="refiner",
@@ -200,8 +186,6 @@ _ROWS = [
         run=columns.run_weights,
         accept=columns.accept_weights,
         can_shard=lambda settings, state: declares(settings, "edgewise"),
-        stand_in="pooled",
-        companion="bmm(components=2)",
     ),
     Stage(
         kind="timing",

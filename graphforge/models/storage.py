@@ -16,7 +16,7 @@ import numpy as np
 from graphforge.errors import GraphforgeError, InputError, PluginError, explain
 from graphforge.graph import FURTHER_COLUMNS
 from graphforge.graph.times import TimeForm
-from graphforge.models.nesting import frozen, is_built_in
+from graphforge.models.nesting import adopted
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import FeatureKind, OwnLabels, Schema, WeightKind
 from graphforge.models.slots import kind_of
@@ -149,10 +149,8 @@ def _decode_part(
     part = Part(kind, configure(cls, saved["name"], parse(saved["settings"])[0].settings), entry)
     classes = state_classes(cls)
     try:
-        return part, [frozen(decode(state, classes, fetch, migrate), part) for state in saved["states"]]
+        return part, [adopted(decode(state, classes, fetch, migrate), part) for state in saved["states"]]
     except (TypeError, LookupError) as error:
-        if is_built_in(part):
-            raise
         raise InputError(
             f"{path} holds a state that {part.name} does not understand ({explain(error)}). If the part's fields have "
             "changed, it needs a higher state_version and a migrate that returns today's; otherwise the file is damaged"

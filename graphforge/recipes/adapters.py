@@ -10,7 +10,7 @@ import numpy as np
 
 from graphforge.contracts import Request
 from graphforge.errors import InputError, unknown
-from graphforge.files.interop import as_graph
+from graphforge.files.interop.graphs import as_graph
 from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.hookspecs import HOOKS, Plugin
@@ -26,8 +26,8 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
     function
         It is also passed whichever of these it has a parameter for: ``rng`` and ``seed``; for a proposer, ``n`` or
         ``n_nodes``, ``n_edges`` and ``directed``; for an evaluator of two sets, ``real`` and ``synthetic``; otherwise
-        ``graph``; and for timing, ``duration``. A correlator returns a dict of label columns, and any other kind what
-        its contract says.
+        ``graph``; for the kinds after a correlator, ``request``; and for timing, ``duration``. A correlator returns a
+        dict of label columns, and any other kind what its contract says.
     kind
         ``"proposer"``, ``"correlator"``, ``"refiner"``, ``"features"``, ``"edge_labels"``, ``"weights"``, ``"timing"``
         or ``"evaluator"``.
@@ -57,10 +57,10 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
         return graph.with_labels(call(rng, graph=graph))
 
     def on_graph(_: Any, graph: Graph, rng: np.random.Generator) -> Any:
-        return call(rng, graph=graph)
+        return call(rng, graph=graph, request=Request.of(graph))
 
     def in_time(_: Any, graph: Graph, duration: float, rng: np.random.Generator) -> Any:
-        return call(rng, graph=graph, duration=duration)
+        return call(rng, graph=graph, duration=duration, request=Request.of(graph))
 
     def on_sets(_: Any, real: list[Graph], synthetic: list[Graph], rng: np.random.Generator) -> Any:
         return call(rng, real=real, synthetic=synthetic)

@@ -19,8 +19,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from graphforge.errors import GraphforgeError, InputError, PluginError
+from graphforge.files.assembly.vectors import vector_files, write_vectors
 from graphforge.files.folders import INDEX, MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
-from graphforge.files.vectors import vector_files, write_vectors
 from graphforge.graph import Graph
 from graphforge.graph.outward import check_column_names, edge_columns, edge_ends, numeric_columns
 from graphforge.models.pipeline import Pipeline

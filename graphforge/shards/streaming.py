@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from graphforge.contracts import Accepting, AcceptingByFamily, EdgePlan, EdgeStream, Request, Streaming, declares
+from graphforge.contracts import EdgePlan, EdgeStream, Request, Streaming, declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.models.draft import Draft
@@ -22,6 +22,7 @@ from graphforge.models.structure import checked_graph, checking, running
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note
 from graphforge.runtime.parallel import chunk_seed, generator, map_threads, using_threads
+from graphforge.shards.refusing import refusal
 
 SHARD_EDGES = 4_000_000
 _BYTES_PER_VERTEX = 24
@@ -58,7 +59,7 @@ class Shards:
         culprits = [str(parts[slot]) for slot in unable]
         planners = [slot for slot, part in parts.items() if STAGES[part.kind].lay_out]
         if set(unable) & set(planners):
-            raise _refusal(model, unable, culprits)
+            raise refusal(model, unable, culprits)
         per_vertex = _BYTES_PER_VERTEX + model.schema.feature_bytes()
         require_memory(request.n_nodes * per_vertex, f"laying out {request.n_nodes:,} vertices")
         slot = model.slots_to_run()[0]
@@ -70,9 +71,9 @@ class Shards:
             with running(parts["proposer"].name, {}):
                 plans_alone = slot != "proposer" and member.states["proposer"].plan(request, rng) is not None
             culprits.insert(0, "+".join(str(parts[planner]) for planner in planners))
-            raise _refusal(model, [slot if plans_alone else "proposer", *unable], culprits)
+            raise refusal(model, [slot if plans_alone else "proposer", *unable], culprits)
         if unable:
-            raise _refusal(model, unable, culprits)
+            raise refusal(model, unable, culprits)
         labels, plan = layout
         with checking(part.name):
             if model.schema.labels and not labels:
@@ -137,7 +138,7 @@ class Shards:
         """Draw one shard's edges with their columns. It has no features."""
         diagnostics = {**self.vertices.diagnostics, "shard": index}
         graph = attrs.evolve(self.vertices, edges=self.edges(index), diagnostics=diagnostics)
-        draft = attrs.evolve(self.draft, graph=graph)
+        draft = attrs.evolve(self.draft, graph=graph, shard=index)
         for slot in self._slots(on_vertices=False):
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
         if index == 0:
@@ -153,28 +154,3 @@ class Shards:
             total += graph.n_edges
             yield graph
         report_edge_count(total, self.request, self.model.recipe)
-
-
-def _refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputError:
-    """Name the nearest recipe that can shard: this one, with the parts in `slots` replaced or left out."""
-    parts = {slot: STAGES[part.kind].stand_in if slot in slots else str(part) for slot, part in model.parts.items()}
-    keeps_correlator = "correlator" in parts and "correlator" not in slots
-    if "proposer" in slots and not keeps_correlator:
-        parts |= {"proposer": STAGES["proposer"].stand_in_alone, "correlator": ""}
-    elif "correlator" in slots and not _suits_stand_in(model):
-        parts["correlator"] = ""
-    example = "+".join(parts[slot] for kind in STAGES for slot in parts if kind_of(slot) == kind and parts[slot])
-    culprit = " and ".join(dict.fromkeys(culprits))
-    dropped = [model.parts[slot].name for slot in slots if not parts[slot] and kind_of(slot) == "refiner"]
-    loss = f", which gives up what {' and '.join(dict.fromkeys(dropped))} would ensure" if dropped else ""
-    return InputError(
-        f"{model.recipe} cannot sample in shards, as the whole graph is needed by {culprit}; {example} can, "
-        f"so fit again with that recipe{loss}"
-    )
-
-
-def _suits_stand_in(model: Pipeline) -> bool:
-    """Say whether the proposer needs a correlator, and can be steered by the stand-in that has not been tried yet."""
-    steerable = isinstance(model.members[0].states["proposer"], Accepting | AcceptingByFamily)
-    tried = model.parts["correlator"].name == STAGES["correlator"].stand_in
-    return steerable and not tried and not declares(model.parts["proposer"].settings, "models_labels")

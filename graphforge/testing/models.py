@@ -4,6 +4,7 @@ import random
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,9 @@ from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.model import load
 from graphforge.models.stages import STAGES
 from graphforge.recipes.adapters import as_part
+from graphforge.registry import registry
 from graphforge.testing.examples import COLUMNS_FOR
-from graphforge.testing.subject import NotOffered, Subject, content, degenerate_graphs, example_graph, require
+from graphforge.testing.subject import NotOffered, Subject, baseline, content, degenerate_graphs, example_graph, require
 
 
 def simple_output(subject: Subject) -> None:
@@ -84,7 +86,8 @@ def save_and_load(subject: Subject) -> None:
 
 def composes_with_built_ins(subject: Subject) -> None:
     """Rely only on the contract of the other parts, and test for a capability before using it."""
-    others = [stage.companion for kind, stage in STAGES.items() if kind != subject.entry.kind and stage.companion]
+    companions = (registry().good_for("companion", kind)[:1] for kind in STAGES if kind != subject.entry.kind)
+    others = [entry.qualified for entry in chain.from_iterable(companions)]
     for directed in (False, True):
         subject.fit(example_graph(directed), *others).sample(1)
 
@@ -92,7 +95,7 @@ def composes_with_built_ins(subject: Subject) -> None:
 def runs_twice(subject: Subject) -> None:
     """Accept any graph, including one that this part has already changed."""
     for directed in (False, True):
-        subject.fit(example_graph(directed), "er", subject.entry.qualified).sample(1)
+        subject.fit(example_graph(directed), baseline(), subject.entry.qualified).sample(1)
 
 
 def takes_any_graph(subject: Subject) -> None:

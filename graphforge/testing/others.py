@@ -5,7 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from graphforge.evaluation.measuring import compare_sets, measure, sees_both_sides
-from graphforge.files.formats import read, write
+from graphforge.files.reading import read
+from graphforge.files.writing import write
 from graphforge.graph import Graph
 from graphforge.testing.subject import Subject, content, degenerate_graphs, example_graph, require
 

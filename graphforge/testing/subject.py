@@ -10,7 +10,7 @@ from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.graph.features import is_sparse
 from graphforge.model import Model, fit
-from graphforge.registry import Entry
+from graphforge.registry import Entry, registry
 from graphforge.testing.examples import COLUMNS_FOR
 
 
@@ -60,6 +60,13 @@ class Unmet(AssertionError):
     """A check ran to its end, and the plugin fell short."""
 
 
+def baseline() -> str:
+    """Return the plain proposer over which parts of the other kinds are tried."""
+    if not (entries := registry().good_for("baseline", "proposer")):
+        raise NotOffered("no proposer is installed that is good for a baseline")
+    return entries[0].qualified
+
+
 def require(condition: Any, complaint: str) -> None:
     """Fail a check. Unlike ``assert``, this survives ``python -O``."""
     if not condition:
@@ -76,7 +83,7 @@ class Subject:
 
     def fit(self, graph: Any, *others: Any) -> Model:
         """Fit the plugin with `others`, over a plain proposer if it is none itself."""
-        base = [] if self.entry.kind in ("proposer", "preset") or others else ["er"]
+        base = [] if self.entry.kind in ("proposer", "preset") or others else [baseline()]
         graphs = [self.with_columns(one) for one in (graph if isinstance(graph, list) else [graph])]
         return fit(graphs, [self.entry.qualified, *base, *others], seed=0)
 

@@ -1,10 +1,16 @@
 """Public helpers for plugin authors. Importing this loads numba, so keep it out of a plugin's entry module."""
 
 from graphforge.errors import find_column, unknown
-from graphforge.files.cells import Cells
-from graphforge.files.headers import end_columns, id_column, names_a_weight
-from graphforge.files.sparse import matrix_records
-from graphforge.files.unpacking import read_utf8
+from graphforge.files.assembly.numbering import number_ids
+from graphforge.files.formats.cells import Cells
+from graphforge.files.formats.unpacking import read_utf8
+from graphforge.files.formats.vertex_table import SIDE
+from graphforge.files.interop.sparse import matrix_records
+from graphforge.files.values.amounts import plain_amounts
+from graphforge.files.values.glimpses import Glimpse
+from graphforge.files.values.ids import MISSING_WORDS, id_text
+from graphforge.files.values.text import all_match, as_text, is_number, texts
+from graphforge.files.words import end_columns, id_column, name_means, names_a_weight
 from graphforge.graph.columns import is_whole
 from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
 from graphforge.graph.features import is_sparse
@@ -14,27 +20,37 @@ from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.notes import note, progress, record, warn
 from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
-from graphforge.toolkit.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
-from graphforge.toolkit.blocks import BlockModel
-from graphforge.toolkit.classes import Classes, apportion, pair_counts, resample
-from graphforge.toolkit.compiled import inline, kernel
-from graphforge.toolkit.copula import Copula
-from graphforge.toolkit.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
-from graphforge.toolkit.flat import UniformProposal, uniform_plan
-from graphforge.toolkit.marginal import Marginal
-from graphforge.toolkit.measures import PathLengths, local_clustering, neighbourhood_hashes, path_lengths, triangles
-from graphforge.toolkit.network import Network
-from graphforge.toolkit.plans import PIECE_EDGES, LabelledPlan, sample_plan
-from graphforge.toolkit.randomness import below, exponential, seeded_globals, stream, uniform
-from graphforge.toolkit.ranks import Ties, group_numbers, label_groups, membership, rank_scores
-from graphforge.toolkit.wiring import dyad_degrees, orient, wire
+from graphforge.runtime.tabulating import counted
+from graphforge.toolkit.columns.classes import Classes, apportion, pair_counts, resample
+from graphforge.toolkit.columns.copula import Copula
+from graphforge.toolkit.columns.marginal import Marginal
+from graphforge.toolkit.columns.network import Network
+from graphforge.toolkit.columns.ranks import Ties, group_numbers, label_groups, membership, rank_scores
+from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
+from graphforge.toolkit.graphs.measures import (
+    PathLengths,
+    local_clustering,
+    neighbourhood_hashes,
+    path_lengths,
+    triangles,
+)
+from graphforge.toolkit.kernels.compiled import inline, kernel
+from graphforge.toolkit.kernels.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
+from graphforge.toolkit.kernels.randomness import below, exponential, seeded_globals, stream, uniform
+from graphforge.toolkit.sampling.blocks import BlockModel
+from graphforge.toolkit.sampling.flat import UniformProposal, uniform_plan
+from graphforge.toolkit.sampling.plans import PIECE_EDGES, LabelledPlan, sample_plan
+from graphforge.toolkit.sampling.wiring import dyad_degrees, orient, wire
 
 __all__ = [
+    "MISSING_WORDS",
     "PIECE_EDGES",
+    "SIDE",
     "BlockModel",
     "Cells",
     "Classes",
     "Copula",
+    "Glimpse",
     "LabelledPlan",
     "Marginal",
     "Network",
@@ -43,9 +59,12 @@ __all__ = [
     "UniformProposal",
     "add_edges",
     "add_key",
+    "all_match",
     "apportion",
+    "as_text",
     "bare_igraph",
     "below",
+    "counted",
     "dyad_degrees",
     "edge_columns",
     "edge_ends",
@@ -60,7 +79,9 @@ __all__ = [
     "group_numbers",
     "has_key",
     "id_column",
+    "id_text",
     "inline",
+    "is_number",
     "is_sparse",
     "is_whole",
     "kernel",
@@ -72,14 +93,17 @@ __all__ = [
     "mark_as_input",
     "matrix_records",
     "membership",
+    "name_means",
     "names_a_weight",
     "neighbourhood_hashes",
     "neighbours",
     "note",
+    "number_ids",
     "orient",
     "pair_counts",
     "pair_key",
     "path_lengths",
+    "plain_amounts",
     "possible_edges",
     "progress",
     "rank_scores",
@@ -95,6 +119,7 @@ __all__ = [
     "skeleton",
     "stream",
     "stub_lists",
+    "texts",
     "triangles",
     "uniform",
     "uniform_plan",

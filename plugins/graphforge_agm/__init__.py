@@ -12,6 +12,7 @@ def graphforge_correlators() -> list[Plugin]:
             "graphforge_agm.agm:AttributedGraphModel",
             "Favours edges by their ends' labels, to give the real label mixing",
             citation,
+            good_for=("shards", "companion"),
         ),
         Plugin(
             "arrange", "graphforge_agm.arrange:Arrange", "Places labels to mix as the real ones do, and moves no edge"

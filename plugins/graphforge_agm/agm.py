@@ -62,6 +62,7 @@ class AttributedGraphModel:
         None, "the share of edges that join equal labels, if not the real one: for all, or by label", low=0, high=1
     )
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedAttributed:
         mixing = Mixing.of(graph)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -28,6 +28,7 @@ class Arrange:
     """
 
     sweeps: int = setting(SWEEPS, "the most swaps tried for each vertex; large graphs get fewer", low=1)
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedArrange:
         return FittedArrange(Mixing.of(graph), self.sweeps)

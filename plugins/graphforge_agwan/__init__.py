@@ -43,7 +43,15 @@ class AgwanGaussian(Agwan):
 
 @hookimpl
 def graphforge_proposers() -> list[Plugin]:
-    return [Plugin("blocks", "graphforge_agwan.blocks:Blocks", "An edge probability for each label pair", _CITATION)]
+    return [
+        Plugin(
+            "blocks",
+            "graphforge_agwan.blocks:Blocks",
+            "An edge probability for each label pair",
+            _CITATION,
+            good_for=("two modes",),
+        )
+    ]
 
 
 @hookimpl

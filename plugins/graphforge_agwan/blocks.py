@@ -44,6 +44,7 @@ class Blocks:
     rescale: bool = setting(True, "scale the densities to the edges asked for; false keeps them, as the paper does")
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedBlocks:
         classes = Classes.of(graph)

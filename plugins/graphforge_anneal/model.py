@@ -48,6 +48,7 @@ class Anneal:
     discloses: ClassVar[str] = "a row for each real vertex, from which its samples rebuild many of the real edges"
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedAnneal:
         targets = learn(_shuffled(graph, rng), rng)

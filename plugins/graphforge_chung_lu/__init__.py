@@ -11,6 +11,7 @@ def graphforge_proposers() -> list[Plugin]:
             "graphforge_chung_lu.plain:ChungLu",
             "Chung-Lu: keeps the degrees",
             "Chung and Lu, The average distances in random graphs with given expected degrees, 2002",
+            good_for=("steering",),
         ),
         Plugin(
             "tcl",
@@ -18,5 +19,6 @@ def graphforge_proposers() -> list[Plugin]:
             "Transitive Chung-Lu: degrees and clustering",
             "Pfeiffer, La Fond, Moreno and Neville, Fast generation of large scale social networks while "
             "incorporating transitive closures, 2012",
+            good_for=("companion",),
         ),
     ]

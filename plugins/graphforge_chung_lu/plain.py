@@ -30,6 +30,7 @@ class ChungLu:
 
     exact_degrees: bool = setting(False, "give every sample the very degrees, and not only on average")
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedChungLu:
         columns = (graph.degrees("out"), graph.degrees("in")) if graph.directed else (graph.degrees(),)

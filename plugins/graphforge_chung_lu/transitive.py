@@ -47,6 +47,7 @@ class TransitiveChungLu:
         None, "the share of edges that close a triangle, in place of a fitted one", low=0, high=1
     )
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedTransitive:
         plain = skeleton(graph)

@@ -47,6 +47,7 @@ class Counts:
     weights: dict[str, float] | None = setting(None, "each count's weight in the error; 1 by default")
     tolerance: float = setting(1e-4, "stop once the error is this small", low=0)
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedCounts:
         return self.fit_population([graph], rng)

@@ -32,6 +32,7 @@ class MatchCounts:
     tolerance: float = setting(0.005, "stop once the error is this small", low=0)
     distinct_edges: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedMatchCounts:
         return self.fit_population([graph], rng)
@@ -47,8 +48,8 @@ class FittedMatchCounts:
 
     counts: FittedCounts
 
-    def sample(self, graph: Graph, rng: Generator) -> Graph:
-        request = graph.diagnostics.get("request") or Request(graph.n_nodes, graph.n_edges, graph.directed)
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
+        request = request or Request.of(graph)
         if not self.counts.covariance.any():
             # One graph's counts are scaled from its own size, whatever size the proposer started from.
             base_nodes, base_edges = self.counts.draw_size(rng)

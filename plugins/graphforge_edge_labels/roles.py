@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from graphforge import EdgeStream, Graph, Rows
+from graphforge import EdgeStream, Graph, Request, Rows
 from graphforge.toolkit import Copula, Network, record, stream
 from graphforge_edge_labels.dyads import DyadTable, vertex_classes
 from graphforge_edge_labels.sets import Sets
@@ -37,6 +37,7 @@ class Roles:
     """
 
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedRoles:
         sets, chosen = Sets.of(graph)
@@ -75,8 +76,8 @@ class FittedRoles:
     followed: np.ndarray
     roles: Copula
 
-    def sample(self, graph: Graph, rng: Generator) -> Rows:
-        return self.prepare(EdgeStream.of(graph), rng).sample(graph, rng)
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Rows:
+        return self.prepare(EdgeStream.of(graph, request), rng).sample(graph, rng)
 
     def prepare(self, stream: EdgeStream, rng: Generator) -> _Prepared:
         vertices, classes = stream.vertices, vertex_classes(stream.vertices, self.table.groups)

@@ -59,6 +59,7 @@ class TypeSets:
 
     edgewise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedTypeSets:
         sets, _ = Sets.of(graph)

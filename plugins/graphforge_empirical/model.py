@@ -23,6 +23,7 @@ class Empirical:
     edgewise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
     discloses: ClassVar[str] = "real rows of weights, though not which edge had which"
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedEmpirical:
         order = np.lexsort(list(graph.weights.values()))

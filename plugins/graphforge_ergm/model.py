@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import ergmx
@@ -42,6 +42,7 @@ class Ergm:
     estimate: Literal["auto", "MLE", "MPLE", "CD"] = setting(
         "auto", "likelihood, pseudo-likelihood or contrastive divergence; auto is MLE up to 1,000 edges, then MPLE"
     )
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedErgm:
         network, estimate = _bare(graph), self.estimate

@@ -24,6 +24,7 @@ class Marginals:
 
     vertexwise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedMarginals:
         return FittedMarginals({name: _fitted(column) for name, column in graph.features.items()})

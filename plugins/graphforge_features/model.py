@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from graphforge import EdgeStream, Graph, setting
+from graphforge import EdgeStream, Graph, Request, setting
 from graphforge.toolkit import Copula, Network, find_column, group_numbers, label_groups, record, warn
 from graphforge_features.vectors import Vectors
 
@@ -33,6 +33,7 @@ class FeatureCopula:
     label: str = setting("", "the label that vectors should predict; by default the first with several values")
     neighbours: bool = setting(True, "if false, only a vertex's own labels and degree count, for what-if sweeps")
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedFeatureCopula:
         network = _network(EdgeStream.of(graph), self.neighbours, rng)
@@ -101,8 +102,8 @@ class FittedFeatureCopula:
         rest = iter(columns[len(self.numbers) :])
         return {name: [next(rest) for _ in range(column.n_factors)] for name, column in self.vectors.items()}
 
-    def sample(self, graph: Graph, rng: Generator) -> dict[str, Any]:
-        return self.prepare(EdgeStream.of(graph), rng).sample(graph, rng)
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> dict[str, Any]:
+        return self.prepare(EdgeStream.of(graph, request), rng).sample(graph, rng)
 
     def prepare(self, stream: EdgeStream, rng: Generator) -> _OnNetwork:
         return _OnNetwork(self, _network(stream, self.neighbours, rng))

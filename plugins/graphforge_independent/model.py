@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 from numpy.random import Generator
 
@@ -16,6 +18,8 @@ class Independent:
     It keeps the dependence between label columns, but neighbours are no more alike than chance makes them; for that,
     see `agm` and `arrange`. The time is linear in the vertices.
     """
+
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedIndependent:
         classes = Classes.of(graph)

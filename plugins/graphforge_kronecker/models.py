@@ -48,6 +48,7 @@ class Kronecker:
     levels: int | None = setting(None, "with no input graph: the levels K, which give b^K vertices", low=1, high=30)
     keep_reciprocity: bool = setting(True, "false draws the two directions of a pair independently, as the papers do")
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedKronecker:
         return self.fit_population([graph], rng)

@@ -33,6 +33,7 @@ class Mag:
         None, "hidden attributes to fit; by default the labels serve, or else 5", low=1, high=10
     )
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     @property
     def models_labels(self) -> bool:

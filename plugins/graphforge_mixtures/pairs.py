@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
-from graphforge import Graph, setting
+from graphforge import Graph, Request, setting
 from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, stream, uniform, warn
 from graphforge_mixtures.inference import Components, fit_mixture, normalised
 from graphforge_mixtures.scale import Scale
@@ -32,6 +32,7 @@ class Mixture:
     edgewise: ClassVar[bool] = True
     family: ClassVar[Any]
     dirichlet_process: ClassVar[bool] = False
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedMixture:
         scales = {name: Scale.of(column) for name, column in graph.weights.items()}
@@ -98,7 +99,7 @@ class FittedMixture:
     components: Any
     keep_overall: bool
 
-    def sample(self, graph: Graph, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    def sample(self, graph: Graph, rng: np.random.Generator, request: Request | None = None) -> dict[str, np.ndarray]:
         # A whole sample has few enough vertices to look them all up first, into a table that is kind to the cache.
         whole = graph.edges.size > graph.n_nodes
         table = self.classes.assign(graph).astype(np.min_scalar_type(-len(self.classes) - 1)) if whole else None
@@ -108,7 +109,7 @@ class FittedMixture:
             return pair_keys(ends, len(self.classes), graph.directed)
 
         # A shard's label pairs say nothing about the whole sample's.
-        correcting = self.keep_overall and len(self.pairs) > 1 and "shard" not in graph.diagnostics
+        correcting = self.keep_overall and len(self.pairs) > 1 and (request or Request.of(graph)).shard is None
         corrections = self._corrections(keys(rng.choice(graph.edges, _PILOT)), rng) if correcting else {}
         result: dict[str, np.ndarray] = {
             name: np.empty(graph.n_edges, scale.dtype) for name, scale in self.scales.items()

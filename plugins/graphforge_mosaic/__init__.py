@@ -34,6 +34,7 @@ def graphforge_proposers() -> list[Plugin]:
             "mosaic",
             f"{__name__}.model:Mosaic",
             "Keeps most of the structure and the labels, from figures pooled over many vertices",
+            good_for=("shards", "two modes"),
         ),
     ]
 
@@ -45,5 +46,6 @@ def graphforge_weights() -> list[Plugin]:
             "pooled",
             f"{__name__}.weights:Pooled",
             "Weights that keep each vertex's total and suit the labels, from pooled figures",
+            good_for=("shards", "companion"),
         )
     ]

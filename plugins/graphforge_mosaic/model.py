@@ -36,6 +36,7 @@ class Mosaic:
     rare: int = setting(3, "label values on fewer vertices than this are pooled in the table of label mixing", low=2)
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedMosaic:
         if graph.n_nodes < 2 * self.pool:

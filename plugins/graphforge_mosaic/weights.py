@@ -39,6 +39,7 @@ class Pooled:
 
     pool: int = setting(10, "the fewest edges or vertices behind any figure in the model", low=10)
     edgewise: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
         columns = {name: Column.of(graph, weights, self.pool, rng) for name, weights in graph.weights.items()}

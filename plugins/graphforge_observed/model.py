@@ -23,6 +23,7 @@ class Observed:
     discloses: ClassVar[str] = "the real edges, and so does every sample"
     fixed_edges: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedObserved:
         return FittedObserved(graph.n_nodes, graph.edges.copy())

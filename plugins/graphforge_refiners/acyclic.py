@@ -36,6 +36,7 @@ class Acyclic:
     distinct_edges: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
     runs_last: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedAcyclic:
         forest = not graph.directed and not components(graph.edges, graph.n_nodes)[1].any()

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Graph
+from graphforge import Graph, Request
 from graphforge.toolkit import apportion, record, skeleton, warn
 from graphforge_refiners.carving import FREE, KEPT, carve
 from graphforge_refiners.joining import join
@@ -37,6 +37,7 @@ class Connect:
 
     distinct_edges: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedConnect:
         return self.fit_population([graph], rng)
@@ -64,8 +65,8 @@ class FittedConnect:
 
     histograms: list[np.ndarray]
 
-    def sample(self, graph: Graph, rng: Generator) -> Graph:
-        ties, (sizes, n_ties) = Ties.of(graph, rng), self._others(graph, rng)
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
+        ties, (sizes, n_ties) = Ties.of(graph, rng), self._others(request or Request.of(graph), rng)
         for _ in range(_ROUNDS):
             roots, _ = components(ties.pairs, graph.n_nodes)
             have = np.bincount(roots)
@@ -88,14 +89,13 @@ class FittedConnect:
             )
         return ties.into(graph)
 
-    def _others(self, graph: Graph, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _others(self, request: Request, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
         """Return the vertices and ties of each wanted component but the largest, in falling order of size."""
-        request = graph.diagnostics.get("request")
         orders = np.array([rows[:, 0] @ rows[:, 2] for rows in self.histograms])
-        gaps = np.abs(orders - (request.base_nodes if request else graph.n_nodes))
+        gaps = np.abs(orders - request.base_nodes)
         nearest = rng.choice(np.flatnonzero(gaps == gaps.min()))
         sizes, n_ties, counts = self.histograms[nearest].T
-        scale, large = graph.n_nodes / orders[nearest], sizes >= _LARGE * orders[nearest]
+        scale, large = request.n_nodes / orders[nearest], sizes >= _LARGE * orders[nearest]
         # In a small graph even an isolated vertex is a large share, and still it should not grow.
         large &= (sizes > 2) | (sizes == sizes[-1]) & (counts == 1)
         if not large.all():
@@ -107,7 +107,7 @@ class FittedConnect:
         )
         order = np.argsort(-sizes, kind="stable")
         # The largest takes the vertices that are left, so there must be some.
-        order = order[1:][sizes[order[1:]].cumsum() + sizes[order[1:2]].sum() <= graph.n_nodes]
+        order = order[1:][sizes[order[1:]].cumsum() + sizes[order[1:2]].sum() <= request.n_nodes]
         return sizes[order], n_ties[order]
 
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Graph
+from graphforge import Graph, Request
 from graphforge.toolkit import Classes, apportion, below, edge_keys, kernel, record, stream, warn
 from graphforge_refiners.moving import mend, move_ends, resize, set_reciprocity
 from graphforge_refiners.ties import IN, MUTUAL, OUT, Ties, pair_up, ranks
@@ -35,6 +35,7 @@ class MatchDegrees:
 
     distinct_edges: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedDegrees:
         ties = Ties.of(graph, rng)
@@ -64,9 +65,8 @@ class FittedDegrees:
     degrees: np.ndarray
     counts: np.ndarray
 
-    def sample(self, graph: Graph, rng: Generator) -> Graph:
-        ties, request = Ties.of(graph, rng), graph.diagnostics.get("request")
-        n_edges = request.n_edges if request else graph.n_edges
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
+        ties, n_edges = Ties.of(graph, rng), (request or Request.of(graph)).n_edges
         edges_per_end = np.array([0.5, 1 if graph.directed else 0.5, 0.5])
         real_mean = self.counts @ self.degrees @ edges_per_end / self.counts.sum()
         wanted = _multiplied(self._draw(graph, rng), n_edges / graph.n_nodes / real_mean, rng)

@@ -47,6 +47,7 @@ class Spatial:
     """
 
     distinct_edges: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedSpatial:
         plain = skeleton(graph)

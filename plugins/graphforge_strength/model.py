@@ -43,6 +43,7 @@ class Strength:
     sweeps: int = setting(200, "the most swaps tried for each edge; large graphs get fewer", low=0)
     any_labels: ClassVar[bool] = True
     discloses: ClassVar[str] = "real rows of weights and each vertex's mean weight, though not which edge had which row"
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedStrength:
         rows = np.column_stack(list(graph.weights.values())).astype(float)

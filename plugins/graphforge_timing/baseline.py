@@ -23,6 +23,7 @@ class PoissonTimes:
 
     edgewise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedPoissonTimes:
         events = graph.rows

@@ -39,7 +39,7 @@ def calibrated(
     model: FittedBursts, graph: Graph, pairs: Pairs, real: Timelines, rounds: int, rng: np.random.Generator
 ) -> FittedBursts:
     """Return the model after at most `rounds` of sampling, measuring and correcting."""
-    whole = attrs.evolve(EdgeStream.of(graph), request=Request(graph.n_nodes, graph.n_edges, graph.directed))
+    whole = EdgeStream.of(graph, Request(graph.n_nodes, graph.n_edges, graph.directed))
     degrees, clock = graph.degrees(), model.calendar.clock()
 
     def signs(lines: Timelines) -> _Signs:

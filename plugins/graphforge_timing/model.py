@@ -43,6 +43,7 @@ class Bursts:
     burst: float = setting(0.0, "the longest gap inside a burst, as a share of the log; 0 chooses it", low=0, high=1)
     rounds: int = setting(10, "the most trial samples that fitting draws to correct the model", low=1)
     any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedBursts:
         events = graph.rows

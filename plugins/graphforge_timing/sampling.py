@@ -9,7 +9,7 @@ from functools import partial
 import attrs
 import numpy as np
 
-from graphforge import EdgeStream, Events, Graph
+from graphforge import EdgeStream, Events, Graph, Request
 from graphforge.toolkit import below, kernel, map_chunks, map_rows, map_threads, require_memory, stream
 from graphforge_timing import presence
 from graphforge_timing.amounts import AmountModel
@@ -69,8 +69,8 @@ class FittedBursts:
     events_on_an_edge: float
     rows_on_an_edge: float
 
-    def sample(self, graph: Graph, duration: float, rng: np.random.Generator) -> Events:
-        whole = EdgeStream.of(graph)
+    def sample(self, graph: Graph, duration: float, rng: np.random.Generator, request: Request | None = None) -> Events:
+        whole = EdgeStream.of(graph, request)
         pairs = self.pairs(graph, whole.degrees())
         return self.settled(whole, [pairs], duration, rng).events(graph, pairs, rng)
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 import graphforge as gf
-from graphforge.files.hashing import number_by_hash
+from graphforge.files.assembly.hashing import number_by_hash
 
 MATRIX = nx.to_numpy_array(nx.house_graph(), dtype=int)
 NODES = [f"node{i}" for i in range(1, 6)]

@@ -11,7 +11,7 @@ import pytest
 
 import graphforge as gf
 from graphforge.cli import main
-from graphforge.files.assembly import assemble
+from graphforge.files.assembly.assembling import assemble
 
 pytestmark = pytest.mark.filterwarnings("error::graphforge.GraphforgeWarning")
 

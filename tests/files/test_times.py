@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from graphforge import InputError
-from graphforge.files.times import looks_like_times, read_times
+from graphforge.files.values.times import looks_like_times, read_times
 from graphforge.graph.times import TimeForm
 
 

@@ -1,0 +1,1 @@
+"""From `Records` to a `Graph`: numbering, rows, vertices and vectors."""

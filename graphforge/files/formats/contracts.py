@@ -1,0 +1,42 @@
+"""What a format and a layout must do."""
+
+from pathlib import Path
+from typing import Protocol
+
+from graphforge.files.formats.cells import Cells
+from graphforge.files.formats.options import ReadOptions
+from graphforge.files.formats.records import Records
+from graphforge.graph import Graph
+
+
+class Format(Protocol):
+    """The contract of a file format, which a plugin offers through the hook ``graphforge_formats``.
+
+    It needs `read`, `write` or both. Four more members are optional:
+
+    - ``read_table(path)`` returns an Arrow table of vertices, so that the format's files can be given as `nodes`.
+    - ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
+    - ``has_sheets`` is true if its `read` follows ``options.sheet``.
+    - ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. graphforge removes
+      the others from the graph, with a warning. It writes vectors itself, beside the file, if features are held.
+    """
+
+    def read(self, path: Path, options: ReadOptions) -> Records | Graph:
+        """Read a file, which graphforge has unpacked. If that fails on text in another encoding, it gets a UTF-8 copy.
+
+        Return `Records`, and graphforge applies `options`: it chooses the columns, drops loops and merges repeats. A
+        `Graph` is taken as finished. Raise an `InputError` that names the file and line of any fault.
+        """
+
+    def write(self, graph: Graph, path: Path) -> None:
+        """Write `path`, and any companion files beside it, in a temporary folder from which they move together."""
+
+
+class Layout(Protocol):
+    """A way in which a table holds a graph, offered through the hook ``graphforge_layouts`` and chosen by ``--layout``.
+
+    The default layout may also have ``vertices(cells)``, which returns the rows of a table of vertices that are some.
+    """
+
+    def edges(self, cells: Cells, options: ReadOptions) -> Records:
+        """Return the edges in a table, be it from a text file, a sheet, Parquet or a data frame."""

@@ -1,0 +1,70 @@
+"""Saying which columns were chosen by a guess, why the others were left out, and which flags would keep them."""
+
+from typing import Any
+
+from graphforge.files.formats.options import ReadOptions
+from graphforge.files.formats.records import Records
+from graphforge.files.values.glimpses import Glimpse
+from graphforge.files.values.times import looks_like_times
+from graphforge.files.words import name_means
+from graphforge.graph import Graph
+from graphforge.runtime.flags import flag
+from graphforge.runtime.notes import note, warn
+
+# Beyond these, a column is free text rather than types.
+_MOST_TYPES, _MOST_WORDS = 300, 3
+
+
+def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
+    """Tell the user what became of each column that they did not name."""
+    origin = records.origin
+    guessed = (options.labels is None and records.node_columns) or (options.weights is None and records.edge_columns)
+    if guessed or graph.features.keys() - set(options.features or ()):
+        note(f"{origin}: {_chosen(graph)}{_not_used(records, graph)}")
+    named = {*graph.edge_labels, *graph.times, *(options.weights or ())}
+    for name, column in records.edge_columns.items():
+        if name in named:
+            continue
+        if not graph.timed and looks_like_times(name, column):
+            note(f"{origin}: to keep {name!r} as the time of each event, give {flag('--time', name)}")
+        elif name_means(name, "type") and name in graph.weights:
+            warn(f"{origin}: {name!r} is read as an amount; if it holds codes, give {flag('--edge-label', name)}")
+        elif name_means(name, "type") or _are_types(Glimpse.of(column)):
+            note(f"{origin}: to keep {name!r} as the type of each edge, give {flag('--edge-label', name)}")
+
+
+def _chosen(graph: Graph) -> str:
+    chosen = f"labels: {', '.join(graph.labels) or 'none'}; "
+    if graph.features:
+        sizes = {name: f" ({c.shape[1]:,} dimensions)" for name, c in graph.features.items() if c.ndim == 2}
+        chosen += f"features: {', '.join(name + sizes.get(name, '') for name in graph.features)}; "
+    return f"{chosen}weights: {', '.join(graph.weights) or 'none'}"
+
+
+def _not_used(records: Records, graph: Graph) -> str:
+    used = {*graph.labels, *graph.features, *graph.weights, *graph.edge_labels, *graph.times}
+    columns = [*records.node_columns.items(), *records.edge_columns.items()]
+    unused = [f"{name} ({_content(name, column, records)})" for name, column in columns if name not in used]
+    return f"; not used: {', '.join(unused)}" if unused else ""
+
+
+def _content(name: str, column: Any, records: Records) -> str:
+    """Say in a word or two what a column holds."""
+    glimpse = Glimpse.of(column)
+    if not glimpse.values:
+        return "empty"
+    if looks_like_times(name, column):
+        return "times"
+    if glimpse.counts_rows:
+        return "row numbers"
+    if not glimpse.is_words:
+        return "ids" if name_means(name, "id") else "numbers"
+    if name in records.node_columns:
+        return f"text with {len(column.unique()):,} values"
+    return "types" if _are_types(glimpse) else "text"
+
+
+def _are_types(glimpse: Glimpse) -> bool:
+    few = len(glimpse.values) <= min(len(glimpse.cells) / 2, _MOST_TYPES)
+    words = sum(len(value.split()) for value in glimpse.values)
+    return glimpse.is_words and few and words <= _MOST_WORDS * len(glimpse.values)

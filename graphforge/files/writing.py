@@ -1,0 +1,88 @@
+"""Writing a graph through the format plugins."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from graphforge.errors import InputError
+from graphforge.files.assembly.vectors import warn_of_other_vectors, write_vectors
+from graphforge.files.formats.dispatch import claimant, writer_for
+from graphforge.files.interop.graphs import as_graph
+from graphforge.files.roles.reading_back import note_flags_to_read
+from graphforge.graph import FURTHER_COLUMNS, Graph
+from graphforge.graph.outward import reserved_names
+from graphforge.graph.value import first_rows
+from graphforge.registry import registry
+from graphforge.runtime.atomic import staged
+from graphforge.runtime.litter import scratch_folder
+from graphforge.runtime.notes import holding_warnings, warn
+
+
+def write(graph: Any, path: str | os.PathLike[str]) -> None:
+    """Write a graph to a file. A failure leaves existing files untouched.
+
+    If `read` would not guess which columns are labels, features and weights, a note gives the arguments that it needs.
+
+    Parameters
+    ----------
+    graph
+        A `Graph`, or anything that `as_graph` converts.
+    path
+        Its ending names the format. Tables put the vertices beside it, as in ``NAME.nodes.csv``, and vectors go to
+        ``NAME.features.npz`` or ``.npy``. A format that cannot hold a column leaves it out, with a warning.
+
+    Examples
+    --------
+    >>> gf.write(gf.read("karate"), "club.csv")
+    >>> gf.read("club.csv")
+    Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
+    """
+    writer = writer_for(path)
+    holds = getattr(writer, "holds", ())
+    graph = _as_held(as_graph(graph), holds, Path(path))
+    with staged(path) as file:
+        writer.write(_without_vectors(graph), file)
+        write_vectors(graph, file)
+    warn_of_other_vectors(graph, Path(path))
+    if holds and hasattr(writer, "read"):
+        note_flags_to_read(graph, Path(path))
+
+
+def check_writable(graph: Graph, path: Path) -> None:
+    """Refuse now a graph whose columns' names would keep a sample of it from being written to `path`.
+
+    Each format reserves its own names, so it is tried on one edge. A `path` with no format's ending is let pass.
+    """
+    if not reserved_names(graph) or path.suffix.lower() == ".gfm" or not claimant(path):
+        return
+    writer = writer_for(path)
+    with scratch_folder() as folder, holding_warnings():
+        trial = _as_held(first_rows(graph, 1), getattr(writer, "holds", ()), path)
+        try:
+            writer.write(_without_vectors(trial), folder / path.name)
+        except InputError as error:
+            raise InputError(f"cannot write {path}: {error}") from None
+
+
+def _without_vectors(graph: Graph) -> Graph:
+    return attrs.evolve(graph, features={name: column for name, column in graph.features.items() if column.ndim == 1})
+
+
+def _as_held(graph: Graph, holds: Sequence[str], path: Path) -> Graph:
+    """Return `graph` without the kinds of column that a format does not hold."""
+    lacking = [kind for kind in FURTHER_COLUMNS if kind not in holds and getattr(graph, kind)]
+    if not lacking:
+        return graph
+    lost = [name for kind in lacking for name in getattr(graph, kind)]
+    merged = ""
+    if "features" in lacking:
+        graph = attrs.evolve(graph, features={})
+    if {"edge_labels", "times"} & set(lacking):
+        lost = list(dict.fromkeys([*lost, *graph.edge_labels, *graph.times]))
+        graph, merged = attrs.evolve(graph, rows=None), ", and has one edge for all the rows of a pair"
+    whole = ", ".join(sorted(entry.name for entry in registry().good_for("every column", "format")))
+    warn(f"{path.name} leaves out {', '.join(lost)}{merged}; these formats keep everything: {whole}")
+    return graph

@@ -1,0 +1,1 @@
+"""Models of labels and of numeric columns."""

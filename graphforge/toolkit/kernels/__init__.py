@@ -1,0 +1,1 @@
+"""Writing compiled loops: the decorators, random numbers and sets of edges."""

@@ -1,0 +1,1 @@
+"""Drawing edges, and giving them directions."""
