@@ -6,6 +6,7 @@ exclude_docs: |
 hooks: [docs/hooks.py]
 watch: [graphforge, plugins]
 extra_css: [style.css]
+extra_javascript: [search.js]
 
 validation:
   anchors: warn

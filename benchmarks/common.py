@@ -2,11 +2,12 @@
 
 import csv
 import logging
+import re
 import resource
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -120,12 +121,38 @@ def to_networkit(graph: gf.Graph) -> Any:
     return made
 
 
+def thinned(lines: Iterable[str]) -> Iterator[str]:
+    """Yield a table's lines with each `mean_and_range` cut to its mean, and then the widest of the ranges, once."""
+    widest: dict[str, float] = {}
+
+    def mean_alone(match: re.Match[str]) -> str:
+        mean, low, high = (float(text.replace(",", "").rstrip("%")) for text in match.groups())
+        reach = max(mean - low, high - mean)
+        if match[1].endswith("%"):
+            style = "{:.0f} for a percentage"
+        elif abs(mean) >= 100:
+            style, reach = "{:.0%} for a figure over 100", reach / abs(mean)
+        else:
+            style = "{:.2g}"
+        widest[style] = max(widest.get(style, 0), reach)
+        return match[1]
+
+    for line in lines:
+        yield re.sub(r"(-?\d[\d.,%]*) \((-?[\d.,%]+) to (-?[\d.,%]+)\)", mean_alone, line)
+    if widest:
+        reaches = ", or ".join(style.format(reach) for style, reach in sorted(widest.items(), key=lambda x: len(x[0])))
+        yield f"\nNo run lies further from its mean than {reaches}."
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Print a Markdown table, each row as soon as it is ready."""
-    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
-    for row in rows:
-        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
-        print("| " + " | ".join(cells) + " |", flush=True)
+
+    def line(row: Sequence[Any]) -> str:
+        return "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
+
+    print(line(header) + "\n|" + "---|" * len(header))
+    for text in thinned(map(line, rows)):
+        print(text, flush=True)
     print()
 
 

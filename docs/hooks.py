@@ -86,6 +86,25 @@ def _commands() -> Iterator[str]:
     yield "## Reading flags"
     yield "They apply to every input. [Files](../files.md) says what happens without them."
     yield _flag_table(parameter for parameter in root.commands["info"].params if parameter.name in _READING)
+    yield from _flag_index(root)
+
+
+def _flag_index(root: Any) -> Iterator[str]:
+    """Give each flag a heading, which is what a search ranks first."""
+    commands: dict[str, list[str]] = {}
+    for name, command in _leaves("", root):
+        for parameter in filter(_is_flag, command.params):
+            commands.setdefault(max(parameter.opts, key=len), []).append(name)
+    yield "## Index of flags"
+    for flag, names in sorted(commands.items()):
+        yield f"##### `{flag}` {{#flag-{flag.lstrip('-')}}}"
+        links = ", ".join(f"[{name}](#{name.replace(' ', '-')})" for name in names)
+        yield f"{_help(root, names[0], flag)} See {links}."
+
+
+def _help(root: Any, name: str, flag: str) -> str:
+    parameters = dict(_leaves("", root))[name].params
+    return escape(next(parameter.help or "" for parameter in parameters if flag in parameter.opts))
 
 
 def _parts() -> Iterator[str]:
@@ -94,6 +113,9 @@ def _parts() -> Iterator[str]:
         entries = [entry for entry in registry().entries if (entry.kind, entry.distribution) == (kind, DISTRIBUTION)]
         for entry in sorted(entries, key=lambda entry: entry.name):
             yield f"### {entry.name} {{#{kind}-{entry.name}}}"
+            if entry.problem:  # An extra that is not installed.
+                yield f"{entry.plugin.summary}. `graphforge describe {entry.name}` has the rest, once it is installed."
+                continue
             yield from descriptions(entry)
             if entry.plugin.suffixes:
                 yield "Files: " + ", ".join(f"`{suffix}`" for suffix in entry.plugin.suffixes)

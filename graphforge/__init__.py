@@ -17,7 +17,7 @@ _import_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        from graphforge.registry import installed_version
+        from graphforge.runtime.version import installed_version
 
         return installed_version()
     return _import_name(name)

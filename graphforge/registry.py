@@ -17,8 +17,8 @@ import pluggy
 from graphforge import hookspecs
 from graphforge.errors import InputError, PluginError, unknown
 from graphforge.hookspecs import API_VERSION, HOOKS, PURPOSES, RECIPE_KINDS, Plugin
+from graphforge.runtime.version import DISTRIBUTION
 
-DISTRIBUTION = "graphforge-synth"
 # The distribution of what a script registers.
 SCRIPT = "script"
 _PREFERRED, BUILT_IN, _OTHER = range(3)
@@ -190,11 +190,6 @@ def problem_with(plugin: Plugin) -> str:
     if not re.fullmatch(NAME, plugin.name):
         return "a name must be a letter followed by letters, digits, '-' or '_'"
     return ""
-
-
-def installed_version() -> str:
-    """Return the version of graphforge itself."""
-    return metadata.version(DISTRIBUTION)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Built-in plugins have no privileges, and the kernel stays small. import-linter checks the kernel's own layers."""
 
 import ast
+import re
 import tomllib
 from pathlib import Path
 
@@ -8,10 +9,23 @@ import pytest
 
 import graphforge
 import graphforge.toolkit
+from graphforge.registry import DISTRIBUTION, registry
 
 ROOT = Path(__file__).parents[1]
 PLUGINS = sorted(path.parent.name for path in ROOT.glob("plugins/*/__init__.py"))
 PUBLIC = {f"{module.__name__}.{name}" for module in (graphforge, graphforge.toolkit) for name in module.__all__}
+KERNEL_WINGS = ("contracts", "graph", "recipes", "models", "shards", "runtime")
+# The kernel's own terms, after which evaluators and layouts are named.
+OWN_TERMS = {"weights", "edges", "size", "degree", "events", "vectors", "overlap", "numbers"}
+ORDINARY_WORDS = {"mean", "counts", "blocks", "connect", "gaps", "reach", "matrix", "adjacency", "guess", "roles"}
+HOMONYMS = {
+    ("files/formats/options.py", "mean"),  # A way to merge rows.
+    ("files/assembly/edge_rows.py", "mean"),
+    ("files/assembly/spellings.py", "counts"),  # A field in what Arrow returns.
+    ("files/assembly/vertices.py", "counts"),
+    ("models/state.py", "matrix"),  # A class of scipy's.
+    ("files/folders.py", "parquet"),  # The ending of shards, which the kernel writes itself.
+}
 
 
 def imported(folder):
@@ -39,5 +53,39 @@ def test_every_plugin_has_its_entry_point():
     assert sorted(project["entry-points"]["graphforge"].values()) == PLUGINS
 
 
-def test_the_kernel_has_at_most_ten_modules_at_its_top_level():
-    assert len(list(ROOT.glob("graphforge/*.py"))) <= 10
+def strings(path):
+    """Yield the text in a module's code: not its docstrings."""
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    texts = (node for node in nodes if isinstance(node, ast.Constant) and node not in docstrings)
+    yield from (node.value for node in texts if isinstance(node.value, str))
+
+
+def parts_named(text):
+    """Return the built-ins in a text. One that is also an ordinary word counts only where it is spelt as a recipe."""
+    names = {entry.name for entry in registry().entries if entry.distribution == DISTRIBUTION}
+    words = set(re.findall(r"[A-Za-z][\w-]*", text)) - ORDINARY_WORDS
+    in_recipes = re.findall(r"(?:^|(?<=[\w)]\+))([a-z][\w-]*)(?=$|\(\w+=|\+\w)", text)
+    return names & {*words, *in_recipes}
+
+
+@pytest.mark.parametrize("text", ["cl", "use mosaic instead", "mean", "x+connect", "blocks(rescale=false)", "a .gml"])
+def test_a_named_part_is_noticed(text):
+    assert parts_named(text)
+
+
+def test_no_string_in_the_kernel_names_a_built_in():
+    found = {
+        (path.relative_to(ROOT / "graphforge").as_posix(), name)
+        for path in (ROOT / "graphforge").rglob("*.py")
+        for text in strings(path)
+        for name in parts_named(text) - OWN_TERMS
+    }
+    assert found == HOMONYMS
+
+
+def test_the_kernel_stays_small():
+    """What a plugin's author must know. To add to it, take something out."""
+    kernel = ["hookspecs.py", "registry.py", *(f"{wing}/**/*.py" for wing in KERNEL_WINGS)]
+    files = [path for pattern in kernel for path in (ROOT / "graphforge").glob(pattern)]
+    assert 5000 < sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) <= 6600

@@ -1,6 +1,8 @@
 """The built site has every public name, flag and part, needs no network, and its docstrings' examples hold."""
 
 import doctest
+import json
+import os
 import re
 import subprocess
 import sys
@@ -31,10 +33,24 @@ def flags(command):
         yield from flags(inner)
 
 
+def build(folder, site):
+    """With --quiet, mkdocs would count no warnings, and --strict could not fail."""
+    # The manual must build without the optional extras.
+    command, env = [sys.executable, "-m", "mkdocs", "build", "--strict", "-d", site], {"GRAPHFORGE_DISABLE": "ergm"}
+    return subprocess.run(command, cwd=folder, env=os.environ | env, capture_output=True, text=True)
+
+
+def test_a_broken_link_fails_the_build(tmp_path):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "docs" / "index.md").write_text("[gone](gone.md)")
+    (tmp_path / "mkdocs.yml").write_text("site_name: trial")
+    assert "gone.md" in (built := build(tmp_path, tmp_path / "site")).stderr
+    assert built.returncode
+
+
 def test_the_site_lists_everything_and_loads_nothing_from_elsewhere(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "mkdocs", "build", "--strict", "--quiet", "-d", tmp_path], cwd=ROOT, check=True
-    )
+    built = build(ROOT, tmp_path)
+    assert built.returncode == 0, built.stderr
     pages = {
         path.parent.relative_to(tmp_path).as_posix(): path.read_text("utf-8") for path in tmp_path.rglob("index.html")
     }
@@ -43,6 +59,8 @@ def test_the_site_lists_everything_and_loads_nothing_from_elsewhere(tmp_path):
     assert set(flags(typer.main.get_command(app))) - set(re.findall(r"-[-\w]+", pages["reference/commands"])) == set()
     built_ins = {f"{entry.kind}-{entry.name}" for entry in registry().entries if entry.distribution == DISTRIBUTION}
     assert built_ins - set(re.findall(r'<h3 id="([^"]+)"', pages["reference/built-ins"])) == set()
+    index = json.loads((tmp_path / "search" / "search_index.json").read_text("utf-8"))
+    assert "reference/commands/#flag-scale" in {entry["location"] for entry in index["docs"]}
     assert re.findall(r'<(?:script|link|img)\b[^>]*="(?:https?:)?//[^>]*>', site) == []
 
 

@@ -13,10 +13,11 @@ import typer
 
 from graphforge.cli import comparing, generating, inspecting, plugins, terminal
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
-from graphforge.registry import DISTRIBUTION, installed_version, registry
+from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime import notes
 from graphforge.runtime.atomic import guarding_inputs
 from graphforge.runtime.flags import on_command_line
+from graphforge.runtime.version import installed_version
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (generating, comparing, inspecting, plugins):

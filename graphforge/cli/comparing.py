@@ -103,12 +103,14 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
 
 def _with_layout_of_real(columns: Reading, real: Reading, path: Path) -> Reading:
     """Add the flags for the real file's layout, unless the sample at `path` is laid out as graphforge writes one."""
+    from graphforge.files.folders import part_name
+
     alike = attrs.evolve(columns, layout=real.layout, bipartite=real.bipartite)
     with_ends = attrs.evolve(alike, source=real.source, target=real.target, header=real.header)
     if with_ends == columns or path.is_dir():
         return columns
     header = _our_header(path)
-    if path.with_suffix(".nodes" + path.suffix).is_file() and (header or path.suffix == ".parquet"):
+    if path.with_suffix(".nodes" + path.suffix).is_file() and (header or path.suffix == Path(part_name(0)).suffix):
         return columns
     # A sample may have been parted from its vertices.
     return alike if header and real.source not in header else with_ends

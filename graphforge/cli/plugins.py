@@ -82,7 +82,7 @@ def new(
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="proposer, correlator, refiner, features, edge_labels, weights, timing, preset, evaluator or format.",
+            help=f"One of {', '.join(filter(None, HOOKS.values()))}.",
         ),
     ] = "proposer",
 ) -> None:

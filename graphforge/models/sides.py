@@ -7,7 +7,8 @@ from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.registry import registry
 from graphforge.runtime.notes import warn
-from graphforge.toolkit.kernels.compiled import inline, kernel
+from graphforge.toolkit.graphs.components import find_root
+from graphforge.toolkit.kernels.compiled import kernel
 
 # Each edge crosses a label, and each independent cycle is even, by a chance of about a half. This many are no accident.
 _EVIDENCE = 10
@@ -70,25 +71,17 @@ def _two_colours(graph: Graph) -> tuple[int, np.ndarray]:
     return cycles, parents[::2] < parents[1::2]
 
 
-@inline
-def _root(parents: np.ndarray, item: int) -> int:
-    while parents[item] != item:
-        parents[item] = parents[parents[item]]
-        item = parents[item]
-    return item
-
-
 @kernel
 def _colour(edges: np.ndarray, parents: np.ndarray) -> int:
     """Union-find, in which 2v stands for v's side and 2v + 1 for the other. It stops at the first odd cycle."""
     cycles = 0
     for edge in range(len(edges)):
         u, v = 2 * edges[edge, 0], 2 * edges[edge, 1]
-        if _root(parents, u) == _root(parents, v):
+        if find_root(parents, u) == find_root(parents, v):
             return -1
-        cycles += _root(parents, u) == _root(parents, v + 1)
-        parents[_root(parents, u)] = _root(parents, v + 1)
-        parents[_root(parents, u + 1)] = _root(parents, v)
+        cycles += find_root(parents, u) == find_root(parents, v + 1)
+        parents[find_root(parents, u)] = find_root(parents, v + 1)
+        parents[find_root(parents, u + 1)] = find_root(parents, v)
     for item in range(len(parents)):
-        parents[item] = _root(parents, item)
+        parents[item] = find_root(parents, item)
     return cycles

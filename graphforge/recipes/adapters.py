@@ -123,18 +123,23 @@ def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> No
     Parameters
     ----------
     target
-        A settings class; or a function, which goes through `as_part` with `fixed`.
+        A settings class; or a function, which goes through `as_part` with `fixed`; or a `Plugin`, whose target is
+        either a class or its ``"module:Class"``, to say more of the part.
     kind
-        One that `as_part` takes; or, for a class, ``"preset"``, ``"format"`` or another plugin's extension point.
+        One that `as_part` takes; or, for a class, ``"preset"``, ``"format"``, ``"layout"``,
+        ``"vocabulary"`` or another plugin's extension point.
     """
     if kind not in (kinds := [*filter(None, HOOKS.values())]):
-        if not isinstance(target, type):
+        if not isinstance(target, type | Plugin):
             raise unknown("kind", kind, kinds)
         if close := get_close_matches(kind.lower(), kinds, n=1, cutoff=0.8):
             warn(f"the kind {kind!r} is taken for another plugin's extension point; did you mean {close[0]!r}?")
-    cls = target if isinstance(target, type) else type(as_part(target, kind, **fixed))
-    summary = (inspect.getdoc(target) or "").partition("\n")[0]
-    plugin = Plugin(name, cls, summary, suffixes=(f".{name}",) if kind == "format" else ())
+    if isinstance(target, Plugin):
+        plugin = attrs.evolve(target, name=name)
+    else:
+        cls = target if isinstance(target, type) else type(as_part(target, kind, **fixed))
+        summary = (inspect.getdoc(target) or "").partition("\n")[0]
+        plugin = Plugin(name, cls, summary, suffixes=(f".{name}",) if kind == "format" else ())
     if problem := problem_with(plugin):
         raise InputError(f"cannot register {name!r}: {problem}")
     found = registry()

@@ -9,6 +9,8 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
+from graphforge.runtime.version import installed_version
+
 _CHECKSUM_MARK = b"crc32:"
 _TRAILER_BYTES = len(_CHECKSUM_MARK) + 4
 
@@ -36,6 +38,10 @@ class _ForgivingCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file.__class__ = _CheckedFiles
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # A plugin's kernel holds the toolkit's code, which an upgrade may change while the plugin's file stays.
+        return *super()._index_key(signature, codegen), installed_version()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -26,13 +26,13 @@ from graphforge.graph.outward import check_column_names, edge_columns, edge_ends
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.storage import write_model
-from graphforge.registry import installed_version
 from graphforge.runtime.atomic import check_destination, staged
 from graphforge.runtime.engine import SchedulerLostError, run_jobs
 from graphforge.runtime.litter import removed_afterwards
 from graphforge.runtime.notes import holding_warnings, note, progress
 from graphforge.runtime.parallel import settle_seed
 from graphforge.runtime.tabulating import counted
+from graphforge.runtime.version import installed_version
 from graphforge.shards.streaming import Shards
 
 _NODE_ROWS = 2**20

@@ -1,9 +1,13 @@
-"""Checks for evaluators and formats. Each docstring is the advice shown when the check fails."""
+"""Checks for the kinds outside recipes. Each docstring is the advice shown when the check fails."""
 
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
+import pyarrow as pa
+
+from graphforge.errors import InputError
 from graphforge.evaluation.measuring import compare_sets, measure, sees_both_sides
 from graphforge.files.reading import read
 from graphforge.files.writing import write
@@ -81,7 +85,27 @@ def _format_suite(subject: Subject) -> list[Callable[[Subject], None]]:
     return [claims_an_ending]
 
 
+def reads_or_refuses(subject: Subject) -> None:
+    """Return Records from edges(cells, options), or raise graphforge.InputError with the reason."""
+    tables = [{"from": ["ann", "bo"], "to": ["bo", "cy"], "km": [5, 8]}, {"a": [0, 1], "b": [1, 0]}, {"id": ["ann"]}]
+    for table in map(pa.table, tables):
+        with suppress(InputError):
+            read(table, layout=subject.entry.qualified)
+
+
+def answers_from_the_header(subject: Subject) -> None:
+    """Return only names that the header has, text from thing_named, and False for an unknown meaning."""
+    words = subject.cls()
+    for names in (["source", "target", "id"], ["", "?"], []):
+        ends, key = words.end_columns(names), words.id_column(names)
+        require(len(ends) in (0, 2) and {*ends, key} <= {*names, ""}, f"found {ends} and {key!r} among {names}")
+    require(isinstance(words.thing_named("user_id"), str), "thing_named returned no text")
+    require(not words.means("id", "no such meaning"), "a name has a meaning that does not exist")
+
+
 SUITES: dict[str, Callable[[Subject], list[Callable[[Subject], None]]]] = {
     "evaluator": _evaluator_suite,
     "format": _format_suite,
+    "layout": lambda subject: [reads_or_refuses],
+    "vocabulary": lambda subject: [answers_from_the_header],
 }

@@ -18,15 +18,18 @@ from graphforge.graph.outward import edge_columns, edge_ends, vertex_columns
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
+from graphforge.runtime.mixing import mix_bits
 from graphforge.runtime.notes import note, progress, record, warn
 from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
 from graphforge.runtime.tabulating import counted
 from graphforge.toolkit.columns.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.columns.copula import Copula
+from graphforge.toolkit.columns.lattice import Lattice
 from graphforge.toolkit.columns.marginal import Marginal
 from graphforge.toolkit.columns.network import Network
-from graphforge.toolkit.columns.ranks import Ties, group_numbers, label_groups, membership, rank_scores
+from graphforge.toolkit.columns.ranks import Ties, group_numbers, in_order_of, label_groups, membership, rank_scores
 from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
+from graphforge.toolkit.graphs.components import components, join_fragments
 from graphforge.toolkit.graphs.measures import (
     PathLengths,
     local_clustering,
@@ -38,6 +41,7 @@ from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.kernels.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.sampling.blocks import BlockModel
+from graphforge.toolkit.sampling.directions import anneal_directions, as_arcs
 from graphforge.toolkit.sampling.flat import UniformProposal, uniform_plan
 from graphforge.toolkit.sampling.plans import PIECE_EDGES, LabelledPlan, sample_plan
 from graphforge.toolkit.sampling.wiring import dyad_degrees, orient, wire
@@ -52,6 +56,7 @@ __all__ = [
     "Copula",
     "Glimpse",
     "LabelledPlan",
+    "Lattice",
     "Marginal",
     "Network",
     "PathLengths",
@@ -60,10 +65,13 @@ __all__ = [
     "add_edges",
     "add_key",
     "all_match",
+    "anneal_directions",
     "apportion",
+    "as_arcs",
     "as_text",
     "bare_igraph",
     "below",
+    "components",
     "counted",
     "dyad_degrees",
     "edge_columns",
@@ -80,10 +88,12 @@ __all__ = [
     "has_key",
     "id_column",
     "id_text",
+    "in_order_of",
     "inline",
     "is_number",
     "is_sparse",
     "is_whole",
+    "join_fragments",
     "kernel",
     "label_groups",
     "local_clustering",
@@ -93,6 +103,7 @@ __all__ = [
     "mark_as_input",
     "matrix_records",
     "membership",
+    "mix_bits",
     "name_means",
     "names_a_weight",
     "neighbourhood_hashes",

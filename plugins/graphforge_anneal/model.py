@@ -10,10 +10,19 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Label, Request, measure, setting
-from graphforge.toolkit import map_chunks, note, possible_edges, record, require_memory, triangles, warn
+from graphforge.toolkit import (
+    anneal_directions,
+    as_arcs,
+    join_fragments,
+    map_chunks,
+    note,
+    possible_edges,
+    record,
+    require_memory,
+    triangles,
+    warn,
+)
 from graphforge_anneal.cooling import cool
-from graphforge_anneal.direction import direct
-from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.targets import Targets, learn
 
@@ -134,9 +143,9 @@ class FittedAnneal:
             sweeps = self.effort * float(np.clip(_AFFORDABLE / len(edges), _FEWEST_SWEEPS, _MOST_SWEEPS))
             slack = self.slack if n < 2 * len(targets.degree) else 1.0  # A much larger sample cannot be a copy.
             edges = cool(edges, targets, layout, sweeps * len(edges), slack, rng)
-            edges = join_fragments(edges, layout.component, targets.side[layout.rows])
+            edges = _joined(Graph(n, edges), layout.component, targets.side[layout.rows], rng)
             if request.directed:
-                edges = direct(edges, targets, layout.rows, round(request.n_edges), int(sweeps / 2) + 10, rng)
+                edges = _directed(edges, targets, layout.rows, request.n_edges, int(sweeps / 2) + 10, rng)
         if len(edges) < 0.95 * request.n_edges - 1:
             kind = "bipartite graph" if bipartite else "graph"
             warn(
@@ -146,3 +155,22 @@ class FittedAnneal:
         rows = layout.rows[np.argsort(order)]
         labels = {name: Label(label.codes[rows], label.values) for name, label in targets.labels.items()}
         return Graph(n, order[edges].astype(np.int32), request.directed, labels)
+
+
+def _joined(graph: Graph, component: np.ndarray, side: np.ndarray, rng: Generator) -> np.ndarray:
+    """Reattach the fragments that annealing leaves: a closed triangle or a short path meets most local targets."""
+    edges = graph.edges[np.argsort(graph.edges[:, 0], kind="stable")].astype(np.int32)  # Communities lie together.
+    costs = triangles(graph) / graph.degrees().clip(min=1)
+    record(fragments_joined=join_fragments(edges, side[edges], component, costs, rng))
+    return edges
+
+
+def _directed(
+    edges: np.ndarray, targets: Targets, rows: np.ndarray, n_arcs: float, sweeps: int, rng: Generator
+) -> np.ndarray:
+    """Return about `n_arcs` arcs, annealed towards each vertex's ties of each kind and the arcs between labels."""
+    shares = targets.dyads[rows] / targets.degree[rows, None].clip(min=1)
+    mixings = targets.label_arcs.values()
+    groups = np.column_stack([np.zeros(len(rows)), *(mixing.groups[rows] for mixing in mixings)])
+    tables = [np.full((1, 1), n_arcs), *(mixing.counts * (n_arcs / mixing.counts.sum()) for mixing in mixings)]
+    return as_arcs(edges, anneal_directions(edges, shares, groups, tables, sweeps, rng))

@@ -15,6 +15,9 @@ _CELLS = 1000
 
 
 def _counted(scale: Scale) -> Scale:
+    """Fractions are counted in at most `_CELLS` steps, each a whole number of those of their lattice."""
+    if scale.decimals:
+        return attrs.evolve(scale, step=scale.step * -(-scale.last_cell // _CELLS))
     return scale if scale.step else attrs.evolve(scale, step=(scale.high - scale.low) / _CELLS)
 
 
@@ -54,7 +57,7 @@ class Poissons:
 class PoissonMixture(Mixture):
     """Draw an edge's weights from a mixture of Poissons, fitted to the real edges between the same labels.
 
-    It suits small counts. What is counted is the number of steps above the smallest weight, and a continuous weight is
+    It suits small counts. What is counted is the number of steps above the smallest weight, and a fractional weight is
     cut into 1,000 steps. Poissons are narrow, so very large counts come out in clumps; `bmm` suits those better. Pairs
     of labels with few edges share their components, as in `bmm`. Sampling is linear in the edges.
     """

@@ -5,31 +5,27 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge.toolkit import is_whole
+from graphforge.toolkit import Lattice, is_whole
 
 _MARGIN = 1e-9
 
 
 @attrs.frozen
 class Scale:
-    """Weights run from `low` to `high`, on a lattice of spacing `step` (0 if they are continuous)."""
+    """Weights run from `low` to `high`, on a lattice of spacing `step` (0 if they are continuous) and `decimals`."""
 
     low: float
     high: float
     step: float
+    decimals: int = 0
 
     @classmethod
     def of(cls, column: np.ndarray) -> Scale:
         low, high = float(column.min()), float(column.max())
         if low == high:
             return cls(low, high, 1.0)
-        if is_whole(column):
-            return cls(low, high, float(np.gcd.reduce((column - column.min()).astype(np.int64))))
-        values = np.unique(column)
-        step = float(f"{np.diff(values).min():.9g}")
-        cells = (values - low) / step
-        on_lattice = 2 * len(values) < len(column) and np.abs(cells - cells.round()).max() < 1e-4 and cells[-1] < 1e6
-        return cls(low, high, step if on_lattice else 0.0)
+        lattice = Lattice.of(column)
+        return cls(low, high, lattice.spacing, lattice.decimals)
 
     @property
     def dtype(self) -> type:
@@ -45,7 +41,8 @@ class Scale:
         return np.rint((column - self.low) / self.step)
 
     def from_cells(self, cells: np.ndarray) -> np.ndarray:
-        return np.minimum(self.low + cells * self.step, self.high)
+        values = np.minimum(self.low + cells * self.step, self.high)
+        return values.round(self.decimals) if self.decimals else values
 
     def to_unit(self, column: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Spread each lattice value over its cell, since a density cannot be fitted to repeated points."""

@@ -2,7 +2,7 @@
 
 The proposer `mosaic` is in `model`, and the weight model `pooled` in `weights`. Fitting `mosaic` takes a `census`. A
 sample is laid out in `plan`: it draws `targets` for its vertices, and each `pattern` then makes edges by `building`,
-`polishing`, `leftovers`, `joining` and `directing`. These modules share some words:
+`polishing` and `leftovers`. These modules share some words:
 
 block
     A small community, or a kind of small component; in a bipartite graph, one side of that.

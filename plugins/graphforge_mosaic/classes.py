@@ -14,7 +14,6 @@ from graphforge_mosaic.quantiles import moments, spread
 
 _MOST_CLASSES = 1200
 _RIDGE = 0.01
-_LIKENESS = (1, 1.5, 2)
 
 
 @attrs.frozen(eq=False)
@@ -51,7 +50,7 @@ class VertexClasses:
 
         Of vertices that are not `pooled`, only the number is kept.
         """
-        likeness = np.column_stack([np.sqrt(degree), np.sqrt(core), shares[:, 0]]) * _LIKENESS
+        likeness = np.column_stack([np.sqrt(degree), np.sqrt(core), shares[:, 0]])
         members = sorted(_split(block, likeness, pool), key=lambda rows: block[rows[0]])
         degrees, cores = np.zeros((2, len(members), 3), np.float32)
         agreement, closed = np.zeros((2, len(members)), np.float16)

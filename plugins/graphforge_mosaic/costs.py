@@ -7,6 +7,8 @@ import numpy as np
 from graphforge.toolkit import inline
 from graphforge_mosaic.wiring import FRAGILE_CORE, Tables, any_neighbour, at, cell_of, wide
 
+# The cost of each neighbour by which a vertex misses its core.
+_CORE_COST = 4.0
 # The factor on a miss that may move a whole shell: a senior too many, or a peer too few in a fragile core.
 _SHELL_PENALTY = 8
 
@@ -37,20 +39,20 @@ def _core_step(own: Any, other: Any, step: int) -> int:
 
 
 @inline
-def edge_cost(vertices: np.ndarray, tables: Tables, u: int, v: int, step: int, core_cost: float) -> float:
-    """Return the cost, but for triangles, of adding (`step` is 1) or removing (-1) the edge u, v."""
+def edge_cost(vertices: np.ndarray, tables: Tables, u: int, v: int) -> float:
+    """Return the cost, but for triangles, of adding the edge u, v."""
     groups, offsets, cells = tables
     a, b = at(vertices, u), at(vertices, v)
-    cost = core_cost * (_core_step(a, b, step) + _core_step(b, a, step))
+    cost = _CORE_COST * (_core_step(a, b, 1) + _core_step(b, a, 1))
     for table in range(len(offsets)):
         cell = cells[cell_of(groups, offsets, table, u, v)]
-        cost += cell.stiffness * (1 + 2 * step * cell.excess)
+        cost += cell.stiffness * (1 + 2 * cell.excess)
     return cost
 
 
 @inline
 def cheaper_of_two(
-    vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, x: int, y: int, core_cost: float, state: np.ndarray
+    vertices: np.ndarray, adjacent: np.ndarray, tables: Tables, x: int, y: int, state: np.ndarray
 ) -> tuple[int, float]:
     """Draw two neighbours of y. Return the one that x replaces more cheaply, and the cost but for triangles."""
     groups, offsets, cells = tables
@@ -61,7 +63,7 @@ def cheaper_of_two(
         peers = int(own.core >= pivot.core) - int(other.core >= pivot.core)
         seniors = int(own.rank < pivot.rank) - int(other.rank < pivot.rank)
         faults = _core_step(own, pivot, 1) + _core_step(other, pivot, -1) + _core_change(pivot, peers, seniors, 0)
-        cost = core_cost * faults
+        cost = _CORE_COST * faults
         for table in range(len(offsets)):
             if groups[np.uint64(z), table] != groups[np.uint64(x), table]:
                 new, old = cells[cell_of(groups, offsets, table, y, x)], cells[cell_of(groups, offsets, table, y, z)]

@@ -8,29 +8,23 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge.toolkit import stream
+from graphforge.toolkit import join_fragments, stream
 from graphforge_mosaic.building import TURN, build
 from graphforge_mosaic.census import Share
 from graphforge_mosaic.classes import wedges
-from graphforge_mosaic.joining import join_fragments
-from graphforge_mosaic.layers import BLOCK_TABLE, SHELL_TABLE, Layer
+from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, SHELL_TABLE, Layer
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.polishing import polish
 from graphforge_mosaic.targets import Targets
-from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
+from graphforge_mosaic.wiring import CELL, VERTEX, Tables, Wiring, edges_of
 
-# For the tables of blocks, tiers and shells, and then for every label's: a cell's penalty and its stiffness.
-_TABLE_COSTS = ((5.0, 1.5), (12.0, 0.8), (2.0, 1.2), (12.0, 4.5))
-# A cell or a vertex with a larger target may miss it by more.
-_CELL_POWER, _TRIANGLE_POWER = 0.5, 0.55
-# An edge between two blocks that have none shortens many paths, so it costs this many times more.
-_SHORTCUT = 5
+# While building: the cost of an edge beyond a cell's target, as a share of that target.
+_PENALTY = 8.0
+# While polishing: the stiffness of a cell of a label's table, where that of the other tables is 1.
+_LABEL_STIFFNESS = 4.0
 _TRIANGLE_COST = 2.5
 # Goals are traded between rounds of polishing, and a round has at least this many steps for each edge.
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
-# In a trade, the weight of a vertex's old goal beside the triangles that it has.
-_INERTIA = 0.1
-_POLISHED_GUARD = 4
 
 
 @attrs.frozen(eq=False)
@@ -71,7 +65,7 @@ class Pattern:
         if closure:
             goal = np.rint(targets.shares[members, Share.CLUSTERING] * wedges(targets.degree[members]))
             vertices["goal"] = np.minimum(goal, wedges(wanted))
-            vertices["weight"] = _TRIANGLE_COST / (1 + vertices["goal"]) ** _TRIANGLE_POWER
+            vertices["weight"] = _TRIANGLE_COST / np.sqrt(1 + vertices["goal"])  # A larger goal may be missed by more.
         groups = targets.groups[members]
         ends = [_fitted_ends(pairs.table(), groups[:, index], wanted) for index, pairs in enumerate(layer.pairs)]
         stubs = np.bincount(patch, wanted, len(names)).astype(np.int64)
@@ -98,18 +92,19 @@ class Pattern:
                 if first:
                     _trade_goals(wiring.vertices)
                 polish(wiring, steps, first, last, state)
-        # After polishing few stubs are left, so more of them can stay free for the sake of the cores.
-        guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
-        pair_leftovers(wiring, guarded)
-        split_edges(wiring, guarded)
+        pair_leftovers(wiring)
+        split_edges(wiring)
         edges = edges_of(wiring.vertices, wiring.adjacent)
-        join_fragments(wiring.vertices, edges, self.anchored, state)
+        # A closed triangle or a short path meets all of its own targets, so some are left adrift.
+        vertices = wiring.vertices
+        whole = np.where(self.anchored, -1, vertices["component"])  # A bridge holds such a fragment already.
+        join_fragments(edges, (vertices["side"] > 0)[edges], whole, vertices["triangles"] / vertices["wanted"], rng)
         return edges
 
 
 def _trade_goals(vertices: np.ndarray) -> None:
     """Among vertices of one degree, give the higher goals to those with more triangles. The distribution stays."""
-    by_merit = np.lexsort((vertices["triangles"] + _INERTIA * vertices["goal"], vertices["wanted"]))
+    by_merit = np.lexsort((vertices["goal"], vertices["triangles"], vertices["wanted"]))
     by_goal = np.lexsort((vertices["goal"], vertices["wanted"]))
     for field in ("goal", "weight"):
         vertices[field][by_merit] = vertices[field][by_goal]
@@ -127,14 +122,11 @@ def _fitted_ends(table: np.ndarray, group: np.ndarray, degree: np.ndarray) -> np
 def _tables(groups: np.ndarray, tables: list[np.ndarray]) -> Tables:
     parts = []
     for index, ends in enumerate(tables):
-        penalty, stiffness = _TABLE_COSTS[min(index, len(_TABLE_COSTS) - 1)]
         rows, columns = np.tril_indices(len(ends))
         target = ends[rows, columns] / np.where(rows == columns, 2, 1)
         cells = np.zeros(len(target), CELL)
-        cells["excess"], cells["penalty"] = -target, penalty / (target + 1)
-        cells["stiffness"] = stiffness / (target + 1) ** _CELL_POWER
-        if index == BLOCK_TABLE:
-            cells["stiffness"][target == 0] *= _SHORTCUT
+        cells["excess"], cells["penalty"] = -target, _PENALTY / (target + 1)
+        cells["stiffness"] = (_LABEL_STIFFNESS if index >= LABEL_TABLES else 1) / np.sqrt(target + 1)
         parts.append(cells)
     return Tables(groups, np.cumsum([0, *map(len, parts[:-1])]), np.concatenate(parts))
 

@@ -12,10 +12,9 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Label, Request
-from graphforge.toolkit import PIECE_EDGES, map_threads, possible_edges
+from graphforge.toolkit import PIECE_EDGES, anneal_directions, as_arcs, map_threads, possible_edges
 from graphforge_mosaic.census import Census, Share
-from graphforge_mosaic.directing import as_arcs, directions
-from graphforge_mosaic.layers import BLOCK_TABLE, Layer
+from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, TIER_TABLE, Layer
 from graphforge_mosaic.pattern import Pattern
 from graphforge_mosaic.shrinking import shrunk
 from graphforge_mosaic.targets import Targets, draw_targets, shared_out
@@ -25,6 +24,7 @@ _SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
 # Building alone mixes labels loosely, so a labelled sample of any size gets this many.
 _LABEL_SWEEPS = 4
 _BRIDGE_SWEEPS = 10
+_DIRECTING_SWEEPS = (3, 60)
 
 
 @attrs.frozen(eq=False)
@@ -80,7 +80,7 @@ class MosaicPlan:
         for tile in range(self.n_tiles)[run * self._tiles_in_piece : (run + 1) * self._tiles_in_piece]:
             edges = district.pattern.wire(self.sweeps, rng)
             if self.directed:
-                edges = as_arcs(edges, directions(self.targets, district.layer, members, edges, self.sweeps, rng))
+                edges = as_arcs(edges, _directions(self.targets, district.layer, members, edges, self.sweeps, rng))
             pieces.append(self._numbered(members, tile).take(edges))
             pieces.append(self._numbered(district.bridges, (tile + district.shifts) % self.n_tiles))
         edges = np.concatenate(pieces)
@@ -122,7 +122,7 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
         shifts[:1, 1] = 1  # Whatever the others are, this one reaches every tile.
     home = targets.district[bridges[:, [0, 0]]]
     if request.directed:
-        kinds = directions(targets, census.bridges, np.arange(size), bridges.astype(np.int32), _BRIDGE_SWEEPS, rng)
+        kinds = _directions(targets, census.bridges, np.arange(size), bridges, _BRIDGE_SWEEPS, rng)
         bridges, shifts, home = (as_arcs(ends, kinds) for ends in (bridges, shifts, home))
 
     def district(number: int) -> District:
@@ -133,6 +133,17 @@ def lay_out(census: Census, closure: float, effort: float, request: Request, rng
     districts = map_threads(district, range(len(layers)))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
     return MosaicPlan(targets, districts, request.directed, n_tiles, full_tiles, int(targets.degree.argmin()), sweeps)
+
+
+def _directions(
+    targets: Targets, layer: Layer, members: np.ndarray, edges: np.ndarray, sweeps: float, rng: Generator
+) -> np.ndarray:
+    """Return a kind for each edge between `members`, toward their shares and the layer's tables."""
+    mutual, outward = targets.shares[members, Share.MUTUAL], targets.shares[members, Share.OUTWARD]
+    shares = np.column_stack([(1 - mutual) * outward, mutual, (1 - mutual) * (1 - outward)])
+    groups = np.column_stack([targets.side[members] > 0, targets.groups[members, LABEL_TABLES:]])
+    tables = [counts.table() * len(edges) / max(layer.pairs[TIER_TABLE].counts.sum(), 1) for counts in layer.arcs]
+    return anneal_directions(edges, shares, groups, tables, int(np.clip(sweeps / 2, *_DIRECTING_SWEEPS)), rng)
 
 
 def _count_tiles(census: Census, n_nodes: int, n_pairs: float) -> int:

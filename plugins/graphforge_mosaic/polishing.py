@@ -14,24 +14,20 @@ from graphforge_mosaic.costs import cheaper_of_two, edge_cost, third_costs, tria
 from graphforge_mosaic.neighbours import Search, account, bit_rows, common, is_joined, remove
 from graphforge_mosaic.wiring import Wiring, any_neighbour, any_of_patch, at, link, may_join, wide, without
 
-# A cooling of fewer than `_FULL_HEAT` steps for each edge starts cooler, as it could not mend what heat undoes.
-_HOT, _COLD, _FULL_HEAT = 0.6, 0.13, 50
+_HOT, _COLD = 0.6, 0.13
 # At the start this share of the stubs is kept free; from `_CLOSING` of the way on, none is.
 _FREE_SHARE, _CLOSING = 0.07, 0.9
-# What joining two free stubs is worth at the very end.
-_LAST_REWARD = 10.0
-# The cost of each neighbour by which a vertex misses its core, at the start and at the end.
-_FIRST_CORE_COST, _LAST_CORE_COST = 0.5, 8.0
-# Where every edge is wanted, some must still go: the chance that one does whatever it costs.
-_FORCED_REMOVAL = 0.02
-# The chances that y is a neighbour's neighbour, and that a free stub of its own is used if it has one.
-_WALK, _JOIN = 0.8, 0.02
+# A short cooling frees fewer, since each needs about this many steps to find a good place.
+_STEPS_FOR_A_STUB = 30
+# The chances that y is a neighbour's neighbour, a senior, and (while closing) another vertex with a free stub.
+_WALK, _SENIOR, _PAIRING = 0.8, 0.1, 0.3
+# The chance that y uses a free stub of its own if it has one: before closing, and during it.
+_JOIN, _LAST_JOIN = 0.02, 0.5
 # A step that the cheap terms put further than this above the threshold is refused without counting triangles.
 _SCREENING_MARGIN = 4.0
 # Triangles are easier to lose than to win, so while the total is short, a share of what each costs is paid for it.
 _SUBSIDY_GAIN, _MOST_SUBSIDY = 40.0, 1.0
 _STEPS_AT_ONE_TEMPERATURE = 64
-_LAST_FREE_PARTNER, _FREE_PARTNER, _SENIOR_PARTNER, _LAST_JOIN, _STEPS_FOR_A_STUB = 0.3, 0.02, 0.1, 0.5, 30
 
 
 class _Stage(NamedTuple):
@@ -41,18 +37,12 @@ class _Stage(NamedTuple):
     ----------
     kept_free
         While fewer stubs than this are free, a step removes an edge.
-    reward
-        What joining two free stubs is worth.
-    core_cost
-        The cost of each neighbour by which a vertex misses its core.
     subsidy
         The share of a triangle's cost that is paid for making it.
     """
 
     temperature: float
     kept_free: float
-    reward: float
-    core_cost: float
     subsidy: float
 
 
@@ -76,7 +66,6 @@ def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray)
             elif n_free:
                 step, n_free, gained = _move_stubs(wiring, search, free, n_free, stage, step, stop, state)
             else:
-                exponential(state)  # This step's threshold goes unused, but what a seed gives depends on its draw.
                 return
             total += gained
 
@@ -85,12 +74,9 @@ def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray)
 def _stage(step: int, steps: int, n_stubs: int, shortfall: float) -> _Stage:
     """Return the stage at a step, given the share of the triangles that is missing."""
     done = step / steps
-    hottest = _COLD + (_HOT - _COLD) * min(1.0, 2 * steps / n_stubs / _FULL_HEAT)
     return _Stage(
-        temperature=_COLD * (hottest / _COLD) ** (1 - done),
+        temperature=_COLD * (_HOT / _COLD) ** (1 - done),
         kept_free=(4 + _FREE_SHARE * min(n_stubs, steps / _STEPS_FOR_A_STUB)) * max(0.0, 1 - done / _CLOSING),
-        reward=_LAST_REWARD * (max(0.0, done - _CLOSING) / (1 - _CLOSING)) ** 2,
-        core_cost=_FIRST_CORE_COST + (_LAST_CORE_COST - _FIRST_CORE_COST) * done,
         subsidy=max(min(_SUBSIDY_GAIN * shortfall, _MOST_SUBSIDY), -_MOST_SUBSIDY),
     )
 
@@ -106,25 +92,21 @@ def _remove_edges(
     stop: int,
     state: np.ndarray,
 ) -> tuple[int, int, int]:
-    """Offer to remove random edges until enough stubs are free. Return the next step, `n_free` and triangles gained."""
+    """Remove random edges until enough stubs are free. Return the next step, `n_free` and triangles gained."""
     vertices, adjacent, owner, _, _, _, tables = wiring
     total = 0
     for step in range(first, stop):
         if n_free >= stage.kept_free:
             return step, n_free, total
-        threshold = stage.temperature * exponential(state)
         stub = below(state, len(adjacent))
         y, z = wide(owner[stub]), wide(adjacent[stub])
         if stub >= vertices[y].start + vertices[y].degree:
             continue
         lost = common(vertices, adjacent, search, 2 * step, y, z, wide(0))
-        cost = edge_cost(vertices, tables, y, z, -1, stage.core_cost) + triangle_cost(vertices[y], -lost)
-        cost += triangle_cost(vertices[z], -lost) + third_costs(vertices, search.found, wide(0), lost)
-        if cost < threshold or uniform(state) < _FORCED_REMOVAL:
-            remove(vertices, adjacent, tables, search, y, z, wide(0), lost)
-            free[n_free], free[n_free + 1] = y, z
-            n_free += 2
-            total -= lost
+        remove(vertices, adjacent, tables, search, y, z, wide(0), lost)
+        free[n_free], free[n_free + 1] = y, z
+        n_free += 2
+        total -= lost
     return stop, n_free, total
 
 
@@ -159,9 +141,9 @@ def _move_stubs(
         if pivot.degree < pivot.wanted and (
             pivot.degree == 0 or uniform(state) < (_JOIN if stage.kept_free else _LAST_JOIN)
         ):
-            z, cost = -1, edge_cost(vertices, tables, y, x, 1, stage.core_cost) - stage.reward
+            z, cost = -1, edge_cost(vertices, tables, y, x)
         else:
-            z, cost = cheaper_of_two(vertices, adjacent, tables, x, y, stage.core_cost, state)
+            z, cost = cheaper_of_two(vertices, adjacent, tables, x, y, state)
         if cost > threshold + _SCREENING_MARGIN:
             continue
 
@@ -193,11 +175,11 @@ def _propose(wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: b
     """Return a vertex that one with a free stub might join."""
     vertices, adjacent, owner, patches, destinations, order, _ = wiring
     kind = uniform(state)
-    if kind > 1 - (_LAST_FREE_PARTNER if closing else _FREE_PARTNER):
+    if closing and kind > 1 - _PAIRING:
         return at(free, below(state, n_free))
     if kind < _WALK and own.degree and own.goal > 0:
         return any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
-    if kind > 1 - _SENIOR_PARTNER and own.peers < own.quota:
+    if kind > 1 - _SENIOR and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
     return any_of_patch(owner, patches, any_of_patch(destinations, patches, own.patch, state), state)
 

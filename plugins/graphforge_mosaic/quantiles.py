@@ -8,6 +8,8 @@ import attrs
 import numpy as np
 from scipy.special import ndtri
 
+from graphforge.toolkit import in_order_of
+
 # The skews that a run can have, as the σ of a log-normal; a negative one is its mirror image.
 _SKEWS = np.concatenate([-np.geomspace(12, 0.1, 24), [0], np.geomspace(0.1, 12, 24)])
 # A longer run is fitted on this many of its values, evenly spaced.
@@ -41,9 +43,7 @@ class Quantiles:
 
     def by_rank(self, scores: np.ndarray) -> np.ndarray:
         """Return one value for each score, the highest score getting the highest value."""
-        values = np.empty(len(scores))
-        values[np.argsort(scores, kind="stable")] = self.values(len(scores))
-        return values
+        return in_order_of(self.values(len(scores)), scores, stable=True)
 
 
 def _cuts(ordered: np.ndarray, pool: int, resolution: int) -> list[int]:

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from graphforge.toolkit import kernel
+from graphforge.toolkit import kernel, mix_bits
 
 _BINS = 4096
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 # The most that a round moves the scores of one vertex, in standard deviations.
-_STEP, _DECAY = 0.7, 0.7
+_STEP = 0.5
 
 
 def compacted(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, int]:
@@ -23,7 +22,7 @@ def _renumbered(edges: np.ndarray) -> tuple[np.ndarray, int]:
     for index, vertex in enumerate(ends):
         bucket = vertex & (size - 1)
         while known[bucket, 0] and known[bucket, 0] != vertex + 1:
-            bucket = (bucket + (np.int64(np.uint64(vertex) * _GOLDEN >> np.uint64(32)) | 1)) & (size - 1)
+            bucket = (bucket + (np.int64(mix_bits(np.uint64(vertex)) >> np.uint64(32)) | 1)) & (size - 1)
         if not known[bucket, 0]:
             known[bucket, 0], known[bucket, 1] = vertex + 1, count
             count += 1
@@ -38,9 +37,7 @@ def pair_noise(edges: np.ndarray, seeds: np.ndarray) -> np.ndarray:
     for edge in range(len(edges)):
         u, v = edges[edge, 0], edges[edge, 1]
         for column in range(len(seeds)):
-            bits = (np.uint64(min(u, v)) << np.uint64(32) | np.uint64(max(u, v))) + seeds[column]
-            for _ in range(3):
-                bits = (bits ^ (bits >> np.uint64(31))) * _GOLDEN
+            bits = mix_bits((np.uint64(min(u, v)) << np.uint64(32) | np.uint64(max(u, v))) + seeds[column])
             noise[edge, column] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
     return noise
 
@@ -58,7 +55,7 @@ def balance(
     typical = np.median(np.abs(table)) if table[0] < 0 else 0.0
     sums = np.append(0, np.cumsum(table))
     scores = scores.copy()
-    for index in range(rounds):
+    for _ in range(rounds):
         low = scores.min()
         width = (scores.max() - low) / (_BINS - 1) + 1e-12
         counts = np.zeros(_BINS)
@@ -74,7 +71,7 @@ def balance(
             strengths[0, edges[edge, 0]] += weight
             strengths[last, edges[edge, 1]] += weight
         size = np.abs(aims) + np.abs(strengths) + (unit + typical) * (degrees + 1)
-        shifts = deviation * _STEP * (1 - _DECAY * index / rounds) * (aims - strengths) / size
+        shifts = deviation * _STEP * (aims - strengths) / size
         for edge in range(len(edges)):
             scores[edge] += shifts[0, edges[edge, 0]] + shifts[last, edges[edge, 1]]
         scores -= scores.mean()

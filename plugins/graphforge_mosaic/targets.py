@@ -20,7 +20,6 @@ _POPULOUS = 0.02
 _LEAST_ROOM = 0.9
 # A change in the mean degree smaller than this is rounding, and is not passed on to the core numbers.
 _ROUNDING = 0.03
-_HUB_POWER = 2.0
 
 
 @attrs.frozen(eq=False)
@@ -139,11 +138,9 @@ def _cores(known: Side, rough: np.ndarray) -> np.ndarray:
 def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator) -> np.ndarray:
     """Return degrees within `room` that add up to `total`, keeping one edge for each vertex where possible."""
     gap, floor = total - int(degree.sum()), int(total >= len(degree))
-    # A small gap is left to the hubs, where it shows least.
-    power = _HUB_POWER if abs(gap) < _ROUNDING * total else 1.0
     if gap >= 0:
-        return degree + shared_out(gap, degree**power, room - degree, rng)
-    return degree - shared_out(-gap, (degree - floor) ** power, degree - floor, rng)
+        return degree + shared_out(gap, degree, room - degree, rng)
+    return degree - shared_out(-gap, degree - floor, degree - floor, rng)
 
 
 def shared_out(total: int, weights: np.ndarray, most: np.ndarray, rng: Generator) -> np.ndarray:

@@ -11,13 +11,13 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from graphforge import Graph, setting
-from graphforge.toolkit import is_whole, record, reverse_edges
+from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
-_MOST_GROUPS, _MOST_DECIMALS = 128, 6
+_MOST_GROUPS = 128
 _MOVES, _PRIOR_EDGES = 5, 2
 # A column's distribution is tabled at this many points, or one for each edge if those are fewer.
 _TABLED = 2**16
@@ -67,8 +67,8 @@ class Column:
     ----------
     values
         Its distribution; that of its logarithm, if it is `positive`.
-    step, decimals
-        Its values are multiples of `step`, in this decimal place; or `step` is 0, if they lie on no such grid.
+    step, decimals, offset
+        Its `Lattice`.
     low, high
         Round numbers between which it lies.
     strengths
@@ -78,20 +78,21 @@ class Column:
 
     values: Quantiles
     positive: bool
-    step: int
+    step: float
     decimals: int
     low: float
     high: float
     strengths: list[list[Quantiles]]
+    offset: float = 0
 
     @classmethod
     def of(cls, graph: Graph, weights: np.ndarray, pool: int, rng: Generator) -> Column:
         positive = bool(weights.min() > 0)
         scale = np.log if positive else np.asarray
-        step, decimals = _grid(weights)
+        step, decimals, offset = attrs.astuple(Lattice.of(weights))
         high = 10 ** np.ceil(np.log10(np.abs(weights.astype(float)).max() or 1))
         if positive:
-            low = step / 10**decimals
+            low = (offset if offset > step / 1000 else step) / 10**decimals
         elif weights.min() == 0:
             low = 0
         else:
@@ -106,15 +107,21 @@ class Column:
             values = [np.full(1, weights.mean())] if few else [means[tier] for tier in tiers]
             strengths.append([Quantiles.of(scale(own), pool, _COARSE) for own in values])
         return cls(
-            Quantiles.of(scale(weights), pool, _FINE), positive, step, decimals, float(low), float(high), strengths
+            Quantiles.of(scale(weights), pool, _FINE),
+            positive,
+            step,
+            decimals,
+            float(low),
+            float(high),
+            strengths,
+            offset,
         )
 
     def table(self, count: int) -> np.ndarray:
         """Return `count` rising values."""
         values = self.values.values(count)
         values = (np.exp(values) if self.positive else values).clip(self.low, self.high)
-        unit = 10**self.decimals
-        return np.rint(values * unit / self.step) * self.step / unit if self.step else values
+        return Lattice(self.step, self.decimals, self.offset).snap(values)
 
     def aims(self, side: int, degree: np.ndarray, means: np.ndarray, rng: Generator) -> np.ndarray:
         """Return a mean weight for each vertex to aim at. Within a tier, they are in the order of `means`."""
@@ -191,18 +198,18 @@ class FittedPooled:
         for index, column in enumerate(self.columns.values()):
             table, start = column.table(tabled), self._correlated(scores[:, index], scores[:, :index])
             # A later column's aims must follow the strengths that the earlier ones have left it.
-            aims, first = [], _in_order_of(table, start) if index else start
+            aims, first = [], in_order_of(table, start) if index else start
             for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
                 means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
                 aims.append(column.aims(side, degree, means, rng) * degree)
             balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
             # Balancing weakens the correlation with the earlier columns, which is therefore restored once more.
             if index:
-                balanced = self._correlated(_in_order_of(normal, balanced), scores[:, :index])
+                balanced = self._correlated(in_order_of(normal, balanced), scores[:, :index])
                 balanced = balance(edges, balanced, table, np.array(aims), np.array(degrees), rounds)
-            weights.append(_in_order_of(table, balanced))
+            weights.append(in_order_of(table, balanced))
             if index + 1 < len(self.columns):
-                scores[:, index] = _in_order_of(normal, balanced)
+                scores[:, index] = in_order_of(normal, balanced)
         for low, high in self.below:
             weights[low] = _kept_below(weights[low], weights[high])
         return dict(zip(self.columns, weights, strict=True))
@@ -229,28 +236,12 @@ class FittedPooled:
         return scores
 
 
-def _grid(weights: np.ndarray) -> tuple[int, int]:
-    """Return the step that all the weights are multiples of, and its decimal place: (5, 2) for prices in nickels."""
-    for decimals in range(_MOST_DECIMALS + 1):
-        units = np.rint(weights * 10.0**decimals)
-        if is_whole(units) and np.allclose(units / 10**decimals, weights, rtol=1e-12, atol=0):
-            return int(np.gcd.reduce(units.astype(np.int64))), decimals
-    return 0, 0
-
-
 def _beyond_the_ends(graph: Graph, scores: np.ndarray) -> np.ndarray:
     """Take from the scores what each end's mean explains, which balancing will put back. Few edges explain little."""
     for ends in graph.edges.T:
         sums = np.column_stack([np.bincount(ends, column) for column in scores.T])
         scores = scores - (sums / (np.bincount(ends) + _PRIOR_EDGES)[:, None])[ends]
     return scores
-
-
-def _in_order_of(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """Return the rising values of `table`, placed in the order of `scores`."""
-    values = np.empty(len(scores))
-    values[np.argsort(scores)] = table[np.arange(len(scores)) * len(table) // len(scores)]
-    return values
 
 
 def _kept_below(low: np.ndarray, high: np.ndarray) -> np.ndarray:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, setting
-from graphforge.toolkit import inline, kernel, record, stream, stub_lists, uniform, warn
+from graphforge.toolkit import components, inline, kernel, record, stream, stub_lists, uniform, warn
 from graphforge_refiners.joining import join
-from graphforge_refiners.ties import Ties, components
+from graphforge_refiners.ties import Ties
 
 # Ties visited in all, past which a large graph gets fewer sweeps.
 _WORK = 1e7

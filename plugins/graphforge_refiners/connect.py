@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Request
-from graphforge.toolkit import apportion, record, skeleton, warn
+from graphforge.toolkit import apportion, components, record, skeleton, warn
 from graphforge_refiners.carving import FREE, KEPT, carve
 from graphforge_refiners.joining import join
-from graphforge_refiners.ties import Ties, components, pair_up
+from graphforge_refiners.ties import Ties, pair_up
 
 # A component with this share of the vertices grows with the sample. Smaller ones become more numerous.
 _LARGE = 0.05

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph
-from graphforge.toolkit import Classes, edge_keys, kernel
+from graphforge.toolkit import Classes, edge_keys
 
 # The kinds of end, in the order of the toolkit's `dyad_degrees`. An undirected edge is a mutual tie.
 OUT, MUTUAL, IN = range(3)
@@ -97,27 +97,3 @@ def pair_up(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray
     counts, places = np.bincount(right, minlength=size), ranks(left)
     matched = np.flatnonzero(places < counts[left])
     return matched, sort_order(right)[(counts.cumsum() - counts)[left[matched]] + places[matched]]
-
-
-def components(pairs: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return each vertex's component, named by one of its vertices, and which ties a spanning forest can spare."""
-    roots, spare = np.arange(n_nodes, dtype=np.int32), np.zeros(len(pairs), bool)
-    _unite(np.array(pairs, np.int32), roots, spare)
-    return roots, spare
-
-
-@kernel
-def _unite(pairs: np.ndarray, parents: np.ndarray, spare: np.ndarray) -> None:
-    """Union-find with path halving. A parent never has a higher number than its child."""
-    for tie in range(len(pairs)):
-        u, v = pairs[tie, 0], pairs[tie, 1]
-        while parents[u] != u:
-            parents[u] = parents[parents[u]]
-            u = parents[u]
-        while parents[v] != v:
-            parents[v] = parents[parents[v]]
-            v = parents[v]
-        spare[tie] = u == v
-        parents[max(u, v)] = min(u, v)
-    for vertex in range(len(parents)):
-        parents[vertex] = parents[parents[vertex]]

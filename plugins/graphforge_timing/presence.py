@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphforge.toolkit import exponential, inline, kernel, stream, uniform
+from graphforge.toolkit import exponential, inline, kernel, mix_bits, stream, uniform
 from graphforge_timing.pairs import Pairs, Timelines, owners
 from graphforge_timing.windows import Windows
 
@@ -54,8 +54,7 @@ def gathered(
 def _presence(key: int, vertex: int, position: float) -> float:
     """Return a fixed random number in [0, 1) for a vertex's period at a position. Each vertex's periods are offset."""
     period = np.uint64(np.int64(position + (vertex * 40_503 & 0xFFFF) / 0x10000 + 1))
-    mixed = (np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + period) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = mix_bits(np.uint64(key) + np.uint64(vertex) * np.uint64(1024) + period)
     return float(np.int64(mixed >> np.uint64(11))) * 2.0**-53
 
 

@@ -21,8 +21,10 @@ def test_each_file_is_read_rightly_or_its_fault_is_named(row, capsys, monkeypatc
     monkeypatch.chdir(FOLDER)
     code = main(["info", row["file"], "--json", *row["flags"].split()])
     out, said = capsys.readouterr()
-    if row["or_says"] and re.search(row["or_says"], said.replace(row["file"], "")):
-        assert code in (0, 2)
+    # A refusal or a warning may stand for the right reading. An ordinary note may not.
+    complaints = re.findall(r"^(?:error|warning): .*", said.replace(row["file"], ""), re.M)
+    if row["or_says"] and any(re.search(row["or_says"], complaint) for complaint in complaints):
+        assert code == (2 if complaints[-1].startswith("error") else 0)
         return
     assert code == 0, said
     facts = json.loads(out)

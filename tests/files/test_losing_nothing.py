@@ -155,3 +155,13 @@ def test_the_memory_limit_of_a_container_is_found(tmp_path, groups, limit_file):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
     assert cgroup_limits(tmp_path) == [12]
+
+
+def test_code_that_another_release_compiled_is_not_loaded(tmp_path, monkeypatch):
+    (tmp_path / "hot.py").write_text("def value():\n    return INLINED\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    module = __import__("hot")
+    for release, inlined, expected in (("1", 1, 1), ("1", 2, 1), ("2", 2, 2)):
+        monkeypatch.setattr("graphforge.runtime.compiling.installed_version", lambda release=release: release)
+        module.INLINED = inlined
+        assert cached_njit(module.value)() == expected

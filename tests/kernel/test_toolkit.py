@@ -7,7 +7,7 @@ from scipy import stats
 
 import graphforge as gf
 from graphforge import toolkit
-from graphforge.toolkit import blocks, tiles
+from graphforge.toolkit.sampling import blocks, tiles
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -100,3 +100,57 @@ def test_tiles_cover_every_pair_once(monkeypatch, directed):
     complete = gf.Graph.from_edges(toolkit.sample_plan(plan, rng), 200, directed)
     assert plan.n_pieces > 30
     assert complete.n_edges == toolkit.possible_edges(200, directed)
+
+
+@pytest.mark.parametrize(
+    ("values", "lattice"),
+    [
+        ([20, 50, 100], (10, 0, 0)),
+        ([0.1 + 0.2, 12.34, 5], (2, 2, 0)),
+        (np.arange(1, 40, 2), (2, 0, 1)),
+        (np.arange(10) + 0.99, (100, 2, 99)),
+        (np.float32([0.07, 1234.56]), (1, 2, 0)),
+        (np.tile(np.arange(1, 5) / 3, 3), (1 / 3, 0, 0)),
+        ([np.pi, np.e], (0, 0, 0)),
+    ],
+)
+def test_a_columns_lattice_is_the_coarsest_that_holds_it(values, lattice):
+    found = toolkit.Lattice.of(values := np.array(values))
+    assert (found.step, found.decimals) == pytest.approx(lattice[:2])
+    assert found.snap(values + 0.3 * found.spacing) == pytest.approx(values)
+    assert found.decimals == 0 or found.offset == lattice[2]
+
+
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+@pytest.mark.parametrize("weights", ["pooled", "bmm(components=2)", "gmm(components=2)", "poisson(components=2)"])
+def test_cents_stay_cents_under_every_model_that_draws_them(toy, weights):
+    real = toy().with_weights({"paid": toy().weights["minutes"].round(2) + 1})
+    paid = gf.fit(real, f"er+{weights}", seed=0).sample(1).weights["paid"]
+    assert np.array_equal(paid, paid.round(2))
+    assert len(np.unique(paid)) > 30
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_joining_fragments_keeps_degrees_groups_and_wholes(seed):
+    rng = np.random.default_rng(seed)
+    pieces = [nx.complete_bipartite_graph(8, 8), nx.path_graph(4), nx.cycle_graph(6), nx.path_graph(2)]
+    graph = nx.disjoint_union_all([*pieces, *pieces, nx.path_graph(2)])
+    whole, side = (
+        np.repeat([0, 1, -1], [28, 28, 2]),
+        np.array([*dict(sorted(nx.bipartite.color(graph).items())).values()]),
+    )
+    edges = rng.permutation(np.array(graph.edges, np.int32))
+    assert toolkit.join_fragments(edges, side[edges], whole, rng.random(58), rng) == 6
+    joined = gf.Graph.from_edges(edges)
+    assert joined.degrees().tolist() == [degree for _, degree in graph.degree]
+    assert (side[edges[:, 0]] != side[edges[:, 1]]).all()
+    assert sorted(map(sorted, nx.connected_components(joined.to_networkx()))) == [
+        [*range(28)],
+        [*range(28, 56)],
+        [56, 57],
+    ]
+
+
+def test_fragments_stay_apart_when_no_edge_is_on_a_cycle():
+    edges = np.array([[0, 1], [1, 2], [3, 4]], np.int32)
+    assert toolkit.join_fragments(edges, 0 * edges, np.zeros(5, int), np.zeros(5), np.random.default_rng(0)) == 0

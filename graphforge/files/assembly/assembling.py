@@ -94,7 +94,7 @@ def _vertices_and_edges(records: Records, options: ReadOptions) -> tuple[Vertice
         edges[:, 0], edges[:, 1] = records.source.to_numpy(), records.target.to_numpy()
     else:
         ids, edges = _numbered(records)
-        _note_missing_ends(records, ids, edges)
+        _warn_of_missing_ends(records, ids, edges)
     for name, column in records.node_columns.items():
         if len(column) > len(ids):
             raise InputError(
@@ -130,13 +130,13 @@ def _numbered(records: Records) -> tuple[pa.Array, np.ndarray]:
     return ids, edges
 
 
-def _note_missing_ends(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
+def _warn_of_missing_ends(records: Records, ids: pa.Array, edges: np.ndarray) -> None:
     """NA may be Namibia, so it is a vertex. But R writes it for a missing end, which would make a false hub."""
     if not pa.types.is_string(ids.type):
         return
     for vertex in np.flatnonzero(pc.is_in(ids, pa.array(MISSING_WORDS))):
         if (count := np.count_nonzero(edges == vertex)) > 1:
-            note(
+            warn(
                 f"{records.origin}: {ids[int(vertex)]} is an end of {count:,} edges, and is read as one vertex; "
                 "if it marks a missing value, remove those rows"
             )

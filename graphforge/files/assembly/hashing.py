@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphforge.runtime.compiling import cached_njit
+from graphforge.runtime.mixing import mix_bits
 
 _kernel = partial(cached_njit, nogil=True, error_model="numpy")
 _CHUNK = 2**16
@@ -40,24 +41,16 @@ def _words(chunk: Any) -> tuple[np.ndarray, np.ndarray]:
     return np.ndarray(len(text) - 7, "<u8", text, strides=(1,)), offsets - offsets[0]
 
 
-@partial(_kernel, forceinline=True)
-def _mixed(value: np.uint64) -> np.uint64:
-    """SplitMix64's finaliser: each bit of the result depends on every bit of `value`."""
-    value = (value ^ value >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ value >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return value ^ value >> np.uint64(31)
-
-
 @_kernel
 def _hashes(words: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     hashes = np.empty((len(offsets) - 1, 2), np.uint64)
     for row in range(len(hashes)):
         start, stop = offsets[row], offsets[row + 1]
-        first = np.uint64(stop - start + 1) * np.uint64(0x9E3779B97F4A7C15)
-        second = first * np.uint64(0xD1342543DE82EF95)
+        first = mix_bits(np.uint64(stop - start))
+        second = mix_bits(first)
         for at in range(start, stop, 8):
             word = words[at] << np.uint64(8 * max(at + 8 - stop, 0))  # The next id's bytes fall off the top.
-            first, second = _mixed(first ^ word), _mixed(second + word)
+            first, second = mix_bits(first ^ word), mix_bits(second + word)
         hashes[row, 0], hashes[row, 1] = first | np.uint64(1), second & ~_CODE_BITS
     return hashes
 

@@ -28,7 +28,7 @@ def create(name: str, kind: str) -> Path:
     if keyword.iskeyword(package) or package in sys.stdlib_module_names:
         package += "_plugin"
     words = {"name": name, "package": package, "kind": kind, "hook": next(h for h, k in HOOKS.items() if k == kind)}
-    words["more"] = f', suffixes=(".{name.lower()}",)' if kind == "format" else ""
+    words["more"] = {"format": f', suffixes=(".{name.lower()}",)', "vocabulary": ", default=True"}.get(kind, "")
     files = {
         "pyproject.toml": "pyproject",
         "README.md": "readme",

@@ -8,10 +8,12 @@ import attrs
 import numpy as np
 from scipy.special import ndtri
 
+from graphforge.toolkit.columns.lattice import Lattice
+from graphforge.toolkit.columns.ranks import in_order_of
+
 # A knot is the mean of this many neighbouring values, and only a value that this many share is kept as it is.
 _POOL = 5
 _KNOTS = 200
-_MOST_DECIMALS = 6
 
 
 @attrs.frozen(eq=False)
@@ -25,8 +27,8 @@ class Marginal:
     ----------
     scores, values
         The knots: a standard normal score, and the quantile there.
-    step, decimals
-        Every value is a multiple of ``step / 10**decimals``. A step of 0 means no rounding.
+    step, decimals, offset
+        The column's `Lattice`.
 
     Examples
     --------
@@ -36,8 +38,9 @@ class Marginal:
 
     scores: np.ndarray
     values: np.ndarray
-    step: int = 0
+    step: float = 0
     decimals: int = 0
+    offset: float = 0
 
     @classmethod
     def of(cls, column: np.ndarray) -> Marginal:
@@ -61,20 +64,16 @@ class Marginal:
             places, values = np.append(0.5, places), np.append(_towards(values[0], ordered[0]), values)
         if places[-1] < count - 0.5:
             places, values = np.append(places, count - 0.5), np.append(values, _towards(values[-1], ordered[-1]))
-        return cls(ndtri(places / count), values, *_grid(distinct, column.dtype))
+        return cls(ndtri(places / count), values, *attrs.astuple(Lattice.of(column[~np.isnan(column)])))
 
     def at(self, shares: np.ndarray) -> np.ndarray:
         """Return the quantiles at `shares`, each from 0 to 1. Uniform random shares give independent draws."""
         values = np.interp(ndtri(shares), self.scores, self.values)
-        if not self.step:
-            return values
-        return np.rint(values * 10**self.decimals / self.step) * self.step / 10**self.decimals
+        return Lattice(self.step, self.decimals, self.offset).snap(values)
 
     def ordered_like(self, keys: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Draw one value from each of ``len(keys)`` equal slices of the distribution, and order them as `keys` are."""
-        drawn = np.empty(len(keys))
-        drawn[np.argsort(keys)] = self.at((np.arange(len(keys)) + rng.random(len(keys))) / len(keys))
-        return drawn
+        return in_order_of(self.at((np.arange(len(keys)) + rng.random(len(keys))) / len(keys)), keys)
 
 
 def _knot_ranks(count: int) -> np.ndarray:
@@ -92,15 +91,3 @@ def _towards(knot: float, extreme: float) -> float:
         return knot
     unit = 10.0 ** math.floor(math.log10(distance))
     return knot + math.copysign(min(distance // unit * unit, distance), extreme - knot)
-
-
-def _grid(distinct: np.ndarray, dtype: np.dtype) -> tuple[int, int]:
-    """Return the step and decimals of the coarsest grid that holds every value."""
-    precision = 2 * np.finfo(np.float32 if dtype == np.float32 else np.float64).eps
-    for decimals in range(_MOST_DECIMALS + 1):
-        scaled = distinct * 10**decimals
-        if np.abs(scaled).max() >= 2**53:
-            break
-        if np.allclose(scaled, np.rint(scaled), rtol=precision, atol=0):
-            return max(int(np.gcd.reduce(np.rint(scaled).astype(np.int64))), 1), decimals
-    return 0, 0

@@ -23,6 +23,23 @@ def rank_scores(column: np.ndarray) -> np.ndarray:
     return scores / (np.sqrt(np.mean(scores**2)) or 1) if len(scores) else scores
 
 
+def in_order_of(rising: np.ndarray, scores: np.ndarray, stable: bool = False) -> np.ndarray:
+    """Return one of the `rising` values for each score, evenly spread, the highest score getting the highest.
+
+    With `stable`, equal scores get theirs in the same order on every machine, which takes longer.
+
+    Examples
+    --------
+    >>> in_order_of(np.array([10, 20, 30]), np.array([0.5, 0.9, 0.1])).tolist()
+    [20.0, 30.0, 10.0]
+    """
+    values = np.empty(len(scores))
+    if len(rising) != len(scores):
+        rising = rising[np.arange(len(scores)) * len(rising) // len(scores)]
+    values[np.argsort(scores, kind="stable" if stable else None)] = rising
+    return values
+
+
 def label_groups(graph: Graph) -> dict[str, list[str]]:
     """Return, for each label, the values that at least 3 vertices have. As text, they mean the same in any graph."""
     groups = {}

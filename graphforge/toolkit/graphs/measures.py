@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphforge.graph import Graph
+from graphforge.runtime.mixing import mix_bits
 from graphforge.toolkit.graphs.adjacency import skeleton, stub_lists
 from graphforge.toolkit.kernels.compiled import inline, kernel
 
@@ -56,16 +57,12 @@ def neighbourhood_hashes(graph: Graph, radius: int = 1) -> np.ndarray:
     Equal hashes show which parts of one graph recur in another. At `radius` 1 a hash covers the vertex's triangles and
     its neighbours' degrees; each further step takes in its neighbours' hashes.
     """
-
-    def scrambled(values: np.ndarray) -> np.ndarray:
-        bits = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-        return (bits ^ (bits >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-
     graph = skeleton(graph)
-    hashes, around = triangles(graph), graph.degrees()
+    hashes, around = triangles(graph).astype(np.uint64), graph.degrees().astype(np.uint64)
+    mixed = mix_bits.py_func  # On whole arrays, numpy is as quick, and needs no compiling.
     for _ in range(radius):
-        hashes = scrambled(scrambled(hashes))
-        np.add.at(hashes, graph.edges.ravel(), scrambled(around)[graph.edges[:, ::-1].ravel()])
+        hashes = mixed(mixed(hashes))
+        np.add.at(hashes, graph.edges.ravel(), mixed(around)[graph.edges[:, ::-1].ravel()])
         around = hashes
     return hashes
 
@@ -101,7 +98,7 @@ def path_lengths(graph: Graph, sources: int) -> PathLengths:
     [0.0, 4.0, 2.0]
     """
     starts, others, _ = stub_lists(skeleton(graph))
-    order, bounds = _components(starts, others)
+    order, bounds = _breadth_first_order(starts, others)
     sizes = np.empty(graph.n_nodes, np.int64)
     sizes[order] = np.repeat(np.diff(bounds), np.diff(bounds))
     used = np.minimum(sizes, sources)
@@ -111,7 +108,7 @@ def path_lengths(graph: Graph, sources: int) -> PathLengths:
 
 
 @kernel
-def _components(starts: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _breadth_first_order(starts: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the vertices in breadth-first order, and where each component begins in it."""
     n_nodes = len(starts) - 1
     order, bounds, seen = np.empty(n_nodes, np.int64), np.zeros(n_nodes + 1, np.int64), np.zeros(n_nodes, np.int64)

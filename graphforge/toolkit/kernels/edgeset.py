@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphforge.runtime.mixing import mix_bits
 from graphforge.toolkit.kernels.compiled import inline, kernel
 
 _EMPTY = -1
@@ -33,8 +34,7 @@ def pair_key(source: int, target: int, directed: bool) -> int:
 
 @inline
 def _home(table: np.ndarray, key: int) -> int:
-    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(mixed ^ (mixed >> np.uint64(32))) & (len(table) - 1)  # type: ignore[return-value]
+    return np.int64(mix_bits(np.uint64(key))) & (len(table) - 1)  # type: ignore[return-value]
 
 
 @inline

@@ -9,7 +9,6 @@ import graphforge as gf
 from graphforge.cli import main
 from graphforge.toolkit import bare_igraph, dyad_degrees, pair_counts, stream
 from graphforge_anneal.cooling import edges_of, prepare
-from graphforge_anneal.joining import join_fragments
 from graphforge_anneal.layout import lay_out, random_start
 from graphforge_anneal.swaps import sweep
 from graphforge_anneal.targets import learn
@@ -158,15 +157,6 @@ def test_awkward_graphs_at_any_size(name):
 def test_a_shrunken_star_keeps_its_centre():
     model = gf.fit(bare(nx.star_graph(200)), "anneal(effort=0.01)", seed=0)
     assert [model.sample(seed=seed, size=10).degrees().max() for seed in range(3)] == [9, 9, 9]
-
-
-def test_fragments_are_joined_with_degrees_and_sides_kept():
-    pieces = bare(nx.disjoint_union_all([nx.complete_bipartite_graph(4, 4), nx.path_graph(3), nx.cycle_graph(4)]))
-    side = np.array([0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 1, 0, 1, 0, 1])
-    joined = gf.Graph.from_edges(join_fragments(pieces.edges, np.zeros(15, int), side))
-    assert bare_igraph(joined).is_connected()
-    assert np.array_equal(joined.degrees(), pieces.degrees())
-    assert (side[joined.edges].sum(axis=1) == 1).all()
 
 
 def test_densification_and_shortfall():

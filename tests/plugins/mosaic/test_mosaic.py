@@ -60,6 +60,13 @@ def test_building_alone_makes_the_triangles(real):
     assert found["degree"] < 0.02
 
 
+def test_building_alone_follows_the_tables(real):
+    """Polishing would hide a fault here, and huge samples get none."""
+    fake = gf.fit(real, "mosaic(effort=0)", seed=0).sample(1)
+    found = distances(real, fake, ["assortativity", "label-mixing"])
+    assert found["label mixing: team"] < 0.05
+
+
 @pytest.mark.parametrize("scale", [0.4, 1.3, 2.6, 20])
 def test_other_sizes_keep_the_local_structure_and_one_giant_component(real, model, scale):
     fake = model.sample(1, scale=scale)

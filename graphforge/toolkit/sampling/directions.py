@@ -1,24 +1,19 @@
-"""Directions for a layer's edges: each becomes forward, mutual or backward."""
+"""Directions for undirected edges, by simulated annealing: each becomes forward, mutual or backward."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from graphforge.toolkit import exponential, inline, kernel, stream
-from graphforge_mosaic.census import Share
-from graphforge_mosaic.layers import LABEL_TABLES, TIER_TABLE, Layer
-from graphforge_mosaic.targets import Targets
+from graphforge.toolkit.kernels.compiled import inline, kernel
+from graphforge.toolkit.kernels.randomness import exponential, stream
 
 _FORWARD, _MUTUAL, _BACKWARD = 0, 1, 2
 _HOT, _COLD = 0.5, 0.02
-# The table between sides holds the total of the arcs, and so the reciprocity, which must not give way to any vertex.
-_SIDE_STIFFNESS, _LABEL_STIFFNESS, _FORBIDDEN = 0.05, 2.0, 1e4
-_FEWEST_SWEEPS, _MOST_SWEEPS = 3, 60
+# The first table holds the total of the arcs, and so the reciprocity, which must not give way to any vertex.
+_TOTAL_STIFFNESS, _LABEL_STIFFNESS, _FORBIDDEN = 0.05, 2.0, 1e4
 _EXCESS, _STIFFNESS = 0, 1
-_LABEL_POWER = 0.6
 
 
 class _Counts(NamedTuple):
@@ -38,26 +33,35 @@ class _Counts(NamedTuple):
     rows: np.ndarray
 
 
-def directions(
-    targets: Targets, layer: Layer, members: np.ndarray, edges: np.ndarray, sweeps: float, rng: Generator
+def anneal_directions(
+    edges: np.ndarray, shares: np.ndarray, groups: np.ndarray, tables: Sequence[np.ndarray], sweeps: int, rng: Generator
 ) -> np.ndarray:
-    """Return a kind for each edge between `members`, toward their shares and the layer's tables."""
-    mutual, outward = targets.shares[members, Share.MUTUAL], targets.shares[members, Share.OUTWARD]
-    shares = np.column_stack([(1 - mutual) * outward, mutual, (1 - mutual) * (1 - outward)])
-    ties = shares * np.bincount(edges.ravel(), minlength=len(members))[:, None]
-    n_pairs = max(int(layer.pairs[TIER_TABLE].counts.sum()), 1)
-    arcs = [counts.table().ravel() * (len(edges) / n_pairs) for counts in layer.arcs]
-    stiffness = [np.where(arcs[0] > 0, _SIDE_STIFFNESS, _FORBIDDEN)]
-    stiffness += [_LABEL_STIFFNESS / (1 + table) ** _LABEL_POWER for table in arcs[1:]]
-    groups = np.column_stack([targets.side[members] > 0, targets.groups[members, LABEL_TABLES:]]).astype(np.int64)
-    rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [counts.size for counts in layer.arcs]
+    """Return each undirected edge's kind, for `as_arcs`: 0 is forward, 1 mutual and 2 backward.
+
+    It comes closer than `orient` does, and follows several labels at once.
+
+    Parameters
+    ----------
+    shares
+        For each vertex, the shares of its neighbours that should be of each kind, in the order of `dyad_degrees`.
+    groups, tables
+        Each vertex's group in each table, and the arcs wanted from each group to each. The first table is kept most
+        strictly, and a 0 in it forbids an arc. With a single group, it is the number of arcs.
+    sweeps
+        The visits to each edge.
+    """
+    ties = shares * np.bincount(edges.ravel(), minlength=len(shares))[:, None]
+    arcs, groups = [table.ravel() for table in tables], groups.astype(np.int64)
+    stiffness = [np.where(arcs[0] > 0, _TOTAL_STIFFNESS, _FORBIDDEN)]
+    stiffness += [_LABEL_STIFFNESS / np.sqrt(1 + table) for table in arcs[1:]]
+    rows = np.cumsum([0, *map(len, arcs[:-1])]) + groups * [len(table) for table in tables]
     tie_counts = np.stack([-ties, 1 / np.sqrt(1 + ties)], axis=-1).reshape(-1, 2)
     arc_counts = np.column_stack([-np.concatenate(arcs), np.concatenate(stiffness)])
-    # A layer with no mutual pair, or with nothing else, stays so.
-    n_arcs = layer.arcs[0].counts.sum()
-    allowed = np.array([n_arcs < 2 * n_pairs, n_arcs > n_pairs, n_arcs < 2 * n_pairs])
-    temperatures = np.geomspace(_HOT, _COLD, int(np.clip(sweeps / 2, _FEWEST_SWEEPS, _MOST_SWEEPS)))
-    return _anneal(edges, shares, _Counts(tie_counts, arc_counts, groups, rows), allowed, temperatures, stream(rng))
+    # Edges of which none should be mutual, or all, stay so.
+    n_mutual = round(arcs[0].sum()) - len(edges)
+    allowed = np.array([n_mutual < len(edges), n_mutual > 0, n_mutual < len(edges)])
+    counts, temperatures = _Counts(tie_counts, arc_counts, groups, rows), np.geomspace(_HOT, _COLD, sweeps)
+    return _anneal(edges.astype(np.int32, copy=False), shares, counts, allowed, temperatures, stream(rng))
 
 
 def as_arcs(ends: np.ndarray, kinds: np.ndarray) -> np.ndarray:
