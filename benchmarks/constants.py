@@ -20,79 +20,51 @@ import graphforge as gf
 from benchmarks.common import distances, print_table, read_folder, read_logs, run_experiments
 
 SEEDS = (0, 1, 2)
-GRAPHS = ("enron", "cora", "grqc", "school", "airports", "email-eu")
+GRAPHS = ("enron", "cora", "grqc", "gnutella", "school", "airports", "email-eu")
 LOGS = ("college", "hospital", "ratings")
 STRUCTURE = ["degree", "clustering", "cores", "transitivity", "assortativity", "hops", "eigenvalues", "giant"]
-TIMING = ["events", "activity", "rhythm", "gaps", "temporal-motifs"]
+TIMING = ["events", "activity", "rhythm", "gaps", "temporal-motifs", "reach"]
 
 Ablation = dict[str, Any]
 MOSAIC: list[Ablation] = [
-    {"pattern._TABLE_COSTS": ((8.0, 2.0),)},
-    {"pattern._TABLE_COSTS": ((8.0, 1.0),) * 3 + ((8.0, 4.0),)},
     {"building._CANDIDATES": 1},
     {"building._LAST_RESORTS": 0},
+    {"building._WALK": 0.0},
     {"building._RECENT": 0.0},
     {"building._FEW_EDGES": 0},
-    {"building._BEHIND": 0.5},
-    {"building._CORE_WORTH": 0.0},
-    {"building._OTHER_COST": 0.0},
-    {"building._CLUSTERING_COST": 0.0},
-    {"building._OWN_COST": 1.0, "building._OWN_POWER": 0.0},
     {"building._SPARE_TO_HOLD_BACK": np.inf},
+    {"building._CORE_WORTH": 0.0},
+    {"building._CLUSTERING_COST": 0.0},
     {"building._SPARE_FOR_CLIQUES": 0},
-    {"pattern._TRIANGLE_POWER": 0.5, "pattern._TRIANGLE_COST": 2.0},
-    {"pattern._SHORTCUT": 1},
+    {"pattern._PENALTY": 0.0},
+    {"pattern._LABEL_STIFFNESS": 1.0},
+    {"pattern._TRIANGLE_COST": 1.0},
     {"pattern._MOST_ROUNDS": 1},
-    {"pattern._INERTIA": 0.0},
     {"pattern._POLISHED_GUARD": 10},
+    {"costs._CORE_COST": 0.0},
     {"costs._SHELL_PENALTY": 1},
-    {"polishing._HOT": 0.5, "polishing._COLD": 0.1, "polishing._FREE_SHARE": 0.05},
-    {"polishing._FULL_HEAT": 1e-9},
+    {"polishing._HOT": 0.13},
     {"polishing._STEPS_FOR_A_STUB": 1e-9},
-    {"polishing._LAST_REWARD": 0.0},
-    {"polishing._FIRST_CORE_COST": 4.0, "polishing._LAST_CORE_COST": 4.0},
-    {"polishing._FORCED_REMOVAL": 1.0},
     {"polishing._WALK": 0.0},
-    {"polishing._LAST_JOIN": 0.02},
-    {"polishing._FREE_PARTNER": 0.0, "polishing._LAST_FREE_PARTNER": 0.0},
-    {"polishing._SENIOR_PARTNER": 0.0},
-    {"polishing._SCREENING_MARGIN": np.inf},
+    {"polishing._SENIOR": 0.0},
+    {"polishing._PAIRING": 0.0, "polishing._LAST_JOIN": 0.02},
     {"polishing._MOST_SUBSIDY": 0.0},
-    {"classes._LIKENESS": (1, 1, 1)},
-    {"census._TIER_RATIO": 1.25, "census._CORE_RATIO": 1.25, "weights._TIER_RATIO": 1.25},
     {"partition._LEVELS": 1},
-    {"partition._LEAST_MODULARITY": 0.0},
     {"calibration._CLOSURES": (1.0,)},
-    {"targets._POPULOUS": 0.0},
-    {"targets._HUB_POWER": 1.0},
     {"labels._SWEEPS": 0},
-    {"directing._LABEL_POWER": 0.5, "strengths._DECAY": 0.0, "strengths._STEP": 0.5},
-    {"weights._PRIOR_EDGES": 1e-9},
+    {"strengths._STEP": 0.0},
 ]
 BURSTS: list[Ablation] = [
-    {f"{name}._PRIOR": 1.0 for name in ("chains", "windows", "spans", "counts")},
-    {"triggers._PRIOR": 1.0},
-    {
-        "triggers._MOST_FACTOR": 2.0,
-        "counts._BIN_RATIO": 1.5,
-        "presence._MOST_EXCESS": (-0.1, 0.1),
-        "presence._GAIN": 10,
-    },
-    {"chains._PRESSING": 0},
-    {"calibration._FULL_ROUNDS": 10},
-    {"presence._STRONGEST": 0.0},
     {"spans._MOST_LEVELS": 1},
     {"spans._BRIEF": 0.0},
     {"spans._IN_CORE": 0.0},
     {"spans._REPEL": 0},
     {"spans._ANCHORS": 1},
-    {"spans._BLUR": 1e-9},
     {"windows._CANDIDATES": 1},
-    {"sweep._REACH": 0.01},
     {"sweep._REACH": 0.0},
     {"sweep._GIVE": 1.0},
     {"sweep._GIVES_UP": 1.0},
-    {"vertices.SMALLEST_CLASS": 10},
+    {"triggers._MOST_FACTOR": 1.0},
 ]
 
 

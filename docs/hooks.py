@@ -97,7 +97,7 @@ def _flag_index(root: Any) -> Iterator[str]:
             commands.setdefault(max(parameter.opts, key=len), []).append(name)
     yield "## Index of flags"
     for flag, names in sorted(commands.items()):
-        yield f"##### `{flag}` {{#flag-{flag.lstrip('-')}}}"
+        yield f"##### Flag `{flag}` {{#flag-{flag.lstrip('-')}}}"
         links = ", ".join(f"[{name}](#{name.replace(' ', '-')})" for name in names)
         yield f"{_help(root, names[0], flag)} See {links}."
 

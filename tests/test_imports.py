@@ -88,4 +88,4 @@ def test_the_kernel_stays_small():
     """What a plugin's author must know. To add to it, take something out."""
     kernel = ["hookspecs.py", "registry.py", *(f"{wing}/**/*.py" for wing in KERNEL_WINGS)]
     files = [path for pattern in kernel for path in (ROOT / "graphforge").glob(pattern)]
-    assert 5000 < sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) <= 6600
+    assert 5000 < sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) <= 6200

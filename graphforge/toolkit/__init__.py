@@ -27,7 +27,15 @@ from graphforge.toolkit.columns.copula import Copula
 from graphforge.toolkit.columns.lattice import Lattice
 from graphforge.toolkit.columns.marginal import Marginal
 from graphforge.toolkit.columns.network import Network
-from graphforge.toolkit.columns.ranks import Ties, group_numbers, in_order_of, label_groups, membership, rank_scores
+from graphforge.toolkit.columns.ranks import (
+    Ties,
+    group_numbers,
+    in_order_of,
+    label_groups,
+    membership,
+    rank_scores,
+    stable_order,
+)
 from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.graphs.components import components, join_fragments
 from graphforge.toolkit.graphs.measures import (
@@ -128,6 +136,7 @@ __all__ = [
     "seeded_globals",
     "simple_edges",
     "skeleton",
+    "stable_order",
     "stream",
     "stub_lists",
     "texts",

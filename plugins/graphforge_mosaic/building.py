@@ -19,20 +19,24 @@ TURN = np.dtype(
         ("spare", np.float32),  # at the first of a shell: the edges by which the shell falls short of its core numbers
     ]
 )
+# For each edge: the candidates judged, and the draws to find them. A vertex that finds none has some last resorts.
 _CANDIDATES, _ATTEMPTS, _LAST_RESORTS = 3, 13, 40
 # The chances that a candidate is a neighbour's neighbour, and that it is one of the latest arrivals in the patch.
 _WALK, _RECENT = 0.25, 0.03
-# A vertex with this few edges to make has few chances of a triangle, so it mostly walks, and until it finds one.
-_FEW_EDGES, _EAGER_WALK = 10, 0.9
-# A vertex seeks a triangle once it is this far behind.
+# A vertex seeks a triangle once it is this many behind.
 _BEHIND = 0.3
-# The worth, in a candidate's score, of helping it into its core; and the costs of triangles off, for each of the two.
-_CORE_WORTH, _OWN_COST, _OTHER_COST = 2.4, 1.65, 0.1
+# One with this few edges to make has few chances of a triangle, so it mostly walks, and until it finds one.
+_FEW_EDGES, _EAGER_WALK = 10, 0.9
+# The worth, in a candidate's score, of helping it into its core. Each triangle off costs 1.
+_CORE_WORTH = 2.0
 # A further cost of each triangle off, shared among a vertex's edges: with few, one triangle moves its clustering far.
 _CLUSTERING_COST = 30.0
+# A vertex may leave this many times its shell's spare edges to its followers, to begin a clique.
+_SPARE_FOR_CLIQUES = 2
+# It holds one edge back while they are this many times its own, so that the shell does not form a deeper core.
+_SPARE_TO_HOLD_BACK = 2.5
 # Taken from the count of shared neighbours of a vertex that cannot be chosen.
 _OUT = 2**20
-_SPARE_TO_HOLD_BACK, _SPARE_FOR_CLIQUES, _FAR_BEHIND, _EARLY_SHARE, _OWN_POWER = 2.5, 2, 0.5, 2, 0.25
 
 
 @kernel
@@ -60,7 +64,7 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
 
             # This search stays here: as a function, it would count references to a dozen arrays for every edge.
             best, best_score, best_closed, seen = wide(-1), -np.inf, 0, 0
-            eager = aim <= _FEW_EDGES and lack > _FAR_BEHIND
+            eager = aim <= _FEW_EDGES and lack > 0.5  # One more triangle would bring it nearer to its goal.
             for attempt in range(_ATTEMPTS + _LAST_RESORTS):
                 if seen >= _CANDIDATES and (best_closed or not eager):
                     break
@@ -68,13 +72,13 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
                     if seen or resorts == _LAST_RESORTS:
                         break
                     resorts += 1
-                kind = uniform(state)
+                draw = uniform(state)
                 if attempt == 0 and favourite >= 0 and lack > _BEHIND:
                     v = favourite
-                elif kind < (_EAGER_WALK if aim <= _FEW_EDGES else _WALK) and lack > _BEHIND:  # Two steps away.
+                elif draw < (_EAGER_WALK if aim <= _FEW_EDGES else _WALK) and lack > _BEHIND:  # Two steps away.
                     via = at(vertices, any_neighbour(own, adjacent, state))
                     v = at(adjacent, via.start + below(state, via.seniors if attempt & 1 else via.degree))
-                elif kind > 1 - _RECENT or attempt + own.degree == 0:  # A late arrival in the patch; first, the latest.
+                elif draw > 1 - _RECENT or attempt + own.degree == 0:  # A late arrival in the patch; first, the latest.
                     back = below(state, own.core + 1)
                     v = u - 1 - (back if attempt else 0)
                     if v < 0 or at(vertices, v).patch != own.patch:
@@ -88,7 +92,9 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
                     continue
                 other = vertices[v]
                 closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
-                score = _table_score(tables, u, v) + _local_score(own, other, closed, lack, turn.closure, aim)
+                helps_core = other.peers < other.quota and other.core == own.core
+                score = _table_score(tables, u, v) + _CORE_WORTH * helps_core
+                score -= (1 + _CLUSTERING_COST / aim) * abs(lack - closed)
                 if score > best_score:
                     best, best_score, best_closed = v, score, closed
                 seen += 1
@@ -138,18 +144,6 @@ def _table_score(tables: Tables, u: int, v: int) -> float:
         cell = cells[cell_of(groups, offsets, table, u, v)]
         score -= (cell.excess + 0.5) * cell.penalty
     return score
-
-
-@inline
-def _local_score(own: Any, other: Any, closed: int, lack: float, closure: float, aim: int) -> float:
-    """Judge an edge that would close `closed` triangles now, by the needs of its two ends."""
-    free = other.wanted - other.degree
-    # Later arrivals have fewer edges to close triangles with, so early ones must bring more than their share.
-    need = min((other.goal - other.triangles) / free * (1 + _EARLY_SHARE - _EARLY_SHARE / free), aim - 1)
-    offer = closed + closure * (aim - own.degree - 1)
-    helps_core = other.peers < other.quota and other.core == own.core
-    own_cost = _OWN_COST / (1 + own.degree) ** _OWN_POWER + _CLUSTERING_COST / aim
-    return _CORE_WORTH * helps_core - own_cost * abs(lack - closed) - _OTHER_COST * abs(need - offer) / aim
 
 
 @inline

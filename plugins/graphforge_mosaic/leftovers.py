@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from graphforge.toolkit import inline, kernel
-from graphforge_mosaic.wiring import FRAGILE_CORE, Wiring, link, may_join, unlink, wide
+from graphforge_mosaic.wiring import Wiring, link, may_join, unlink, wide
 
 
 @kernel
-def pair_leftovers(wiring: Wiring) -> None:
+def pair_leftovers(wiring: Wiring, guarded: int) -> None:
     """Join the stubs that are still free to one another: the nearest in number, and so in the same block, first.
 
-    An edge that might lift a vertex out of a fragile core is not made.
+    An edge that might lift a vertex out of a core of `guarded` or more is not made.
     """
     vertices, adjacent, tables = wiring.vertices, wiring.adjacent, wiring.tables
     short = np.array([v for v in range(len(vertices)) if vertices[v].degree < vertices[v].wanted])
@@ -27,13 +27,13 @@ def pair_leftovers(wiring: Wiring) -> None:
             if vertices[v].degree == vertices[v].wanted:
                 following[previous] = following[following[previous]]
                 continue
-            if marks[v] != u and may_join(own, vertices[v]) and not _deepens_core(own, vertices[v]):
+            if marks[v] != u and may_join(own, vertices[v]) and not _deepens_core(own, vertices[v], guarded):
                 link(vertices, adjacent, tables, u, v)
             previous, tries = following[previous], tries - 1
 
 
 @kernel
-def split_edges(wiring: Wiring) -> None:
+def split_edges(wiring: Wiring, guarded: int) -> None:
     """Let each vertex that still has two free stubs, most often a hub, step into the middle of an edge."""
     vertices, adjacent, owner, tables = wiring.vertices, wiring.adjacent, wiring.owner, wiring.tables
     marks = np.full(len(vertices), -1, np.int32)
@@ -50,7 +50,7 @@ def split_edges(wiring: Wiring) -> None:
             y, z = wide(owner[stub]), wide(adjacent[stub])
             if stub >= vertices[y].start + vertices[y].degree or marks[y] == u or marks[z] == u:
                 continue
-            if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < FRAGILE_CORE:
+            if may_join(own, vertices[y]) and max(vertices[y].quota, vertices[z].quota) < guarded:
                 unlink(vertices, adjacent, tables, y, z)
                 for end in (y, z):
                     link(vertices, adjacent, tables, u, end)
@@ -60,6 +60,6 @@ def split_edges(wiring: Wiring) -> None:
 
 
 @inline
-def _deepens_core(a: Any, b: Any) -> bool:
+def _deepens_core(a: Any, b: Any, guarded: int) -> bool:
     junior = a if a.rank > b.rank else b
-    return junior.seniors >= junior.quota >= FRAGILE_CORE
+    return junior.seniors >= junior.quota >= guarded

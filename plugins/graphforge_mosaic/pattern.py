@@ -16,15 +16,17 @@ from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, SHELL_TABLE, Lay
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.polishing import polish
 from graphforge_mosaic.targets import Targets
-from graphforge_mosaic.wiring import CELL, VERTEX, Tables, Wiring, edges_of
+from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
 
 # While building: the cost of an edge beyond a cell's target, as a share of that target.
-_PENALTY = 8.0
+_PENALTY = 12.0
 # While polishing: the stiffness of a cell of a label's table, where that of the other tables is 1.
 _LABEL_STIFFNESS = 4.0
 _TRIANGLE_COST = 2.5
 # Goals are traded between rounds of polishing, and a round has at least this many steps for each edge.
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
+# After polishing few stubs are left, so they can stay free for the sake of cores as shallow as this.
+_POLISHED_GUARD = 4
 
 
 @attrs.frozen(eq=False)
@@ -92,8 +94,9 @@ class Pattern:
                 if first:
                     _trade_goals(wiring.vertices)
                 polish(wiring, steps, first, last, state)
-        pair_leftovers(wiring)
-        split_edges(wiring)
+        guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
+        pair_leftovers(wiring, guarded)
+        split_edges(wiring, guarded)
         edges = edges_of(wiring.vertices, wiring.adjacent)
         # A closed triangle or a short path meets all of its own targets, so some are left adrift.
         vertices = wiring.vertices

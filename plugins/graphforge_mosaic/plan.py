@@ -24,6 +24,7 @@ _SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
 # Building alone mixes labels loosely, so a labelled sample of any size gets this many.
 _LABEL_SWEEPS = 4
 _BRIDGE_SWEEPS = 10
+# The fewest and the most sweeps in annealing the directions.
 _DIRECTING_SWEEPS = (3, 60)
 
 

@@ -174,12 +174,12 @@ def _move_stubs(
 def _propose(wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: bool, state: np.ndarray) -> int:
     """Return a vertex that one with a free stub might join."""
     vertices, adjacent, owner, patches, destinations, order, _ = wiring
-    kind = uniform(state)
-    if closing and kind > 1 - _PAIRING:
+    draw = uniform(state)
+    if closing and draw > 1 - _PAIRING:
         return at(free, below(state, n_free))
-    if kind < _WALK and own.degree and own.goal > 0:
+    if draw < _WALK and own.degree and own.goal > 0:
         return any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
-    if kind > 1 - _SENIOR and own.peers < own.quota:
+    if draw > 1 - _SENIOR and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
     return any_of_patch(owner, patches, any_of_patch(destinations, patches, own.patch, state), state)
 

@@ -15,10 +15,11 @@ from graphforge.toolkit import (
     kernel,
     pair_key,
     remove_key,
+    stable_order,
     stream,
 )
 from graphforge_refiners.moving import Buckets
-from graphforge_refiners.ties import Ties, sort_order
+from graphforge_refiners.ties import Ties
 
 # The part of a vertex that may be carved, and of one whose component is to stay as it is.
 FREE, KEPT = -1, -2
@@ -46,7 +47,7 @@ def carve(ties: Ties, parts: np.ndarray, sizes: np.ndarray, n_ties: np.ndarray, 
     """Make components of these `sizes`, with about `n_ties` each, of FREE vertices. Number them in `parts`."""
     degrees = np.bincount(ties.ends, minlength=ties.n_nodes)
     free = rng.permutation(np.flatnonzero(parts == FREE))
-    singles = free[sort_order(degrees[free])[: np.count_nonzero(sizes == 1)]]
+    singles = free[stable_order(degrees[free])[: np.count_nonzero(sizes == 1)]]
     parts[singles] = len(sizes) + np.arange(len(singles))
     present = edge_set(len(ties.pairs))
     add_edges(present, ties.pairs, False)
@@ -55,7 +56,7 @@ def carve(ties: Ties, parts: np.ndarray, sizes: np.ndarray, n_ties: np.ndarray, 
         keys = groups[ends].astype(np.int64) << 32 | degrees[ties.ends[ends]]
         order, mates = np.argsort(keys, kind="stable"), np.arange(len(groups)) ^ 1
         starts = np.append(0, degrees.cumsum())
-        wiring = _Wiring(ties.ends, mates, groups, present, starts, sort_order(ties.ends), ends[order], keys[order])
+        wiring = _Wiring(ties.ends, mates, groups, present, starts, stable_order(ties.ends), ends[order], keys[order])
         _grow_all(wiring, parts, sizes[sizes > 1], n_ties[sizes > 1], np.empty(len(groups), np.int64), stream(rng))
         # An arc's source is at an even end. Mutual ties may have traded an even end for an odd one.
         numbers, mutual = np.arange(len(mates)), np.repeat(ties.mutual, 2)

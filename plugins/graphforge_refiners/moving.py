@@ -18,9 +18,10 @@ from graphforge.toolkit import (
     kernel,
     pair_key,
     remove_key,
+    stable_order,
     stream,
 )
-from graphforge_refiners.ties import KINDS, Ties, pair_up, ranks, sort_order
+from graphforge_refiners.ties import KINDS, Ties, pair_up, ranks
 
 _ROUNDS, _TRIES = 40, 30
 
@@ -81,7 +82,7 @@ class Buckets(NamedTuple):
 
     @classmethod
     def of(cls, keys: np.ndarray) -> "Buckets":
-        return cls(keys, np.append(0, np.bincount(keys).cumsum()), sort_order(keys))
+        return cls(keys, np.append(0, np.bincount(keys).cumsum()), stable_order(keys))
 
     def like(self, items: np.ndarray, rng: Generator) -> np.ndarray:
         """Draw, for each of `items`, an item with the same key."""

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph
-from graphforge.toolkit import Classes, edge_keys
+from graphforge.toolkit import Classes, edge_keys, stable_order
 
 # The kinds of end, in the order of the toolkit's `dyad_degrees`. An undirected edge is a mutual tie.
 OUT, MUTUAL, IN = range(3)
@@ -78,14 +78,9 @@ class Ties:
         return Graph(graph.n_nodes, edges, graph.directed, graph.label_columns)
 
 
-def sort_order(keys: np.ndarray) -> np.ndarray:
-    """Return the stable order of whole keys below 2^31, several times faster than ``argsort``."""
-    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 0xFFFFFFFF
-
-
 def ranks(keys: np.ndarray) -> np.ndarray:
     """Return, for each item, how many earlier items have its key."""
-    order, counts = sort_order(keys), np.bincount(keys)
+    order, counts = stable_order(keys), np.bincount(keys)
     found = np.empty(len(keys), np.int64)
     found[order] = np.arange(len(keys)) - np.repeat(counts.cumsum() - counts, counts)
     return found
@@ -96,4 +91,4 @@ def pair_up(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray
     size = max(left.max(initial=0), right.max(initial=0)) + 1
     counts, places = np.bincount(right, minlength=size), ranks(left)
     matched = np.flatnonzero(places < counts[left])
-    return matched, sort_order(right)[(counts.cumsum() - counts)[left[matched]] + places[matched]]
+    return matched, stable_order(right)[(counts.cumsum() - counts)[left[matched]] + places[matched]]

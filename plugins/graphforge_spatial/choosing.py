@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from graphforge import Graph
-from graphforge.toolkit import below, edge_keys, exponential, inline, kernel, stream, stub_lists, triangles
+from graphforge.toolkit import below, components, exponential, inline, kernel, stream, stub_lists, triangles
 
 CLUSTERING_BINS = 40
 _HOT, _COLD = 0.25, 0.03
@@ -70,7 +68,8 @@ def choose(
         state = _State(starts, others, stubs >> 1, chosen, degree, closed, marks, excess, triangle_weight)
         _anneal(state, pairs, lengths, fixed, len(targets.degrees), np.geomspace(hottest, _COLD, sweeps), stream(rng))
         if fixed is forced:
-            fixed = forced | _spanning_forest(n_nodes, pairs, lengths + rng.random(len(pairs)) + 100 * ~chosen)
+            order = np.lexsort((lengths + rng.random(len(pairs)), ~chosen))  # Kruskal's spanning forest stays.
+            fixed = forced | ~components(pairs[order], n_nodes)[1][np.argsort(order)]
     return pairs[chosen]
 
 
@@ -94,11 +93,6 @@ def _bin(degree: int, closed: int) -> int:
 def _excess(degree: np.ndarray, closed: np.ndarray, targets: Targets) -> np.ndarray:
     made = np.concatenate([*histograms(degree, closed, len(targets.degrees)), [closed.sum()]])
     return made - len(degree) * np.concatenate([targets.degrees, targets.clustering, [targets.triangles]])
-
-
-def _spanning_forest(n_nodes: int, pairs: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    forest = minimum_spanning_tree(coo_array((costs, tuple(pairs.T)), (n_nodes, n_nodes))).tocoo()
-    return np.isin(edge_keys(pairs, directed=False), edge_keys(np.column_stack([forest.row, forest.col]), False))
 
 
 @kernel

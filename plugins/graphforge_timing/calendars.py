@@ -147,7 +147,7 @@ class Calendar:
         bins, n_bins = bin_of(edges, np.arange(grid.n_cells)), len(edges) - 1
         exposure = tally([(bins, n_bins), (phases, n_phases)])
         by_bin, by_phase = tally([group, (bins[cells], n_bins)]), tally([group, (phases[cells], n_phases)])
-        rhythm = smoothed(by_phase, 1.0)
+        rhythm = smoothed(by_phase)
         for _ in range(20):
             trend = by_bin / np.maximum(rhythm @ exposure.T, 1e-300)
             rhythm = by_phase / np.maximum(trend @ exposure, 1e-300)

@@ -12,7 +12,6 @@ import attrs
 import numpy as np
 
 from graphforge import EdgeStream, Graph, Request
-from graphforge_timing import presence
 from graphforge_timing.pairs import Pairs, Timelines, vertex_bounds
 from graphforge_timing.sampling import FittedBursts
 
@@ -30,7 +29,6 @@ class _Signs(NamedTuple):
     audiences: np.ndarray
     outcomes: np.ndarray
     types: np.ndarray
-    periods: np.ndarray
     lifetimes: np.ndarray
     phases: np.ndarray
 
@@ -49,7 +47,6 @@ def calibrated(
             model.triggers.apparent_audiences(pairs, lines, degrees),
             model.chains.apparent_outcomes(pairs, lines),
             np.bincount(pairs.kind[lines.row], minlength=len(model.types.group)) + 5,
-            presence.occupied(pairs, lines, clock.progress_at(lines.starts())),
             (last - first)[degrees > 0],
             model.calendar.by_phase(lines.step) + 50,
         )
@@ -68,7 +65,6 @@ def calibrated(
             model,
             triggers=triggers.with_audiences(wanted.audiences, seen.audiences, gain),
             chains=model.chains.scaled((wanted.outcomes / seen.outcomes) ** gain, (wanted.types / seen.types) ** gain),
-            pulls=presence.corrected(model.pulls, wanted.periods, seen.periods, gain),
             spans=model.spans.corrected(lengths, wanted.lifetimes, seen.lifetimes, gain),
             calendar=attrs.evolve(
                 model.calendar, rhythm=model.calendar.rhythm * (wanted.phases / seen.phases) ** (gain / 2)

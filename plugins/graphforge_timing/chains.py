@@ -18,7 +18,6 @@ _COUNTS = np.array([0, 3, 4, 6, 10, 20, 50, 150, 500, np.inf])
 # What came before a gap: nothing, a long gap, or a short gap in the lower or the upper half of the short ones.
 _NOTHING, _LONG, _LOWER, _UPPER = range(4)
 _HISTORIES = 4
-_PRIOR, _PRESSING = 2.0, 2
 
 
 class _Events(NamedTuple):
@@ -74,7 +73,7 @@ class ChainModel:
         retyped = np.diff(pairs.kind[lines.row], prepend=0) != 0
         keys = [(key[pair], size) for key, size in _keys(pairs, windows, counts)]
         keys += [(np.roll(history, 1), _HISTORIES), (outcome, 2 * len(edges))]
-        outcomes = smoothed(tally([(key[follows], size) for key, size in keys]), _PRIOR)
+        outcomes = smoothed(tally([(key[follows], size) for key, size in keys]))
         # Types change across long gaps by free choice, and across short ones less often.
         has_choice = np.diff(pairs.first)[pair] > 1
         rates = [
@@ -149,7 +148,6 @@ def _run_chains(
     for pair in range(len(classes)):
         start, stop = first[pair], first[pair + 1]
         history, bursts, direction, kept = _NOTHING, 1, MUTUAL, -1
-        unused = pairs.first[pair + 1] - pairs.first[pair]
         for event in range(start, stop):
             if event > start:
                 gap_bin, turns = divmod(draw_bin(tables.outcomes, classes[pair] * _HISTORIES + history, state), 2)
@@ -163,25 +161,13 @@ def _run_chains(
                 if turns and pairs.directions[pair] == MUTUAL:
                     direction = MUTUAL - direction
                 kept = pairs.kind[row[event - 1]] if history != _LONG and uniform(state) < tables.keeps_type else -1
-            # As the events run out, rows that have had none are preferred.
-            pressed = unused > 0 and uniform(state) * (stop - event) < _PRESSING * unused
-            row[event] = _choose_row(pairs, pair, direction, kept, pressed, uses, tables.type_weights, state)
-            unused -= uses[row[event]] == 0
+            row[event] = _choose_row(pairs, pair, direction, kept, tables.type_weights, state)
             uses[row[event]] += 1
         _use_every_row(row, begins, start, stop, pairs, pair, uses, state)
 
 
 @inline
-def _choose_row(
-    pairs: Pairs,
-    pair: int,
-    directions: int,
-    kept: int,
-    pressed: bool,
-    uses: np.ndarray,
-    weights: np.ndarray,
-    state: np.ndarray,
-) -> int:
+def _choose_row(pairs: Pairs, pair: int, directions: int, kept: int, weights: np.ndarray, state: np.ndarray) -> int:
     """Choose one of a pair's rows in these directions: that of the type `kept`, or else one by weight."""
     chosen, total = pairs.first[pair], 0.0
     if pairs.first[pair + 1] == chosen + 1:
@@ -190,7 +176,7 @@ def _choose_row(
         if pairs.direction[row] & directions:
             if pairs.kind[row] == kept:
                 return row
-            weight = weights[pairs.kind[row]] * (1e6 if pressed and uses[row] == 0 else 1)
+            weight = weights[pairs.kind[row]]
             total += weight
             if uniform(state) * total <= weight:
                 chosen = row

@@ -12,8 +12,6 @@ from graphforge_timing.pairs import MUTUAL, Pairs
 from graphforge_timing.row_types import Types
 from graphforge_timing.vertices import Vertices
 
-_PRIOR, _BIN_RATIO = 0.5, 1.25
-
 
 @attrs.frozen(eq=False)
 class CountModel:
@@ -54,7 +52,7 @@ class CountModel:
             x, y = causes[minor_class == each], scores[minor_class == each]
             slope = np.linalg.solve(x.T @ x + np.eye(3), x.T @ y)
             slopes[each] = [*slope, max(np.std(y - x @ slope), 0.05)]
-        return cls(Histograms.fit(repeats, whole_bins(repeats.max(), _BIN_RATIO), keys, prior=_PRIOR), slopes)
+        return cls(Histograms.fit(repeats, whole_bins(repeats.max(), 1.25), keys), slopes)
 
     def expected(self, pairs: Pairs, vertices: Vertices) -> float:
         """Return the mean total of these pairs' repeats."""

@@ -40,12 +40,12 @@ def tally(keys: Sequence[Key]) -> np.ndarray:
     return np.bincount(joint(keys), minlength=int(np.prod(shape))).reshape(shape).astype(float)
 
 
-def smoothed(counts: np.ndarray, prior: float) -> np.ndarray:
-    """Return the distribution along the last axis, in which each class borrows `prior` cases from the class above."""
+def smoothed(counts: np.ndarray) -> np.ndarray:
+    """Return the distribution along the last axis, in which each class borrows one case from the class above."""
     if counts.ndim == 1:
         return counts / counts.sum() if counts.any() else np.eye(1, len(counts))[0]
-    above = smoothed(counts.sum(axis=-2), prior)[..., None, :]
-    return np.asarray((counts + prior * above) / (counts.sum(axis=-1, keepdims=True) + prior))
+    above = smoothed(counts.sum(axis=-2))[..., None, :]
+    return np.asarray((counts + above) / (counts.sum(axis=-1, keepdims=True) + 1))
 
 
 def cumulative(shares: np.ndarray) -> np.ndarray:
@@ -79,9 +79,9 @@ class Histograms:
     below: np.ndarray
 
     @classmethod
-    def fit(cls, values: np.ndarray, edges: np.ndarray, keys: Sequence[Key], prior: float = 1.0) -> Histograms:
+    def fit(cls, values: np.ndarray, edges: np.ndarray, keys: Sequence[Key]) -> Histograms:
         """Count `values` in the classes that `joint` makes of the keys."""
-        return cls(edges, cumulative(smoothed(tally([*keys, (bin_of(edges, values), len(edges) - 1)]), prior)))
+        return cls(edges, cumulative(smoothed(tally([*keys, (bin_of(edges, values), len(edges) - 1)]))))
 
     def at(self, classes: np.ndarray, ranks: np.ndarray) -> np.ndarray:
         """Return the value at each rank in [0, 1) of each class."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 from graphforge import Graph, setting
 from graphforge.toolkit import record
-from graphforge_timing import presence
 from graphforge_timing.amounts import AmountModel
 from graphforge_timing.calendars import Calendar, Grid
 from graphforge_timing.calibration import calibrated
@@ -44,6 +43,12 @@ class Bursts:
     rounds: int = setting(10, "the most trial samples that fitting draws to correct the model", low=1)
     any_labels: ClassVar[bool] = True
     read_only: ClassVar[bool] = True
+    state_version: ClassVar[int] = 2
+
+    @staticmethod
+    def migrate(fields: dict[str, Any], version: int) -> dict[str, Any]:
+        """Version 1 also had `pulls`, for a step of sampling that brought logs no closer."""
+        return {name: value for name, value in fields.items() if name != "pulls"}
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedBursts:
         events = graph.rows
@@ -74,7 +79,6 @@ class Bursts:
             CountModel.fit(pairs, counts - np.diff(pairs.first), vertices, types, len(classes) - 1, rng),
             ChainModel.fit(pairs, lines, windows, short, types.repeats + 0.1),
             PlacementModel.fit(lines, progress, windows),
-            np.zeros(len(presence.PERIODS)),
             TriggerModel.untriggered(degrees, at_vertices(pairs, np.diff(lines.first_burst), graph.n_nodes), short),
             AmountModel.fit(events, row, rows, types.group[kinds], grid, rng) if events.weights else None,
             len(events) / graph.n_edges,

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from graphforge.toolkit import inline, map_chunks
+from graphforge.toolkit import inline, map_chunks, stable_order
 
 R = TypeVar("R")
 _BATCH = 2**15
@@ -58,11 +58,11 @@ def ends_of(pairs: Pairs, pair: int, row: int) -> tuple[int, int]:
 def pairs_of(ends: np.ndarray, types: np.ndarray, degrees: np.ndarray, directed: bool) -> Pairs:
     """Gather rows, given as their (r, 2) ends, into pairs."""
     source, target = ends[:, 0], ends[:, 1]
-    rank = np.argsort(order_of(degrees)).astype(np.int32)
+    rank = np.argsort(stable_order(degrees)).astype(np.int32)
     outward = rank[source] < rank[target]
     minor, major = np.where(outward, source, target), np.where(outward, target, source)
-    row = order_of(major).astype(np.int32)
-    row = row[order_of(minor[row])]
+    row = stable_order(major).astype(np.int32)
+    row = row[stable_order(minor[row])]
     minor, major = minor[row], major[row]
     first = np.flatnonzero(np.r_[True, (minor[1:] != minor[:-1]) | (major[1:] != major[:-1]), True]).astype(np.int32)
     direction = np.where(outward[row] & directed, np.int8(OUTWARD), np.int8(INWARD))
@@ -103,7 +103,7 @@ def timelines_of(pairs: Pairs, rows: np.ndarray, steps: np.ndarray, short: int) 
     """Sort events that are in time order. `rows` index the rows as given; a gap of at most `short` steps is short."""
     row = np.argsort(pairs.row).astype(np.int32)[rows]
     pair = owners(pairs.first)[row]
-    order = order_of(pair)
+    order = stable_order(pair)
     new_pair = np.diff(pair[order], prepend=-1, append=-1) != 0
     first_event = np.flatnonzero(new_pair | np.r_[True, np.diff(steps[order]) > short, True])
     first_burst = np.flatnonzero(new_pair[first_event])
@@ -134,16 +134,3 @@ def vertex_bounds(pairs: Pairs, lines: Timelines, when: np.ndarray, n_nodes: int
         extreme.at(bound, pairs.minor, of_pair)
         extreme.at(bound, pairs.major, of_pair)
     return first, last
-
-
-def order_of(values: np.ndarray) -> np.ndarray:
-    """Return the stable order of whole numbers. Where value and index fit one word, a plain sort is far quicker."""
-    bits, low = len(values).bit_length(), int(values.min(initial=0))
-    if (int(values.max(initial=0)) - low).bit_length() + bits > 63:
-        return np.argsort(values, kind="stable")
-    packed = np.subtract(values, low, dtype=np.int64)
-    packed <<= bits
-    packed |= np.arange(len(values), dtype=np.uint32 if bits <= 32 else np.int64)
-    packed.sort()
-    packed &= (1 << bits) - 1
-    return np.asarray(packed)

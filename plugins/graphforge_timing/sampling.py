@@ -10,14 +10,13 @@ import attrs
 import numpy as np
 
 from graphforge import EdgeStream, Events, Graph, Request
-from graphforge.toolkit import below, kernel, map_chunks, map_rows, map_threads, require_memory, stream
-from graphforge_timing import presence
+from graphforge.toolkit import below, kernel, map_chunks, map_rows, map_threads, require_memory, stable_order, stream
 from graphforge_timing.amounts import AmountModel
 from graphforge_timing.calendars import Calendar, Clock
 from graphforge_timing.chains import ChainModel
 from graphforge_timing.counts import CountModel
 from graphforge_timing.histograms import bin_of
-from graphforge_timing.pairs import Pairs, Timelines, in_batches, order_of, owners, pairs_of
+from graphforge_timing.pairs import Pairs, Timelines, in_batches, owners, pairs_of
 from graphforge_timing.row_types import Types
 from graphforge_timing.spans import Anchors, SpanModel, Spans, add_anchors
 from graphforge_timing.sweep import sweep
@@ -46,8 +45,6 @@ class FittedBursts:
         The gap, direction and type of a pair's next event.
     placement
         Where a pair's bursts lie in the time for which both its ends are active.
-    pulls
-        How strongly bursts gather where both ends are present, at each scale in `presence.PERIODS`. 0 turns one off.
     triggers
         How often a burst follows an event on another pair, and how soon.
     amounts
@@ -63,7 +60,6 @@ class FittedBursts:
     counts: CountModel
     chains: ChainModel
     placement: PlacementModel
-    pulls: np.ndarray
     triggers: TriggerModel
     amounts: AmountModel | None
     events_on_an_edge: float
@@ -108,7 +104,6 @@ class FittedBursts:
             vertices,
             factor,
             spans,
-            rng.integers(2**62, size=len(spans)).tolist(),
             self.calendar.clock(duration),
             clocks,
         )
@@ -125,8 +120,8 @@ class Prepared:
     ----------
     factor
         Multiplies every pair's repeats.
-    spans, keys
-        For each episode. Its key decides when each vertex is present.
+    spans
+        For each episode.
     clock, clocks
         Of all events, and of each group of types.
     """
@@ -138,7 +133,6 @@ class Prepared:
     vertices: Vertices
     factor: float
     spans: list[Spans]
-    keys: list[int]
     clock: Clock
     clocks: list[Clock]
 
@@ -154,7 +148,7 @@ class Prepared:
         episodes = map_chunks(lambda index, rng: self.episode(pairs, index, rng)[:2], len(self.spans), rng)
         row, steps = (np.concatenate(column) for column in zip(*episodes, strict=True))
         del episodes
-        row, order = pairs.row[row], order_of(steps)
+        row, order = pairs.row[row], stable_order(steps)
         # What lies past the end of the log sorts last. One event stays, however short the log is.
         order = order[: max(np.count_nonzero(steps < self.clock.steps[-1]), 1)]
         row, steps = map_threads(partial(np.take, indices=order), [row, steps])
@@ -201,10 +195,7 @@ class Prepared:
         def place(which: slice, rng: np.random.Generator) -> None:
             some, theirs = pairs.batch(which), windows.batch(which)
             first = lines.first_burst[which.start : which.stop + 1]
-            placed = model.placement.draw(some, spans, first - first[0], theirs, rng)
-            progress[first[0] : first[-1]] = presence.gathered(
-                some, first - first[0], theirs, placed, model.pulls, self.keys[index], rng
-            )
+            progress[first[0] : first[-1]] = model.placement.draw(some, spans, first - first[0], theirs, rng)
 
         in_batches(place, pairs, rng)
         return lines, progress

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 from scipy.special import expit, logit, ndtr
 
-from graphforge.toolkit import below, inline, kernel, stream, uniform
+from graphforge.toolkit import below, inline, kernel, stable_order, stream, uniform
 from graphforge_timing.histograms import EXACT, SHARES, Histograms, Key, bin_of, draw_bin, inside, joint, ranks_within
-from graphforge_timing.pairs import Pairs, Timelines, order_of, owners
+from graphforge_timing.pairs import Pairs, Timelines, owners
 from graphforge_timing.vertices import ROLES, SMALLEST_CLASS, Vertices
 
 # Classes of the length of a span, as a share of the log.
@@ -28,7 +28,7 @@ _BLUR = 0.002
 _IN_CORE = 0.5
 # How strongly a long span avoids a crowded part of the log: the power of the crowding.
 _REPEL = 3
-_PRIOR = 0.5
+# Added to an activity, so that no place is ruled out.
 IDLE = 0.02
 
 
@@ -119,7 +119,7 @@ class SpanModel:
         by_both = [(vertices.degree_class, n_classes), by_length]
         return cls(
             levels,
-            Histograms.fit(length, SHARES, _keys(vertices, levels), prior=_PRIOR),
+            Histograms.fit(length, SHARES, _keys(vertices, levels)),
             Histograms.fit(start / np.maximum(1 - length, EXACT), SHARES, [by_length]),
             Histograms.fit((core + EXACT) / (length + EXACT), SHARES, by_both),
             Histograms.fit((core_start - start) / np.maximum(length - core, EXACT), SHARES, by_both),
@@ -145,7 +145,7 @@ class SpanModel:
         core = length * self.core_lengths.at(classes, rng.random(count))
         lead = (length - core) * self.core_starts.at(classes, rng.random(count))
         spans = Spans(np.zeros(count), length, lead, lead + core)
-        order = order_of(degrees)[::-1].copy()
+        order = stable_order(degrees)[::-1].copy()
         _place(spans, order, degrees, length_class, anchors, self.starts.below, stream(rng))
         return spans
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphforge.toolkit import below, inline, kernel, map_chunks, stream, uniform
+from graphforge.toolkit import below, inline, kernel, map_chunks, stable_order, stream, uniform
 from graphforge_timing.histograms import draw_bin, inside, whole_bins
-from graphforge_timing.pairs import Pairs, Timelines, at_vertices, ends_of, order_of, vertex_bounds
+from graphforge_timing.pairs import Pairs, Timelines, at_vertices, ends_of, vertex_bounds
 
 # A cause is three bits: the earlier event was at the burst's target (not its source); that vertex received it (did
 # not send it); and the earlier event's burst is still going on.
@@ -78,7 +78,7 @@ def sweep(
     _pack(bursts, pairs, lines, starts, np.column_stack([begin, end, give]), reach, short, state)
     bursts["group"] = groups
     del begin, end, give
-    stretches = np.array_split(order_of(starts), _STRETCHES if len(starts) > _MANY_BURSTS else 1)
+    stretches = np.array_split(stable_order(starts), _STRETCHES if len(starts) > _MANY_BURSTS else 1)
 
     def visit(stretch: int, rng: np.random.Generator) -> None:
         order, state = stretches[stretch], stream(rng)

@@ -9,9 +9,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from graphforge.toolkit import kernel
+from graphforge.toolkit import kernel, stable_order
 from graphforge_timing.histograms import bin_of, cumulative, smoothed, tally, whole_bins
-from graphforge_timing.pairs import OUTWARD, Pairs, Timelines, ends_of, order_of, owners
+from graphforge_timing.pairs import OUTWARD, Pairs, Timelines, ends_of, owners
 from graphforge_timing.sweep import (
     AT_TARGET,
     AUDIENCES,
@@ -25,7 +25,8 @@ from graphforge_timing.sweep import (
     lengthened,
 )
 
-_PRIOR, _MOST_FACTOR = 20.0, 2.5
+# The most by which one round of calibration multiplies or divides a figure.
+_MOST_FACTOR = 2.0
 
 
 @attrs.frozen(eq=False)
@@ -72,8 +73,8 @@ class TriggerModel:
     def with_audiences(self, real: np.ndarray, sampled: np.ndarray, gain: float) -> TriggerModel:
         """Return a model whose samples have more nearly the `real` apparent audiences than those from this one."""
         if not self.audiences[:, 1:].any():
-            return attrs.evolve(self, audiences=smoothed(real, 1.0))
-        audiences = self.audiences * np.clip((real + 2) / (sampled + 2), 0.5, 2) ** gain
+            return attrs.evolve(self, audiences=smoothed(real))
+        audiences = self.audiences * np.clip((real + 2) / (sampled + 2), 1 / _MOST_FACTOR, _MOST_FACTOR) ** gain
         return attrs.evolve(self, audiences=audiences / audiences.sum(axis=1, keepdims=True))
 
     def apparent_odds(
@@ -84,7 +85,7 @@ class TriggerModel:
         Also return the share of those causes that are of another group of types, given each row's group.
         """
         counts = np.zeros((*self.odds.shape[:-2], CAUSES * self.odds.shape[-1] + 1))
-        order, size = order_of(lines.step), bin_of(self.sizes, degrees)
+        order, size = stable_order(lines.step), bin_of(self.sizes, degrees)
         crossed = _count_causes(
             pairs,
             lines,
@@ -97,7 +98,7 @@ class TriggerModel:
             self.delays,
             counts,
         )
-        shares = smoothed(counts, _PRIOR)
+        shares = smoothed(counts)
         odds = np.asarray(shares[..., :-1] / (shares[..., -1:] + 0.01)).reshape(self.odds.shape)
         return odds, (crossed + 1) / (counts[..., :-1].sum() + 1)
 

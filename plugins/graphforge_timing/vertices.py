@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from graphforge_timing.histograms import bin_of, ranks_within, whole_bins
 
+# The fewest vertices behind a histogram.
 SMALLEST_CLASS = 12
 # A vertex only receives, only sends, or does both.
 ROLES = 3

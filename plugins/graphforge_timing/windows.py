@@ -13,7 +13,6 @@ from graphforge_timing.pairs import Pairs, Timelines, owners
 from graphforge_timing.spans import IDLE, LENGTHS, Spans, activity
 
 _CANDIDATES = 4
-_PRIOR = 2.0
 _BURSTS = np.array([0, 2, 3, 4, 6, 10, 20, 50, 150, np.inf])
 # Bins for a long gap over the mean long gap of its pair.
 _RELATIVE_GAPS = np.r_[0, np.exp(np.arange(-12, 8, 0.4))]
@@ -123,7 +122,7 @@ class PlacementModel:
         keys = [(bin_of(_BURSTS, bursts), len(_BURSTS) - 1), (windows.length_class(), len(LENGTHS) - 1)]
 
         def histograms(values: np.ndarray, edges: np.ndarray, pairs: np.ndarray) -> Histograms:
-            return Histograms.fit(values, edges, [(key[pairs], size) for key, size in keys], prior=_PRIOR)
+            return Histograms.fit(values, edges, [(key[pairs], size) for key, size in keys])
 
         lasting = np.flatnonzero((bursts > 1) & ~(windows.opens & windows.closes))
         loose = np.flatnonzero(~windows.opens & ~windows.closes)

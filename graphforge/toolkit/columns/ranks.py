@@ -134,3 +134,16 @@ class Ties:
         own, sizes = scores[:count], members.sum(axis=0).clip(min=1)
         by_group = members.T @ own / sizes[:, None]
         return cls(by_group, degree_scores.T @ own / count, own.T @ own / count, across(scores, pairs))
+
+
+def stable_order(values: np.ndarray) -> np.ndarray:
+    """Return the stable ``argsort`` of whole numbers, several times as fast where value and index fit one word."""
+    bits, low = len(values).bit_length(), int(values.min(initial=0))
+    if (int(values.max(initial=0)) - low).bit_length() + bits > 63:
+        return np.argsort(values, kind="stable")
+    packed = np.subtract(values, low, dtype=np.int64)
+    packed <<= bits
+    packed |= np.arange(len(values), dtype=np.uint32 if bits <= 32 else np.int64)
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return np.asarray(packed)

@@ -63,8 +63,8 @@ def test_building_alone_makes_the_triangles(real):
 def test_building_alone_follows_the_tables(real):
     """Polishing would hide a fault here, and huge samples get none."""
     fake = gf.fit(real, "mosaic(effort=0)", seed=0).sample(1)
-    found = distances(real, fake, ["assortativity", "label-mixing"])
-    assert found["label mixing: team"] < 0.05
+    found = distances(real, fake, ["modularity", "label-mixing"])
+    assert max(found["modularity"], found["label mixing: team"]) < 0.04
 
 
 @pytest.mark.parametrize("scale", [0.4, 1.3, 2.6, 20])
