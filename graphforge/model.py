@@ -183,17 +183,19 @@ class Model:
         threads: int | None = None,
         shard_edges: int = SHARD_EDGES,
         client: Any = None,
+        like_input: bool = False,
     ) -> dict[str, Any]:
         """Write the shards of `sample_batches` as a Parquet data set, and return its manifest.
 
         The folder appears only when it is complete. Calling again after an interruption keeps the finished shards.
-        With a Dask `client`, the workers write the shards, so they must see the same folder.
+        With a Dask `client`, the workers write the shards, so they must see the same folder. `like_input` is as for
+        `write`.
         """
         from graphforge.shards.dataset import write_dataset
 
         with using_threads(threads):
             sizing = Sizing(scale, size, densification, duration)
-            return write_dataset(self._pipeline, folder, seed, sizing, shard_edges, client)
+            return write_dataset(self._pipeline, folder, seed, sizing, shard_edges, client, like_input)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as a ``.gfm`` file, which `load` reads."""

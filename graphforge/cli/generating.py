@@ -14,7 +14,7 @@ from graphforge.cli.inspecting import print_model
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
 from graphforge.runtime.atomic import check_destination, mark_as_input, staged
-from graphforge.runtime.notes import note, printable, warn
+from graphforge.runtime.notes import each_note_once, note, printable, warn
 from graphforge.runtime.tabulating import counted
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def synth(
     densification: options.Densification = 1.0,
     duration: options.Duration = 1.0,
     count: options.Count = 1,
+    like_input: options.LikeInput = False,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -72,9 +73,9 @@ def synth(
         raise InputError("a report compares a sample with a real graph; give an input")
     for name in inputs or []:
         mark_as_input(name)
-    _check_all_outputs(output, count, report)
+    _check_all_outputs(output, count, report, like_input)
     reals = _read(inputs, reading, recipe)
-    _check_all_outputs(output, count, report)  # Reading has found the inputs' companions.
+    _check_all_outputs(output, count, report, like_input)  # Reading has found the inputs' companions.
     for real in reals:
         if real.n_edges:  # Refuse an impossible size before a long fit.
             sizing.request(real.n_nodes, real.n_edges, real.directed)
@@ -83,7 +84,7 @@ def synth(
         model = _model(reals, recipe, seed, size, reading.directed)
         samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
     with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
-        written = _write(samples, count, stand_in, output)
+        written = _write(samples, count, stand_in, output, like_input)
         if reals:
             show_comparison(
                 gf.compare(reals, samples, evaluators),
@@ -135,6 +136,7 @@ def sample(
     densification: options.Densification = 1.0,
     duration: options.Duration = 1.0,
     count: options.Count = 1,
+    like_input: options.LikeInput = False,
     shards: Annotated[bool, typer.Option("--shards", help="Write OUT as a folder of Parquet shards.")] = False,
     shard_edges: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Edges in each shard: 4 million by default, 10,000 or more.")
@@ -157,7 +159,7 @@ def sample(
     if model_file:
         mark_as_input(model_file)
     if not shards:
-        _check_all_outputs(output, count)
+        _check_all_outputs(output, count, None, like_input)
     elif _names_another_format(output):
         warn(f"shards are always Parquet, so {output} will be a folder of Parquet files")
     model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
@@ -167,13 +169,15 @@ def sample(
     sampling |= {"duration": duration, "threads": threads}
     with connect(scheduler) as client:
         if shards:
-            made = model.write_shards(output, seed, shard_edges=shard_edges or SHARD_EDGES, client=client, **sampling)
+            sampling |= {"shard_edges": shard_edges or SHARD_EDGES, "like_input": like_input}
+            made = model.write_shards(output, seed, client=client, **sampling)
             files = counted(made["shards"], "Parquet shard")
             held = _size(made["nodes"], made["edges"], made.get("rows"), "times" in made)
             written = f"the folder {output} holds {held}, in {files}"
         else:
             with staged(output.with_name(_names(output, count)[0])) as stand_in:
-                written = _write(model.sample_many(count, seed, client=client, **sampling), count, stand_in, output)
+                samples = model.sample_many(count, seed, client=client, **sampling)
+                written = _write(samples, count, stand_in, output, like_input)
     print(printable(written))
 
 
@@ -198,13 +202,13 @@ def _names_another_format(folder: Path) -> bool:
     return folder.suffix != ".gfm" and claimant(folder) not in (None, claimant(Path(part_name(0))))
 
 
-def _check_all_outputs(output: Path, count: int, report: Path | None = None) -> None:
+def _check_all_outputs(output: Path, count: int, report: Path | None, like_input: bool) -> None:
     """Refuse now, rather than after a long job, to write where that is impossible or where an input lies."""
     from graphforge.files.formats.dispatch import writer_for
 
     if output.is_dir():
         check_destination(output)
-    companions: Any = getattr(writer_for(output), "companions", lambda path: [])
+    companions: Any = getattr(writer_for(output, like_input), "companions", lambda path: [])
     samples = [output.with_name(name) for name in _names(output, count)]
     for path in (file for sample in samples for file in (sample, *companions(sample))):
         check_destination(path)
@@ -240,14 +244,18 @@ def _size(n_nodes: int, n_edges: int, n_rows: int | None, timed: bool) -> str:
     return f"{counted(n_nodes, 'vertex', 'vertices')}, {counted(n_edges, 'edge')}{rows}"
 
 
-def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path) -> str:
+def _write(samples: Iterable["Graph"], count: int, stand_in: Path, output: Path, like_input: bool) -> str:
     """Write the samples beside `stand_in`, numbered if there are several, and say what they will be."""
     from graphforge.files.assembly.vectors import warn_of_other_vectors
+    from graphforge.files.writing import warn_of_other_companions
 
     names = _names(output, count)
-    for graph, name in zip(samples, names, strict=True):
-        gf.write(graph, stand_in.with_name(name))
-        warn_of_other_vectors(graph, output.with_name(name))
+    with each_note_once():
+        for graph, name in zip(samples, names, strict=True):
+            gf.write(graph, stand_in.with_name(name), like_input=like_input)
+            warn_of_other_vectors(graph, output.with_name(name))
+            if like_input:
+                warn_of_other_companions(output.with_name(name), {file.name for file in stand_in.parent.iterdir()})
     if count == 1:
         n_rows = None if graph.rows is None else len(graph.rows)
         return f"wrote {output}: {_size(graph.n_nodes, graph.n_edges, n_rows, graph.timed)}"

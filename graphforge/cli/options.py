@@ -25,4 +25,7 @@ Evaluators = Annotated[
     Option("-e", "--evaluator", metavar="NAME", help="Score by this evaluator, or by all; can be repeated."),
 ]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also write the comparison as a page.")]
+LikeInput = Annotated[
+    bool, Option("--like-input", help="Write the input's column names, order and types, and new ids of its form.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]

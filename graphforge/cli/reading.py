@@ -96,7 +96,8 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         given = {flag.name: arguments.pop(flag.name) for flag in flags}
-        command(reading=Reading(**given, output=arguments.get("output")), **arguments)
+        output = None if arguments.get("like_input") else arguments.get("output")  # The input's own names never clash.
+        command(reading=Reading(**given, output=output), **arguments)
 
     parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"] + flags
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

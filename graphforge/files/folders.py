@@ -112,7 +112,8 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
         {name: table[name].combine_chunks() for name in table.column_names}
         for table in (edges, _read_table(folder / NODES))
     )
-    ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
+    source, target, key = manifest.get("ids", ("source", "target", "id"))
+    ends, ids = (on_edges.pop(source), on_edges.pop(target)), on_nodes.pop(key)
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
     vectors = {name: (str(file), read_vectors(file)) for name, file in _vector_files(folder, manifest).items()}
     numbers = [name for name in manifest.get("features", ()) if name not in (*vectors, *(options.labels or ()))]

@@ -17,6 +17,7 @@ from graphforge.files.formats.sniffing import describes_its_files
 from graphforge.files.interop.frames import is_table, vertex_cells_of
 from graphforge.files.interop.graphs import records_of
 from graphforge.graph import Graph
+from graphforge.graph.outward import to_arrow
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.notes import note
 
@@ -219,7 +220,7 @@ def _vertex_table(nodes: Any) -> Any:
 
 
 def _records_of_graph(graph: Graph) -> Records:
-    edges, nodes = ({name: table[name].combine_chunks() for name in table.column_names} for table in graph.to_arrow())
+    edges, nodes = ({name: table[name].combine_chunks() for name in table.column_names} for table in to_arrow(graph))
     return Records(
         "the graph",
         edges.pop("source"),

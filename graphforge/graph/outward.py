@@ -24,9 +24,13 @@ def check_column_names(on_vertices: Collection[str], on_edges: Collection[str]) 
     """Refuse columns that could not stand in the tables of vertices and edges."""
     if clash := _reserved(on_vertices, on_edges):
         raise InputError(f"the column {clash[0]!r} has the name of one of the tables' own; rename it")
-    for names in (list(on_vertices), list(on_edges)):
-        if len(set(names)) < len(names):
-            raise InputError(f"two columns are called {max(names, key=names.count)!r}; rename one")
+    _refuse_repeats(list(on_vertices))
+    _refuse_repeats(list(on_edges))
+
+
+def _refuse_repeats(names: list[str]) -> None:
+    if len(set(names)) < len(names):
+        raise InputError(f"two columns are called {max(names, key=names.count)!r}; rename one")
 
 
 def edge_ends(graph: Any) -> np.ndarray:
@@ -40,7 +44,7 @@ def edge_columns(graph: Any) -> dict[str, Any]:
 
     if (rows := graph.rows) is None:
         return {name: pa.array(column) for name, column in graph.weights.items()}
-    check_column_names([], [*graph.times, *rows.label_columns, *rows.weights])
+    _refuse_repeats([*graph.times, *rows.label_columns, *rows.weights])
     columns = {name: rows.time_form.written(ticks) for name, ticks in graph.times.items()}
     columns |= {name: pa.array(label.values).take(label.codes) for name, label in rows.label_columns.items()}
     return columns | {name: pa.array(column) for name, column in rows.weights.items()}

@@ -14,6 +14,7 @@ from graphforge.errors import InputError
 from graphforge.graph.columns import Decoded, Label, aligned, is_series, read_only, weight_column
 from graphforge.graph.edges import checked_edges
 from graphforge.graph.features import feature_column, stacked
+from graphforge.graph.likeness.form import InputForm
 from graphforge.graph.outward import to_arrow, to_igraph, to_networkx, to_pyg
 from graphforge.graph.rows import Rows, checked_rows, joined_rows, shared_out, summed
 from graphforge.runtime.limits import MAX_NODES
@@ -50,6 +51,8 @@ class Graph:
         ``csr_array``.
     rows
         If the graph has edge labels or times: the `Rows` that hang on its edges. Otherwise None.
+    form
+        What the tables that it was read from look like, or those that its model was fitted to: an `InputForm`.
     """
 
     n_nodes: int
@@ -61,6 +64,7 @@ class Graph:
     diagnostics: Mapping[str, Any] = attrs.field(factory=dict)
     features: Mapping[str, Any] = attrs.field(factory=dict)
     rows: Rows | None = None
+    form: InputForm | None = attrs.field(default=None, kw_only=True)
 
     @classmethod
     def from_edges(
@@ -258,10 +262,16 @@ class Graph:
         matrix = csr_array((values, tuple(self.edges.T)), (self.n_nodes, self.n_nodes))
         return matrix if self.directed else matrix + matrix.T
 
-    def to_arrow(self) -> tuple[Any, Any]:
+    def to_arrow(self, like_input: bool = False) -> tuple[Any, Any]:
         """Return two Arrow tables, as `write` writes them. ``polars.from_arrow`` takes either.
 
         Vectors are in neither table: they stay in `features`.
+
+        Parameters
+        ----------
+        like_input
+            Give the tables the input's columns, types and form of ids, as `write` does. The second is then None if the
+            input had no table of vertices.
 
         Returns
         -------
@@ -270,12 +280,21 @@ class Graph:
         nodes : pyarrow.Table
             ``id``, the labels and the numeric features, for each vertex.
         """
-        return to_arrow(self)
+        from graphforge.graph.likeness.tables import LikeInput
+        from graphforge.graph.likeness.types import with_exact_types
 
-    def to_pandas(self) -> tuple[Any, Any]:
+        if like_input:
+            return LikeInput(self).tables()
+        edges, nodes = to_arrow(self)
+        if self.form is None:
+            return edges, nodes
+        return with_exact_types(edges, self.form, on_edges=True), with_exact_types(nodes, self.form, on_edges=False)
+
+    def to_pandas(self, like_input: bool = False) -> tuple[Any, Any]:
         """Return the tables of `to_arrow` as data frames, which ``read(edges, nodes=nodes)`` takes back.
 
         The frames do not say which columns are labels and which features: name them to `read`, or it guesses.
+        `like_input` is as for `to_arrow`.
 
         Examples
         --------
@@ -286,8 +305,10 @@ class Graph:
         """
         if find_spec("pandas") is None:
             raise InputError("to_pandas needs pandas: pip install pandas")
-        edges, nodes = (table.to_pandas() for table in self.to_arrow())
-        edges.attrs["graphforge"] = {"directed": bool(self.directed)}
+        edge_table, node_table = self.to_arrow(like_input)
+        edges, nodes = edge_table.to_pandas(), None if node_table is None else node_table.to_pandas()
+        if not like_input or b"directed" in (edge_table.schema.metadata or {}):
+            edges.attrs["graphforge"] = {"directed": bool(self.directed)}
         return edges, nodes
 
     def __repr__(self) -> str:

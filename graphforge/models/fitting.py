@@ -25,7 +25,11 @@ from graphforge.runtime.parallel import generator, settle_seed, using_threads
 
 def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads: int | None) -> Pipeline:
     """Do the work of `graphforge.fit`."""
+    from graphforge.files.likeness.samples import form_for_samples
+
     _check_population(graphs)
+    form = form_for_samples(graphs)
+    graphs = [attrs.evolve(graph, form=None) for graph in graphs]  # A part may keep the graph that it is shown.
     union = disjoint_union(graphs)
     schema = Schema.of(union)
     graphs = [_coded_alike(member, schema) for member in graphs]
@@ -45,7 +49,8 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
     for slot, part in parts.items():
         report_contents(part, members[0].states[slot])
     report_hidden(parts, members[0].states)
-    return Pipeline("+".join(map(str, parts.values())), diagnostics, seed, schema, parts, members, find_sides(union))
+    recipe = "+".join(map(str, parts.values()))
+    return Pipeline(recipe, diagnostics, seed, schema, parts, members, find_sides(union), form=form)
 
 
 def specify_pipeline(recipe: Any, size: int | None, directed: bool) -> Pipeline:

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphforge.contracts import DrawsSize, declares
 from graphforge.graph import Graph
+from graphforge.graph.likeness.form import InputForm
 from graphforge.models.draft import Draft
 from graphforge.models.nesting import is_default, report_lost_labels
 from graphforge.models.schema import OwnLabels, Schema
@@ -37,7 +38,7 @@ class Pipeline:
     """What a `Model` holds: the part in each slot, in the order of running, and their fitted states.
 
     `sides` is what `find_sides` said of the input. `own_labels` has the slots that were fitted to other labels than
-    the schema's.
+    the schema's. `form` is what the input's tables and ids look like, which samples are given.
     """
 
     recipe: str
@@ -48,6 +49,7 @@ class Pipeline:
     members: list[Member]
     sides: str | None = None
     own_labels: dict[str, OwnLabels] = attrs.Factory(dict)
+    form: InputForm | None = None
 
     def summary(self) -> dict[str, Any]:
         """Return the outline of the model and of its input."""
@@ -84,7 +86,7 @@ class Pipeline:
         report_sides(draft.graph, self.sides, self.recipe)
         if draft.structure._drew_labels() and (correlator := self.parts.get("correlator")) and is_default(correlator):
             report_lost_labels(self.parts["proposer"], correlator, "returned labels")
-        return attrs.evolve(first_side_first(draft.graph, self.sides), diagnostics=diagnostics)
+        return attrs.evolve(first_side_first(draft.graph, self.sides), diagnostics=diagnostics, form=self.form)
 
     def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
         """Choose the member of the population to follow, and the size."""

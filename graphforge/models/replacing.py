@@ -60,7 +60,7 @@ def replace_parts(model: Pipeline, given: Mapping[str, Any]) -> Pipeline:
     if sides is None and proposer.origin.sides is not None:
         sides = ""
     recipe = "+".join(map(str, parts.values()))
-    return Pipeline(recipe, diagnostics, model.seed, schema, parts, members, sides, own_labels)
+    return Pipeline(recipe, diagnostics, model.seed, schema, parts, members, sides, own_labels, model.form)
 
 
 def _placed(model: Pipeline) -> dict[str, _Placed]:

@@ -15,6 +15,8 @@ import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError, explain
 from graphforge.graph import FURTHER_COLUMNS
+from graphforge.graph.likeness.form import ColumnForm, InputForm, TableForm
+from graphforge.graph.likeness.ids import IdForm
 from graphforge.graph.times import TimeForm
 from graphforge.models.nesting import adopted
 from graphforge.models.pipeline import Member, Pipeline
@@ -29,7 +31,10 @@ from graphforge.runtime.limits import require_memory
 
 FORMAT_VERSION = 1
 _MANIFEST = "model.json"
-_KERNEL_CLASSES: dict[str, type] = {cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels)}
+_KERNEL_CLASSES: dict[str, type] = {
+    cls.__name__: cls
+    for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels, InputForm, TableForm, ColumnForm, IdForm)
+}
 # Parsed JSON takes many times the room of its text.
 _JSON_GROWTH = 30
 _DAMAGE = (
@@ -67,6 +72,8 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         manifest["sides"] = model.sides
     if model.own_labels:
         manifest["own_labels"] = encode(model.own_labels, _KERNEL_CLASSES, keep)
+    if model.form:
+        manifest["form"] = encode(model.form, _KERNEL_CLASSES, keep)
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
@@ -138,7 +145,11 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
     own_labels = decode(manifest["own_labels"], _KERNEL_CLASSES, fetch) if "own_labels" in manifest else {}
     if (sides := manifest.get("sides")) and sides not in schema.labels:
         raise ValueError(f"its sides are named by {sides!r}, which is not one of its labels")
-    return Pipeline(str(manifest["recipe"]), diagnostics, manifest["seed"], schema, parts, members, sides, own_labels)
+    form = decode(manifest.get("form"), _KERNEL_CLASSES, fetch)
+    if not isinstance(form, InputForm | None):
+        raise ValueError("the form of its input is not one")
+    recipe, seed = str(manifest["recipe"]), manifest["seed"]
+    return Pipeline(recipe, diagnostics, seed, schema, parts, members, sides, own_labels, form)
 
 
 def _decode_part(

@@ -12,6 +12,7 @@ _SWITCHES = {
     "--no-header": "header=False",
     "--ignore-case": "ignore_case=True",
     "--skip-incomplete": "skip_incomplete=True",
+    "--like-input": "like_input=True",
     "--no-labels": "labels=[]",
     "--no-features": "features=[]",
     "--no-weights": "weights=[]",

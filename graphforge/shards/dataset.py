@@ -21,13 +21,17 @@ import pyarrow.parquet as pq
 from graphforge.errors import GraphforgeError, InputError, PluginError
 from graphforge.files.assembly.vectors import vector_files, write_vectors
 from graphforge.files.folders import INDEX, MANIFEST, NODES, is_whole_file, lacking_files, part_name, read_manifest
+from graphforge.files.likeness.notes import note_like_input, warn_of_no_form
 from graphforge.graph import Graph
+from graphforge.graph.likeness.form import PLAIN
+from graphforge.graph.likeness.tables import LikeInput
 from graphforge.graph.outward import check_column_names, edge_columns, edge_ends, numeric_columns
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.sizing import Sizing, report_edge_count
 from graphforge.models.storage import write_model
 from graphforge.runtime.atomic import check_destination, staged
 from graphforge.runtime.engine import SchedulerLostError, run_jobs
+from graphforge.runtime.flags import flag
 from graphforge.runtime.litter import removed_afterwards
 from graphforge.runtime.notes import holding_warnings, note, progress
 from graphforge.runtime.parallel import settle_seed
@@ -51,6 +55,7 @@ class _ShardWriter:
     sizing: Sizing
     shard_edges: int
     folder: Path
+    like_input: bool
     key: str = attrs.Factory(lambda: secrets.token_hex(8))
 
     def shards(self) -> Shards:
@@ -65,28 +70,45 @@ class _ShardWriter:
 
     def __call__(self, index: int) -> None:
         graph = self.shards().shard(index)
-        ends = edge_ends(graph)
-        table = pa.table({"source": ends[:, 0], "target": ends[:, 1], **edge_columns(graph)})
-        metadata = {b"directed": str(graph.directed), INDEX: str(index)}
+        table = self._table(graph, index)
+        metadata = {**(table.schema.metadata or {}), INDEX: str(index)}
         if graph.rows is not None:
             metadata[_PAIRS] = str(graph.n_edges)
         # Vertex numbers are too varied for a dictionary; whole weights repeat a great deal.
         repeating = [*graph.edge_labels, *(name for name, w in graph.weights.items() if w.dtype.kind == "i")]
         with staged(self.path(index)) as file:
-            pq.write_table(
-                table.replace_schema_metadata(metadata), file, use_dictionary=repeating, write_page_checksum=True
-            )
+            table = table.replace_schema_metadata(metadata)
+            pq.write_table(table, file, use_dictionary=self.like_input or repeating, write_page_checksum=True)
+
+    def _table(self, graph: Graph, index: int) -> Any:
+        if not self.like_input:
+            ends = edge_ends(graph)
+            columns = {"source": ends[:, 0], "target": ends[:, 1], **edge_columns(graph)}
+            return pa.table(columns, metadata={b"directed": str(graph.directed)})
+        if any(column.name in self.model.schema.features for column in (graph.form or PLAIN).edges.columns):
+            graph = attrs.evolve(graph, features=self.shards().features)
+        return LikeInput(graph, index, len(self.shards())).edges()
 
 
 def write_dataset(
-    model: Pipeline, folder: str | os.PathLike[str], seed: int | None, sizing: Sizing, shard_edges: int, client: Any
+    model: Pipeline,
+    folder: str | os.PathLike[str],
+    seed: int | None,
+    sizing: Sizing,
+    shard_edges: int,
+    client: Any,
+    like_input: bool,
 ) -> dict[str, Any]:
     """Do the work of `Model.write_shards`."""
     folder = Path(folder).resolve()
     schema = model.schema
-    check_column_names([*schema.labels, *schema.features], [*schema.times, *schema.edge_labels, *schema.weights])
+    if like_input:
+        warn_of_no_form(model.form)
+    else:
+        note_like_input(model.form)
+        check_column_names([*schema.labels, *schema.features], [*schema.times, *schema.edge_labels, *schema.weights])
     with _locked(folder):
-        return _write_or_resume(model, folder, seed, sizing, shard_edges, client)
+        return _write_or_resume(model, folder, seed, sizing, shard_edges, client, like_input)
 
 
 @contextmanager
@@ -108,7 +130,7 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _write_or_resume(
-    model: Pipeline, folder: Path, seed: int | None, sizing: Sizing, shard_edges: int, client: Any
+    model: Pipeline, folder: Path, seed: int | None, sizing: Sizing, shard_edges: int, client: Any, like_input: bool
 ) -> dict[str, Any]:
     partial = folder.with_name(folder.name + ".partial")
     finished = _manifest_in(folder)
@@ -118,6 +140,8 @@ def _write_or_resume(
     run |= {**attrs.asdict(sizing), "shard_edges": shard_edges}
     if not model.schema.times:
         del run["duration"]
+    if like_input:
+        run["like_input"] = True
     if earlier:
         _check_same_run(folder if finished else partial, earlier["run"], run)
     if finished:
@@ -135,7 +159,7 @@ def _write_or_resume(
             _, draft = model.begin(seed, sizing, {})
         _require_disk(model, draft.structure.request.n_edges, folder.parent)
     try:
-        manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial), run, client)
+        manifest = _fill(_ShardWriter(model, seed, sizing, shard_edges, partial, like_input), run, client)
     except SchedulerLostError as error:
         raise SchedulerLostError(f"{error} to resume: the finished shards are kept in {partial}") from error
     except KeyboardInterrupt:
@@ -149,6 +173,11 @@ def _write_or_resume(
 
 
 def _check_same_run(folder: Path, earlier: dict[str, Any], run: dict[str, Any]) -> None:
+    if (was_like_input := "like_input" in earlier) != ("like_input" in run):
+        raise InputError(
+            f"{folder} holds a run {'with' if was_like_input else 'without'} {flag('--like-input')}; "
+            "do the same to go on with it, or choose another folder"
+        )
     for key, value in run.items():
         if (before := earlier.get(key)) == value:
             continue
@@ -181,9 +210,9 @@ def _fill(writer: _ShardWriter, run: dict[str, Any], client: Any) -> dict[str, A
     beside = [file.name for file in vector_files(folder / NODES, vectors.values())]
     if not is_whole_file(folder / NODES) or not all((folder / name).is_file() for name in beside):
         with progress("drawing the vertices' features"):
-            vertices = attrs.evolve(shards.vertices, features=shards.features)
+            vertices = attrs.evolve(shards.vertices, features=shards.features, form=writer.model.form)
         with progress("writing the vertices"):
-            _write_nodes(vertices, folder / NODES)
+            (_write_nodes_like_input if writer.like_input else _write_nodes)(vertices, folder / NODES)
     with progress(task, len(missing)) as advance:
         run_jobs(writer, missing, client, advance)
     if lost := [index for index in missing if not writer.path(index).exists()]:
@@ -210,6 +239,8 @@ def _finished_manifest(writer: _ShardWriter, run: dict[str, Any]) -> dict[str, A
         manifest["rows"] = sum(footer.num_rows for footer in footers)
     for form in writer.model.schema.times.values():
         manifest["dates"] = form.order
+    if writer.like_input:
+        manifest["ids"] = (writer.model.form or PLAIN).id_headings()
     return manifest | {"shard_rows": [footer.num_rows for footer in footers]}
 
 
@@ -247,6 +278,15 @@ def _write_nodes(vertices: Graph, path: Path) -> None:
     with staged(path) as file, pq.ParquetWriter(file, rows(0).schema, use_dictionary=list(vertices.labels)) as writer:
         for start in range(0, vertices.n_nodes, _NODE_ROWS):
             writer.write_table(rows(start))
+        write_vectors(vertices, file)
+
+
+def _write_nodes_like_input(vertices: Graph, path: Path) -> None:
+    """The table has every vertex and every column, so that the folder can be read back."""
+    like_input = LikeInput(vertices)
+    like_input.note_long_ids()
+    with staged(path) as file:
+        pq.write_table(like_input.vertices(leaving_out=()), file)
         write_vectors(vertices, file)
 
 

@@ -143,7 +143,7 @@ class Shards:
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
         if index == 0:
             report_sides(draft.graph, self.model.sides, self.model.recipe)
-        return first_side_first(draft.graph, self.model.sides)
+        return attrs.evolve(first_side_first(draft.graph, self.model.sides), form=self.model.form)
 
     def batches(self, threads: int | None) -> Iterator[Graph]:
         """Yield every shard in order."""

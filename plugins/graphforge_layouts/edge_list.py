@@ -53,6 +53,8 @@ def listed_edges(cells: Cells, ids: Any, options: ReadOptions) -> Records:
         sides=id_spaces(*kinds) or (kinds if options.bipartite else None),
         not_weights=[name for i, name in enumerate(names) if i not in ends and _is_no_weight(cells, i, ends)],
         end_columns={} if cells.ours else paired_columns(list(columns), *kinds),
+        table=cells,
+        ends=ends,
     )
     if not found.sides and name_different_things(*kinds):
         _warn_of_shared_ids(found, kinds)

@@ -1,19 +1,16 @@
 """Tables as text, with the vertices in a second file beside them."""
 
-import csv
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv as pv
 
-from graphforge import Graph, ReadOptions, Records
+from graphforge import Graph, InputForm, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, flag, id_column, mark_as_input, read_utf8
 from graphforge_tables.text import read_cells
+from graphforge_tables.text_writing import with_decimal_marks, write_text
 
 
 def nodes_beside(path: Path) -> Path:
@@ -61,7 +58,14 @@ def vertex_cells(path: Path, content: bytes, sheet: Callable[[int], str] | None 
 
 @attrs.frozen
 class EdgeList:
-    """A table in any layout. The delimiter, header and encoding are detected."""
+    """A table in any layout. The delimiter, header and encoding are detected.
+
+    It is written only like an input, with that input's delimiter.
+    """
+
+    delimiter: ClassVar[str] = "\t"
+    # The input's delimiter stays if it is among these, or if its file had the same ending.
+    others: ClassVar[tuple[str, ...]] = (",", ";", "|", " ", "::")
 
     def read(self, path: Path, options: ReadOptions) -> Records:
         cells, nodes = edge_cells(path, read_utf8(path), options), vertex_file(path, options)
@@ -70,6 +74,18 @@ class EdgeList:
 
     def read_table(self, path: Path) -> Cells:
         return vertex_cells(path, read_utf8(path))
+
+    def companions(self, path: Path) -> list[Path]:
+        return [nodes_beside(path)]
+
+    def write_tables(self, edges: Any, vertices: Any, path: Path, form: InputForm) -> None:
+        for table, like, file in ((edges, form.edges, path), (vertices, form.vertices, nodes_beside(path))):
+            if table is None:
+                continue
+            text = like if like.delimiter else form.edges
+            stays = text.delimiter in self.others or (text.delimiter and path.suffix.lower() in form.ending)
+            delimiter, decimal = (text.delimiter, text.decimal) if stays else (self.delimiter, ".")
+            write_text(with_decimal_marks(table, decimal), file, delimiter, like.header)
 
 
 @attrs.frozen
@@ -80,30 +96,13 @@ class Csv(EdgeList):
     """
 
     delimiter: ClassVar[str] = ","
+    others: ClassVar[tuple[str, ...]] = (";", "|")
     holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
 
-    def companions(self, path: Path) -> list[Path]:
-        return [nodes_beside(path)]
-
     def write(self, graph: Graph, path: Path) -> None:
-        for table, file in zip(graph.to_arrow(), (path, nodes_beside(path)), strict=True):
-            names = _guarded(pa.array(table.column_names)).to_pylist()
-            self._write(pa.table(list(map(_guarded, table.columns)), names), file)
-
-    def _write(self, table: Any, path: Path) -> None:
-        texts = (column for column in table.columns if pa.types.is_string(column.type))
-        awkward = any(pc.any(pc.match_substring_regex(text, '[,\t"\r\n]')).as_py() for text in texts)
-        first = table.columns[0]  # Unquoted, a row that starts with # or % could be taken for a comment.
-        awkward = awkward or (
-            pa.types.is_string(first.type) and pc.any(pc.match_substring_regex(first, "^[#%]")).as_py()
-        )
-        with path.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, delimiter=self.delimiter, lineterminator="\n").writerow(table.column_names)
-        with path.open("ab") as file:
-            style = "needed" if awkward else "none"
-            pv.write_csv(
-                table, file, pv.WriteOptions(include_header=False, delimiter=self.delimiter, quoting_style=style)
-            )
+        tables = attrs.evolve(graph, form=None).to_arrow()  # A label reads back as it is spelt.
+        for table, file in zip(tables, (path, nodes_beside(path)), strict=True):
+            write_text(table, file, self.delimiter)
 
 
 @attrs.frozen
@@ -111,10 +110,4 @@ class Tsv(Csv):
     """As csv, with tabs."""
 
     delimiter: ClassVar[str] = "\t"
-
-
-def _guarded(array: Any) -> Any:
-    if not pa.types.is_string(array.type):
-        return array
-    number = pc.match_substring_regex(array, r"^[+-]?[\d.]+$")
-    return pc.if_else(number, array, pc.replace_substring_regex(array, r"^('*[=+@-])", r"'\1"))
+    others: ClassVar[tuple[str, ...]] = ()

@@ -1,13 +1,13 @@
 """Parquet."""
 
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from graphforge import Graph, InputError, ReadOptions, Records
+from graphforge import Graph, InputError, InputForm, ReadOptions, Records
 from graphforge.toolkit import Cells, require_memory
 from graphforge_tables.delimited import nodes_beside, vertex_file
 
@@ -35,5 +35,10 @@ class Parquet:
 
     def write(self, graph: Graph, path: Path) -> None:
         edges, nodes = graph.to_arrow()
-        pq.write_table(edges.replace_schema_metadata({"directed": str(graph.directed)}), path)
-        pq.write_table(nodes, nodes_beside(path))
+        metadata = {**(edges.schema.metadata or {}), "directed": str(graph.directed)}
+        self.write_tables(edges.replace_schema_metadata(metadata), nodes, path)
+
+    def write_tables(self, edges: Any, vertices: Any, path: Path, form: InputForm | None = None) -> None:
+        pq.write_table(edges, path)
+        if vertices is not None:
+            pq.write_table(vertices, nodes_beside(path))

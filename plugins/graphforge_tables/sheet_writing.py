@@ -83,7 +83,7 @@ def _fill(sheet: Any, columns: list[list[Any]]) -> None:
         if not isinstance(value, str):
             return value
         # Reading takes one apostrophe off what looks like a guarded formula.
-        text = WriteOnlyCell(sheet, re.sub(r"^('+[=+@-])", r"'\1", value))
+        text = WriteOnlyCell(sheet, re.sub(r"^('+\s*[=+@-])", r"'\1", value))
         text.data_type = "s"  # Never a formula.
         return text
 

@@ -23,7 +23,7 @@ from graphforge_tables.networkx_lists import as_csv, is_from_networkx
 from graphforge_tables.opening import IsHeader, Opening, find_opening
 
 _DELIMITERS = ",\t;| "
-_GUARDED = r"^'('*[=+@-])"
+_GUARDED = r"^'('*\s*[=+@-])"
 _THOUSANDS = r"[. \x{a0}\x{202f}]"
 _COMMA_NUMBER = rf"^(-?(\d+|\d{{1,3}}({_THOUSANDS}\d{{3}})+)(,\d+)?([eE][-+]?\d+)?|NA)?$"
 _BATCH = 2**16
@@ -90,6 +90,7 @@ def read_cells(
     body = _body(path, content, opening, at)
     header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
     cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
+    cells = attrs.evolve(cells, delimiter="" if sheet else opening.delimiter, decimal=_decimal_mark(opening))
     if opening.counts:
         fault = f"{path}, {at(opening.skipped)}: expected {opening.width} cells, found {len(opening.counts)}"
         cells = attrs.evolve(cells, fault=fault)
@@ -106,6 +107,11 @@ def read_cells(
         else:
             cells = attrs.evolve(cells, doubt=doubt_about_first_edge(path, opening, cells.columns))
     return _without_empty_columns(cells)
+
+
+def _decimal_mark(opening: Opening) -> str:
+    has_commas = any(re.fullmatch(r"-?[\d.]+,(\d\d?|\d{4,})", cell) for row in opening.rows for cell in row)
+    return "," if opening.delimiter in (";", "\t") and has_commas else "."
 
 
 def _body(path: Path, content: bytes, opening: Opening, at: Callable[[int], str]) -> _Body:

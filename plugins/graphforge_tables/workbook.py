@@ -1,13 +1,13 @@
 """Excel workbooks: which sheet holds the edges, and which the vertices."""
 
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge import Graph, ReadOptions, Records
+from graphforge import Graph, InputForm, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, find_column, flag, id_column, note, warn
 from graphforge_tables.delimited import edge_cells, vertex_cells
 from graphforge_tables.sheet_writing import CREATOR, EDGES, VERTICES, as_dates, write_workbook
@@ -53,10 +53,14 @@ class Workbook:
         return vertex_cells(path, listing.text, listing.place)
 
     def write(self, graph: Graph, path: Path) -> None:
-        edges, vertices = graph.to_arrow()
+        edges, vertices = attrs.evolve(graph, form=None).to_arrow()  # A label reads back as it is spelt.
         for name in graph.times:
             edges = edges.set_column(edges.column_names.index(name), name, as_dates(edges[name]))
         write_workbook({EDGES: edges, VERTICES: vertices}, path)
+
+    def write_tables(self, edges: Any, vertices: Any, path: Path, form: InputForm) -> None:
+        tables = {title: table for title, table in ((EDGES, edges), (VERTICES, vertices)) if table is not None}
+        write_workbook({k: pa.table(list(map(as_dates, t.columns)), t.column_names) for k, t in tables.items()}, path)
 
 
 def _sheet_of_edges(path: Path, sheets: list[Sheet], options: ReadOptions) -> Sheet:

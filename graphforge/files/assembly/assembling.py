@@ -16,6 +16,7 @@ from graphforge.files.assembly.vector_order import ordered_vectors, with_listing
 from graphforge.files.assembly.vertices import Vertices
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
+from graphforge.files.likeness.finding import form_of
 from graphforge.files.roles.choosing import edge_columns, vertex_columns
 from graphforge.files.roles.leftovers import note_choice
 from graphforge.files.values.ids import MISSING_WORDS
@@ -53,7 +54,9 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     if (loops := rows.ends[:, 0] == rows.ends[:, 1]).any():
         note(f"{origin}: dropped {counted(loops.sum(), 'loop')}")
         rows = rows.take(~loops)
+    n_listed = len(rows)
     rows, directed = _with_direction(rows, records, options)
+    mirrored = len(rows) < n_listed
     if not options.time and (count_distinct(rows.keys(directed)) < len(rows) or options.merge == "count"):
         merge = options.merge or ("sum" if rows.columns.weights or options.weights is not None else "count")
         rows = rows.merged(origin, directed, merge)
@@ -62,10 +65,12 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     note_choice(records, options, graph)
     for name, label in (*graph.label_columns.items(), *rows.columns.label_columns.items()):
         warn_of_spellings(origin, f"in {name!r}, the values", pa.array(label.values))
+    graph = attrs.evolve(graph, form=form_of(records, graph, vertices.side_names(), mirrored))
     for name in reserved_names(graph):
         warn(
             f"{origin}: written tables call the ends 'source' and 'target' and the vertices 'id', so a sample with "
-            f"the column {name!r} cannot be written as one; rename the column, or leave it out"
+            f"the column {name!r} cannot be written as one; rename the column, leave it out, or give "
+            f"{flag('--like-input')}"
         )
     return graph
 

@@ -43,6 +43,10 @@ class Vertices:
             ids = pc.binary_join_element_wise(kinds, as_text(ids), ":")
         return ids.to_numpy(zero_copy_only=False)
 
+    def side_names(self) -> tuple[str, ...]:
+        """Return what `names` puts before the ids of each side, if anything."""
+        return self.kinds if self._share_ids() else ()
+
     def _share_ids(self) -> bool:
         return SIDE in self.columns and len(pc.unique(self.ids)) < len(self.ids)
 

@@ -53,6 +53,10 @@ class Cells:
         The columns that held equally long lists of numbers, as matrices. They are not among `columns`.
     doubt
         A warning about the first row, to be given if the table proves to be an edge list.
+    schema
+        If the columns came with types: the Arrow schema that they had.
+    delimiter, decimal
+        If they came as text: what lay between the cells, and the decimal mark.
     """
 
     origin: str
@@ -68,6 +72,9 @@ class Cells:
     dates: dict[str, Any] = attrs.Factory(dict)
     vectors: dict[str, Any] = attrs.Factory(dict)
     doubt: str = ""
+    schema: Any = attrs.field(default=None, kw_only=True)
+    delimiter: str = attrs.field(default="", kw_only=True)
+    decimal: str = attrs.field(default=".", kw_only=True)
 
     @classmethod
     def of(cls, origin: str, table: Any) -> Cells:
@@ -84,7 +91,10 @@ class Cells:
         columns = [column for _, column in named]
         matrices = zip(table.column_names, map(as_matrix, table.columns), strict=True)
         vectors = {name: matrix for name, matrix in matrices if matrix is not None}
-        return cls(origin, columns, header, directed=directed, ours=directed is not None, dates=dates, vectors=vectors)
+        ours = directed is not None
+        return cls(
+            origin, columns, header, directed=directed, ours=ours, dates=dates, vectors=vectors, schema=table.schema
+        )
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

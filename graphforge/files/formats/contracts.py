@@ -12,9 +12,11 @@ from graphforge.graph import Graph
 class Format(Protocol):
     """The contract of a file format, which a plugin offers through the hook ``graphforge_formats``.
 
-    It needs `read`, `write` or both. Four more members are optional:
+    It needs `read`, `write` or both. Five more members are optional:
 
     - ``read_table(path)`` returns an Arrow table of vertices, so that the format's files can be given as `nodes`.
+    - ``write_tables(edges, vertices, path, form)`` writes two Arrow tables as they are, for ``like_input=True``. The
+      second may be None, and the `InputForm` has the delimiter. Without it, the format's `write` gets only the new ids.
     - ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.
     - ``has_sheets`` is true if its `read` follows ``options.sheet``.
     - ``holds`` lists which of ``"features"``, ``"edge_labels"`` and ``"times"`` its `write` takes. graphforge removes

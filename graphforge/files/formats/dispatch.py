@@ -39,13 +39,14 @@ def _handler(entry: Entry | None, path: Path, action: str) -> Any:
     return handler
 
 
-def writer_for(path: str | os.PathLike[str]) -> Any:
+def writer_for(path: str | os.PathLike[str], like_input: bool = False) -> Any:
     """Return the format that writes `path`."""
     entry = claimant(path := Path(path))
     if entry is None and not path.suffix:
         examples = "".join(f", such as {e.plugin.suffixes[0]}" for e in registry().good_for("tables", "format")[:1])
         raise InputError(f"give {path} an ending{examples}; for a folder of shards, use fit and sample --shards")
-    return _handler(entry, path, "write")
+    takes_tables = like_input and entry is not None and hasattr(entry.load(), "write_tables")
+    return _handler(entry, path, "write_tables" if takes_tables else "write")
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """What a reader returns: the rows as a file gives them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, Self
 
 import attrs
@@ -54,6 +54,11 @@ class Records:
         The Arrow type of each edge column that held dates or times, and is now text.
     defaults
         What the source itself says of its columns, as arguments of `read`. They stand unless the user gives others.
+    table, ends
+        If each edge is a row of a table: its `Cells`, and the positions of the source's and the target's columns. A
+        sample can then be written like that table.
+    listing
+        The table of vertices as it was given; `with_vertices` sets it.
 
     Examples
     --------
@@ -80,6 +85,9 @@ class Records:
     vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
     dates: dict[str, Any] = attrs.Factory(dict)
     defaults: dict[str, Any] = attrs.Factory(dict)
+    table: Cells | None = attrs.field(default=None, kw_only=True)
+    ends: Sequence[int] = attrs.field(default=(0, 1), kw_only=True)
+    listing: VertexTable | None = attrs.field(default=None, kw_only=True)
 
     @classmethod
     def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":
@@ -123,15 +131,16 @@ class Records:
         if hasattr(layout, "vertices"):
             cells = layout.vertices(cells)
         if not pa.types.is_string(self.source.type):
-            return attrs.evolve(self, vertices=VertexTable.of(cells))
+            return attrs.evolve(self, vertices=(table := VertexTable.of(cells)), listing=table)
         table = VertexTable.of(cells, column_of_ends(cells, self.source, self.target) if self.ids is None else "")
+        listed = attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors, listing=table)
         if self.ids is None and self.sides and SIDE in table.columns and table.has_unique_ids():
-            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors, sides=None)
+            return attrs.evolve(listed, sides=None)
         if self.ids is None and not self.sides:
             if not table.has_unique_ids():
                 row = int((pc.index_in(table.ids, table.ids).to_numpy() != np.arange(len(cells))).argmax())
                 raise InputError(
                     f"{cells.origin}, {cells.place(row)}: the vertex {table.ids[row].as_py()!r} is listed twice"
                 )
-            return attrs.evolve(self, ids=table.ids, node_columns=table.columns, vectors=table.vectors)
-        return attrs.evolve(self, vertices=table)
+            return listed
+        return attrs.evolve(self, vertices=table, listing=table)

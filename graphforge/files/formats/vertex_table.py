@@ -23,12 +23,16 @@ _ENDS_MATCHED = 1000
 
 @attrs.frozen(eq=False)
 class VertexTable:
-    """A table of vertices: the name of its id column, the ids, its other columns, and vectors as in `Records`."""
+    """A table of vertices: the name of its id column, the ids, its other columns, and vectors as in `Records`.
+
+    `cells` are those that it was made of.
+    """
 
     key: str
     ids: Any
     columns: dict[str, Any]
     vectors: dict[str, tuple[str, Any]] = attrs.Factory(dict)
+    cells: Cells | None = None
 
     @classmethod
     def of(cls, cells: Cells, key: str = "") -> VertexTable:
@@ -45,7 +49,7 @@ class VertexTable:
         ids = id_text(columns.pop(key), cells.origin)
         if (blank := pc.index(ids, "").as_py()) >= 0:
             warn(f"{cells.origin}, {cells.place(blank)}: a vertex has an empty id; delete the row if it is no vertex")
-        return cls(key, ids, columns, vectors)
+        return cls(key, ids, columns, vectors, cells)
 
     def has_unique_ids(self) -> bool:
         """Say whether no id is listed twice."""

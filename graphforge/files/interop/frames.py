@@ -11,6 +11,7 @@ import pyarrow as pa
 from graphforge.errors import InputError
 from graphforge.files.formats.cells import Cells, as_matrix
 from graphforge.graph.columns import is_missing, value_text
+from graphforge.graph.likeness.types import with_pandas_types
 
 
 def libraries_of(thing: Any) -> set[str]:
@@ -67,7 +68,10 @@ def _of_pandas(table: Any, origin: str) -> Cells:
     if index.names == [None, None]:
         levels = [("source", levels[0][1]), ("target", levels[1][1])]
     taken = {name for name, _ in columns}
-    cells = _of_columns(origin, [(name, level) for name, level in levels if name not in taken] + columns)
+    levels = [(name, level) for name, level in levels if name not in taken]
+    cells = _of_columns(origin, levels + columns)
+    types = {name: str(column.dtype) for name, column in levels + columns}
+    described = with_pandas_types(cells.schema.empty_table(), types, [name for name, _ in levels if name])
     directed = table.attrs.get("graphforge", {}).get("directed")
     return attrs.evolve(
         cells,
@@ -76,6 +80,7 @@ def _of_pandas(table: Any, origin: str) -> Cells:
         ends_first=index.nlevels == 2,
         directed=directed,
         ours=directed is not None,
+        schema=described.schema,
     )
 
 

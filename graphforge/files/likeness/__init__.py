@@ -1,0 +1,1 @@
+"""Finding the form of an input's tables, so that a sample can be written like them."""
