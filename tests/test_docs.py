@@ -96,7 +96,7 @@ def homophily(page):
 
 
 def payments(page):
-    assert list(page.fake.columns) == ["source", "target", "sent", "channel", "amount"]
+    assert list(page.fake.columns) == ["payer", "payee", "sent", "channel", "amount"]
     assert len(page.fake) == pytest.approx(10 * len(page.log), rel=0.1)
     assert page.fake["amount"].median() == pytest.approx(page.log["amount"].median(), rel=0.1)
 

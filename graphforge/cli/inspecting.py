@@ -60,6 +60,7 @@ def info(
 
 def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
     """Yield each column's kind and name, and its range of values."""
+    from graphforge.graph.outward import as_list
 
     def values(label: Any) -> str:
         # A whole number here is a code, such as a postcode, so its thousands are not set off.
@@ -78,7 +79,7 @@ def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
     if (rows := graph.rows) is not None:
         yield from ((f"edge label {name}", values(label)) for name, label in rows.label_columns.items())
         if rows.time_form and rows.times is not None and len(rows):
-            first, last = rows.time_form.written(rows.times[[0, -1]]).to_pylist()
+            first, last = as_list(rows.time_form.written(rows.times[[0, -1]]))
             yield f"time {rows.time_form.name}", f"{first} to {last}"
     yield from ((f"weight {name}", span(column)) for name, column in (rows or graph).weights.items())
 
@@ -88,14 +89,14 @@ def _first_edges(graph: "Graph") -> Iterator[str]:
     import attrs
     import numpy as np
 
-    from graphforge.graph.outward import edge_columns, edge_ends
+    from graphforge.graph.outward import as_list, edge_columns, edge_ends
 
     if graph.rows is not None:
         graph = attrs.evolve(graph, rows=graph.rows.take(np.arange(min(len(graph.rows), _SHOWN_EDGES))))
     columns = edge_columns(graph)
     for index, ends in enumerate(edge_ends(graph)[:_SHOWN_EDGES]):
         source, target = ends if graph.names is None else graph.names[ends]
-        values = {name: column[index].as_py() for name, column in columns.items()}
+        values = {name: as_list(column[index : index + 1])[0] for name, column in columns.items()}
         text = ", ".join(f"{name} {value if name in graph.times else cell(value)}" for name, value in values.items())
         yield f"{source} {'->' if graph.directed else '--'} {target}" + (f"  ({text})" if text else "")
 

@@ -10,8 +10,11 @@ import pyarrow.parquet as pq
 
 from graphforge.errors import InputError
 from graphforge.files.assembly.vectors import read_vectors
+from graphforge.files.formats.cells import Cells
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
+from graphforge.files.formats.vertex_table import SIDE, VertexTable
+from graphforge.files.values.text import as_text
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.tabulating import counted
@@ -108,12 +111,16 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
         mark_as_input(folder / name)
     require_memory(manifest.get("rows", manifest["edges"]) * (80 + 16 * len(manifest["weights"])), f"reading {folder}")
     edges = pa.concat_tables(_read_table(folder / part_name(index)) for index in range(manifest["shards"]))
-    on_edges, on_nodes = (
-        {name: table[name].combine_chunks() for name in table.column_names}
-        for table in (edges, _read_table(folder / NODES))
-    )
-    source, target, key = manifest.get("ids", ("source", "target", "id"))
-    ends, ids = (on_edges.pop(source), on_edges.pop(target)), on_nodes.pop(key)
+    tables, dates = (edges, _read_table(folder / NODES)), {}
+    if "ids" in manifest:  # It was written like its input, so its columns may be of any type.
+        cells = [Cells.of(str(folder), table) for table in tables]
+        on_edges, on_nodes, dates = cells[0].by_name(), cells[1].by_name(), cells[0].dates
+        source, target, key = manifest["ids"]
+        ends, ids = (as_text(on_edges.pop(source)), as_text(on_edges.pop(target))), as_text(on_nodes.pop(key))
+        manifest["weights"] = [name for name in manifest["weights"] if name in on_edges] or None
+    else:
+        on_edges, on_nodes = ({name: t[name].combine_chunks() for name in t.column_names} for t in tables)
+        ends, ids = (on_edges.pop("source"), on_edges.pop("target")), on_nodes.pop("id")
     columns = {kind: manifest[kind] for kind in ("labels", "weights") if getattr(options, kind) is None}
     vectors = {name: (str(file), read_vectors(file)) for name, file in _vector_files(folder, manifest).items()}
     numbers = [name for name in manifest.get("features", ()) if name not in (*vectors, *(options.labels or ()))]
@@ -124,6 +131,19 @@ def read_folder(folder: Path, options: ReadOptions) -> tuple[Records, ReadOption
     elif not options.bins:
         defaults["features"] = numbers
     records = Records(
-        str(folder), *ends, on_edges, ids, on_nodes, manifest["directed"], vectors=vectors, defaults=defaults
+        str(folder),
+        *ends,
+        on_edges,
+        ids,
+        on_nodes,
+        manifest["directed"],
+        vectors=vectors,
+        dates=dates,
+        defaults=defaults,
     )
+    if "ids" in manifest and SIDE in on_nodes and len(ids.unique()) < len(ids):  # The two sides share ids.
+        vertices = VertexTable(key, ids, on_nodes, vectors)
+        records = attrs.evolve(
+            records, ids=None, node_columns={}, vectors={}, sides=(source, target), vertices=vertices
+        )
     return records, attrs.evolve(options, **columns)

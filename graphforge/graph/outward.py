@@ -74,13 +74,24 @@ def to_arrow(graph: Any) -> tuple[Any, Any]:
     return pa.table({"source": source, "target": target, **on_edges}), pa.table({"id": ids, **vertex_columns(graph)})
 
 
+def as_list(column: Any) -> list[Any]:
+    """Return an Arrow array as Python values. Times that only pandas could hold are ISO text if it is not installed."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    try:
+        return column.to_pylist()
+    except ValueError:
+        return pc.replace_substring(column.cast(pa.string()), " ", "T").to_pylist()
+
+
 def _attributes(graph: Any) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
     """Return the columns of the vertices and of the edges as lists. A gap is None, and a sparse vector stays sparse."""
-    on_vertices = {name: column.to_pylist() for name, column in vertex_columns(graph).items()}
+    on_vertices = {name: as_list(column) for name, column in vertex_columns(graph).items()}
     for name, column in graph.features.items():
         if column.ndim == 2:
             on_vertices[name] = [column[v : v + 1] for v in range(graph.n_nodes)] if is_sparse(column) else list(column)
-    return on_vertices, {name: column.to_pylist() for name, column in edge_columns(graph).items()}
+    return on_vertices, {name: as_list(column) for name, column in edge_columns(graph).items()}
 
 
 def _one_by_one(columns: Mapping[str, list[Any]], count: int) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import attrs
 import numpy as np
@@ -20,6 +22,9 @@ MONTHS = (
 )
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # From 1 January 1970.
 _ARROW_UNITS = {0: "s", 3: "ms", 6: "us", 9: "ns"}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Python's dates run from the year 1 to 9999.
+_KNOWN_SECONDS = (-62_000_000_000, 253_000_000_000)
 
 
 @attrs.frozen
@@ -133,18 +138,26 @@ def months_of(days: np.ndarray) -> np.ndarray:
 
 def zone_offsets(seconds: np.ndarray, zone: str) -> np.ndarray:
     """Return how many seconds a zone is ahead of UTC at each of these instants."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
     if fixed := re.fullmatch(r"([-+])(\d\d):?(\d\d)", zone):
         offset = int(fixed[2]) * 3600 + int(fixed[3]) * 60
         return np.full(len(seconds), -offset if fixed[1] == "-" else offset)
     if zone in ("", "UTC"):
         return np.zeros(len(seconds), np.int64)
     try:
-        return np.asarray(pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone))).cast(pa.int64()) - seconds)
-    except pa.ArrowInvalid:
+        rules = ZoneInfo(zone)  # Python finds the package tzdata on a system with no database, and Arrow does not.
+    except (LookupError, ValueError, OSError):
         raise InputError(f"this machine does not know the time zone {zone!r}") from None
+
+    def at(instants: np.ndarray) -> np.ndarray:
+        moments = (_EPOCH + timedelta(seconds=each) for each in instants.clip(*_KNOWN_SECONDS).tolist())
+        return np.array([moment.astimezone(rules).utcoffset() for moment in moments], "m8[s]").astype(np.int64)
+
+    # Only on a day when the clocks change is each instant looked up.
+    days, day_of = np.unique(seconds // DAY, return_inverse=True)
+    at_start = at(days * DAY)
+    offsets, changing = at_start[day_of], (at_start != at((days + 1) * DAY))[day_of]
+    offsets[changing] = at(seconds[changing])
+    return offsets
 
 
 def offset_text(seconds: int, separator: str = ":") -> str:

@@ -15,6 +15,7 @@ from graphforge.graph.columns import Decoded, Label, aligned, is_series, read_on
 from graphforge.graph.edges import checked_edges
 from graphforge.graph.features import feature_column, stacked
 from graphforge.graph.likeness.form import InputForm
+from graphforge.graph.likeness.tensors import to_pyg_like_input
 from graphforge.graph.outward import to_arrow, to_igraph, to_networkx, to_pyg
 from graphforge.graph.rows import Rows, checked_rows, joined_rows, shared_out, summed
 from graphforge.runtime.limits import MAX_NODES
@@ -247,9 +248,10 @@ class Graph:
         """Return a ``torch_geometric.data.Data``. It needs the extra ``pyg``.
 
         Features become ``x``, labels' codes ``y``, weights ``edge_attr``, edge labels' codes ``edge_type``, and ticks
-        ``time``. An undirected edge stands both ways in ``edge_index``.
+        ``time``. An undirected edge stands both ways in ``edge_index``. If the graph, or its model's input, came from
+        PyG, each column goes back to the attribute that it came from, with its values and type.
         """
-        return to_pyg(self)
+        return to_pyg_like_input(self) if self.form and self.form.tensors else to_pyg(self)
 
     def to_scipy(self, weight: str | None = None) -> Any:
         """Return the adjacency matrix as a ``csr_array``, symmetric if the graph is undirected.

@@ -15,7 +15,7 @@ import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError, explain
 from graphforge.graph import FURTHER_COLUMNS
-from graphforge.graph.likeness.form import ColumnForm, InputForm, TableForm
+from graphforge.graph.likeness.form import AmountForm, ColumnForm, InputForm, TableForm, TensorForm
 from graphforge.graph.likeness.ids import IdForm
 from graphforge.graph.times import TimeForm
 from graphforge.models.nesting import adopted
@@ -31,9 +31,9 @@ from graphforge.runtime.limits import require_memory
 
 FORMAT_VERSION = 1
 _MANIFEST = "model.json"
+_FORMS = (InputForm, TableForm, ColumnForm, AmountForm, TensorForm, IdForm)
 _KERNEL_CLASSES: dict[str, type] = {
-    cls.__name__: cls
-    for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels, InputForm, TableForm, ColumnForm, IdForm)
+    cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels, *_FORMS)
 }
 # Parsed JSON takes many times the room of its text.
 _JSON_GROWTH = 30

@@ -14,7 +14,7 @@ from graphforge.files.words import end_columns, id_column, name_means, names_a_w
 from graphforge.graph.columns import is_whole
 from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
 from graphforge.graph.features import is_sparse
-from graphforge.graph.outward import edge_columns, edge_ends, vertex_columns
+from graphforge.graph.outward import as_list, edge_columns, edge_ends, vertex_columns
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
@@ -76,6 +76,7 @@ __all__ = [
     "anneal_directions",
     "apportion",
     "as_arcs",
+    "as_list",
     "as_text",
     "bare_igraph",
     "below",

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from graphforge import Graph, Records
-from graphforge.toolkit import edge_columns, edge_ends, vertex_columns, warn
+from graphforge.toolkit import as_list, edge_columns, edge_ends, vertex_columns, warn
 
 # GML and Pajek number their vertices. A file that says it is ours has each one's id as its label.
 CREATOR = "graphforge"
@@ -47,12 +47,12 @@ def edge_names(graph: Graph) -> set[str]:
 
 def vertex_table(graph: Graph) -> dict[str, list[Any]]:
     """Return the vertices' columns, with None for a gap."""
-    return {name: column.to_pylist() for name, column in vertex_columns(graph).items()}
+    return {name: as_list(column) for name, column in vertex_columns(graph).items()}
 
 
 def edge_table(graph: Graph) -> tuple[Any, dict[str, list[Any]]]:
     """Return the ends of each edge, or of each row if pairs have several, and their columns."""
-    columns = {name: column.to_pylist() for name, column in edge_columns(graph).items()}
+    columns = {name: as_list(column) for name, column in edge_columns(graph).items()}
     return edge_ends(graph), columns | {name: list(map(_plain, columns[name])) for name in graph.times}
 
 

@@ -10,7 +10,7 @@ import attrs
 from graphforge import Graph, InputForm, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, flag, id_column, mark_as_input, read_utf8
 from graphforge_tables.text import read_cells
-from graphforge_tables.text_writing import with_decimal_marks, write_text
+from graphforge_tables.text_writing import HARMLESS, TextWriter, with_decimal_marks
 
 
 def nodes_beside(path: Path) -> Path:
@@ -84,8 +84,10 @@ class EdgeList:
                 continue
             text = like if like.delimiter else form.edges
             stays = text.delimiter in self.others or (text.delimiter and path.suffix.lower() in form.ending)
-            delimiter, decimal = (text.delimiter, text.decimal) if stays else (self.delimiter, ".")
-            write_text(with_decimal_marks(table, decimal), file, delimiter, like.header)
+            delimiter, decimal, mark = (
+                (text.delimiter, text.decimal, like.header_mark) if stays else (self.delimiter, ".", "")
+            )
+            TextWriter(delimiter, like.header, mark, HARMLESS).write(with_decimal_marks(table, decimal), file)
 
 
 @attrs.frozen
@@ -102,7 +104,7 @@ class Csv(EdgeList):
     def write(self, graph: Graph, path: Path) -> None:
         tables = attrs.evolve(graph, form=None).to_arrow()  # A label reads back as it is spelt.
         for table, file in zip(tables, (path, nodes_beside(path)), strict=True):
-            write_text(table, file, self.delimiter)
+            TextWriter(self.delimiter).write(table, file)
 
 
 @attrs.frozen

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge import InputError
+from graphforge_tables.text_writing import column_text
 
 EDGES, VERTICES = "edges", "vertices"
 CREATOR = "graphforge"
@@ -53,7 +54,7 @@ def _columns(title: str, table: Any) -> list[list[Any]]:
         raise InputError(
             f"a sheet holds {_MOST_ROWS:,} rows, and the {title} need {table.num_rows:,}; write csv or parquet"
         )
-    columns = [[name, *_as_held(table[name]).to_pylist()] for name in table.column_names]
+    columns = [[name, *_as_held(table[name], name).to_pylist()] for name in table.column_names]
     for name, *values in columns:
         for text in (value for value in (name, *values) if isinstance(value, str)):
             if len(text) > _LONGEST_TEXT or _NOT_IN_XML.search(text):
@@ -61,8 +62,8 @@ def _columns(title: str, table: Any) -> list[list[Any]]:
     return columns
 
 
-def _as_held(column: Any) -> Any:
-    """Return a column as text if Excel would change its values."""
+def _as_held(column: Any, name: str) -> Any:
+    """Return a column as text if Excel would change its values, or has no such type."""
     kind = column.type
     if not len(column) or column.null_count == len(column):
         return column
@@ -70,9 +71,11 @@ def _as_held(column: Any) -> Any:
         changed = pc.max(pc.abs(column)).as_py() >= _LARGEST_WHOLE
     elif pa.types.is_timestamp(kind) and (kind.tz or not column.equals(pc.floor_temporal(column, unit="second"))):
         changed = True
+    elif pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        changed = pc.min(column).cast(pa.string()).as_py() < _FIRST_DAY
     else:
-        changed = pa.types.is_temporal(kind) and pc.min(column).cast(pa.string()).as_py() < _FIRST_DAY
-    return column.cast(pa.string()) if changed else column
+        changed = not (pa.types.is_floating(kind) or pa.types.is_boolean(kind) or pa.types.is_decimal(kind))
+    return column_text(column, name) if changed else column
 
 
 def _fill(sheet: Any, columns: list[list[Any]]) -> None:

@@ -10,7 +10,7 @@ import zlib
 from bisect import bisect_left
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import attrs
 
@@ -18,6 +18,14 @@ from graphforge import InputError
 from graphforge.toolkit import require_memory
 
 _HEADER_ROWS = 20
+_BOOK = "xl/workbook.xml"
+# Excel's "Strict Open XML" differs from its usual files in these.
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_NAMESPACES = {
+    b"spreadsheetml/main": b"spreadsheetml/2006/main",
+    b"officeDocument/relationships": b"officeDocument/2006/relationships",
+}
+_LOOKS = (b"bookViews", b"sheetViews", b"fonts", b"fills", b"borders", b"dxfs", b"cellStyleXfs", b"cellStyles")
 
 
 @attrs.frozen(eq=False)
@@ -41,15 +49,14 @@ class Sheet:
 
 def read_sheets(path: Path) -> list[Sheet]:
     """Return the sheets that are not empty."""
-    import openpyxl
-
     try:
         with zipfile.ZipFile(path) as archive:
             require_memory(5.0 * sum(member.file_size for member in archive.infolist()), f"unpacking {path}")
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
+            is_strict = _STRICT in archive.read(_BOOK) if _BOOK in archive.namelist() else False
+        try:
+            sheets = _sheets(_plainer(path) if is_strict else path.open("rb"))
+        except TypeError:  # openpyxl insists on the standard, even in the parts that hold no data.
+            sheets = _sheets(_plainer(path))
     except InputError:
         raise
     except (
@@ -57,6 +64,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         zlib.error,
         LookupError,
         SyntaxError,
+        TypeError,
         ValueError,
         OSError,
         EOFError,
@@ -66,6 +74,41 @@ def read_sheets(path: Path) -> list[Sheet]:
     if not sheets:
         raise InputError(f"{path} is empty")
     return sheets
+
+
+def _sheets(file: IO[bytes]) -> list[Sheet]:
+    import openpyxl
+
+    with file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and extensions.
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        return [sheet for sheet in map(_as_text, book.worksheets) if sheet.head]
+
+
+def _plainer(path: Path) -> IO[bytes]:
+    """Return a copy of a workbook in the usual namespaces, without what says only how it looks."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(copy, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            for strict, usual in _NAMESPACES.items():
+                content = content.replace(_STRICT + strict, b"http://schemas.openxmlformats.org/" + usual)
+            for tag in _LOOKS:
+                start, end = content.find(b"<" + tag), content.rfind(b"</" + tag + b">")
+                content = content[:start] + content[end + len(tag) + 3 :] if 0 <= start < end else content
+            if name == "xl/styles.xml":  # Only the number formats stay, which tell dates from numbers.
+                content = re.sub(rb' (fontId|fillId|borderId|xfId)="\d+"', b"", content)
+            target.writestr(name, content)
+    return copy
+
+
+def _text(value: Any) -> str:
+    """Return a cell as text. Excel spells a control character as ``_x000D_``."""
+    text = "" if value is None else str(value)
+    if "_x00" in text:
+        text = re.sub("_x(00[01][0-9A-F])_", lambda found: chr(int(found[1], 16)), text)
+        text = re.sub(r"\r\n?", "\n", text)
+    return text.strip()
 
 
 def _as_text(sheet: Any) -> Sheet:
@@ -118,7 +161,7 @@ def _rows(sheet: Any, merged: set[bytes]) -> Iterator[list[str]]:
     sheet.reset_dimensions()
     spans: list[tuple[int, int, int, str]] = []
     for number, values in enumerate(sheet.values, 1):
-        row = ["" if value is None else str(value).strip() for value in values]
+        row = list(map(_text, values))
         spans = [span for span in spans if span[2] >= number]
         for left, right, bottom in starting.get(number, []):
             if row[left : left + 1] and (right - left == 1 or sum(map(bool, row)) > 1):

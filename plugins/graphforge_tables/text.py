@@ -18,7 +18,7 @@ from graphforge import InputError
 from graphforge.toolkit import Cells, map_threads
 from graphforge_tables.comments import without_comments
 from graphforge_tables.first_row import doubt_about_first_edge, is_a_header
-from graphforge_tables.lines import first_lines, is_number
+from graphforge_tables.lines import Line, first_lines, is_number
 from graphforge_tables.networkx_lists import as_csv, is_from_networkx
 from graphforge_tables.opening import IsHeader, Opening, find_opening
 
@@ -90,7 +90,7 @@ def read_cells(
     body = _body(path, content, opening, at)
     header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
     cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
-    cells = attrs.evolve(cells, delimiter="" if sheet else opening.delimiter, decimal=_decimal_mark(opening))
+    cells = cells if sheet else _with_marks(cells, opening, lines)
     if opening.counts:
         fault = f"{path}, {at(opening.skipped)}: expected {opening.width} cells, found {len(opening.counts)}"
         cells = attrs.evolve(cells, fault=fault)
@@ -109,9 +109,13 @@ def read_cells(
     return _without_empty_columns(cells)
 
 
-def _decimal_mark(opening: Opening) -> str:
+def _with_marks(cells: Cells, opening: Opening, lines: list[Line]) -> Cells:
+    """Record how the text is punctuated, so that a sample can be written like it."""
     has_commas = any(re.fullmatch(r"-?[\d.]+,(\d\d?|\d{4,})", cell) for row in opening.rows for cell in row)
-    return "," if opening.delimiter in (";", "\t") and has_commas else "."
+    decimal = "," if opening.delimiter in (";", "\t") and has_commas else "."
+    marks = [re.match(r"[#%]+ ?", line.text) for line in lines if opening.commented and line.number <= opening.skipped]
+    mark = next((found[0] for found in reversed(marks) if found), "")
+    return attrs.evolve(cells, delimiter=opening.delimiter, decimal=decimal, header_mark=mark)
 
 
 def _body(path: Path, content: bytes, opening: Opening, at: Callable[[int], str]) -> _Body:

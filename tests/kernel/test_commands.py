@@ -62,7 +62,7 @@ def test_bad_input_is_one_line_and_loses_nothing(capsys, line, message):
 
 
 def test_a_failure_while_writing_leaves_the_old_file(monkeypatch):
-    def half_write(graph, path):
+    def half_write(graph, path, like_input):
         Path(path).write_text("half")
         raise OSError(28, "No space left on device", str(path))
 

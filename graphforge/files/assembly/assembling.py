@@ -69,8 +69,8 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     for name in reserved_names(graph):
         warn(
             f"{origin}: written tables call the ends 'source' and 'target' and the vertices 'id', so a sample with "
-            f"the column {name!r} cannot be written as one; rename the column, leave it out, or give "
-            f"{flag('--like-input')}"
+            f"the column {name!r} cannot be written as one without {flag('--like-input')}; "
+            "otherwise rename the column, or leave it out"
         )
     return graph
 

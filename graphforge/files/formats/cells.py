@@ -14,7 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge.errors import InputError
-from graphforge.files.values.text import texts
+from graphforge.files.values.periods import with_pandas_values_spelt
+from graphforge.files.values.text import as_text, texts
+from graphforge.runtime.notes import note
 
 _LONGEST_BINARY_ID = 64
 
@@ -55,8 +57,10 @@ class Cells:
         A warning about the first row, to be given if the table proves to be an edge list.
     schema
         If the columns came with types: the Arrow schema that they had.
-    delimiter, decimal
-        If they came as text: what lay between the cells, and the decimal mark.
+    categories
+        For each column that was an ordered or unordered category: its values as text, in their order.
+    delimiter, decimal, header_mark
+        If they came as text: what lay between the cells, the decimal mark, and what made the header a comment.
     """
 
     origin: str
@@ -73,7 +77,9 @@ class Cells:
     vectors: dict[str, Any] = attrs.Factory(dict)
     doubt: str = ""
     schema: Any = attrs.field(default=None, kw_only=True)
+    categories: dict[str, Any] = attrs.field(factory=dict, kw_only=True)
     delimiter: str = attrs.field(default="", kw_only=True)
+    header_mark: str = attrs.field(default="", kw_only=True)
     decimal: str = attrs.field(default=".", kw_only=True)
 
     @classmethod
@@ -81,9 +87,11 @@ class Cells:
         """Take the columns of an Arrow table, but for those that hold lists or blobs. `Cells` pass through."""
         if isinstance(table, Cells):
             return table
+        table = with_pandas_values_spelt(table)
         metadata = table.schema.metadata or {}
         index = _pandas_index(metadata)
         named = [(name, _plain(column)) for name, column in zip(table.column_names, table.columns, strict=True)]
+        lacking = [name for name, column in named if column is None]
         named = sorted((pair for pair in named if pair[1] is not None), key=lambda pair: pair[0] not in index)
         header = ["" if name.startswith("__index_level_") else name for name, _ in named]
         directed = {b"True": True, b"False": False}.get(metadata.get(b"directed", b""))
@@ -91,9 +99,19 @@ class Cells:
         columns = [column for _, column in named]
         matrices = zip(table.column_names, map(as_matrix, table.columns), strict=True)
         vectors = {name: matrix for name, matrix in matrices if matrix is not None}
+        if lost := [name for name in lacking if name not in vectors]:
+            note(f"{origin}: not used, as each cell holds several values or a blob: {', '.join(lost)}")
         ours = directed is not None
         return cls(
-            origin, columns, header, directed=directed, ours=ours, dates=dates, vectors=vectors, schema=table.schema
+            origin,
+            columns,
+            header,
+            directed=directed,
+            ours=ours,
+            dates=dates,
+            vectors=vectors,
+            schema=table.schema,
+            categories=_categories(table),
         )
 
     def __len__(self) -> int:
@@ -136,6 +154,16 @@ def as_matrix(column: Any) -> Any:
     return np.asarray(pc.list_flatten(column)).reshape(len(column), -1) if lengths[0] else None
 
 
+def _categories(table: Any) -> dict[str, Any]:
+    coded = ((name, column) for name, column in zip(table.column_names, table.columns, strict=True) if len(column))
+    found = {
+        name: _plain(pa.chunked_array([chunk.dictionary for chunk in column.chunks]))
+        for name, column in coded
+        if pa.types.is_dictionary(column.type)
+    }
+    return {name: as_text(values) for name, values in found.items() if values is not None}
+
+
 def _pandas_index(metadata: dict[bytes, bytes]) -> list[Any]:
     """Return the columns in which pandas stored a frame's index, at the end of the table."""
     with suppress(ValueError, LookupError, TypeError):
@@ -147,7 +175,12 @@ def _plain(column: Any) -> Any:
     """Return a column as one array, of numbers if it has them and else of text; or None if it can be neither."""
     kind = column.type
     if pa.types.is_dictionary(kind):
-        return _plain(pa.chunked_array([c.dictionary.take(c.indices) for c in column.chunks], kind.value_type))
+        # The values are made plain first, as Arrow cannot pick from those of every type.
+        values = [_plain(pa.chunked_array([chunk.dictionary])) for chunk in column.chunks]
+        if any(each is None for each in values):
+            return None
+        picked = [each.take(chunk.indices) for each, chunk in zip(values, column.chunks, strict=True)]
+        return pa.concat_arrays(picked) if picked else pa.array([], pa.string())
     if isinstance(kind, pa.BaseExtensionType):
         return _plain(pa.chunked_array([chunk.storage for chunk in column.chunks], kind.storage_type))
     if pa.types.is_nested(kind):

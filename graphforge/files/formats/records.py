@@ -12,6 +12,7 @@ from graphforge.errors import InputError
 from graphforge.files.formats.cells import Cells
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.vertex_table import SIDE, VertexTable, column_of_ends
+from graphforge.graph.likeness.form import TensorForm
 from graphforge.registry import registry
 
 
@@ -59,6 +60,8 @@ class Records:
         sample can then be written like that table.
     listing
         The table of vertices as it was given; `with_vertices` sets it.
+    tensors
+        For PyTorch Geometric: which columns each tensor became.
 
     Examples
     --------
@@ -88,6 +91,7 @@ class Records:
     table: Cells | None = attrs.field(default=None, kw_only=True)
     ends: Sequence[int] = attrs.field(default=(0, 1), kw_only=True)
     listing: VertexTable | None = attrs.field(default=None, kw_only=True)
+    tensors: tuple[TensorForm, ...] = attrs.field(default=(), kw_only=True)
 
     @classmethod
     def of_tables(cls, origin: str, edges: Any, vertices: Any = None, options: ReadOptions | None = None) -> "Records":

@@ -79,7 +79,7 @@ def records_of(source: Any, options: "ReadOptions", origin: str = "the graph") -
     if is_table(source):
         return Records.of_tables("the table", cells_of(source, "the table"), None, options)
     if "torch_geometric" in libraries:
-        return pyg_records(source)
+        return pyg_records(source, options)
     if "networkx" in libraries:
         number = {vertex: index for index, vertex in enumerate(source)}
         edges = [(number[u], number[v]) for u, v in source.edges()]

@@ -1,4 +1,4 @@
-"""PyTorch Geometric's ``Data`` as input. Nothing here imports torch."""
+"""PyTorch Geometric's ``Data`` and ``TemporalData`` as input. Nothing here imports torch."""
 
 from typing import Any
 
@@ -6,36 +6,70 @@ import numpy as np
 import pyarrow as pa
 
 from graphforge.errors import InputError
+from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
+from graphforge.files.interop.tensors import Piece, pieces_of
+from graphforge.graph.edges import edge_keys
+from graphforge.graph.likeness.form import TensorForm
+from graphforge.runtime.notes import note
+
+_ORIGIN = "the graph"
+_ON_VERTICES = ("y", "node_type", "x", "pos")
+_ON_EDGES = ("edge_weight", "edge_attr", "edge_type", "msg")
+_TIMES = ("edge_time", "time", "t")
 
 
-def pyg_records(data: Any) -> Records:
-    """``x`` is the vector ``features``, ``y`` a vertex column, and ``edge_type`` and ``time`` what their names say."""
+def pyg_records(data: Any, options: ReadOptions) -> Records:
+    """Take the attributes with PyG's usual names, and remember which columns each became."""
     if hasattr(data, "edge_index_dict") or getattr(data, "edge_index", None) is None:
         raise InputError(
             f"expected PyG's Data with an edge_index; got {type(data).__name__} (for HeteroData, call to_homogeneous())"
         )
-    source, target = _array(data.edge_index)
-    n_nodes = int(data.num_nodes)
-    if len(source) and not 0 <= min(source.min(), target.min()) <= max(source.max(), target.max()) < n_nodes:
+    ends, n_nodes = _array(data.edge_index), int(data.num_nodes)
+    if ends.size and not 0 <= ends.min() <= ends.max() < n_nodes:
         raise InputError(f"the edge_index names a vertex outside 0..{n_nodes - 1}")
-    on_edges = _columns(data, ("edge_weight", "edge_attr", "edge_type", "time"), len(source))
-    types = [name for name in on_edges if name.startswith("edge_type")]
+    n_rows, is_log = ends.shape[1], type(data).__name__ == "TemporalData"
+    times = [name for name in _TIMES if _has(data, name, n_rows)][:1]
+    # In a TemporalData, y is about each event.
+    edge_names = [name for name in (*_ON_EDGES, *["y"] * is_log, *times) if _has(data, name, n_rows)]
+    vertex_names = [name for name in _ON_VERTICES if name not in edge_names and _has(data, name, n_nodes)]
+    on_edges, edge_forms = _taken_apart(data, edge_names, True)
+    on_vertices, vertex_forms = _taken_apart(data, vertex_names, False)
+    _note_others(data, {*edge_names, *vertex_names})
+    named = {*options.edge_columns(), *(options.labels or ()), *(options.features or ())}
+    named |= {request.partition("=")[0] for request in options.bins or ()}
+
+    def with_role(pieces: list[Piece], role: str) -> list[str]:
+        return [piece.name for piece in pieces if piece.role == role and piece.name not in named]
+
+    defaults = {"edge_labels": with_role(on_edges, "label"), "time": next(iter(times), None)}
+    if on_vertices:
+        defaults |= {"labels": with_role(on_vertices, "label"), "features": with_role(on_vertices, "number")}
     return Records(
-        "the graph",
-        pa.array(source),
-        pa.array(target),
-        on_edges,
+        _ORIGIN,
+        pa.array(ends[0]),
+        pa.array(ends[1]),
+        _columns(on_edges),
         pa.array(np.arange(n_nodes)),
-        _columns(data, ("y", "node_type"), n_nodes),
+        _columns(on_vertices),
+        directed=None if not is_log and _stand_both_ways(ends.T) else True,
         numbered=True,
-        vectors={} if data.x is None else {"features": ("x", _array(data.x))},
-        defaults={"edge_labels": types, "time": "time" if "time" in on_edges else None},
+        vectors={piece.name: (piece.name, piece.values) for piece in on_vertices if piece.role == "vector"},
+        defaults=defaults,
+        tensors=(*vertex_forms, *edge_forms),
     )
+
+
+def _has(data: Any, name: str, count: int) -> bool:
+    """Say whether an attribute is a tensor with `count` rows."""
+    tensor: Any = getattr(data, name, None)
+    return hasattr(tensor, "detach") and tuple(tensor.shape[:1]) == (count,) and 0 not in tensor.shape
 
 
 def _array(tensor: Any) -> Any:
     tensor = tensor.detach().cpu()
+    if "float16" in str(getattr(tensor, "dtype", "")):  # numpy has no bfloat16, and Arrow does little with float16.
+        tensor = tensor.float()
     if "sparse" not in str(tensor.layout):
         return tensor.numpy()
     from scipy.sparse import csr_array
@@ -44,13 +78,27 @@ def _array(tensor: Any) -> Any:
     return csr_array((entries.values().numpy(), tuple(entries.indices().numpy())), tuple(entries.shape))
 
 
-def _columns(data: Any, names: tuple[str, ...], count: int) -> dict[str, Any]:
-    """Return the attributes that have `count` rows. The columns of a wider one are numbered from 1."""
-    columns = {}
+def _taken_apart(data: Any, names: list[str], on_edges: bool) -> tuple[list[Piece], list[TensorForm]]:
+    pieces, forms = [], []
     for name in names:
-        tensor: Any = getattr(data, name, None)
-        if hasattr(tensor, "detach") and tuple(tensor.shape[:1]) == (count,) != (0,):
-            table = _array(tensor).reshape(count, -1).T
-            for number, column in enumerate(table, 1):
-                columns[name if len(table) == 1 else f"{name}{number}"] = pa.array(np.ascontiguousarray(column))
-    return columns
+        array = _array(getattr(data, name))
+        own = pieces_of(name, array if array.ndim == 2 else array.reshape(len(array), -1), on_edges)
+        places = {piece.name: piece.places for piece in own}
+        forms.append(TensorForm(name, on_edges, array.dtype.name, array.shape[1:], places))
+        pieces += own
+    return pieces, forms
+
+
+def _columns(pieces: list[Piece]) -> dict[str, Any]:
+    return {piece.name: pa.array(piece.values) for piece in pieces if piece.role != "vector"}
+
+
+def _stand_both_ways(ends: np.ndarray) -> bool:
+    forward, backward = (np.unique(edge_keys(pairs, directed=True)) for pairs in (ends, ends[:, ::-1]))
+    return np.array_equal(forward, backward)
+
+
+def _note_others(data: Any, taken: set[str]) -> None:
+    names = data.keys() if hasattr(data, "keys") else ()
+    if others := sorted(set(names) - taken - {"edge_index", "num_nodes", "src", "dst"}):
+        note(f"{_ORIGIN}: not used: {', '.join(others)}")

@@ -13,14 +13,27 @@ import pyarrow as pa
 from graphforge.files.formats.cells import Cells
 from graphforge.files.formats.records import Records
 from graphforge.files.formats.vertex_table import SIDE
-from graphforge.files.likeness.columns import spelt_type, with_stand_in
+from graphforge.files.likeness.columns import amount_form, spelt_type, with_stand_in
 from graphforge.graph import Graph
+from graphforge.graph.columns import value_text
 from graphforge.graph.likeness.form import ENDS, ID, ColumnForm, InputForm, TableForm, type_text
 from graphforge.graph.outward import edge_columns, vertex_columns
 from graphforge.graph.value import first_rows
 
 # The types that pandas gives of itself, for which its metadata is not needed.
-_IMPLIED = ("int", "uint", "float", "bool", "object", "str", "datetime64", "timedelta64", "category")
+_IMPLIED = (
+    "int",
+    "uint",
+    "float",
+    "bool",
+    "object",
+    "str",
+    "datetime64",
+    "timedelta64",
+    "category",
+    "period",
+    "interval",
+)
 
 
 def form_of(records: Records, graph: Graph, side_names: Sequence[str], mirrored: bool) -> InputForm:
@@ -31,10 +44,12 @@ def form_of(records: Records, graph: Graph, side_names: Sequence[str], mirrored:
         _untabled([ID], records.node_columns, on_vertices),
     )
     if records.table:
-        edges = _table(records.table, _edge_forms(records, on_edges, on_vertices, graph))
+        edges = _table(records.table, _edge_forms(records, on_edges, on_vertices, graph), graph)
     listed_side, listed = 0, records.listing.columns if records.listing else {}
     if records.listing and records.listing.cells:
-        vertices = _table(records.listing.cells, _vertex_forms(records.listing.cells, records.listing.key, on_vertices))
+        vertices = _table(
+            records.listing.cells, _vertex_forms(records.listing.cells, records.listing.key, on_vertices), graph
+        )
     side = SIDE if SIDE in graph.labels and (records.sides or SIDE not in listed) and records.table else ""
     if side and (described := [name for name in listed if name in records.node_columns]):
         sides = np.unique(graph.label_columns[SIDE].codes[_is_known(records.node_columns[described[0]])])
@@ -50,6 +65,7 @@ def form_of(records: Records, graph: Graph, side_names: Sequence[str], mirrored:
         count=counted[0] if counted and edges.given else "",
         mirrored=mirrored and edges.given,
         says_direction=bool(records.table and records.table.directed is not None),
+        tensors=records.tensors,
     )
 
 
@@ -81,7 +97,7 @@ def _edge_forms(
     for at, (name, column) in enumerate(zip(names, cells.columns, strict=True)):
         form = _plain_form(cells, at, name)
         if at in records.ends:
-            form = attrs.evolve(form, end=records.ends.index(at), is_id=True)
+            form = attrs.evolve(form, end=records.ends.index(at), is_id=True, amounts=None)
         elif name in moved and name not in records.edge_columns:
             form = attrs.evolve(form, name=moved[name][0], end=moved[name][1])
             form = form if form.name in on_vertices else with_stand_in(form, column, False, graph.timed)
@@ -94,7 +110,8 @@ def _edge_forms(
 def _vertex_forms(cells: Cells, key: str, on_vertices: Collection[str]) -> list[ColumnForm]:
     forms = []
     for at, (name, column) in enumerate(zip(cells.names, cells.columns, strict=True)):
-        form = attrs.evolve(_plain_form(cells, at, name), is_id=name == key)
+        form = _plain_form(cells, at, name)
+        form = attrs.evolve(form, is_id=True, amounts=None) if name == key else form
         forms.append(form if form.is_id or name in on_vertices else with_stand_in(form, column, False, False))
     return forms
 
@@ -103,13 +120,21 @@ def _plain_form(cells: Cells, at: int, name: str) -> ColumnForm:
     heading = name if cells.header is None else cells.header[at]
     typed = cells.schema is not None and cells.schema.names.count(heading) == 1
     kind = cells.schema.field(heading).type if typed else spelt_type(cells.columns[at])
-    return ColumnForm(name, heading, type_text(kind))
+    amounts = amount_form(cells.columns[at]) if "string" in str(kind) else None
+    return ColumnForm(name, heading, type_text(kind), amounts=amounts)
 
 
-def _table(cells: Cells, forms: list[ColumnForm]) -> TableForm:
+def _table(cells: Cells, forms: list[ColumnForm], graph: Graph) -> TableForm:
     header = cells.header is not None
     if cells.schema is None or not header:
-        return TableForm(tuple(forms), True, False, header, cells.delimiter, cells.decimal)
+        return TableForm(
+            tuple(forms),
+            given=True,
+            header=header,
+            delimiter=cells.delimiter,
+            decimal=cells.decimal,
+            header_mark=cells.header_mark,
+        )
     # The schema also has the columns that hold lists. And a frame's index with no name is no column to its owner.
     by_heading, (pandas_types, index) = {form.heading: form for form in forms}, _pandas_metadata(cells.schema)
     columns = [
@@ -119,7 +144,18 @@ def _table(cells: Cells, forms: list[ColumnForm]) -> TableForm:
     ]
     columns += [attrs.evolve(form, heading=form.name) for form in forms if form.is_id and not form.heading]
     columns = [attrs.evolve(form, pandas_type=pandas_types.get(form.heading, "")) for form in columns]
-    return TableForm(tuple(columns), True, True, index=tuple(name for name in index if name in by_heading))
+    columns = [_with_categories(form, cells, graph) for form in columns]
+    return TableForm(tuple(columns), given=True, typed=True, index=tuple(name for name in index if name in by_heading))
+
+
+def _with_categories(form: ColumnForm, cells: Cells, graph: Graph) -> ColumnForm:
+    """Keep the order of a label's categories. Only the label's values are named, which a model shows anyway."""
+    label = {**graph.label_columns, **(graph.rows.label_columns if graph.rows else {})}.get(form.name)
+    if label is None or form.is_id or form.heading not in cells.categories:
+        return form
+    in_use = set(map(value_text, label.values.tolist()))
+    ordered = dict.fromkeys(cells.categories[form.heading].to_pylist())
+    return attrs.evolve(form, categories=tuple(value for value in ordered if value in in_use))
 
 
 def _pandas_metadata(schema: Any) -> tuple[dict[str, str], list[str]]:

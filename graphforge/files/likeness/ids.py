@@ -14,13 +14,16 @@ from graphforge.graph.likeness.ids import DIGITS, IdForm
 _IDS_JUDGED = 100_000
 # Ids are codes if this share of them is alike. The others may be the likes of "unknown".
 _MOSTLY = 0.9
+# Names are not numbered, so with a number in it, the commonest of a few sorts of id will do.
+_COMMON = 1 / 3
 # A place keeps to the letters seen there, as C and M for customers and merchants, if each is seen about this often.
 _TIMES_SEEN = 10
 # What all of fewer ids than this have in common may be most of one.
 _FEWEST_TO_SHARE = 3
 # A number this long has room to spare, and may be near the largest that its type holds.
 _LONG_NUMBER = 10
-_CHARACTERS = ("abcdef", "ABCDEF", string.ascii_lowercase, string.ascii_uppercase, string.ascii_letters)
+_HEX_LETTERS = ("abcdef", "ABCDEF")
+_LETTERS = (string.ascii_lowercase, string.ascii_uppercase, string.ascii_letters)
 _SIX_DIGITS = [DIGITS[1:], *[DIGITS] * 5]
 
 
@@ -60,8 +63,8 @@ def _share(marks: Any) -> float:
 
 
 def _mode(values: Any) -> Any:
-    counts = pc.value_counts(values)
-    return counts.field("values")[int(np.argmax(counts.field("counts")))]
+    distinct, counts = pc.value_counts(values).flatten()
+    return distinct[int(np.argmax(counts))]
 
 
 def _of_length(text: Any, length: int) -> np.ndarray:
@@ -78,10 +81,10 @@ def _places_of_codes(text: Any) -> list[str]:
     # Codes have one outline, whether their numbers are of one length (3F2A, 77C0) or not (C7, M1250).
     fixed = pc.replace_substring_regex(text, "[[:alnum:]]", "a")
     numbered = pc.replace_substring_regex(pc.replace_substring_regex(text, r"\d+", "0"), "[[:alpha:]]", "a")
-    for outlines, required in ((fixed, "a"), (numbered, "0")):
+    for outlines, required, least in ((fixed, "a", _MOSTLY), (numbered, "0", _COMMON)):
         outline = _mode(outlines).as_py()
         alike = pc.equal(outlines, outline)
-        if _share(alike) >= _MOSTLY and required in outline and outline.isascii() and outline.isprintable():
+        if _share(alike) >= least and required in outline and outline.isascii() and outline.isprintable():
             text = text.filter(alike)
             return _places(_of_length(text, _mode(pc.binary_length(text)).as_py()))
     return []
@@ -104,15 +107,13 @@ def _places(ids: np.ndarray) -> list[str]:
 def _first_digits(number: list[str]) -> str:
     if len(number) >= _LONG_NUMBER:
         return number[0][:-1] or number[0]
-    return DIGITS if "0" in number[0] else DIGITS[1:]
+    return DIGITS if "0" in number[0] and len(number) > 1 else DIGITS[1:]
 
 
 def _characters(seen: str, n_ids: int) -> str:
     """Return what may stand in a place where the characters `seen` do."""
     letters = "".join(filter(str.isalpha, seen))
-    if not letters or (len(seen) == 1 and n_ids >= _FEWEST_TO_SHARE):
+    if not letters or n_ids >= (_FEWEST_TO_SHARE if len(seen) == 1 else _TIMES_SEEN * len(seen)):
         return seen
-    if n_ids < _TIMES_SEEN * len(seen):
-        sorts = _CHARACTERS if letters != seen else _CHARACTERS[2:]  # With no digit, "a" to "f" are not hex.
-        letters = next(sort for sort in sorts if set(letters) <= set(sort))
-    return (DIGITS if any(map(str.isdecimal, seen)) else "") + letters
+    digits, sorts = ("", _LETTERS) if letters == seen else (DIGITS, (*_HEX_LETTERS, *_LETTERS))
+    return digits + next(sort for sort in sorts if set(letters) <= set(sort))

@@ -34,6 +34,6 @@ def warn_of_no_form(form: InputForm | None) -> None:
     """Warn that there is nothing to be like."""
     if form is None:
         warn(
-            f"{flag('--like-input')} has no effect, as the form of an input is not known; "
-            "if the model is from an earlier release, fit it again"
+            f"{flag('--like-input')} has no effect, as the form of an input is not known: "
+            "the graph was made by hand, or its model is from an earlier release and must be fitted again"
         )

@@ -21,9 +21,8 @@ from graphforge.graph.likeness.tables import without_side_names
 def form_for_samples(graphs: Sequence[Graph]) -> InputForm | None:
     """Return the first graph's form, with that of the vertices' ids. No id of any of the graphs will come of it."""
     form, named = graphs[0].form, [graph for graph in graphs if graph.names is not None]
-    if not named:
+    if form is None or not named:
         return form
-    form = form or PLAIN
     ids = [without_side_names(_as_arrow(graph.names), graph.form or PLAIN) for graph in named]
     every = ids[0] if len(ids) == 1 else pa.concat_arrays(list(map(as_text, ids)))
     every = pc.unique(every) if len(ids) > 1 or form.side_names else every

@@ -55,7 +55,8 @@ def _row_flags(graph: Graph) -> list[str]:
 
 
 def _weight_flags(graph: Graph) -> list[str]:
-    columns = edge_columns(first_rows(graph, ROWS_JUDGED))
+    written = edge_columns(first_rows(graph, ROWS_JUDGED))
+    columns = {name: column for name, column in written.items() if not pa.types.is_temporal(column.type)}
     if list(choose_weights(Records("", None, None, columns), None)) == list(graph.weights):
         return []
     return _repeated("--weight", "weights", list(graph.weights)) or [flag("--no-weights")]

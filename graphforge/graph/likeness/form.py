@@ -6,8 +6,27 @@ import base64
 from typing import Any
 
 import attrs
+import numpy as np
 
+from graphforge.errors import InputError
 from graphforge.graph.likeness.ids import IdForm
+
+
+@attrs.frozen
+class AmountForm:
+    """How numbers are spelt as text, such as ``$1,200.50`` or ``1.200,50 €``."""
+
+    before: str
+    thousands: str
+    decimal: str
+    decimals: int
+    after: str
+
+    def spelt(self, number: float) -> str:
+        """Return one number as text."""
+        marks = {ord(","): self.thousands, ord("."): self.decimal}
+        digits = f"{abs(number):,.{self.decimals}f}".translate(marks)
+        return f"{'-' if number < 0 else ''}{self.before}{digits}{self.after}"
 
 
 @attrs.frozen(eq=False)
@@ -28,6 +47,10 @@ class ColumnForm:
         Its Arrow type, as `type_text` spells it. For a column of text: the type that its cells spell.
     pandas_type
         Its type in pandas, if that is one that Arrow's does not imply, such as ``Int64``.
+    amounts
+        If it holds numbers as formatted text: how they are spelt.
+    categories
+        If it is a label that came as categories: their order.
     row_ids
         If the graph lacks the column, and it names each row: the form of those names.
     placeholder, gaps
@@ -42,6 +65,8 @@ class ColumnForm:
     pandas_type: str = ""
     end: int | None = None
     is_id: bool = False
+    amounts: AmountForm | None = None
+    categories: tuple[str, ...] = ()
     row_ids: IdForm | None = None
     placeholder: str | None = None
     gaps: float = 0.0
@@ -54,7 +79,10 @@ class ColumnForm:
 
         if not self.stored_type:
             return None
-        return pa.ipc.read_schema(pa.py_buffer(base64.b64decode(self.stored_type))).field(0).type
+        try:
+            return pa.ipc.read_schema(pa.py_buffer(base64.b64decode(self.stored_type))).field(0).type
+        except (pa.ArrowException, ValueError, LookupError, OSError):
+            raise InputError(f"the model is damaged: the type of {self.heading!r} cannot be read") from None
 
 
 def type_text(arrow_type: Any) -> str:
@@ -78,6 +106,8 @@ class TableForm:
         Whether the columns had types of their own, as in Parquet, and were not text.
     header, delimiter, decimal
         For text: whether a row names the columns, what lies between cells, and the decimal mark.
+    header_mark
+        What stood before a header that was a comment, such as ``"# "``.
     index
         The columns that were a data frame's index.
     """
@@ -88,7 +118,23 @@ class TableForm:
     header: bool = True
     delimiter: str = ""
     decimal: str = "."
+    header_mark: str = ""
     index: tuple[str, ...] = ()
+
+
+@attrs.frozen(eq=False)
+class TensorForm:
+    """One attribute of PyTorch Geometric's ``Data``.
+
+    `shape` is that of each row. `columns` has the places in a row that each column of the graph fills. A label that
+    fills several is one-hot.
+    """
+
+    name: str
+    on_edges: bool
+    dtype: str
+    shape: tuple[int, ...]
+    columns: dict[str, np.ndarray]
 
 
 @attrs.frozen(eq=False)
@@ -100,8 +146,8 @@ class InputForm:
     Attributes
     ----------
     edges, vertices
-        The two tables. Each has its ``columns``; and, if it was text, a ``header`` (True or False), a ``delimiter`` and
-        a ``decimal`` mark.
+        The two tables. Each has its ``columns``; and, if it was text, a ``header`` (True or False) behind any
+        ``header_mark``, a ``delimiter`` and a ``decimal`` mark.
     ending
         The ending of the input's file, such as ``".csv"``.
     ids
@@ -118,6 +164,8 @@ class InputForm:
         Whether each undirected edge was listed both ways.
     says_direction
         Whether the table itself said if it is directed, as Parquet from graphforge does.
+    tensors
+        If the input came from PyTorch Geometric: which columns each of its tensors became.
     """
 
     edges: TableForm
@@ -130,6 +178,7 @@ class InputForm:
     count: str = ""
     mirrored: bool = False
     says_direction: bool = False
+    tensors: tuple[TensorForm, ...] = ()
 
     def id_headings(self) -> list[str]:
         """Return what the tables call the source, the target, and a vertex's id."""

@@ -42,6 +42,11 @@ class IdForm:
     free: np.ndarray = attrs.Factory(lambda: np.zeros(0, np.uint8))
     longest: int = 0
 
+    def __attrs_post_init__(self) -> None:
+        varies = all(place and place.isascii() for place in self.places) and any(len(p) > 1 for p in self.places)
+        if self.places and not (varies and 0 < self.piles <= 8 * len(self.free)):
+            raise ValueError("a form of ids gives none")
+
     @classmethod
     def avoiding(cls, places: Sequence[str], real: np.ndarray, longest: int) -> IdForm:
         """Return the form that never gives any of `real`: a row of character codes for each id of the right length."""

@@ -115,7 +115,11 @@ class LikeInput:
         arrays, pandas_types = [], {}
         for column, values in found:
             values = self._stand_in(column, count) if values is None else values
-            typed = values if column.arrow_type is None else as_type(values, column.arrow_type)
+            if column.amounts and (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)):
+                values = pa.array(
+                    [None if n is None else column.amounts.spelt(n) for n in values.to_pylist()], "string"
+                )
+            typed = values if column.arrow_type is None else as_type(values, column.arrow_type, column.categories)
             if typed is None and form.typed and self.shard == 0:
                 warn(f"{column.heading!r} is written as {values.type}, as it does not fit {column.arrow_type}")
             if typed is not None and column.pandas_type:
@@ -130,10 +134,10 @@ class LikeInput:
             note(_stand_in_note(column))
         if column.row_ids:
             return column.row_ids.new(np.arange(count) * self.shards + self.shard)
-        wanted = column.arrow_type or pa.string()
         if column.placeholder is None:
-            return pa.nulls(count, wanted)
-        if (value := as_type(pa.array([column.placeholder]), wanted)) is None:
+            return pa.nulls(count, pa.string())
+        value, wanted = pa.array([column.placeholder]), column.arrow_type
+        if pa.types.is_temporal(wanted) or pa.types.is_fixed_size_binary(wanted):  # Not all can be cast from text.
             value = pa.Array.from_buffers(wanted, 1, [None, pa.py_buffer(bytes(wanted.byte_width))])
         # The gaps stay, evenly spread, since pandas gives whole numbers with gaps another type.
         gaps = np.diff(np.ceil(np.arange(count + 1) * column.gaps)) > 0

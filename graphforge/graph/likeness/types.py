@@ -11,26 +11,35 @@ import pyarrow.compute as pc
 from graphforge.graph.likeness.form import InputForm
 
 
-def as_type(column: Any, wanted: Any) -> Any | None:
+def as_type(column: Any, wanted: Any, categories: Sequence[str] = ()) -> Any | None:
     """Return a column as the type `wanted`, in which a label's empty text is a gap; or None if it does not fit."""
     if pa.types.is_string(column.type):
         column = pc.if_else(pc.equal(column, ""), None, column)
     with suppress(pa.ArrowException, ValueError):
-        return _cast(column, wanted)
+        return _coded(column, wanted, categories) if pa.types.is_dictionary(wanted) else _cast(column, wanted)
     return None
+
+
+def _coded(column: Any, wanted: Any, categories: Sequence[str]) -> Any:
+    known = pa.array(categories, pa.string()).cast(column.type)
+    values = pc.unique(pa.concat_arrays([known, pc.unique(column).drop_null().sort()]))
+    # A larger sample may have more ids than the input's codes could count.
+    index_type = wanted.index_type if len(values) < 2 ** (wanted.index_type.bit_width - 1) else pa.int32()
+    codes = pc.index_in(column, values).cast(index_type)
+    value_type = pa.string() if wanted.value_type == pa.string_view() else wanted.value_type  # Parquet refuses views.
+    return pa.DictionaryArray.from_arrays(codes, _cast(values, value_type), ordered=wanted.ordered)
 
 
 def _cast(column: Any, wanted: Any) -> Any:
     if column.null_count == len(column):
         return pa.nulls(len(column), wanted)
-    if pa.types.is_dictionary(wanted):
-        values = pc.unique(column := _cast(column, wanted.value_type)).drop_null().sort()
-        codes = pc.index_in(column, values).cast(wanted.index_type)
-        return pa.DictionaryArray.from_arrays(codes, values, ordered=wanted.ordered)
     if isinstance(wanted, pa.BaseExtensionType):
         return pa.ExtensionArray.from_storage(wanted, _cast(column, wanted.storage_type))
     if pa.types.is_fixed_size_binary(wanted):  # Reading spells these in hex, as a UUID is.
         return pa.array([text and bytes.fromhex(text.replace("-", "")) for text in column.to_pylist()], wanted)
+    is_number = pa.types.is_integer(wanted) or pa.types.is_floating(wanted)
+    if is_number and pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(column, r"^0\d")).as_py():
+        raise ValueError("007 is not 7")
     if pa.types.is_decimal(wanted):
         return column.cast(pa.float64()).cast(wanted)
     if pa.types.is_integer(column.type) and pa.types.is_floating(wanted):
