@@ -53,6 +53,7 @@ from .evaluation.statistics import Shares as Shares
 from .evaluation.statistics import Table as Table
 from .files.formats.contracts import Format as Format
 from .files.formats.contracts import Layout as Layout
+from .files.formats.contracts import Refusal as Refusal
 from .files.formats.options import ReadOptions as ReadOptions
 from .files.formats.records import Records as Records
 from .files.interop.graphs import as_graph as as_graph

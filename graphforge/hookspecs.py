@@ -27,6 +27,7 @@ _RECIPE_HOOKS = {
 HOOKS = _RECIPE_HOOKS | {
     "graphforge_evaluators": "evaluator",
     "graphforge_formats": "format",
+    "graphforge_refusals": "refusal",
     "graphforge_layouts": "layout",
     "graphforge_vocabularies": "vocabulary",
     "graphforge_extensions": "",
@@ -64,7 +65,8 @@ class Plugin:
         stand-in for a part of its kind that cannot sample in shards.
     signature
         For a format: a regular expression that matches the start of each of its files, which are then known under any
-        name. A zip archive is matched as ``zip:``, and a line for the name of each member.
+        name. A zip archive is matched as ``zip:``, and a line for the name of each member. For a refusal: the same, of
+        the files that it is asked about.
     any_text
         For a format: its files are text that may lack a signature.
     requires, install
@@ -131,6 +133,11 @@ def graphforge_evaluators() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_formats() -> Iterable[Plugin] | None:
     """Announce file formats: see `Format`."""
+
+
+@hookspec
+def graphforge_refusals() -> Iterable[Plugin] | None:
+    """Announce kinds of file that are not read, and must not pass for tables: see `Refusal`."""
 
 
 @hookspec

@@ -19,13 +19,14 @@ from graphforge.files.interop.graphs import records_of
 from graphforge.graph import Graph
 from graphforge.graph.outward import to_arrow
 from graphforge.runtime.atomic import mark_as_input
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import naming_originals, note
 
 EXAMPLES = {"karate": "karate_club_graph", "lesmis": "les_miserables_graph"}
 # Told of any table of vertices, a format does not look for one of its own.
 _SOME_TABLE = Path("nodes")
 
 
+@naming_originals()
 def read(
     path: Any,
     *,
@@ -166,8 +167,6 @@ def _read_file(path: Path, nodes: Any, options: ReadOptions) -> Graph:
         if described and is_table(nodes):
             options = attrs.evolve(options, nodes=_SOME_TABLE)
         found = read_with(entry, file, "read", read_edges)
-    if isinstance(found, Records) and Path(found.origin).name == file.name:  # Not the name of a temporary copy.
-        found = attrs.evolve(found, origin="standard input" if str(path) == "-" else str(path))
     if described or not isinstance(nodes, Path):
         return _completed(found, nodes, options, path if path.is_file() else None)
     return _with_any_file_of_vertices(found, nodes, options)

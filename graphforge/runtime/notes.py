@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import Context, ContextVar, copy_context
 from typing import Any, NamedTuple
 
-from graphforge.errors import GraphforgeWarning
+from graphforge.errors import GraphforgeWarning, InputError
 
 Advance = Callable[[float], None]
 ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
@@ -27,6 +27,7 @@ _caller: ContextVar[_Line | None] = ContextVar("caller", default=None)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=None)
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+_originals: ContextVar[dict[str, str] | None] = ContextVar("originals", default=None)
 display: ContextVar[ProgressDisplay | None] = ContextVar("display", default=None)
 
 
@@ -49,7 +50,32 @@ logger.propagate = False
 
 def note(text: str) -> None:
     """Tell the user what was chosen, merged or dropped: on standard error, through the ``graphforge`` logger."""
-    logger.info("%s", text)
+    logger.info("%s", _with_originals(text))
+
+
+@contextmanager
+def naming_originals() -> Iterator[None]:
+    """Make the block's notes, warnings and errors name the user's files, in place of the copies in `stands_for`."""
+    token = _originals.set(dict(_originals.get() or {}))
+    try:
+        yield
+    except InputError as error:
+        error.args = (_with_originals(str(error)),)
+        raise
+    finally:
+        _originals.reset(token)
+
+
+def stands_for(copy: object, original: object) -> None:
+    """Say what messages are to call a temporary path, until `naming_originals` ends."""
+    if (originals := _originals.get()) is not None:
+        originals[str(copy)] = str(original)
+
+
+def _with_originals(text: str) -> str:
+    for copy, original in reversed((_originals.get() or {}).items()):  # A later one may be a copy of an earlier.
+        text = text.replace(copy, original)
+    return text
 
 
 @contextmanager
@@ -83,6 +109,7 @@ def each_note_once() -> Iterator[None]:
 
 def warn(text: str) -> None:
     """Report a shortfall as a `GraphforgeWarning`, which points at the line that called graphforge."""
+    text = _with_originals(text)
     if (held := _held.get()) is not None:
         held.append(text)
     else:

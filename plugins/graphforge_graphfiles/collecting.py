@@ -72,8 +72,11 @@ class Collector:
     def node(self, name: str, values: Mapping[Any, str]) -> None:
         self.nodes.add({**values, 0: name})
 
-    def edge(self, source: str, target: str, values: Mapping[Any, str], directed: bool | None = None) -> None:
-        self._add_edge({**values, 0: source, 1: target}, directed)
+    def edge(
+        self, source: str, target: str, values: Mapping[Any, str], directed: bool | None = None, line: int = 0
+    ) -> None:
+        """Add an edge. `line` is where it stood, if the reader has moved on since."""
+        self._add_edge({**values, 0: source, 1: target}, directed, line)
 
     def number_vertices(self, count: int, first_side: int | None = None) -> None:
         """List the vertices 1..count; if the graph is two-mode, the first few are one side."""
@@ -88,13 +91,15 @@ class Collector:
             raise ValueError(f"vertex {number} is outside 1..{self.n_numbered or 0}")
         return int(number) - 1
 
-    def link(self, source: str | int, target: str | int, weight: str = "", directed: bool | None = None) -> None:
+    def link(
+        self, source: str | int, target: str | int, weight: str = "", directed: bool | None = None, **others: str
+    ) -> None:
         self.ends.extend((self.vertex(source), self.vertex(target)))
-        self._add_edge({"weight": weight} if weight else {}, directed)
+        self._add_edge({"weight": weight, **others} if weight else others, directed)
 
-    def _add_edge(self, row: Mapping[Any, str], directed: bool | None) -> None:
+    def _add_edge(self, row: Mapping[Any, str], directed: bool | None, line: int = 0) -> None:
         self.edges.add(row)
-        self._lines.append(self.line)
+        self._lines.append(line or self.line)
         if directed is not None:
             self._directions.append(directed)
 

@@ -52,7 +52,7 @@ class AdjacencyList:
                 if re.match(r"#\w+ \S", line) and found.line > 1:
                     note(f"{path}, line {found.line}: skipped a comment with the shape of a row")
                 line = re.sub(r"(^|\s)#.*", "", line)
-                cells = line.split("\t") if "\t" in line else re.findall(r"\(.*?\)|[^\s,;]+", line)
+                cells = line.split("\t") if "\t" in line else re.findall(r"\([^()]*\)|[^\s,;]+", line)
                 if cells := list(filter(None, map(str.strip, cells))):
                     found.node(cells[0], {})
                     for target in cells[1:]:

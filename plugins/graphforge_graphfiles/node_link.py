@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and D3 have it."""
+"""Node-link JSON, as networkx, D3 and Cytoscape have it."""
 
 import json
 from collections.abc import Iterator
@@ -64,10 +64,25 @@ def _load(path: Path) -> dict[str, Any]:
         content = json.loads(read_utf8(path).decode())
     except RecursionError:
         raise ValueError("it is nested too deep") from None
+    if flat := _flat_elements(content.get("elements") if isinstance(content, dict) else content):
+        return flat
     content = content if isinstance(content, dict) else {"links": content}
     # Cytoscape and the JSON Graph Format hold the same lists one level down.
     inner = (content.get(key) for key in ("elements", "graph") if "nodes" not in content)
     return next((item for item in inner if isinstance(item, dict) and "nodes" in item), content)
+
+
+def _flat_elements(elements: Any) -> dict[str, Any]:
+    """Sort Cytoscape's one list of vertices and edges into two. Return nothing for anything else."""
+    if not isinstance(elements, list) or not all(isinstance(e, dict) and "data" in e for e in elements):
+        return {}
+    lists: dict[str, Any] = {"nodes": [], "links": []}
+    for element in elements:
+        if not isinstance(values := element["data"], dict):
+            return {}
+        is_edge = element.get("group") == "edges" or {"source", "target"} <= values.keys()
+        lists["links" if is_edge else "nodes"].append(values)
+    return lists if lists["links"] else {}
 
 
 def _drained(items: list[Any]) -> Iterator[Any]:

@@ -7,6 +7,7 @@ from graphforge.toolkit import note
 from graphforge_tables.lines import Line, cells_in
 
 _COMMENT = re.compile(rb"(?m)^[#%][^\n]*")
+_TO_THE_END = re.compile(rb"[ \t]# [^\n]*")
 
 
 def marks_ids(lines: list[Line], delimiter: str) -> bool:
@@ -51,4 +52,12 @@ def without_comments(path: Path, body: bytes, first_line: int, delimiter: str, w
 
     cleaned = _COMMENT.sub(replacement, body)
     note_skipped(path, skipped)
-    return re.sub(rb"[ \t]+# [^\n\"]*(?=\n|$)", b"", cleaned) if delimiter == " " and b"# " in cleaned else cleaned
+    if delimiter != " " or b"# " not in cleaned:
+        return cleaned
+    return _TO_THE_END.sub(_without_remark, cleaned)
+
+
+def _without_remark(match: re.Match[bytes]) -> bytes:
+    """Cut the rest of a line at the first # that no quotation mark follows."""
+    quoted, mark, rest = match[0].rpartition(b'"')
+    return quoted + mark + re.split(rb"[ \t]# ", rest, maxsplit=1)[0]

@@ -25,27 +25,45 @@ def is_a_header(path: Path, rows: list[list[str]], columns: list[Any], remedy: s
         return True
     if any(map(is_number, head)):
         return False
-    once = [row for row in below if row != head]
-    if 0 < len(once) < len(below) and all(len(row) > 2 and any(map(is_number, row[2:])) for row in once):
-        below = once  # Files that were joined repeat their header.
-    firsts, others = {row[0] for row in below}, {cell for row in below for cell in row[1:]}
-    if len(head) > 2 and len(firsts) > 1 and firsts <= set(head[1:]) and not set(head) & others:
-        return True  # The names of a matrix's columns.
-    filled = [[row[i] for row in below if row[i : i + 1] and row[i]] for i in range(len(head))]
-    over_numbers = [i for i, cells in enumerate(filled) if cells and all(map(is_number, cells))]
-    if set(head[:2]) & {cell for row in below for cell in row[:2]} and not {0, 1} & set(over_numbers):
+    below = _without_repeats_of(head, below)
+    if _names_the_rows(head, below):
+        return True
+    over_numbers = _columns_of_numbers(below, len(head))
+    if _has_an_end_below(head, below) and not {0, 1} & over_numbers:
         return False
     if not over_numbers and _is_like_the_rest(head, below, columns):
         return False
-    if end_columns(head):
-        return True
-    alike = len(head) > 1 and len(head[0]) > 3 and (head[0][:3] == head[1][:3] or head[0][-3:] == head[1][-3:])
-    text = f"{path}: took the first row ({', '.join(head[:4])}) as a header; if it is data, {remedy}"
-    if over_numbers or alike or any(map(_COLUMN_WORD.fullmatch, head)):
-        note(text)
-    else:
-        warn(text)
+    if not end_columns(head):
+        say = note if over_numbers or _reads_like_names(head) else warn
+        say(f"{path}: took the first row ({', '.join(head[:4])[:200]}) as a header; if it is data, {remedy}")
     return True
+
+
+def _without_repeats_of(head: list[str], below: list[list[str]]) -> list[list[str]]:
+    """Files that were joined repeat their header. Only numbers in the other rows tell that from a repeated edge."""
+    once = [row for row in below if row != head]
+    return once if once and all(any(map(is_number, row[2:])) for row in once) else below
+
+
+def _names_the_rows(head: list[str], below: list[list[str]]) -> bool:
+    """Say whether a row is the names of a matrix's columns, which start its rows and stand nowhere else."""
+    firsts, others = {row[0] for row in below}, {cell for row in below for cell in row[1:]}
+    return len(head) > 2 and len(firsts) > 1 and firsts <= set(head[1:]) and not set(head) & others
+
+
+def _columns_of_numbers(rows: list[list[str]], width: int) -> set[int]:
+    filled = ([row[i] for row in rows if row[i : i + 1] and row[i]] for i in range(width))
+    return {i for i, cells in enumerate(filled) if cells and all(map(is_number, cells))}
+
+
+def _has_an_end_below(head: list[str], below: list[list[str]]) -> bool:
+    return any(cell in head[:2] for row in below for cell in row[:2])
+
+
+def _reads_like_names(head: list[str]) -> bool:
+    """Say whether a row has a usual word for a column, or starts with two words that begin or end alike."""
+    alike = len(head) > 1 and len(head[0]) > 3 and (head[0][:3] == head[1][:3] or head[0][-3:] == head[1][-3:])
+    return alike or any(map(_COLUMN_WORD.fullmatch, head))
 
 
 def _numbers_columns(row: list[str]) -> bool:

@@ -46,7 +46,9 @@ def first_lines(content: bytes) -> list[Line]:
 def cells_in(text: str, delimiter: str) -> list[str]:
     """Split a line. The delimiter " " stands for any run of blanks."""
     if delimiter == " ":
-        text = re.sub(r' # [^"]*$', "", text.replace("\t", " ")).strip()
+        text = text.replace("\t", " ")
+        comment = text.find(" # ", text.rfind('"') + 1)
+        text = (text if comment < 0 else text[:comment]).strip()
     if '"' not in text:
         return text.split() if delimiter == " " else [cell.strip() for cell in text.split(delimiter)]
     try:
@@ -55,6 +57,16 @@ def cells_in(text: str, delimiter: str) -> list[str]:
         return [text]
 
 
+def has_double_colons(lines: list[Line], delimiters: str) -> bool:
+    """Say whether ``::`` parts the cells, as in MovieLens, and is not inside names such as std::map or fe80::1."""
+    plain = [line.text for line in lines if not line.is_comment]
+    marked = [text for text in plain if "::" in text]
+    if 2 * len(marked) <= len(plain) or len({text.count("::") for text in marked}) > 1:
+        return False
+    widths = ({len(cells_in(text, delimiter)) for text in marked} for delimiter in delimiters)
+    return not any(len(found) == 1 and found != {1} for found in widths)
+
+
 def is_number(cell: str) -> bool:
     """Say whether a cell is a number, in any country's spelling."""
-    return bool(re.fullmatch(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?", cell))
+    return bool(re.fullmatch(r"[-+]?[.,]*\d[\d.,]*([eE][-+]?\d+)?", cell))

@@ -8,17 +8,21 @@ from pathlib import Path
 from graphforge import InputError
 from graphforge_tables.lines import Line
 
-_VERTEX = r"\(.*?\)|[^\s,;]+"
-_EDGE = re.compile(rf"\s*({_VERTEX})[\s,;]+({_VERTEX})(?:[\s,;]+(.*?))?\s*")
-_SPACED_EDGE = re.compile(r"(.+?)[,;\t](.+?)[,;\t](\{.*\})\s*")
-_QUOTED = r"'(?:[^'\\]|\\.)*'|\"(?:[^\"\\]|\\.)*\""
-_ITEM = re.compile(rf"({_QUOTED}|\w+): ({_QUOTED}|[\w.]*\(.*?\)|\[.*?\]|\{{.*?\}}|[^,]+)")
+# No pattern here may search the rest of the line from each of many places: a line can be megabytes long.
+_TUPLE = r"\((?:[^()]++|\([^()]*+\))*+\)"
+_VERTEX = rf"{_TUPLE}|[^\s,;]++"
+_EDGE = re.compile(rf"({_VERTEX})[\s,;]++({_VERTEX})(?:[\s,;]++(.*))?")
+_SPACED_EDGE = re.compile(r"(?>(.+?)[,;\t])(?>(.+?)[,;\t](?=\{))(.*)")
+_QUOTED = r"'(?:[^'\\]|\\.)*+'|\"(?:[^\"\\]|\\.)*+\""
+_ITEM = re.compile(rf"(?<![\w\\])({_QUOTED}|\w++): ({_QUOTED}|[\w.]*+{_TUPLE}|\[[^\[\]]*+\]|\{{[^{{}}]*+\}}|[^,]+)")
 
 
 def is_from_networkx(lines: list[Line]) -> bool:
     """Say whether the first edge ends in a dictionary, or starts with a tuple."""
     first = next((line.text for line in lines if not line.is_comment), "")
-    return bool(re.search(r"[\s,;]\{(['\"\d].*:.*)?\}\s*$", first) or re.match(r"\(.*, .*\) ", first))
+    opening = re.search(r"[\s,;]\{['\"\d]", first)
+    has_items = opening and ":" in first[opening.end() :] and first.rstrip().endswith("}")
+    return bool(has_items or re.search(r"[\s,;]\{\}\s*$", first) or re.match(r"\((?>.*?, ).*\) ", first))
 
 
 def as_csv(path: Path, content: bytes) -> tuple[bytes, list[str]]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import attrs
@@ -51,37 +52,65 @@ def find_opening(
     if lines and (hint := re.fullmatch(r"sep=(.)", lines[0].text)):  # Excel's own way to name the delimiter.
         lines, delimiters = lines[1:], hint[1]
     plain = [line for line in lines if not line.is_comment]
-    for index, line in enumerate([] if has_header is False else plain[:_TITLE_LINES]):
-        for delimiter in delimiters:
-            header = cells_in(line.text, delimiter)
-            if is_header(header) and (delimiter != " " or not set(line.text) & set(",\t;|")):
-                if len(header) == 1 and (index or set(line.text) & set(delimiters.strip(" "))):
-                    continue
-                if not has_header and _is_an_edge(header, plain[:index] + plain[index + 1 :], index, delimiter):
-                    continue
-                _note_title(path, plain[:index])
-                return _below(line, header, plain[index + 1 :], delimiter)
+    if has_header is not False and (known := _known_header(path, plain, is_header, delimiters, bool(has_header))):
+        return known
     delimiter = _delimiter(plain or lines, delimiters)
-    if marks_ids(lines, delimiter):
-        plain = [line for line in lines if not re.match(r"[#%]+(\s|$)", line.text)]
-    if not plain:
-        raise InputError(f"{path} is empty" + (", but for comments" if lines else ""))
-    plain = plain if adjacency else _below_title(path, _below_preamble(path, plain, delimiter), delimiter)
+    plain = _rows_among(path, lines, delimiter, adjacency)
     rows = [cells_in(line.text, delimiter) for line in plain]
     comments = [line for line in lines if line.is_comment and line.number < plain[0].number]
-    header_line, named = _commented_header(comments, rows, delimiter, is_header)
-    shaped = [line for line in comments if line != header_line and looks_like_data(line.text, delimiter, len(rows[0]))]
-    note_skipped(path, shaped)
+    named = _header_among_comments(path, comments, rows, delimiter, is_header)
     if named and not adjacency and has_header is not False:
         return Opening(delimiter, rows, plain[0].number - 1, named, commented=True)
+    return _by_first_row(plain, rows, delimiter, adjacency, has_header)
+
+
+def _known_header(path: Path, lines: list[Line], is_header: IsHeader, delimiters: str, told: bool) -> Opening | None:
+    """Look for a header with known names, under any delimiter and below any title."""
+    for (index, line), delimiter in product(enumerate(lines[:_TITLE_LINES]), delimiters):
+        header = cells_in(line.text, delimiter)
+        if not is_header(header) or (delimiter == " " and set(line.text) & set(",\t;|")):
+            continue
+        if len(header) == 1 and (index or set(line.text) & set(delimiters.strip(" "))):
+            continue
+        if told or not _is_an_edge(header, lines[:index] + lines[index + 1 :], index, delimiter):
+            _note_title(path, lines[:index])
+            return _below(line, header, lines[index + 1 :], delimiter)
+    return None
+
+
+def _rows_among(path: Path, lines: list[Line], delimiter: str, adjacency: bool) -> list[Line]:
+    """Return the lines that are neither comments nor a title."""
+    if marks_ids(lines, delimiter):
+        plain = [line for line in lines if not re.match(r"[#%]+(\s|$)", line.text)]
+    else:
+        plain = [line for line in lines if not line.is_comment]
+    if not plain:
+        raise InputError(f"{path} is empty" + (", but for comments" if lines else ""))
+    return plain if adjacency else _below_title(path, _below_preamble(path, plain, delimiter), delimiter)
+
+
+def _header_among_comments(
+    path: Path, comments: list[Line], rows: list[list[str]], delimiter: str, is_header: IsHeader
+) -> list[str]:
+    """Return the names that a comment gives to the columns, if one does. Tell of the others that look like rows."""
+    header_line, names = _commented_header(comments, rows, delimiter, is_header)
+    others = (line for line in comments if line != header_line)
+    note_skipped(path, [line for line in others if looks_like_data(line.text, delimiter, len(rows[0]))])
+    return names
+
+
+def _by_first_row(
+    lines: list[Line], rows: list[list[str]], delimiter: str, adjacency: bool, has_header: bool | None
+) -> Opening:
+    """Take the first row as a header if it lacks a corner, as counts if it could be those, and else as a row."""
     if has_header is None and not adjacency:
-        has_header = _lacks_corner(plain[0], rows) or not rows[0][0]
+        has_header = _lacks_corner(lines[0], rows) or not rows[0][0]
     if has_header:
-        return _below(plain[0], rows[0], plain[1:], delimiter)
-    if not adjacency and _could_be_counts(plain[0], rows):
-        counts = tuple(map(int, re.findall(r"\d+", plain[0].text)))
-        return Opening(delimiter, rows[1:], plain[0].end, counts=counts)
-    return Opening(delimiter, rows, plain[0].number - 1)
+        return _below(lines[0], rows[0], lines[1:], delimiter)
+    if not adjacency and _could_be_counts(lines[0], rows):
+        counts = tuple(map(int, re.findall(r"\d+", lines[0].text)))
+        return Opening(delimiter, rows[1:], lines[0].end, counts=counts)
+    return Opening(delimiter, rows, lines[0].number - 1)
 
 
 def _is_an_edge(header: list[str], others: list[Line], index: int, delimiter: str) -> bool:

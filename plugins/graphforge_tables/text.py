@@ -18,7 +18,7 @@ from graphforge import InputError
 from graphforge.toolkit import Cells, map_threads
 from graphforge_tables.comments import without_comments
 from graphforge_tables.first_row import doubt_about_first_edge, is_a_header
-from graphforge_tables.lines import Line, first_lines, is_number
+from graphforge_tables.lines import Line, first_lines, has_double_colons, is_number
 from graphforge_tables.networkx_lists import as_csv, is_from_networkx
 from graphforge_tables.opening import IsHeader, Opening, find_opening
 
@@ -27,6 +27,8 @@ _GUARDED = r"^'('*\s*[=+@-])"
 _THOUSANDS = r"[. \x{a0}\x{202f}]"
 _COMMA_NUMBER = rf"^(-?(\d+|\d{{1,3}}({_THOUSANDS}\d{{3}})+)(,\d+)?([eE][-+]?\d+)?|NA)?$"
 _BATCH = 2**16
+# Under a header, uneven rows are an error. This many show what advice to give.
+_ROWS_OF_A_FAULTY_TABLE = 5_000
 # Each thread keeps tens of megabytes for itself, which only a large file repays.
 _LARGE = 2**25
 
@@ -86,7 +88,11 @@ def read_cells(
         text, names = as_csv(path, content)
         body = _Body(path, text, ",", 0, at)
         return Cells(str(path), _columns(body, len(names)), names, body.place)
-    opening = find_opening(path, lines, is_header, "," if sheet else _DELIMITERS, adjacency, has_header)
+    delimiters = "," if sheet else _DELIMITERS
+    if not sheet and has_double_colons(lines, delimiters):  # Arrow splits at one character only.
+        content, delimiters = content.replace(b"\t", b" ").replace(b"::", b"\t"), "\t"
+        lines = first_lines(content)
+    opening = find_opening(path, lines, is_header, delimiters, adjacency, has_header)
     body = _body(path, content, opening, at)
     header = opening.header and [re.sub(_GUARDED, r"\1", name) for name in opening.header]
     cells = Cells(str(path), [], header, body.place, opening.commented, opening.counts)
@@ -215,8 +221,8 @@ def _ragged(cells: Cells, body: _Body, opening: Opening, adjacency: bool, error:
     for line, row in body.rows():
         if not fault and len(row) != opening.width:
             fault = f"{body.path}, {body.at(line)}: expected {opening.width} cells, found {len(row)}"
-            if cells.header and not adjacency:
-                return attrs.evolve(cells, ragged=pa.array([], pa.list_(pa.string())), fault=fault)
+        if fault and cells.header and not adjacency and len(lengths) > _ROWS_OF_A_FAULTY_TABLE:
+            break
         lengths.append(len(row))
         batch += map(str.strip, row)
         if len(batch) > _BATCH:

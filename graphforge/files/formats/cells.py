@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import uuid
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -125,7 +126,7 @@ class Cells:
     def by_name(self) -> dict[str, Any]:
         """Return the columns by their names, which must differ."""
         if len(set(names := self.names)) < len(names):
-            raise InputError(f"{self.origin}: two columns are called {max(names, key=names.count)!r}")
+            raise InputError(f"{self.origin}: two columns are called {Counter(names).most_common(1)[0][0]!r}")
         return dict(zip(names, self.columns, strict=True))
 
     def row(self, index: int) -> list[str]:

@@ -1,4 +1,4 @@
-"""What a format and a layout must do."""
+"""What a format, a refusal and a layout must do."""
 
 from pathlib import Path
 from typing import Protocol
@@ -32,6 +32,17 @@ class Format(Protocol):
 
     def write(self, graph: Graph, path: Path) -> None:
         """Write `path`, and any companion files beside it, in a temporary folder from which they move together."""
+
+
+class Refusal(Protocol):
+    """A kind of file that is not read, offered through the hook ``graphforge_refusals``.
+
+    It is asked about each file that matches its record's `signature`, or about every file if it has none. A file with
+    a format's signature goes to that format unasked, so a plugin that reads the kind takes over from its refusal.
+    """
+
+    def check(self, path: Path, content: Path) -> None:
+        """Raise an `InputError` with the way forward, or let the file pass. `content` is `path`, unpacked."""
 
 
 class Layout(Protocol):

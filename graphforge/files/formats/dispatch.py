@@ -57,7 +57,7 @@ def opened(path: Path) -> Iterator[tuple[Path, Entry | None]]:
         yield path, entry
         return
     with unpacked(path) as file:
-        entry = format_by_content(file, claimed := claimant(file))
+        entry = format_by_content(path, file, claimed := claimant(file))
         if entry and entry is not claimed:
             note(f"{file}: read as {entry.name}, by its content")
         yield file, entry

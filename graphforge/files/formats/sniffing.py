@@ -11,8 +11,6 @@ from graphforge.registry import BUILT_IN, Entry, registry
 
 _HEAD = 2**16
 ZIP = "zip:\n"
-# DOT, UCINET's DL, Gephi's GDF and other XML, which might pass for tables.
-_UNSUPPORTED = r"(?i)\s*((strict )?(di)?graph\b[^\n]*\{|dl\s+n\w*\s*=|nodedef>|<[?!])"
 
 
 def first_bytes(path: Path) -> bytes:
@@ -42,22 +40,29 @@ def describes_its_files(entry: Entry) -> bool:
     return bool(entry.plugin.signature or entry.plugin.any_text)
 
 
-def format_by_content(path: Path, claimant: Entry | None) -> Entry | None:
-    """Return the format that should read `path`: the one that claims its ending, unless the content says no."""
+def format_by_content(path: Path, content: Path, claimant: Entry | None) -> Entry | None:
+    """Return the format that should read a file: the one that claims its ending, unless the `content` says no."""
     if claimant and not describes_its_files(claimant):
         return claimant
-    text = start_of(path)
+    text = start_of(content)
     if claimant and claimant.plugin.signature and re.match(claimant.plugin.signature, text):
         return claimant
     if (signed := signed_by(text)) and (claimant is None or signed.rank <= max(claimant.rank, BUILT_IN)):
         return signed
-    if "\0" in text or re.match(_UNSUPPORTED, text) or (claimant and "tables" in claimant.plugin.good_for):
-        return claimant
-    if claimant is None:
-        return registry().default("format")
+    for refusal in registry().of_kind("refusal"):
+        if re.match(refusal.plugin.signature, text):
+            refusal.load()().check(path, content)
+    is_table = "\0" not in text and (claimant is None or _is_misnamed_table(text, claimant))
+    return registry().default("format") if is_table else claimant
+
+
+def _is_misnamed_table(text: str, claimant: Entry) -> bool:
+    """Say whether a file that lacks the signature of its ending's format is a table instead."""
+    if "tables" in claimant.plugin.good_for:
+        return False
     lines = [line for line in text.split("\n")[:50] if line.strip() and line[0] not in "#%"]
     rows = [re.split(r"[,;|\s]+", line.replace('"', "").strip()) for line in lines]
-    is_table = bool(rows) and min(map(len, rows)) > 1 and not re.search(r"^\s*[<*{\[]|\[\s*$", "\n".join(lines), re.M)
-    if is_table and (not claimant.plugin.any_text or end_columns(rows[0])):
-        return registry().default("format")
-    return claimant
+    has_structure = re.search(r"^\s*[<*{\[]|[\[{]\s*$", "\n".join(lines), re.M)
+    if not rows or min(map(len, rows)) < 2 or has_structure:
+        return False
+    return not claimant.plugin.any_text or bool(end_columns(rows[0]))

@@ -19,7 +19,7 @@ from graphforge.files.formats.sniffing import ZIP, first_bytes, signed_by, start
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.limits import READING_GROWTH, require_memory
 from graphforge.runtime.litter import scratch_folder
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import note, stands_for
 
 _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _MAGIC = {".gz": rb"\x1f\x8b.*\0", ".bz2": rb"BZh\d(1AY&SY|\x17rE8P)", ".xz": rb"\xfd7zXZ\0"}
@@ -36,25 +36,13 @@ def _packing(path: Path) -> str:
 
 
 @contextmanager
-def _copies_of(path: Path) -> Iterator[Path]:
-    """Yield a scratch folder. An error that names a file in it is made to name the one beside `path`."""
-    with scratch_folder() as folder:
-        try:
-            yield folder
-        except InputError as error:
-            beside = str(path).removesuffix(path.name)
-            error.args = (str(error).replace(f"{folder}{os.sep}", beside),)
-            raise
-
-
-@contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
     """Yield `path`, or a temporary copy of what it packs, with its ``NAME.nodes`` companion. ``-`` is stdin."""
     packing = "-" if str(path) == "-" else _packing(path)
     if not packing:
         yield path
         return
-    with _copies_of(path) as folder:
+    with scratch_folder() as folder:
         try:
             file = _unpack(path, packing, folder)
         except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError) as error:
@@ -67,7 +55,8 @@ def unpacked(path: Path) -> Iterator[Path]:
 
 
 def _unpack(path: Path, packing: str, folder: Path) -> Path:
-    def copy(stream: Any, name: str) -> Path:
+    def copy(stream: Any, name: str, original: object) -> Path:
+        stands_for(folder / name, original)
         with stream, (folder / name).open("wb") as file:
             while block := stream.read(2**24):
                 require_memory(READING_GROWTH * (file.tell() + len(block)), f"unpacking {path}")
@@ -75,14 +64,15 @@ def _unpack(path: Path, packing: str, folder: Path) -> Path:
         return folder / name
 
     if packing == "-":
-        return copy(sys.stdin.buffer, "stdin.txt")
+        return copy(sys.stdin.buffer, "stdin.txt", "standard input")
     if opener := _OPENERS.get(packing):
         inner = Path(path.stem if path.suffix.lower() in _ARCHIVES else path.name)
         nodes = inner.with_suffix(".nodes" + inner.suffix).name
         mark_as_input(companion := path.with_name(nodes + path.name.removeprefix(inner.name)))
+        file = copy(opener(path), inner.name, path)
         if companion.is_file():
-            copy(_OPENERS.get(_packing(companion), open)(companion, "rb"), nodes)
-        return copy(opener(path), inner.name)
+            copy(_OPENERS.get(_packing(companion), open)(companion, "rb"), nodes, companion)
+        return file
     with zipfile.ZipFile(path) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not Path(m.filename).name.startswith(".")]
         require_memory(READING_GROWTH * sum(member.file_size for member in members), f"unpacking {path}")
@@ -90,8 +80,9 @@ def _unpack(path: Path, packing: str, folder: Path) -> Path:
         graphs = [name for name in graphs if Path(name).name == path.stem] or graphs
         if len(graphs) != 1:
             raise InputError(f"{path} holds {len(graphs)} files, not one graph ({', '.join(graphs[:5])}); unpack it")
-        for member in members:
-            copy(archive.open(member), Path(member.filename).name)
+        for member in sorted(members, key=lambda member: len(Path(member.filename).name)):  # One may begin another.
+            original = path if member.filename == graphs[0] else f"{path} ({member.filename})"
+            copy(archive.open(member), Path(member.filename).name, original)
     return folder / Path(graphs[0]).name
 
 
@@ -112,7 +103,8 @@ def is_other_text(path: Path) -> bool:
 @contextmanager
 def in_utf8(path: Path) -> Iterator[Path]:
     """Yield a temporary copy of a text file, and of its ``NAME.nodes`` companion, as `read_utf8` gives them."""
-    with _copies_of(path) as folder:
+    with scratch_folder() as folder:
+        stands_for(f"{folder}{os.sep}", str(path).removesuffix(path.name))
         for file in (path, path.with_suffix(".nodes" + path.suffix)):
             if file.is_file():
                 (folder / file.name).write_bytes(read_utf8(file))

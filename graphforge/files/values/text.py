@@ -21,7 +21,7 @@ def texts(column: Any) -> list[str]:
 
 def is_number(text: str) -> bool:
     """Say whether `text` is a number in digits."""
-    return bool(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text))
+    return bool(re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text))
 
 
 def all_match(column: Any, pattern: str) -> bool:
