@@ -2,14 +2,16 @@
 
 from typing import Any
 
+import attrs
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphforge import InputError, ReadOptions, Records
-from graphforge.toolkit import Cells, end_columns, flag, id_text, is_number, name_means, texts
+from graphforge.toolkit import Cells, all_match, end_columns, flag, id_text, is_number, name_means, texts
 
 _MOST_ROWS_CHECKED = 200_000
+_ID = r"[^{}\[\]<>=;]{0,100}"
 
 
 def adjacency_edges(cells: Cells, options: ReadOptions) -> Records:
@@ -77,6 +79,23 @@ def is_ragged_adjacency(cells: Cells) -> bool:
     return is_closed and not pc.any(pc.equal(owners.take(rows), neighbours)).as_py()
 
 
+def could_be_adjacency(cells: Cells) -> bool:
+    """Say whether rows of different lengths might be an adjacency list, as prose, code and faulty tables are not."""
+    if end_columns(cells.names) or not len(cells.ragged):
+        return False
+    owners, neighbours, _ = _lists(attrs.evolve(cells, ragged=cells.ragged[:_MOST_ROWS_CHECKED]))
+    neighbours = neighbours.filter(pc.not_equal(neighbours, ""))
+    if 10 * len(pc.unique(owners)) < 9 * len(owners) or not all(all_match(ids, _ID) for ids in (owners, neighbours)):
+        return False
+    with_a_row = int(np.count_nonzero(pc.is_in(neighbours, owners)))
+    return 4 * with_a_row >= len(neighbours) or all_match(neighbours, r"\S*\d\S*")
+
+
+def adjacency_hint() -> str:
+    """Return what to add to an error about a table that may be an adjacency list."""
+    return f" (for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')})"
+
+
 def check_not_adjacency(cells: Cells) -> None:
     """Refuse a table with no header in which the further columns hold vertices, as the first two do."""
     width = len(cells.columns)
@@ -86,18 +105,25 @@ def check_not_adjacency(cells: Cells) -> None:
         return
     full = zip(*map(texts, cells.columns), strict=True)
     rows = [[row[0].rstrip(":"), *filter(None, row[1:])] for row in full]
-    pairs = {(row[0], cell) for row in rows for cell in row[1:]}
-    thirds = {row[2] for row in rows if len(row) > 2}
-    if not thirds or any(len(set(row)) < len(row) for row in rows):
-        return
-    named = not any(map(is_number, thirds)) and thirds & {cell for row in rows for cell in row[:2]}
-    seconds_are_vertices = {row[0] for row in rows} & {row[1] for row in rows if len(row) > 1}
-    mutual = len(rows) > 3 and all((b, a) in pairs for a, b in pairs)
-    # Small whole weights are vertices' numbers too, but they are few.
-    varied = len(thirds) > max(5, len(rows) / 3) or (width > 3 and len(thirds) > len(rows) / 2)
-    padded = any(len(row) == 1 for row in rows)
-    if (named and seconds_are_vertices) or (_is_closed(rows) and (mutual or varied or padded)):
+    if all(len(set(row)) == len(row) for row in rows) and _thirds_are_vertices(rows, width):
         raise InputError(
             f"{cells.origin}: every column seems to hold vertices; give {flag('--layout', 'adjacency')} if each row "
             f"is a vertex and its neighbours, or {flag('--layout', 'edges')} if it is one edge"
         )
+
+
+def _thirds_are_vertices(rows: list[list[str]], width: int) -> bool:
+    if not (thirds := {row[2] for row in rows if len(row) > 2}):
+        return False
+    firsts, seconds = {row[0] for row in rows}, {row[1] for row in rows if len(row) > 1}
+    if not any(map(is_number, thirds)) and thirds & (firsts | seconds) and firsts & seconds:
+        return True
+    # Small whole weights are vertices' numbers too, but they are few.
+    varied = len(thirds) > max(5, len(rows) / 3) or (width > 3 and len(thirds) > len(rows) / 2)
+    padded = min(map(len, rows)) == 1
+    return _is_closed(rows) and (varied or padded or _is_mutual(rows))
+
+
+def _is_mutual(rows: list[list[str]]) -> bool:
+    pairs = {(row[0], cell) for row in rows for cell in row[1:]}
+    return len(rows) > 3 and all((b, a) in pairs for a, b in pairs)

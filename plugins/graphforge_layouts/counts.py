@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from graphforge import InputError, ReadOptions
 from graphforge.toolkit import Cells, all_match, as_text, flag, is_number, note, require_memory, warn
+from graphforge_layouts.adjacency import adjacency_hint
 
 _WHOLE = r"0|[1-9]\d{0,17}"
 # Up to this many edges, a first edge often passes for counts by chance.
@@ -21,8 +22,7 @@ def without_counts(cells: Cells, options: ReadOptions) -> tuple[Cells, Any]:
     counts = cells.counts
     if counts:
         if not _are_counts(counts, cells):
-            advice = f"for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')}"
-            raise InputError(f"{cells.fault} ({advice})")
+            raise InputError(cells.fault + adjacency_hint())
     elif options.layout is None and (counts := _counts_in_first_row(cells)):
         cells = attrs.evolve(cells.rows(1), doubt="")
     else:

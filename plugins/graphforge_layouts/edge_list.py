@@ -23,7 +23,13 @@ from graphforge.toolkit import (
 )
 from graphforge_layouts.all_pairs import without_absent_pairs
 from graphforge_layouts.ends import find_ends
-from graphforge_layouts.english import are_default_names, id_spaces, name_different_things, paired_columns
+from graphforge_layouts.english import (
+    are_default_names,
+    id_spaces,
+    name_different_things,
+    names_a_numbering,
+    paired_columns,
+)
 from graphforge_layouts.margins import without_margins
 
 _DIRECTIONS = {"directed", "undirected", "mutual"}
@@ -85,7 +91,7 @@ def _is_no_weight(cells: Cells, index: int, ends: list[int]) -> bool:
     name, leading = cells.header[index] if cells.header else "", index < max(ends)
     if not name:
         return leading
-    numbering = name.lower() in ("link", "edge", "seq", "line", "nr", "record", "obs")
+    numbering = names_a_numbering(name)
     if cells.ours or names_a_weight(name) or not (leading or numbering or len(cells) >= _MANY_ROWS):
         return False
     glimpse = Glimpse.of(cells.columns[index])

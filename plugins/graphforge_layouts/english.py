@@ -11,12 +11,48 @@ _ENDS = [
     ("egoid", "alterid"), ("origin", "dest"), ("orig", "dest"), ("src", "tgt"), ("src", "trg"), ("startid", "endid"),
     ("subject", "object"), ("head", "tail"), ("i", "j"), ("caller", "callee"),
 ]  # fmt: skip
+# Words that mark two columns as a source and a target, though they are too weak to settle it, or to show a header.
+_MARKS = {
+    *_ENDS, ("1", "2"), ("a", "b"), ("payer", "payee"), ("buyer", "seller"), ("lender", "borrower"), ("pu", "do"),
+    ("pickup", "dropoff"), ("originator", "beneficiary"), ("sender", "beneficiary"), ("debtor", "creditor"),
+    ("exporter", "importer"), ("reporter", "partner"), ("supplier", "customer"), ("donor", "recipient"),
+    ("citing", "cited"), ("follower", "followee"), ("follower", "followed"),
+    ("parent", "child"), ("winner", "loser"), ("predator", "prey"), ("bait", "prey"),
+    ("calling", "called"), ("sending", "receiving"), ("client", "server"),
+}  # fmt: skip
+# Above plain numbers, these are as often a span, a score or a sum of money.
+_LOOSE_MARKS = {
+    ("start", "end"), ("begin", "end"), ("start", "stop"), ("start", "finish"), ("home", "away"), ("debit", "credit"),
+    ("departure", "arrival"), ("dep", "arr"), ("pre", "post"), ("entry", "exit"), ("left", "right"),
+}  # fmt: skip
+_MEASURES = re.compile(
+    r"(weight|count|value|score|amount|amt|length|len|dist|distance|cost|price|fee|fare|strength|freq|frequency|rating"
+    r"|total|sum|qty|quantity|size|byte|packet|duration|age|balance|goal|point|rank|lat|latitude|lon|lng|longitude"
+    r"|port|pos|position|offset|year|month|day|hour|minute|second)s?"
+)
 _IDS = ("id", "nodeid", "node", "vertex", "name")
 _WORD = r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+"
 # In from_date and to_date, the two words are not an edge's ends.
 _SPAN = re.compile(r"(?i)date|time|year|month|day|valid")
-_NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
+_NEO4J_END = re.compile(r".*:(START|END)_ID(?:\(([^()]*)\))?")
 _ROW_NUMBER = r"(?i:|unnamed: ?\d+(\.\d+)?|\.\.\.1|index|level_0|row[ _.]?(n[or]|num|number|names?)?|#|no\.?)"
+# These three are matched with a name's words, in lower case with a space between.
+# A place in the calendar or in a sequence: month, dep_hour, blockNumber.
+_ORDINAL = re.compile(
+    r"(.* )?(year|yr|quarter|qtr|month|week|weekday|day|dow|hour|minute)( (number|num|no|nr))?"
+    r"|day ?of ?(the )?(week|month|year)|(week|month) ?of ?year|hour ?of ?day|year ?month"
+    r"|(block|flight|fl|invoice|order|serial|sequence|seq|ticket|line|account|phone|version) ?(number|num|no|nr)"
+    r"|block( ?height)?|nonce"
+)
+# In calls_per_month and trips_last_week, the calendar only gives the unit.
+_RATE = re.compile(r"\b(per|a|each|last|this|total|count|sum|avg|mean|amount|man|person)\b")
+# An amount of time, and not a moment.
+_DURATION = re.compile(
+    r"(.* )?(air|travel|flight|trip|ride|driving|drive|walk|walking|transit|journey|commute|wait|waiting|elapsed|run"
+    r"|running|response|reaction|lead|talk|hold|dwell|idle|service|processing|cpu|total|mean|avg|average|median|taxi"
+    r"|contact|cycle|handling|flow|delay|duration|setup|repair|execution|turnaround|play|watch|screen) time( .*)?"
+    r"|(.* )?time (spent|taken|elapsed)( .*)?"
+)
 _MEANINGS = {
     "row number": _ROW_NUMBER,
     "bookkeeping": (
@@ -26,7 +62,7 @@ _MEANINGS = {
     ),
     "id": (
         r"(?i:(.*[ _.:-])?(id|key|index|idx|name|code|zip|zipcode|postcode|fips|phone|ssn|isbn))"
-        rf"|(?i:(.*[ _.:-])?(su|osm|uu|gu|node|user)id|.+[ _.](no|nr)\.?)|.*[a-z0-9](Id|ID)|{_ROW_NUMBER}"
+        rf"|(?i:(.*[ _.:-])?(su|osm|uu|gu|u|node|user)id|.+[ _.](no|nr)\.?)|.*[a-z0-9](Id|ID)|{_ROW_NUMBER}"
     ),
     "type": r"(?i)(.*[ _.:-])?(type|kind|layer|relation|relationship|predicate|channel|category|status|code)",
     "weight": r"(?i)w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time).*",
@@ -60,13 +96,18 @@ class English:
 
     def id_column(self, names: list[str]) -> str:
         by_plain = {_plain(name): name for name in reversed(names)}
-        neo4j = next((name for name in names if re.fullmatch(r".*:ID(\(.*\))?", name)), "")
+        neo4j = next((name for name in names if re.fullmatch(r".*:ID(\([^()]*\))?", name)), "")
         return neo4j or next((by_plain[name] for name in _IDS if name in by_plain), "")
 
     def thing_named(self, name: str) -> str:
         return re.sub(r"(id|key|name|number|no|idx|index)$", "", _plain(name))
 
     def means(self, name: str, meaning: str) -> bool:
+        spaced = " ".join(_words(name))
+        if meaning in ("bookkeeping", "time") and _DURATION.fullmatch(spaced):
+            return False
+        if meaning == "bookkeeping" and _ORDINAL.fullmatch(spaced) and not _RATE.search(spaced):
+            return True
         return meaning in _MEANINGS and bool(re.fullmatch(_MEANINGS[meaning], name))
 
 
@@ -81,6 +122,47 @@ def are_paired(first: str, second: str) -> bool:
         or (len(a) > 2 and first.startswith(a) and second == b + first.removeprefix(a))
         for a, b in marks
     )
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(_WORD, name)]
+
+
+def roles_in(source: str, target: str, loosely: bool = True) -> bool:
+    """Say whether two names differ just in a word that marks the first as a source, and the second as a target."""
+    first, second = _words(source), _words(target)
+    differing = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+    if len(first) != len(second) or len(differing) != 1:
+        return False
+    is_marked = differing[0] in _MARKS or (loosely and differing[0] in _LOOSE_MARKS)
+    return is_marked and not re.fullmatch(r"(col(umn)?|field|var|[cfvx])?1", _plain(source))
+
+
+def start_a_series(first: str, second: str, names: list[str]) -> bool:
+    """Say whether two names are such as q1 and q2, and q3 is among `names`."""
+    return first.replace("1", "2") == second and first.replace("1", "3") in names
+
+
+def share_a_word(first: str, second: str) -> bool:
+    """Say whether two names end in the same thing, as began_dock and finished_dock do."""
+    ours, theirs = ([word for word in _words(name) if word not in ("id", "name")] for name in (first, second))
+    return len(ours) > 1 and ours[-1:] == theirs[-1:] and ours[-1].isalpha()
+
+
+def names_an_id(name: str) -> bool:
+    """Say whether a column is named for the id of something: user_id and movie_name are, and first_name is not."""
+    thing = English().thing_named(name)
+    return English().means(name, "id") and (not _plain(name).endswith("name") or bool(_THINGS.fullmatch(thing)))
+
+
+def names_a_numbering(name: str) -> bool:
+    """Say whether a name is a word for the row itself, which a column of row numbers may have."""
+    return name.lower() in ("link", "edge", "seq", "line", "nr", "record", "obs")
+
+
+def names_a_measure(name: str) -> bool:
+    """Say whether numbers under this name are measured or counted, and so are no vertices."""
+    return any(map(_MEASURES.fullmatch, _words(name)))
 
 
 def _without_word(name: str, word: str) -> str:

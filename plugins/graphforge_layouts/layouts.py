@@ -4,7 +4,13 @@ import attrs
 
 from graphforge import InputError, ReadOptions, Records
 from graphforge.toolkit import Cells, end_flags, flag, note
-from graphforge_layouts.adjacency import adjacency_edges, check_not_adjacency, is_ragged_adjacency
+from graphforge_layouts.adjacency import (
+    adjacency_edges,
+    adjacency_hint,
+    check_not_adjacency,
+    could_be_adjacency,
+    is_ragged_adjacency,
+)
 from graphforge_layouts.counts import without_counts
 from graphforge_layouts.edge_list import listed_edges
 from graphforge_layouts.margins import without_vertex_totals
@@ -69,6 +75,5 @@ class Guess:
 
 def _even(cells: Cells) -> Cells:
     if cells.ragged is not None:
-        advice = f"for rows of a vertex and its neighbours, give {flag('--layout', 'adjacency')}"
-        raise InputError(f"{cells.fault} ({advice})")
+        raise InputError(cells.fault + (adjacency_hint() if could_be_adjacency(cells) else ""))
     return cells

@@ -1,5 +1,6 @@
 """Matrices: square ones, whose rows and columns are the same vertices, and two-mode ones. 0 is no edge."""
 
+from collections import Counter
 from typing import Any
 
 import attrs
@@ -31,7 +32,7 @@ def matrix_edges(matrix: Matrix, options: ReadOptions) -> Records:
     values, rows, columns = matrix.values, matrix.rows, matrix.columns
     for what, names in (("row", rows), ("column", columns)):
         if "" in names or len(set(names)) < len(names):
-            fault = "has no name" if "" in names else f"is called {max(names, key=names.count)!r} like another"
+            fault = "has no name" if "" in names else f"is called {Counter(names).most_common(1)[0][0]!r} like another"
             raise InputError(f"{matrix.origin}: a {what} of the matrix {fault}")
     kind = "two-mode matrix" if matrix.two_mode else "matrix"
     note(f"{matrix.origin}: read as a {kind} of {len(rows):,} rows and {len(columns):,} columns; 0 is no edge")

@@ -1,6 +1,7 @@
 """Telling a matrix from an edge list, with or without names on its rows and columns."""
 
 import re
+from string import digits
 from typing import Any
 
 import attrs
@@ -113,25 +114,47 @@ def _without_header(cells: Cells, told: bool, options: ReadOptions) -> Matrix | 
     if options.header is False:
         return _without_column_names(cells, told, bipartite)
     below = attrs.evolve(cells.rows(1), header=first)
-    has_corner = not is_number(first[0]) and len(cells) > 1 and all(map(is_number, first[1:]))
-    if len(cells) == width and (has_corner or width > 4) and _same_names(texts(below.columns[0]), first[1:]):
-        # A symmetric matrix's first row is its first column too, but it seldom counts 1, 2, 3 above 0s and 1s.
-        body = values_of(below, 1)
-        counted = are_default_names(first[1:]) and body is not None and (is_binary(body) or not is_symmetric(body))
-        if has_corner or counted:
-            return _with_row_names(below, told, bipartite)
-    if has_corner and len(set(first)) == width and (told or width > 4 or Glimpse.of(below.columns[0]).numbers):
+    if _heads_named_rows(below, told):
         return _with_row_names(below, told, bipartite)
-    if len(cells) == width + 1 and len(set(first)) == width:
-        values = values_of(below)
-        counted = are_default_names(first) and (told or width > 3)
-        if values is not None and (is_surely_square(values) or (counted and is_hollow(values))):
-            return Matrix(cells.origin, values, first, first, bipartite)
-    if width > 2 and are_default_names(first) and (told or bipartite):
-        values = values_of(below, 0, _ROWS_CHECKED)
-        if values is not None and (is_binary(values) or (told and width > 3)):
-            return _with_column_names(below, True, bipartite)
+    if (values := _square_under_names(below, told)) is not None:
+        return Matrix(cells.origin, values, first, first, bipartite)
+    if (told or bipartite) and _heads_numbered_columns(below, told):
+        return _with_column_names(below, True, bipartite)
     return _without_column_names(cells, told, bipartite)
+
+
+def _heads_named_rows(cells: Cells, told: bool) -> bool:
+    """Say whether a supposed header of numbers is a corner and the columns' names, above rows that have names too."""
+    (corner, *columns), width = cells.header or [], len(cells.columns)
+    has_corner = not is_number(corner) and len(cells) > 0 and all(map(is_number, columns))
+    if len(cells) == len(columns) and (has_corner or width > 4) and _same_names(texts(cells.columns[0]), columns):
+        return has_corner or _counts_above(columns, values_of(cells, 1))
+    if not has_corner or len({corner, *columns}) < width:
+        return False
+    return told or width > 4 or bool(Glimpse.of(cells.columns[0]).numbers)
+
+
+def _counts_above(columns: list[str], body: np.ndarray | None) -> bool:
+    """A symmetric matrix's first row is its first column too, but it seldom counts 1, 2, 3 above 0s and 1s."""
+    return are_default_names(columns) and body is not None and (is_binary(body) or not is_symmetric(body))
+
+
+def _square_under_names(cells: Cells, told: bool) -> np.ndarray | None:
+    """Return the values below a supposed header of numbers, if they are a square matrix."""
+    names, width = cells.header or [], len(cells.columns)
+    if len(cells) != width or len(set(names)) < width or (values := values_of(cells)) is None:
+        return None
+    counted = are_default_names(names) and (told or width > 3)
+    return values if is_surely_square(values) or (counted and is_hollow(values)) else None
+
+
+def _heads_numbered_columns(cells: Cells, told: bool) -> bool:
+    """Say whether a supposed header is 0, 1, 2..., above a matrix of any shape."""
+    width = len(cells.columns)
+    if width < 3 or not are_default_names(cells.header or []):
+        return False
+    values = values_of(cells, 0, _ROWS_CHECKED)
+    return values is not None and (is_binary(values) or (told and width > 3))
 
 
 def _without_column_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
@@ -172,7 +195,7 @@ def _with_column_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | No
 
 def _names_ends(names: list[str]) -> bool:
     """node1 and node2 are an edge's ends, but not if node3 follows."""
-    return bool(end_columns(names)) and (len(names) < 3 or len({re.sub(r"\d+$", "", name) for name in names}) > 1)
+    return bool(end_columns(names)) and (len(names) < 3 or len({name.rstrip(digits) for name in names}) > 1)
 
 
 def _with_row_names(cells: Cells, told: bool, bipartite: bool) -> Matrix | None:
@@ -225,30 +248,48 @@ def _without_totals(matrix: Matrix) -> tuple[Matrix, bool]:
 def _with_different_names(matrix: Matrix, corner: str, first: Glimpse, told: bool) -> Matrix | None:
     """Rows and columns whose names differ are two kinds of thing, or two parts of one set of vertices."""
     values, rows, columns = matrix.values, matrix.rows, matrix.columns
-    indexed, shared = name_means(corner, "row number"), set(rows) & set(columns)
+    indexed = name_means(corner, "row number")
     if not indexed and first.numbers and len(rows) == len(columns) + 1 and not first.is_rising:
         return None  # The first column is one of the matrix's own.
-    if not first.numbers and is_binary(values) and len(columns) > 1:
-        plausible = True
-    elif indexed and not first.numbers:
-        plausible = len(columns) > 2 or bool(is_empty(values).any())
-    else:
-        sparse = len(columns) > 3 and is_empty(values).mean() > 0.5
-        plausible = cannot_be_edges(values) and (indexed or sparse or matrix.two_mode or is_binary(values))
-    if not (told or plausible or (is_surely_square(values) and len(rows) > 3)):
+    if not (told or _is_plausible(matrix, indexed, bool(first.numbers))):
         return None
     if matrix.two_mode:
         return matrix
     if is_hollow(values) and (are_default_names(rows) or are_default_names(columns)) and len(rows) > 2:
         names = rows if are_default_names(columns) else columns
         return attrs.evolve(matrix, rows=names, columns=names)
-    row_of, column_of = ({name: i for i, name in enumerate(names)} for names in (rows, columns))
-    has_loops = any(np.nan_to_num(values[row_of[name], column_of[name]]) for name in shared)
-    if shared and not first.numbers:
-        if len(rows) > 2 and is_symmetric(values) and is_hollow(values):
-            row, column = next(pair for pair in zip(rows, columns, strict=True) if pair[0] != pair[1])
-            raise InputError(f"{matrix.origin}: the row {row!r} seems to be the column {column!r}; name them alike")
+    if set(rows) & set(columns) and not first.numbers:
+        _refuse_two_spellings(matrix)
         return matrix
+    return _of_one_mode_or_two(matrix, told)
+
+
+def _is_plausible(matrix: Matrix, indexed: bool, numbered: bool) -> bool:
+    """Say whether a table is more likely a matrix than an edge list. Its rows may be `indexed`, or `numbered`."""
+    values, width = matrix.values, len(matrix.columns)
+    if is_surely_square(values) and len(matrix.rows) > 3:
+        return True
+    if not numbered and is_binary(values) and width > 1:
+        return True
+    if indexed and not numbered:
+        return width > 2 or bool(is_empty(values).any())
+    sparse = width > 3 and is_empty(values).mean() > 0.5
+    return cannot_be_edges(values) and (indexed or sparse or matrix.two_mode or is_binary(values))
+
+
+def _refuse_two_spellings(matrix: Matrix) -> None:
+    """A symmetric matrix with nothing on its diagonal has the same vertices on both sides, whatever they are called."""
+    if len(matrix.rows) > 2 and is_symmetric(matrix.values) and is_hollow(matrix.values):
+        row, column = next(pair for pair in zip(matrix.rows, matrix.columns, strict=True) if pair[0] != pair[1])
+        raise InputError(f"{matrix.origin}: the row {row!r} seems to be the column {column!r}; name them alike")
+
+
+def _of_one_mode_or_two(matrix: Matrix, told: bool) -> Matrix:
+    """Rows and columns are different things, unless the lack of loops suggests that they are the same."""
+    values, rows, columns = matrix.values, matrix.rows, matrix.columns
+    row_of, column_of = ({name: i for i, name in enumerate(names)} for names in (rows, columns))
+    shared = row_of.keys() & column_of.keys()
+    has_loops = any(np.nan_to_num(values[row_of[name], column_of[name]]) for name in shared)
     if (shared and not has_loops) or (is_hollow(values) and len(rows) > 2):
         if not told:
             raise InputError(

@@ -12,17 +12,22 @@ import graphforge as gf
 from graphforge.cli import main
 
 FOLDER = Path(__file__).with_name("awkward")
-with (FOLDER / "index.tsv").open(encoding="utf-8") as file:
-    INDEX = list(csv.DictReader(file, delimiter="\t"))
+INDEX = [
+    row | {"folder": folder}
+    for folder in (FOLDER, FOLDER / "reading")
+    for row in csv.DictReader((folder / "index.tsv").read_text(encoding="utf-8").splitlines(), delimiter="\t")
+]
 
 
 @pytest.mark.parametrize("row", INDEX, ids=lambda row: row["file"])
 def test_each_file_is_read_rightly_or_its_fault_is_named(row, capsys, monkeypatch):
-    monkeypatch.chdir(FOLDER)
+    monkeypatch.chdir(row["folder"])
     code = main(["info", row["file"], "--json", *row["flags"].split()])
     out, said = capsys.readouterr()
     # A refusal or a warning may stand for the right reading. An ordinary note may not.
-    complaints = re.findall(r"^(?:error|warning): .*", said.replace(row["file"], ""), re.M)
+    if re.escape(row["file"]) not in row["or_says"]:  # The file's name must not pass for the cause.
+        said = said.replace(row["file"], "")
+    complaints = re.findall(r"^(?:error|warning): .*", said, re.M)
     if row["or_says"] and any(re.search(row["or_says"], complaint) for complaint in complaints):
         assert code == (2 if complaints[-1].startswith("error") else 0)
         return

@@ -89,8 +89,8 @@ def test_a_column_ahead_of_the_ends_is_called_what_it_is(tmp_path, capsys, name,
 
 
 def test_an_amount_is_not_suggested_as_an_end_and_naming_it_leaves_the_ends(tmp_path):
-    path = written(tmp_path, "amount,buyer,seller", [(0.5 + u * 37 % 90, u, v) for u, v in RING])
-    with pytest.raises(gf.InputError, match="such as source='buyer', target='seller'"):
+    path = written(tmp_path, "amount,who,whom", [(0.5 + u * 37 % 90, u, v) for u, v in RING])
+    with pytest.raises(gf.InputError, match="such as source='who', target='whom'"):
         gf.read(path)
     assert pairs(gf.read(path, weights=["amount"])) == RING
 

@@ -67,11 +67,11 @@ def test_a_triangle_with_any_kind_of_column(table):
 
 
 def test_the_advice_works_in_python():
-    table = pd.DataFrame({"payer": list("abc"), "payee": list("bca"), "amount": [1, 2, 3]})
-    with pytest.raises(gf.InputError, match=r"source='payer', target='payee' to gf\.read") as refusal:
+    table = pd.DataFrame({"ant": list("abc"), "nest": list("xyz"), "amount": [1, 2, 3]})
+    with pytest.raises(gf.InputError, match=r"source='ant', target='nest' to gf\.read") as refusal:
         gf.as_graph(table)
     assert "--" not in str(refusal.value)
-    assert gf.read(table, source="payer", target="payee").weights["amount"].tolist() == [1, 2, 3]
+    assert gf.read(table, source="ant", target="nest").weights["amount"].tolist() == [1, 2, 3]
 
 
 def test_float_ids_that_have_lost_digits_are_refused():

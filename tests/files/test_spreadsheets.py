@@ -235,8 +235,7 @@ def test_several_targets_in_a_cell_are_pointed_out_and_split_on_request(read):
 
 def test_a_preamble_and_a_repeated_header_are_no_edges(read):
     edges = "ACME,,/Exported by,J. Smith,//Payer,Payee,Sum/ann,bo,1/Payer,Payee,Sum/bo,cy,2"
-    with pytest.raises(gf.InputError, match="source='Payer', target='Payee'"):
-        read(edges)
+    assert rows(read(edges)) == [("ann", "bo", 1), ("bo", "cy", 2)]
     assert rows(read(edges, source="Payer", target="Payee")) == [("ann", "bo", 1), ("bo", "cy", 2)]
 
 

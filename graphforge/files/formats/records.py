@@ -143,8 +143,8 @@ class Records:
         if self.ids is None and not self.sides:
             if not table.has_unique_ids():
                 row = int((pc.index_in(table.ids, table.ids).to_numpy() != np.arange(len(cells))).argmax())
-                raise InputError(
-                    f"{cells.origin}, {cells.place(row)}: the vertex {table.ids[row].as_py()!r} is listed twice"
-                )
+                fault = f"{cells.origin}, {cells.place(row)}: the vertex {table.ids[row].as_py()!r} is listed twice"
+                advice = "; if the file has a value for each vertex and no ids, put a column 'id' before it"
+                raise InputError(fault + ("" if table.columns else advice))
             return listed
         return attrs.evolve(self, vertices=table, listing=table)

@@ -79,7 +79,8 @@ def _usual_key(cells: Cells) -> str:
 def column_of_ends(cells: Cells, source: Any, target: Any) -> str:
     """Return the column of a table that names the edges' ends, or ``""`` if none does.
 
-    That is the usual column of ids if it names any. Another must name most of them, and have no value twice.
+    That is the usual column of ids if it names any. Another must have no value twice, and name most of them, or else
+    be called an id and hold little else.
     """
     if cells.fault or not cells.columns:
         return ""
@@ -89,6 +90,7 @@ def column_of_ends(cells: Cells, source: Any, target: Any) -> str:
         return usual
     for name, column in columns.items():
         named = pc.filter(text := as_text(column), pc.not_equal(text, ""))
-        if 2 * np.count_nonzero(pc.is_in(ends, named)) > len(ends) and len(pc.unique(named)) == len(named):
+        enough = min(len(ends), len(named)) if name_means(name, "id") else len(ends)
+        if 2 * np.count_nonzero(pc.is_in(ends, named)) > enough and len(pc.unique(named)) == len(named):
             return name
     return ""

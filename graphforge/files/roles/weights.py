@@ -27,6 +27,7 @@ from graphforge.runtime.notes import warn
 
 # Whether a column holds weights is judged by its first rows.
 ROWS_JUDGED = 1000
+_PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?)?")
 
 
 def weight_names(records: Records, wanted: Sequence[str] | None, others: Collection[str]) -> list[str]:
@@ -59,7 +60,13 @@ def _holds_amounts(name: str, column: Any) -> bool:
     if not names_a_weight(name) and any(re.fullmatch(r"0\d+", str(value)) for value in filled):
         return False
     times = bool(numbers) and all(number % 1 == 0 and is_unix_time(number) for number in numbers)
+    times = times or (not names_a_weight(name) and _are_packed_dates(numbers))
     return 2 * max(len(numbers), sum(map(looks_formatted, filled))) > len(filled) and not times
+
+
+def _are_packed_dates(numbers: list[float]) -> bool:
+    """Say whether every number is a date in digits: 202307, 20230714, or that and a time of day."""
+    return bool(numbers) and all(number % 1 == 0 and _PACKED_DATE.fullmatch(f"{number:.0f}") for number in numbers)
 
 
 def loose_number(value: Any) -> float | None:

@@ -20,8 +20,12 @@ _SPACE = "[ \u00a0\u202f]"
 # Each decimal mark, and what then marks thousands.
 _THOUSANDS = {".": "[,'’ \u00a0\u202f]", ",": "[.'’ \u00a0\u202f]"}
 _FORMATTED = re.compile(rf"[-(]?({_UNIT})?{_SPACE}*-?\d+((,|\.|'|’|{_SPACE})\d{{3}})*([.,]\d+)?{_SPACE}*({_UNIT})?\)?")
-# With no currency, 3,4 may be a pair and 101,102 a list. Only a fraction after thousands, or millions, make an amount.
-_PLAINLY_AN_AMOUNT = r"\d[,.'’\s\p{Z}]\d{3}[,.]\d\d?$|^-?\d\d?(,\d{3}){2}|^-?\d+\.\d\d?$"
+# With no currency, 3,4 may be a pair and 101,102 a list. It takes a fraction after thousands, or millions, to
+# make an amount; or thousands that are set off as no list is: 1'250, 1 250, or any number with a no-break space.
+_PLAINLY_AN_AMOUNT = (
+    r"\d[,.'’\s\p{Z}]\d{3}[,.]\d\d?$|^-?\d\d?(,\d{3}){2}|^-?\d+\.\d\d?$"
+    "|\\d['’\u00a0\u202f]\\d{3}|^-?\\d\\d?( \\d{3})+$"
+)
 
 
 def looks_formatted(value: Any) -> bool:

@@ -8,10 +8,11 @@ from typing import Any
 
 import attrs
 
+from graphforge.files.values.ids import MISSING_WORDS
 from graphforge.files.values.text import is_number, texts
 
 _ROWS = 5_000
-_CLOCK_OR_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d).*")
+_CLOCK_OR_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d(?!\d)).*")
 
 
 def is_unix_time(number: float) -> bool:
@@ -38,7 +39,17 @@ class Glimpse:
         """The cells as numbers, or nothing if any is not one."""
         return list(map(float, self.cells)) if all(map(is_number, self.cells)) else []
 
-    @property
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether there are numbers, and else only gaps."""
+        filled = self.values.difference(MISSING_WORDS)
+        return bool(filled) and all(map(is_number, filled))
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        return self.is_numeric and any(float(value) % 1 for value in self.values if is_number(value))
+
+    @cached_property
     def is_words(self) -> bool:
         return bool(self.values) and not any(is_number(v) or _CLOCK_OR_DATE.fullmatch(v) for v in self.values)
 
@@ -57,7 +68,7 @@ class Glimpse:
 
     @property
     def is_dates(self) -> bool:
-        return bool(self.cells) and all(map(_CLOCK_OR_DATE.fullmatch, self.cells))
+        return bool(self.values) and all(map(_CLOCK_OR_DATE.fullmatch, self.values))
 
     @property
     def is_times(self) -> bool:
@@ -65,14 +76,14 @@ class Glimpse:
 
     def overlap(self, other: "Glimpse") -> float:
         """Return the share of the two columns' values that are in both."""
-        return len(self.values & other.values) / max(len(self.values | other.values), 1)
+        shared = len(self.values & other.values)
+        return shared / max(len(self.values) + len(other.values) - shared, 1)
 
     def loops(self, other: "Glimpse") -> int:
         """Return the number of rows in which the two columns agree."""
-        return sum(a == b for a, b in zip(self.cells, other.cells, strict=True))
+        return sum(a == b != "" for a, b in zip(self.cells, other.cells, strict=True))
 
-    def avoids(self, other: "Glimpse") -> bool:
-        """Say whether two columns never agree, though chance alone would make them: the mark of an edge's ends."""
+    def loops_by_chance(self, other: "Glimpse") -> float:
+        """Return the number of rows in which the two columns would agree on average, if one were shuffled."""
         counts = Counter(self.cells)
-        by_chance = sum(counts[cell] for cell in other.cells) / max(len(self.cells), 1)
-        return by_chance >= 1 and self.overlap(other) >= 0.5 and not self.loops(other)
+        return sum(counts[cell] for cell in other.cells if cell) / max(len(self.cells), 1)

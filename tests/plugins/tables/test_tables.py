@@ -80,7 +80,7 @@ def test_vertices_in_only_one_file_are_kept(tmp_path):
         ("source,target\na,b\nb,\n", {}, "line 3: an id is empty"),
         ('source,target\na,"b\nb,c\nc,d\n', {}, "never closed"),
         ("source,target,emails\na,b,1\n", {"weights": ["email"]}, "did you mean 'emails'"),
-        ("when,who,whom\n1,2,3\n", {}, "source='when', target='who' to gf.read"),
+        ("who,whom,why\n1,2,3\n", {}, "source='who', target='whom' to gf.read"),
     ],
 )
 def test_faults_name_their_place(tmp_path, content, options, message):
