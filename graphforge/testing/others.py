@@ -85,6 +85,14 @@ def _format_suite(subject: Subject) -> list[Callable[[Subject], None]]:
     return [claims_an_ending]
 
 
+def spares_an_edge_list(subject: Subject) -> None:
+    """Give the Plugin record a signature, or let check(path, content) pass the files that are not of your kind."""
+    require(hasattr(subject.cls, "check"), "the refusal has no check method")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "edges.txt")).write_text("source target\nann bo\n", encoding="utf-8")
+        read(path)
+
+
 def reads_or_refuses(subject: Subject) -> None:
     """Return Records from edges(cells, options), or raise graphforge.InputError with the reason."""
     tables = [{"from": ["ann", "bo"], "to": ["bo", "cy"], "km": [5, 8]}, {"a": [0, 1], "b": [1, 0]}, {"id": ["ann"]}]
@@ -106,6 +114,7 @@ def answers_from_the_header(subject: Subject) -> None:
 SUITES: dict[str, Callable[[Subject], list[Callable[[Subject], None]]]] = {
     "evaluator": _evaluator_suite,
     "format": _format_suite,
+    "refusal": lambda subject: [spares_an_edge_list],
     "layout": lambda subject: [reads_or_refuses],
     "vocabulary": lambda subject: [answers_from_the_header],
 }

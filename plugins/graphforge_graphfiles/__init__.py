@@ -48,7 +48,7 @@ _REFUSALS = [
     ("cx", "Cx", "Cytoscape's CX and CX2", rf"\s*{_CX}"),
     ("xgmml", "Xgmml", "XGMML", rf"{_XML_PROLOG}(<!DOCTYPE graph\b|<graph\s)[^>]*(?i:xgmml)"),
     ("gdf", "Gdf", "GDF", r"(?i)\s*nodedef>"),
-    ("html", "Html", "a web page", rf"(?i){_XML_PROLOG}<(!doctype html|html[\s>])"),
+    ("web-page", "Html", "a web page", rf"(?i){_XML_PROLOG}<(!doctype html|html[\s>])"),
     ("xml", "Xml", "XML that is neither GraphML nor GEXF", rf"(?=\s*<[?!]){_XML_PROLOG}<(!DOCTYPE )?\w"),
     ("xls", "Xls", "old Excel workbooks", "\ufffd+\x11\u0871\x1a\ufffd"),
     ("git-lfs", "LfsPointer", "a Git LFS pointer", r"version https://git-lfs\.github\.com/spec/"),
