@@ -17,6 +17,7 @@ from .contracts import FittedEdgeLabels as FittedEdgeLabels
 from .contracts import FittedFeatures as FittedFeatures
 from .contracts import FittedProposer as FittedProposer
 from .contracts import FittedRefiner as FittedRefiner
+from .contracts import FittedReviser as FittedReviser
 from .contracts import FittedTiming as FittedTiming
 from .contracts import FittedWeights as FittedWeights
 from .contracts import Hierarchical as Hierarchical
@@ -26,6 +27,10 @@ from .contracts import Proposal as Proposal
 from .contracts import Proposer as Proposer
 from .contracts import Refiner as Refiner
 from .contracts import Request as Request
+from .contracts import Reviser as Reviser
+from .contracts import Rule as Rule
+from .contracts import RuleKind as RuleKind
+from .contracts import RuleTable as RuleTable
 from .contracts import Shardable as Shardable
 from .contracts import ShardableCorrelator as ShardableCorrelator
 from .contracts import Specifiable as Specifiable

@@ -22,10 +22,12 @@ _RECIPE_HOOKS = {
     "graphforge_edge_labels": "edge_labels",
     "graphforge_weights": "weights",
     "graphforge_timing": "timing",
+    "graphforge_revisers": "reviser",
     "graphforge_presets": "preset",
 }
 HOOKS = _RECIPE_HOOKS | {
     "graphforge_evaluators": "evaluator",
+    "graphforge_rules": "rule",
     "graphforge_formats": "format",
     "graphforge_refusals": "refusal",
     "graphforge_layouts": "layout",
@@ -123,6 +125,16 @@ def graphforge_weights() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_timing() -> Iterable[Plugin] | None:
     """Announce models of when the events on edges happen: see `TimingModel`."""
+
+
+@hookspec
+def graphforge_revisers() -> Iterable[Plugin] | None:
+    """Announce steps that change the values in finished columns: see `Reviser`."""
+
+
+@hookspec
+def graphforge_rules() -> Iterable[Plugin] | None:
+    """Announce kinds of rule that rows may keep: see `RuleKind`."""
 
 
 @hookspec

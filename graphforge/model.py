@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -50,9 +50,9 @@ class Model:
         ----------
         kind
             ``"proposer"``, ``"correlator"``, ``"refiner"`` (then ``"refiner_2"``, ...), ``"features"``,
-            ``"edge_labels"``, ``"weights"`` or ``"timing"``; or the name of a part. If the recipe was fitted to each
-            graph of a population in turn, the state is the first graph's. With edge labels, the weights' state has
-            ``types`` and, for each, one of ``states``.
+            ``"edge_labels"``, ``"weights"``, ``"timing"`` or ``"reviser"``; or the name of a part. If the recipe was
+            fitted to each graph of a population in turn, the state is the first graph's. With edge labels, the weights'
+            state has ``types`` and, for each, one of ``states``.
 
         Examples
         --------
@@ -72,7 +72,8 @@ class Model:
             By kind, as for `fitted`. A `Model` gives its parts of that kind, with their columns; the proposer brings
             the size. A fitted state, such as an edited copy of what `fitted` returns, takes one slot (``refiner``,
             ``refiner_2``, ...). A function takes the slot's state and returns an edited one; if the recipe was fitted
-            to several graphs in turn, it is called for each. None removes the kind.
+            to several graphs in turn, it is called for each. None removes the kind. New columns also remove the
+            reviser, which would bend them back, unless one is given.
 
         Examples
         --------
@@ -205,7 +206,15 @@ class Model:
         return f"Model({self.recipe!r})"
 
 
-def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int | None = None) -> Model:
+def fit(
+    graph: Any,
+    recipe: Any = None,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    rules: str | Sequence[str] = (),
+    find_rules: bool = True,
+) -> Model:
     """Fit a recipe to a graph, or to a list of graphs.
 
     Parameters
@@ -219,6 +228,10 @@ def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int
         The same seed gives the same model. Without one, one is drawn and printed.
     threads
         The most threads to use; by default, one for each core.
+    rules
+        Rules for every sample to keep, such as ``"tip <= fare"``.
+    find_rules
+        If False, only those are kept, even if the recipe would find others.
 
     Examples
     --------
@@ -226,7 +239,8 @@ def fit(graph: Any, recipe: Any = None, *, seed: int | None = None, threads: int
     >>> model.sample(seed=1, scale=10).n_nodes
     340
     """
-    return Model(fit_pipeline(as_graphs(graph), recipe, seed, threads))
+    stated = [rules] if isinstance(rules, str) else rules
+    return Model(fit_pipeline(as_graphs(graph), recipe, seed, threads, stated, find_rules))
 
 
 def specify(recipe: Any, *, size: int | None = None, directed: bool = False) -> Model:

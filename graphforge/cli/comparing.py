@@ -28,6 +28,7 @@ app = typer.Typer()
 _LEADERBOARD = {
     "score": ("score", ".3f"),
     "spread": ("spread", ".3f"),
+    "broken_rules": ("rules broken", "d"),
     "copied": ("copied", ".0%"),
     "overlap": ("overlap", ".0%"),
     "overlap_by_chance": ("by chance", ".0%"),
@@ -90,7 +91,10 @@ def _read_sample(name: str, real: "Graph", reading: Reading) -> "Graph":
     form = real.rows.time_form if real.rows else None
     plain = Reading(directed=real.directed, time=form.name if form else None, dates=form.order if form else None)
     columns = attrs.evolve(
-        plain, labels=[*real.labels], weights=[*real.weights], edge_labels=[*real.edge_labels] or None
+        plain,
+        labels=[*real.labels],
+        weights=real.encodings.named(real.weights),
+        edge_labels=[*real.edge_labels] or None,
     )
     numbers = [name for name, column in real.features.items() if column.ndim == 1]
     columns = attrs.evolve(columns, features=numbers or None, no_features=not real.features)
@@ -179,6 +183,6 @@ def rank(
 def _leaderboard_row(result: dict[str, Any]) -> list[str]:
     cells = [result["recipe"]]
     for key, (_, style) in _LEADERBOARD.items():
-        known = result[key] is not None and math.isfinite(result[key])
-        cells.append(format(result[key], style) if known else "")
+        value = len(result[key]) if key == "broken_rules" else result[key]
+        cells.append(format(value, style) if value is not None and math.isfinite(value) else "")
     return cells

@@ -1,6 +1,6 @@
 """The commands that make models and samples: synth, fit and sample."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -46,6 +46,8 @@ def synth(
     output: Output,
     inputs: Inputs = None,
     recipe: options.Recipe = None,
+    rules: options.Rule = None,
+    no_rules: options.NoRules = False,
     report: options.Report = None,
     evaluators: options.Evaluators = None,
     seed: options.Seed = None,
@@ -81,7 +83,7 @@ def synth(
             sizing.request(real.n_nodes, real.n_edges, real.directed)
     seed = settle_seed(seed)
     with using_threads(threads), connect(scheduler) as client:
-        model = _model(reals, recipe, seed, size, reading.directed)
+        model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
         samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
     with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
         written = _write(samples, count, stand_in, output, like_input)
@@ -102,6 +104,8 @@ def fit(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="MODEL.gfm", help="The model file to write.")],
     inputs: Inputs = None,
     recipe: options.Recipe = None,
+    rules: options.Rule = None,
+    no_rules: options.NoRules = False,
     seed: options.Seed = None,
     size: Annotated[int | None, typer.Option(metavar="N", help="Vertices, for a model with no input.")] = None,
     threads: options.Threads = None,
@@ -115,7 +119,7 @@ def fit(
     with using_threads(threads):
         reals = _read(inputs, reading, recipe)
         check_destination(output)
-        model = _model(reals, recipe, seed, size, reading.directed)
+        model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
     model.save(output)
     print_model(model)
     note(f"wrote {output}")
@@ -234,9 +238,19 @@ def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> lis
 
 
 def _model(
-    reals: list["Graph"], recipe: str | None, seed: int | None, size: int | None, directed: bool | None
+    reals: list["Graph"],
+    recipe: str | None,
+    seed: int | None,
+    size: int | None,
+    directed: bool | None,
+    rules: Sequence[str] = (),
+    no_rules: bool = False,
 ) -> "Model":
-    return gf.fit(reals, recipe, seed=seed) if reals else gf.specify(recipe, size=size, directed=bool(directed))
+    if reals:
+        return gf.fit(reals, recipe, seed=seed, rules=rules, find_rules=not no_rules)
+    if rules:
+        raise InputError("a rule is about an input's columns; give an input")
+    return gf.specify(recipe, size=size, directed=bool(directed))
 
 
 def _size(n_nodes: int, n_edges: int, n_rows: int | None, timed: bool) -> str:

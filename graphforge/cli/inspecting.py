@@ -30,6 +30,7 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """Show what a graph or a model holds."""
+    from graphforge.evaluation.breaches import rules_of
     from graphforge.files.reading import EXAMPLES
     from graphforge.graph import FURTHER_COLUMNS
     from graphforge.models.storage import is_model_file
@@ -50,12 +51,13 @@ def info(
     facts = {"nodes": graph.n_nodes, "edges": graph.n_edges, "directed": graph.directed}
     if graph.rows is not None:
         facts["rows"] = len(graph.rows)
+    rules = list(getattr(rules_of(graph), "words", ()))
     if as_json:
         further = {kind: list(getattr(graph, kind)) for kind in FURTHER_COLUMNS if getattr(graph, kind)}
-        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights)} | further)
+        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights), "rules": rules} | further)
         return
     edges = [("" if index else "first edges", text) for index, text in enumerate(_first_edges(graph))]
-    print_table([*facts.items(), *_columns(graph), *edges])
+    print_table([*facts.items(), *_columns(graph), *(("rule", words) for words in rules), *edges])
 
 
 def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
@@ -67,21 +69,32 @@ def _columns(graph: "Graph") -> Iterator[tuple[str, str]]:
         shown = [str(value) if type(value) is int else value for value in label.values.tolist()]
         return _brief([value if value != "" else "(missing)" for value in shown])
 
-    def span(numbers: Any) -> str:
+    def span(numbers: Any, form: Any = None) -> str:
         known = numbers[numbers == numbers]
         gaps = f", {len(numbers) - len(known):,} missing" if len(known) < len(numbers) else ""
-        return f"{cell(known.min().item())} to {cell(known.max().item())}{gaps}" if len(known) else "no values"
+        if not len(known):
+            return "no values"
+        ends = known[[known.argmin(), known.argmax()]]
+        first, last = as_list(form.written(form.in_ticks(ends))) if form else map(cell, ends.tolist())
+        return f"{first} to {last}{gaps}"
 
     yield from ((f"label {name}", values(label)) for name, label in graph.label_columns.items())
     for name, column in graph.features.items():
         entries = f", {column.nnz:,} entries" if hasattr(column, "nnz") else ""
-        yield f"feature {name}", span(column) if column.ndim == 1 else f"{column.shape[1]:,} dimensions{entries}"
+        yield (
+            f"feature {name}",
+            span(column, graph.encodings.dates.get(name))
+            if column.ndim == 1
+            else f"{column.shape[1]:,} dimensions{entries}",
+        )
     if (rows := graph.rows) is not None:
         yield from ((f"edge label {name}", values(label)) for name, label in rows.label_columns.items())
         if rows.time_form and rows.times is not None and len(rows):
             first, last = as_list(rows.time_form.written(rows.times[[0, -1]]))
             yield f"time {rows.time_form.name}", f"{first} to {last}"
-    yield from ((f"weight {name}", span(column)) for name, column in (rows or graph).weights.items())
+    times = graph.encodings.times_among(rows)
+    for name, column in graph.encodings.meant(rows or graph).items():
+        yield f"{'further time' if name in times else 'weight'} {name}", span(column, times.get(name))
 
 
 def _first_edges(graph: "Graph") -> Iterator[str]:
@@ -97,16 +110,19 @@ def _first_edges(graph: "Graph") -> Iterator[str]:
     for index, ends in enumerate(edge_ends(graph)[:_SHOWN_EDGES]):
         source, target = ends if graph.names is None else graph.names[ends]
         values = {name: as_list(column[index : index + 1])[0] for name, column in columns.items()}
-        text = ", ".join(f"{name} {value if name in graph.times else cell(value)}" for name, value in values.items())
+        text = ", ".join(
+            f"{name} {value if name in (*graph.times, *graph.encodings.lags) else cell(value)}"
+            for name, value in values.items()
+        )
         yield f"{source} {'->' if graph.directed else '--'} {target}" + (f"  ({text})" if text else "")
 
 
 def print_model(model: "Model") -> None:
     """Print a model's recipe, its input's outline and its diagnostics."""
     summary = model.summary()
-    diagnostics = summary.pop("diagnostics")
+    diagnostics, rules = summary.pop("diagnostics"), [("rule", words) for words in summary.pop("rules")]
     print_table(
-        [*_rows({key: value for key, value in summary.items() if value not in (None, [])}), *_rows(diagnostics)]
+        [*_rows({key: value for key, value in summary.items() if value not in (None, [])}), *rules, *_rows(diagnostics)]
     )
 
 

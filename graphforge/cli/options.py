@@ -8,6 +8,10 @@ from typer import Option
 Recipe = Annotated[
     str | None, Option("-m", "--model", metavar="RECIPE", help="Parts that list shows, as 'NAME(setting=3)+NAME'.")
 ]
+Rule = Annotated[
+    list[str] | None, Option("--rule", metavar="RULE", help="A rule for samples to keep, as 'tip <= fare'; repeats.")
+]
+NoRules = Annotated[bool, Option("--no-rules", help="Keep no rule but those that --rule states.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Repeats a run. By default one is drawn and printed.")]
 Scale = Annotated[float | None, Option(metavar="X", help="The number of vertices, as a multiple of the input's.")]
 Size = Annotated[int | None, Option(metavar="N", help="The number of vertices, outright.")]

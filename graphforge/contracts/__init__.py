@@ -4,9 +4,9 @@ A part is a frozen attrs class of settings whose ``fit(graph, rng)`` returns a f
 Nothing needs to inherit from these protocols. A graph handed to ``fit`` has at least one edge. A part that makes
 columns (labels, features, edge labels, weights or times) is fitted only if the input has some.
 
-Read `parts` first; `columns` has features, edge labels and timing. `capabilities` is optional, and `steering` concerns
-only those who write for ``agm``. The attributes that a settings class may declare, such as ``models_labels``, are
-listed in docs/plugins/rules.md.
+Read `parts` first; `columns` has features, edge labels and timing, and `rules` what follows them. `capabilities` is
+optional, and `steering` concerns only those who write for ``agm``. The attributes that a settings class may declare,
+such as ``models_labels``, are listed in docs/plugins/rules.md.
 """
 
 from graphforge.contracts.capabilities import (
@@ -41,6 +41,7 @@ from graphforge.contracts.parts import (
     WeightModel,
     declares,
 )
+from graphforge.contracts.rules import FittedReviser, Reviser, Rule, RuleKind, RuleTable
 from graphforge.contracts.steering import (
     Acceptance,
     Accepting,
@@ -71,6 +72,7 @@ __all__ = [
     "FittedFeatures",
     "FittedProposer",
     "FittedRefiner",
+    "FittedReviser",
     "FittedTiming",
     "FittedWeights",
     "Hierarchical",
@@ -80,6 +82,10 @@ __all__ = [
     "Proposer",
     "Refiner",
     "Request",
+    "Reviser",
+    "Rule",
+    "RuleKind",
+    "RuleTable",
     "Shardable",
     "ShardableCorrelator",
     "Specifiable",

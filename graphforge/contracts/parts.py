@@ -119,7 +119,8 @@ class Preset(Protocol):
     def recipe(self, graphs: Sequence[Graph]) -> str:
         """Return the recipe to fit to `graphs`.
 
-        Parts named beside the preset replace its parts of the same kind; a refiner replaces only its namesake.
+        Parts named beside the preset replace its parts of the same kind; a refiner replaces only its namesake. With
+        a keyword ``beside``, this method is given those parts, as a list of their kinds and `Plugin` records.
         """
 
 

@@ -28,6 +28,8 @@ class Comparison:
     ----------
     real, synthetic
         The graphs on each side.
+    broken_rules
+        For each rule of the real rows that the samples break more often: the ``real`` and ``synthetic`` share of rows.
     """
 
     real: list[Graph]
@@ -35,6 +37,7 @@ class Comparison:
     _rows: Rows
     _left_out: dict[str, str] = attrs.Factory(dict)
     _overlap: Overlap | None = None
+    broken_rules: dict[str, dict[str, float]] = attrs.Factory(dict)
 
     @property
     def scores(self) -> list[float]:
@@ -76,8 +79,9 @@ class Comparison:
     def to_dict(self, details: bool = True) -> dict[str, Any]:
         """Return everything, ready for JSON.
 
-        Beside the score, copying and the overlap, ``statistics`` has each statistic's ``real`` and ``synthetic`` value
-        and their ``distance``, and ``left_out`` says why any is missing. `details` adds the further distances.
+        Beside the score, copying, the overlap and the broken rules, ``statistics`` has each statistic's ``real`` and
+        ``synthetic`` value and their ``distance``, and ``left_out`` says why any is missing. `details` adds the further
+        distances.
         """
         by_sample = np.reshape(self.scores, (len(self.real), -1)).mean(axis=0)
         return {
@@ -90,6 +94,7 @@ class Comparison:
             "overlap_by_chance": self.overlap_by_chance,
             "overlap_remark": self._overlap.remark if self._overlap else "",
             "is_near_twin": is_near_twin(self.overlap, self.overlap_by_chance),
+            "broken_rules": self.broken_rules,
             "as_sets": self._of_sets,
             "statistics": {
                 name: row.to_dict(details) for name, row in self._rows.items() if not _measures_copying(row)
@@ -123,7 +128,8 @@ class Comparison:
 
     def __repr__(self) -> str:
         overlap = "" if self.overlap is None else f", overlap={self.overlap:.3f}"
-        return f"Comparison(score={self.score:.3f}, copied={self.copied}{overlap})"
+        broken = f", broken_rules={len(self.broken_rules)}" if self.broken_rules else ""
+        return f"Comparison(score={self.score:.3f}, copied={self.copied}{overlap}{broken})"
 
 
 def _measures_copying(row: object) -> bool:

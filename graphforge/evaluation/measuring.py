@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError, crash_with_place
+from graphforge.evaluation.breaches import broken_rules
 from graphforge.evaluation.comparison import Comparison
 from graphforge.evaluation.rows import Row, Rows, SetRow
 from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
@@ -132,8 +133,8 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
         Each a `Graph`, anything that `as_graph` converts, or a list of them. With several on both sides, they are
         compared as two distributions, so that a set matches itself.
     evaluators
-        Names, with any settings, or ``["all"]``; by default, every one that has not opted out. Copying is always
-        measured.
+        Names, with any settings, or ``["all"]``; by default, every one that has not opted out. Copying and broken
+        rules are always measured.
     seed
         For the statistics that are estimated by sampling.
 
@@ -164,6 +165,10 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
             except Exception as error:
                 left_out[short] = f"the evaluator failed with {crash_with_place(error)}"
             advance(1)
+    try:
+        broken = broken_rules(reals, samples)
+    except Exception as error:
+        broken, left_out["the check of rules"] = {}, f"it failed with {crash_with_place(error)}"
     for name, reason in left_out.items():
         warn(f"{name} is left out: {reason}")
     if asked and all(name in left_out for name in asked):
@@ -175,7 +180,8 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     if not asked or "all" in asked:
         rows |= _unscored(rows, reals, samples, "size")
         rows |= _unscored(rows, reals, samples, "duration")
-    return Comparison(reals, samples, rows, left_out, max(overlaps, key=lambda found: found.share or 0, default=None))
+    overlap = max(overlaps, key=lambda found: found.share or 0, default=None)
+    return Comparison(reals, samples, rows, left_out, overlap, broken)
 
 
 def _rows(evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]) -> Rows:

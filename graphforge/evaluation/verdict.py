@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from graphforge.runtime.notes import printable
+from graphforge.runtime.tabulating import counted
 
 # A sample that reproduces more than this share of the real neighbourhoods is called a copy.
 COPY_ABOVE = 0.5
@@ -38,6 +39,10 @@ def headline(facts: dict[str, Any]) -> str:
         likeness = "Not scored"
     else:
         likeness = next((words for bound, words in LIKENESS.items() if facts["score"] < bound), "Not a look-alike")
+    if facts["broken_rules"]:
+        likeness = LIKENESS[0.15] if facts["score"] < min(LIKENESS) else likeness
+        twin = ", that gives back many real edges" if facts["is_near_twin"] else ""
+        return f"{likeness}, with impossible rows{twin}"
     if not facts["is_near_twin"]:
         return likeness
     if facts["score"] < min(LIKENESS):
@@ -59,8 +64,20 @@ def overlap_in_words(facts: dict[str, Any]) -> str:
     return "Any graph that also has the same communities lies above the random one, so they may explain the gap."
 
 
+def breaches_in_words(facts: dict[str, Any]) -> list[str]:
+    """Return a line for each broken rule."""
+    return [
+        f"{100 * shares['synthetic']:.3g}% of rows (real: {100 * shares['real']:.3g}%): {words}"
+        for words, shares in facts["broken_rules"].items()
+    ]
+
+
 def summary_lines(facts: dict[str, Any]) -> list[str]:
     """Return the lines that close the table."""
+    return [*(printable(f"rule broken by {line}") for line in breaches_in_words(facts)), *_score_lines(facts)]
+
+
+def _score_lines(facts: dict[str, Any]) -> list[str]:
     if math.isnan(facts["score"]):
         score = "not scored"
     elif facts["as_sets"]:
@@ -70,6 +87,8 @@ def summary_lines(facts: dict[str, Any]) -> list[str]:
         score = f"score {facts['score']:.3f}{spread} (0 is a match)"
     if facts["copied"] is not None:
         score += f"; copied {facts['copied']:.0%}"
+    if facts["broken_rules"]:
+        score += f"; {counted(len(facts['broken_rules']), 'rule')} broken"
     if facts["is_copy"]:
         score += ": this is a copy"
     remark = printable(facts["overlap_remark"])

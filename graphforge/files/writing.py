@@ -121,6 +121,10 @@ def _without_vectors(graph: Graph) -> Graph:
 
 def _as_held(graph: Graph, holds: Sequence[str], path: Path) -> Graph:
     """Return `graph` without the kinds of column that a format does not hold."""
+    if not holds and (held := {*graph.encodings.lags, *graph.encodings.gaps}):  # Such a format takes bare numbers.
+        warn(f"{path.name} leaves out {', '.join(sorted(held))}, as it holds no gaps or further times")
+        plain = graph.encodings.named(name for name in graph.weights if name not in held)
+        graph = graph.with_weights({name: graph.weights[name] for name in plain})
     lacking = [kind for kind in FURTHER_COLUMNS if kind not in holds and getattr(graph, kind)]
     if not lacking:
         return graph

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from graphforge.errors import InputError
+from graphforge.graph.encodings import written_times
 from graphforge.graph.features import is_sparse, numbers_as_arrow
 from graphforge.runtime.limits import require_memory
 
@@ -42,17 +43,28 @@ def edge_columns(graph: Any) -> dict[str, Any]:
     """Return the time, the edge labels and the weights by name, as Arrow arrays that run alongside `edge_ends`."""
     import pyarrow as pa
 
-    if (rows := graph.rows) is None:
-        return {name: pa.array(column) for name, column in graph.weights.items()}
-    _refuse_repeats([*graph.times, *rows.label_columns, *rows.weights])
-    columns = {name: rows.time_form.written(ticks) for name, ticks in graph.times.items()}
-    columns |= {name: pa.array(label.values).take(label.codes) for name, label in rows.label_columns.items()}
-    return columns | {name: pa.array(column) for name, column in rows.weights.items()}
+    table, encodings, columns = graph if graph.rows is None else graph.rows, graph.encodings, dict[str, Any]()
+    if (rows := graph.rows) is not None:
+        _refuse_repeats([*graph.times, *rows.label_columns, *rows.weights])
+        columns |= encodings.written_own_time(rows) if graph.timed else {}
+        columns |= {name: pa.array(label.values).take(label.codes) for name, label in rows.label_columns.items()}
+    times = encodings.times_among(table)
+    for name, column in encodings.meant(table).items():
+        if name in times:
+            columns[name] = written_times(times[name], column)
+        else:
+            columns[name] = pa.array(table.weights[name], mask=np.isnan(column) if name in encodings.gaps else None)
+    return columns
 
 
 def numeric_columns(graph: Any) -> dict[str, Any]:
-    """Return the features that are plain numbers, as Arrow arrays."""
-    return {name: numbers_as_arrow(column) for name, column in graph.features.items() if column.ndim == 1}
+    """Return the features that are plain numbers or dates, as Arrow arrays."""
+    dates = graph.encodings.dates
+    return {
+        name: written_times(dates[name], column) if name in dates else numbers_as_arrow(column)
+        for name, column in graph.features.items()
+        if column.ndim == 1
+    }
 
 
 def vertex_columns(graph: Any) -> dict[str, Any]:

@@ -86,6 +86,17 @@ class TimeForm:
             return "day-first"
         return "month-first" if re.match(r"\{mm?\}.\{dd?\}", self.pattern) else None
 
+    def in_units(self, ticks: np.ndarray) -> np.ndarray:
+        """Return ticks as float64 units, which for dates are seconds."""
+        whole, fraction = np.divmod(ticks, 10**self.digits)
+        return whole + fraction / 10**self.digits
+
+    def in_ticks(self, units: np.ndarray) -> np.ndarray:
+        """Undo `in_units`. A float holds a date to the microsecond."""
+        whole = np.floor(units)
+        fraction = np.round(units - whole, 6) if self.day else units - whole
+        return whole.astype(np.int64) * 10**self.digits + np.rint(fraction * 10**self.digits).astype(np.int64)
+
     def local(self, ticks: np.ndarray) -> np.ndarray:
         """Return the ticks as the clock on the wall showed them, in the column's zone."""
         return ticks + zone_offsets(ticks // 10**self.digits, self.zone) * 10**self.digits if self.zone else ticks

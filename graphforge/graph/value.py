@@ -13,6 +13,7 @@ import numpy as np
 from graphforge.errors import InputError
 from graphforge.graph.columns import Decoded, Label, aligned, is_series, read_only, weight_column
 from graphforge.graph.edges import checked_edges
+from graphforge.graph.encodings import Encodings
 from graphforge.graph.features import feature_column, stacked
 from graphforge.graph.likeness.form import InputForm
 from graphforge.graph.likeness.tensors import to_pyg_like_input
@@ -54,6 +55,10 @@ class Graph:
         If the graph has edge labels or times: the `Rows` that hang on its edges. Otherwise None.
     form
         What the tables that it was read from look like, or those that its model was fitted to: an `InputForm`.
+    encodings
+        Which features and weights stand for dates, further times or gaps, and are written as those: an `Encodings`.
+    places
+        For a graph that was read: what `graphforge.toolkit.place_of_row` needs to name a row's line.
     """
 
     n_nodes: int
@@ -66,6 +71,8 @@ class Graph:
     features: Mapping[str, Any] = attrs.field(factory=dict)
     rows: Rows | None = None
     form: InputForm | None = attrs.field(default=None, kw_only=True)
+    encodings: Encodings = attrs.field(factory=Encodings, kw_only=True)
+    places: Any = attrs.field(default=None, kw_only=True)
 
     @classmethod
     def from_edges(
@@ -224,7 +231,7 @@ class Graph:
         used[rows.edge] = True
         if not used.all():
             rows, edges = attrs.evolve(rows, edge=(np.cumsum(used, dtype=rows.edge.dtype) - 1)[rows.edge]), edges[used]
-        return attrs.evolve(self, edges=edges, weights=summed(rows, len(edges)), rows=rows)
+        return attrs.evolve(self, edges=edges, weights=summed(rows, len(edges)), rows=rows, places=None)
 
     def untimed(self) -> Graph:
         """Return this graph without times: one row for each pair and combination of edge labels.
@@ -339,6 +346,7 @@ def disjoint_union(graphs: Sequence[Graph]) -> Graph:
     labels = {name: np.concatenate([graph.labels[name] for graph in graphs]) for name in first.labels}
     weights = {name: np.concatenate([graph.weights[name] for graph in graphs]) for name in first.weights}
     features = {name: stacked(name, [graph.features[name] for graph in graphs]) for name in first.features}
-    union = Graph(starts[-1], edges, first.directed).with_labels(labels).with_weights(weights).with_features(features)
+    union = Graph(starts[-1], edges, first.directed, encodings=first.encodings)
+    union = union.with_labels(labels).with_weights(weights).with_features(features)
     tables = [graph.rows for graph in graphs if graph.rows is not None]
     return union.with_rows(joined_rows(tables, [graph.n_edges for graph in graphs])) if tables else union

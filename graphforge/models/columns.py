@@ -16,7 +16,7 @@ from graphforge.models.layers import sample_weights
 from graphforge.models.schema import conform_codes
 
 
-def run_features(state: Any, draft: Draft, rng: Generator) -> Any:
+def run_on_graph(state: Any, draft: Draft, rng: Generator) -> Any:
     return draft.call(state, draft.graph, rng)
 
 
@@ -89,3 +89,20 @@ def accept_events(made: Any, settings: Any, draft: Draft) -> Graph:
     labels = conform_codes("edge label", labels, schema.edge_labels)
     weights = schema.conform_weights({**events.weights, **made.weights})
     return draft.graph.with_rows(Rows(events.edge, labels, weights, made.times, form))
+
+
+def accept_revised(made: Any, settings: Any, draft: Draft) -> Graph:
+    schema, graph = draft.schema, draft.graph
+    if made is graph:
+        return graph
+    if not isinstance(made, Graph):
+        raise InputError(f"expected a Graph; got {type(made).__name__}")
+    if not np.array_equal(made.edges, graph.edges) or (made.rows is None) != (graph.rows is None):
+        raise InputError("the edges and their rows must stay; to change them, write a refiner")
+    graph = graph.with_labels(schema.conform_labels(made.label_columns))
+    if graph.features:
+        graph = accept_features(made.features, settings, attrs.evolve(draft, graph=graph))
+    if (rows := made.rows) is None:
+        return graph.with_weights(schema.conform_weights(made.weights)) if graph.weights else graph
+    labels = conform_codes("edge label", rows.label_columns, schema.edge_labels)
+    return graph.with_rows(attrs.evolve(rows, label_columns=labels, weights=schema.conform_weights(rows.weights)))

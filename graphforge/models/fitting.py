@@ -23,7 +23,9 @@ from graphforge.runtime.notes import note, progress
 from graphforge.runtime.parallel import generator, settle_seed, using_threads
 
 
-def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads: int | None) -> Pipeline:
+def fit_pipeline(
+    graphs: Sequence[Graph], recipe: Any, seed: int | None, threads: int | None, rules: Sequence[str], find_rules: bool
+) -> Pipeline:
     """Do the work of `graphforge.fit`."""
     from graphforge.files.likeness.samples import form_for_samples
 
@@ -33,7 +35,7 @@ def fit_pipeline(graphs: Sequence[Graph], recipe: Any, seed: int | None, threads
     union = disjoint_union(graphs)
     schema = Schema.of(union)
     graphs = [_coded_alike(member, schema) for member in graphs]
-    parts = resolve(recipe, graphs)
+    parts = resolve(recipe, graphs, rules, find_rules)
     report_revealing_values(graphs, union)
     seed = settle_seed(seed)
     diagnostics: dict[str, Any] = {}

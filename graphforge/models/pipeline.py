@@ -64,6 +64,7 @@ class Pipeline:
             "labels": list(self.schema.labels),
             "weights": list(self.schema.weights),
             **self.schema.further_columns(),
+            "rules": list(getattr(self.members[0].states.get("reviser"), "words", ())),
             "seed": self.seed,
             "diagnostics": self.diagnostics,
         }
@@ -105,9 +106,8 @@ class Pipeline:
         request = sizing.request(int(n_nodes), n_edges, self.schema.directed)
         distinct = declares(part.settings, "distinct_edges")
         structure = Structure(proposer, request, part.name, distinct, diagnostics, tuple(self.schema.labels))
-        return member, Draft(
-            self.schema, structure, Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed)
-        )
+        empty = Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed, encodings=self.schema.encodings)
+        return member, Draft(self.schema, structure, empty)
 
     def slots_to_run(self) -> list[str]:
         """Return the slots in order, but for those whose part is sampled by a later one."""
@@ -128,4 +128,5 @@ class Pipeline:
         with running(title(self.parts, slot), diagnostics):
             output = stage.run(member.states[slot], shown, rng)
         with checking(part.name):
-            return attrs.evolve(draft, graph=stage.accept(output, part.settings, draft))
+            graph = stage.accept(output, part.settings, draft)
+        return attrs.evolve(draft, graph=attrs.evolve(graph, encodings=self.schema.encodings))

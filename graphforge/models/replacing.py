@@ -10,6 +10,7 @@ import numpy as np
 from graphforge.contracts import DrawsSize, declares
 from graphforge.errors import InputError, unknown
 from graphforge.graph.columns import Label
+from graphforge.graph.encodings import Encodings
 from graphforge.models.nesting import adopted, owner_of
 from graphforge.models.pipeline import Member, Pipeline
 from graphforge.models.schema import OwnLabels, Schema
@@ -40,6 +41,10 @@ def replace_parts(model: Pipeline, given: Mapping[str, Any]) -> Pipeline:
     slots = _placed(model)
     for slot, value in given.items():
         slots = _with(slots, model, slot, value)
+    redrawn = [slot for slot, value in given.items() if value is not None and STAGES[kind_of(slot)].fills]
+    if redrawn and "reviser" in slots and "reviser" not in given:
+        name = slots.pop("reviser").part.name
+        note(f"{name} would bend the new {redrawn[0]} back, so it is left out; to keep it, also give reviser=model")
     order = sorted(slots, key=lambda slot: (len(slot), slot))
     slots = in_slots({kind: [slots[slot] for slot in order if kind_of(slot) == kind] for kind in STAGES})
     proposer, parts = slots["proposer"], {slot: placed.part for slot, placed in slots.items()}
@@ -157,7 +162,9 @@ def _schema(model: Pipeline, slots: Mapping[str, _Placed], labeller: _Placed | N
     columns["labels"] = labeller.labels.values if labeller else {}
     if labeller is slots["proposer"] and columns["labels"].keys() != model.schema.labels.keys():
         note(f"the labels come with the proposer, so they are now {list(columns['labels'])}")
-    return Schema(model.schema.directed, **columns)
+    of = {kind: slots[kind].origin.schema.encodings if kind in slots else Encodings() for kind in STAGES}
+    encodings = Encodings(of["features"].dates, of["weights"].lags, of["weights"].gaps, of["timing"].clock)
+    return Schema(model.schema.directed, **columns, encodings=encodings)
 
 
 def _members(slots: Mapping[str, _Placed], parts: Mapping[str, Part]) -> tuple[list[Member], dict[str, Any]]:

@@ -11,6 +11,7 @@ import numpy as np
 from graphforge.errors import InputError
 from graphforge.graph import FURTHER_COLUMNS, Graph, Rows
 from graphforge.graph.columns import Label, is_whole, weight_column
+from graphforge.graph.encodings import Encodings
 from graphforge.graph.features import feature_column, is_sparse
 from graphforge.graph.times import TimeForm
 from graphforge.runtime.notes import warn
@@ -90,6 +91,7 @@ class Schema:
     features: dict[str, FeatureKind] = attrs.Factory(dict)
     edge_labels: dict[str, np.ndarray] = attrs.Factory(dict)
     times: dict[str, TimeForm] = attrs.Factory(dict)
+    encodings: Encodings = attrs.Factory(Encodings)
 
     @classmethod
     def of(cls, graph: Graph) -> Schema:
@@ -106,6 +108,7 @@ class Schema:
             {name: FeatureKind.of(column) for name, column in graph.features.items()},
             {name: label.values for name, label in rows.label_columns.items()},
             {rows.time_form.name: rows.time_form} if rows.time_form else {},
+            graph.encodings,
         )
 
     def further_columns(self) -> dict[str, list[str]]:

@@ -3,13 +3,17 @@
 A slot has the name of its kind. The later parts of a kind that repeats are numbered: ``refiner``, ``refiner_2``, ...
 """
 
+import inspect
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
+import attrs
+
 from graphforge.contracts import declares
 from graphforge.errors import InputError
 from graphforge.graph import Graph
+from graphforge.hookspecs import Plugin
 from graphforge.models.stages import STAGES
 from graphforge.recipes.recipe import Part, configured, parts_of
 from graphforge.registry import SCRIPT, registry
@@ -50,8 +54,11 @@ def by_kind(recipe: Any) -> dict[str, list[Part]]:
     return _grouped(list(parts_of([] if recipe is None else recipe)))
 
 
-def resolve(recipe: Any, graphs: Sequence[Graph]) -> dict[str, Part]:
-    """Return the part for each slot that `graphs` need, expanding a preset and filling empty slots."""
+def resolve(recipe: Any, graphs: Sequence[Graph], rules: Sequence[str] = (), find: bool = True) -> dict[str, Part]:
+    """Return the part for each slot that `graphs` need, expanding a preset and filling empty slots.
+
+    The reviser is given the stated `rules`. Without `find` it keeps no others, and so may be left out.
+    """
     written = list(parts_of([] if recipe is None else recipe))
     if not _grouped(written).keys() & {"proposer", "preset"}:
         written.append(configured(registry().default("preset"), {}))
@@ -69,10 +76,21 @@ def resolve(recipe: Any, graphs: Sequence[Graph]) -> dict[str, Part]:
             stage.drives and declares(chosen[stage.drives][0].settings, f"models_{stage.fills}")
         ):
             chosen[kind] = [configured(registry().default(kind), {})]
+    if rules:
+        chosen["reviser"] = [_with_rules(chosen.get("reviser", []) if find else [], rules)]
+    elif not find:
+        chosen.pop("reviser", None)
     parts = in_slots(chosen)
     if preset:
         note(f"recipe: {'+'.join(map(str, parts.values()))} (from {preset.name})")
     return parts
+
+
+def _with_rules(revisers: list[Part], rules: Sequence[str]) -> Part:
+    [part] = revisers or [configured(registry().default("reviser"), {"find": False})]
+    if not hasattr(part.settings, "stated"):
+        raise InputError(f"{part.name} takes no stated rules")
+    return attrs.evolve(part, settings=attrs.evolve(part.settings, stated=(*part.settings.stated, *rules)))
 
 
 def _repeats(part: Part) -> bool:
@@ -106,7 +124,11 @@ def _expanded(written: list[Part], preset: Part, graphs: Sequence[Graph]) -> lis
         return part.kind, part.name if _repeats(part) else ""
 
     taken = set(map(role, written))
-    added = [part for part in parts_of(preset.settings.recipe(graphs)) if role(part) not in taken]
+    told = {}
+    if "beside" in inspect.signature(preset.settings.recipe).parameters:
+        others = [part for part in written if part is not preset]
+        told["beside"] = [(part.kind, part.entry.plugin if part.entry else Plugin(part.name, None)) for part in others]
+    added = [part for part in parts_of(preset.settings.recipe(graphs, **told)) if role(part) not in taken]
     early = [part for part in added if not declares(part.settings, "runs_last")]
     last = [part for part in added if declares(part.settings, "runs_last")]
     place = written.index(preset)

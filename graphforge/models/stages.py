@@ -16,6 +16,7 @@ from graphforge.contracts import (
     FeatureModel,
     Proposer,
     Refiner,
+    Reviser,
     Shardable,
     ShardableCorrelator,
     Streaming,
@@ -67,9 +68,9 @@ class Stage:
     can_shard
         Says whether a part can work in shards: ``can_shard(settings, state)``.
     lay_out
-        For a stage that makes edges: plans a sharded sample. Any other stage is run on each shard in turn.
-    on_vertices
-        In a sharded sample it is run once, on the vertices, and not on each shard.
+        For a stage that makes edges: plans a sharded sample.
+    runs_on
+        In a sharded sample, what it is run on: the "labels" of the vertices, their "features", or each "shard".
     """
 
     kind: str
@@ -85,7 +86,7 @@ class Stage:
     accept: Callable[[Any, Any, Draft], Graph]
     can_shard: Callable[[Any, Any], bool]
     lay_out: Callable[[Any, Structure, Generator], Layout | None] | None = None
-    on_vertices: bool = False
+    runs_on: tuple[str, ...] = ("shard",)
 
 
 def _accept_labelled(graph: Any, settings: Any, draft: Draft) -> Graph:
@@ -159,10 +160,10 @@ _ROWS = [
         fit_branch=4,
         sample_branch=14,
         learns_from=lambda graph: attrs.evolve(graph, rows=None),
-        run=columns.run_features,
+        run=columns.run_on_graph,
         accept=columns.accept_features,
         can_shard=lambda settings, state: declares(settings, "vertexwise") or isinstance(state, Streaming),
-        on_vertices=True,
+        runs_on=("features",),
     ),
     Stage(
         kind="edge_labels",
@@ -197,6 +198,17 @@ _ROWS = [
         run=columns.run_timing,
         accept=columns.accept_events,
         can_shard=_takes_shards,
+    ),
+    Stage(
+        kind="reviser",
+        contract=Reviser,
+        fit_branch=7,
+        sample_branch=17,
+        learns_from=lambda graph: graph,
+        run=columns.run_on_graph,
+        accept=columns.accept_revised,
+        can_shard=lambda settings, state: declares(settings, "edgewise"),
+        runs_on=("labels", "features", "shard"),
     ),
 ]
 # By kind, in the order of running.

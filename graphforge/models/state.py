@@ -13,7 +13,9 @@ import numpy as np
 from graphforge.errors import InputError, PluginError
 from graphforge.graph import Graph, Rows
 from graphforge.graph.columns import Label
+from graphforge.graph.encodings import Encodings
 from graphforge.graph.times import TimeForm
+from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.models.layers import Layers
 from graphforge.models.nesting import owner_of
 from graphforge.registry import SCRIPT, Entry, registry
@@ -68,7 +70,17 @@ def state_classes(owner: type) -> dict[str, type]:
         for value in list(vars(module).values())
         if isinstance(value, type) and value.__module__.split(".")[0] == package
     ]
-    found = [Graph, Label, Rows, TimeForm, *vars(toolkit).values(), *own, owner, *getattr(owner, "state_types", ())]
+    found = [
+        Graph,
+        Label,
+        Rows,
+        TimeForm,
+        Encodings,
+        *vars(toolkit).values(),
+        *own,
+        owner,
+        *getattr(owner, "state_types", ()),
+    ]
     return {cls.__name__: cls for cls in found if isinstance(cls, type) and _field_names(cls) is not None}
 
 
@@ -133,6 +145,8 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
         )
     if classes.get(cls.__name__) is not cls:
         return _encode_foreign(value, keep)
+    if isinstance(value, Graph):  # What it says of the file that it was read from is no part of a state.
+        names = {name: name for name in names if name not in ("form", "places")}
     fields = {}
     for argument, attribute in names.items():
         try:
@@ -152,7 +166,7 @@ def _described(value: Any) -> str:
 def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
     """Encode an object of another plugin's, under that plugin's name."""
     cls = type(value)
-    owner = owner_of(cls)
+    owner = owner_of(cls, (*RECIPE_KINDS, "rule"))
     if owner is None or (classes := state_classes(owner.load())).get(cls.__name__) is not cls:
         advice = (
             "define it at the top level of the plugin's package under a name of its own, or list it in the part's "
@@ -217,7 +231,7 @@ def decode(
             entry, update = find_plugin(kind, saved)
             theirs = state_classes(entry.load())
             # `migrate` is written for a whole fitted state, not for settings or for a piece of a state.
-            is_state = hasattr(theirs[state["class"]], "sample")
+            is_state = hasattr(theirs[state["class"]], "broken" if kind == "rule" else "sample")
             return decode(state, theirs, fetch, update if is_state else dict)
         case {"sparse": layout, "flavour": flavour, "shape": shape, "arrays": names}:
             return _decode_sparse(layout, flavour, shape, [fetch(name) for name in names])

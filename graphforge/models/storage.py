@@ -15,6 +15,7 @@ import numpy as np
 
 from graphforge.errors import GraphforgeError, InputError, PluginError, explain
 from graphforge.graph import FURTHER_COLUMNS
+from graphforge.graph.encodings import Encodings
 from graphforge.graph.likeness.form import AmountForm, ColumnForm, InputForm, TableForm, TensorForm
 from graphforge.graph.likeness.ids import IdForm
 from graphforge.graph.times import TimeForm
@@ -33,7 +34,7 @@ FORMAT_VERSION = 1
 _MANIFEST = "model.json"
 _FORMS = (InputForm, TableForm, ColumnForm, AmountForm, TensorForm, IdForm)
 _KERNEL_CLASSES: dict[str, type] = {
-    cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, OwnLabels, *_FORMS)
+    cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, Encodings, OwnLabels, *_FORMS)
 }
 # Parsed JSON takes many times the room of its text.
 _JSON_GROWTH = 30
@@ -82,8 +83,9 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
 def _encode_schema(schema: Schema, keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
     """Absent kinds of column are left out, so that a model keeps the bytes by which its shard folders know it."""
     node = encode(schema, _KERNEL_CLASSES, keep)
-    for kind in set(FURTHER_COLUMNS) - schema.further_columns().keys():
-        del node["fields"][kind]
+    for name in (*FURTHER_COLUMNS, "encodings"):
+        if not getattr(schema, name):
+            del node["fields"][name]
     return node
 
 

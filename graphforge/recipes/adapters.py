@@ -29,8 +29,8 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
         ``graph``; for the kinds after a correlator, ``request``; and for timing, ``duration``. A correlator returns a
         dict of label columns, and any other kind what its contract says.
     kind
-        ``"proposer"``, ``"correlator"``, ``"refiner"``, ``"features"``, ``"edge_labels"``, ``"weights"``, ``"timing"``
-        or ``"evaluator"``.
+        ``"proposer"``, ``"correlator"``, ``"refiner"``, ``"features"``, ``"edge_labels"``, ``"weights"``, ``"timing"``,
+        ``"reviser"`` or ``"evaluator"``.
 
     Examples
     --------
@@ -66,7 +66,7 @@ def as_part(function: Callable[..., Any], kind: str = "proposer", **fixed: Any) 
         return call(rng, real=real, synthetic=synthetic)
 
     methods: dict[str, Any] = {"proposer": propose, "correlator": label, "timing": in_time}
-    methods |= dict.fromkeys(("refiner", "features", "edge_labels", "weights", "evaluator"), on_graph)
+    methods |= dict.fromkeys(("refiner", "features", "edge_labels", "weights", "reviser", "evaluator"), on_graph)
     if kind not in methods:
         raise unknown("kind of function", kind, methods)
     body: dict[str, Any] = {"fit": lambda self, graph, rng: self}
@@ -126,7 +126,7 @@ def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> No
         A settings class; or a function, which goes through `as_part` with `fixed`; or a `Plugin`, whose target is
         either a class or its ``"module:Class"``, to say more of the part.
     kind
-        One that `as_part` takes; or, for a class, ``"preset"``, ``"format"``, ``"layout"``,
+        One that `as_part` takes; or, for a class, ``"preset"``, ``"rule"``, ``"format"``, ``"layout"``,
         ``"vocabulary"`` or another plugin's extension point.
     """
     if kind not in (kinds := [*filter(None, HOOKS.values())]):

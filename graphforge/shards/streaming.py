@@ -84,11 +84,18 @@ class Shards:
         step, slices = max(1, round(pieces_in_shard)), max(1, round(1 / pieces_in_shard))
         pieces = [range(plan.n_pieces)[start : start + step] for start in range(0, max(plan.n_pieces, 1), step)]
         shards = cls(model, member, draft, plan, pieces, slices, seed, chunk_seed(rng))
-        return attrs.evolve(shards, member=shards._prepared(shards._slots(on_vertices=False)))
+        shards = attrs.evolve(shards, draft=shards._on_vertices("labels"))
+        return attrs.evolve(shards, member=shards._prepared(shards._slots("shard")))
 
-    def _slots(self, on_vertices: bool) -> list[str]:
-        later = self.model.slots_to_run()[1:]
-        return [slot for slot in later if STAGES[kind_of(slot)].on_vertices == on_vertices]
+    def _slots(self, run_on: str) -> list[str]:
+        return [slot for slot in self.model.slots_to_run()[1:] if run_on in STAGES[kind_of(slot)].runs_on]
+
+    def _on_vertices(self, run_on: str) -> Draft:
+        draft, slots = self.draft, self._slots(run_on)
+        member = self._prepared(slots)
+        for slot in slots:
+            draft = self.model.advance(draft, member, slot, self.model.generator(self.seed, slot, 0), {})
+        return draft
 
     def _prepared(self, slots: list[str]) -> Member:
         """Show the whole sample, as a stream, to the parts that ask for it."""
@@ -105,11 +112,7 @@ class Shards:
     @cached_property
     def features(self) -> Mapping[str, Any]:
         """The vertices' features. They are drawn on first use, since a worker that only writes edges needs none."""
-        draft, slots = self.draft, self._slots(on_vertices=True)
-        member = self._prepared(slots)
-        for slot in slots:
-            draft = self.model.advance(draft, member, slot, self.model.generator(self.seed, slot, 0), {})
-        return draft.graph.features
+        return self._on_vertices("features").graph.features
 
     @property
     def request(self) -> Request:
@@ -139,7 +142,7 @@ class Shards:
         diagnostics = {**self.vertices.diagnostics, "shard": index}
         graph = attrs.evolve(self.vertices, edges=self.edges(index), diagnostics=diagnostics)
         draft = attrs.evolve(self.draft, graph=graph, shard=index)
-        for slot in self._slots(on_vertices=False):
+        for slot in self._slots("shard"):
             draft = self.model.advance(draft, self.member, slot, self.model.generator(self.seed, slot, index), {})
         if index == 0:
             report_sides(draft.graph, self.model.sides, self.model.recipe)

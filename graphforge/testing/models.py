@@ -106,6 +106,12 @@ def takes_any_graph(subject: Subject) -> None:
             subject.fit(example_graph(directed), proposer).sample(1)
 
 
+def takes_every_column(subject: Subject) -> None:
+    """Return the features, edge labels and times too, changed or not."""
+    for add in COLUMNS_FOR.values():
+        subject.fit(add(example_graph())).sample(1)
+
+
 def durations_honoured(subject: Subject) -> None:
     """Make the log last about `duration` times as long as the input's."""
     model = subject.models[0]
@@ -154,6 +160,8 @@ def _suite(subject: Subject) -> list[Callable[[Subject], None]]:
     if subject.entry.kind in COLUMNS_FOR:
         checks += [takes_any_graph, shards_have_every_column]
         return [*checks, durations_honoured] if subject.entry.kind == "timing" else checks
+    if stage and "labels" in stage.runs_on:
+        return [*checks, takes_any_graph, takes_every_column, shards_have_every_column]
     # Whether a part that makes edges can shard is known only once it is fitted.
     if stage is None or stage.lay_out or stage.can_shard(subject.cls, None):
         checks.append(shards_are_disjoint)

@@ -2,6 +2,7 @@
 
 from graphforge.errors import find_column, unknown
 from graphforge.files.assembly.numbering import number_ids
+from graphforge.files.assembly.places import place_of_row
 from graphforge.files.formats.cells import Cells
 from graphforge.files.formats.unpacking import read_utf8
 from graphforge.files.formats.vertex_table import SIDE
@@ -22,6 +23,7 @@ from graphforge.runtime.mixing import mix_bits
 from graphforge.runtime.notes import note, progress, record, warn
 from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
 from graphforge.runtime.tabulating import counted
+from graphforge.toolkit.columns.chance import beyond_chance, is_kept, thinned
 from graphforge.toolkit.columns.classes import Classes, apportion, pair_counts, resample
 from graphforge.toolkit.columns.copula import Copula
 from graphforge.toolkit.columns.lattice import Lattice
@@ -80,6 +82,7 @@ __all__ = [
     "as_text",
     "bare_igraph",
     "below",
+    "beyond_chance",
     "components",
     "counted",
     "dyad_degrees",
@@ -99,6 +102,7 @@ __all__ = [
     "id_text",
     "in_order_of",
     "inline",
+    "is_kept",
     "is_number",
     "is_sparse",
     "is_whole",
@@ -123,6 +127,7 @@ __all__ = [
     "pair_counts",
     "pair_key",
     "path_lengths",
+    "place_of_row",
     "plain_amounts",
     "possible_edges",
     "progress",
@@ -141,6 +146,7 @@ __all__ = [
     "stream",
     "stub_lists",
     "texts",
+    "thinned",
     "triangles",
     "uniform",
     "uniform_plan",

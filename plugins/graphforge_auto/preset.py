@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from graphforge import Graph
+from graphforge import Graph, Plugin
 from graphforge.toolkit import note, path_lengths, skeleton
 
 # Up to this many edges, mosaic polishes this much harder. That adds a few seconds to a sample of any size.
@@ -25,9 +25,11 @@ class Auto:
     - A graph with long paths and no hubs, such as a road map, gets `spatial`, with `arrange` for its labels.
     - Any other gets `mosaic`, with `effort=4` if it has at most 200,000 edges.
     - A graph with no cycle also gets `acyclic`, and one with weights `pooled`.
+    - One with numbers, times or several labels gets `rules`, unless a part named beside `auto` is a paper's method.
+      That has `dependence=true`, unless the recipe names a model of features, weights or times.
     """
 
-    def recipe(self, graphs: Sequence[Graph]) -> str:
+    def recipe(self, graphs: Sequence[Graph], beside: Sequence[tuple[str, Plugin]] = ()) -> str:
         graph = max(graphs, key=lambda member: member.n_edges)
         length = min(map(_length_in_the_plane, graphs))
         if length and graph.n_edges <= _MOST_SPATIAL_EDGES:
@@ -44,7 +46,19 @@ class Auto:
             parts.append("acyclic")
         if graph.weights:
             parts.append("pooled")
-        return "+".join(parts)
+        return "+".join([*parts, *_rules(graph, beside)])
+
+
+def _rules(graph: Graph, beside: Sequence[tuple[str, Plugin]]) -> list[str]:
+    numbers = len(graph.weights) + sum(column.ndim == 1 for column in graph.features.values())
+    if not (numbers or graph.timed or len(graph.labels) + len(graph.edge_labels) > 1):
+        return []
+    if papers := [plugin.name for _, plugin in beside if plugin.citation]:
+        if all(kind != "reviser" for kind, _ in beside):
+            note(f"auto: {papers[0]} is left as its paper has it; add +rules to keep the input's rules too")
+        return []
+    chosen = any(kind in ("features", "weights", "timing") for kind, _ in beside)
+    return ["rules(dependence=true)" if numbers > 1 and not chosen else "rules"]
 
 
 def _length_in_the_plane(graph: Graph) -> float:

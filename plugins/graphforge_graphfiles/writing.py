@@ -29,9 +29,9 @@ def named_networkx(graph: Graph, path: Path) -> Any:
     import networkx as nx
 
     result = nx.relabel_nodes(graph.to_networkx(), dict(enumerate(vertex_names(graph, path))))
-    for name in graph.times:
-        for _, _, data in result.edges(data=True):
-            data[name] = _plain(data[name])
+    if graph.times or graph.encodings:
+        for *_, data in (*result.nodes(data=True), *result.edges(data=True)):
+            data.update({name: _plain(value) for name, value in data.items()})
     return result
 
 
@@ -40,20 +40,24 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value
 
 
+def _plain_list(column: Any) -> list[Any]:
+    is_temporal = str(column.type).startswith(("date", "timestamp"))
+    return list(map(_plain, as_list(column))) if is_temporal else as_list(column)
+
+
 def edge_names(graph: Graph) -> set[str]:
     """Return the names of the edges' columns."""
-    return {*graph.times, *graph.edge_labels, *graph.weights}
+    return {*graph.times, *graph.edge_labels, *graph.weights, *(form.name for form in graph.encodings.clock)}
 
 
 def vertex_table(graph: Graph) -> dict[str, list[Any]]:
     """Return the vertices' columns, with None for a gap."""
-    return {name: as_list(column) for name, column in vertex_columns(graph).items()}
+    return {name: _plain_list(column) for name, column in vertex_columns(graph).items()}
 
 
 def edge_table(graph: Graph) -> tuple[Any, dict[str, list[Any]]]:
     """Return the ends of each edge, or of each row if pairs have several, and their columns."""
-    columns = {name: as_list(column) for name, column in edge_columns(graph).items()}
-    return edge_ends(graph), columns | {name: list(map(_plain, columns[name])) for name in graph.times}
+    return edge_ends(graph), {name: _plain_list(column) for name, column in edge_columns(graph).items()}
 
 
 def named_by(records: Records, column: str) -> Records:

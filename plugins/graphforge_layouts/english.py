@@ -65,7 +65,7 @@ _MEANINGS = {
         rf"|(?i:(.*[ _.:-])?(su|osm|uu|gu|u|node|user)id|.+[ _.](no|nr)\.?)|.*[a-z0-9](Id|ID)|{_ROW_NUMBER}"
     ),
     "type": r"(?i)(.*[ _.:-])?(type|kind|layer|relation|relationship|predicate|channel|category|status|code)",
-    "weight": r"(?i)w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time).*",
+    "weight": r"(?i)w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time|duration).*",
     "time": r"(?i)(.*[\W_])?(time|timestamp|date|datetime|when|ts)([\W_].*)?|t|.*_at|sent|created",
     "person": r"(?i)(.*[ _-])?(manager|supervisor|boss|approver|mentor|surname|reports[ _]to)",
 }

@@ -56,7 +56,7 @@ class Grid:
         if day and 2 * day <= span < _MOST_CELLS * max(day // 24, step):
             hour = max(day // 24 // step, 1) * step
             cell = hour if day // 24 % step == 0 or step >= day // 24 else cell
-        origin = first - first % cell // step * step
+        origin = first - int(form.local(times[:1])[0]) % cell // step * step  # Some zones are half an hour off UTC.
         return cls(origin, step, cell, (int(times[-1]) - origin) // cell + 1, day, form.digits, form.zone)
 
     @property

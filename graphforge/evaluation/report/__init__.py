@@ -7,7 +7,7 @@ import jinja2
 
 from graphforge.evaluation.report.charts import DRAWN_NODES, charts, verdict_picture
 from graphforge.evaluation.rows import Row, Rows
-from graphforge.evaluation.verdict import headline, overlap_in_words
+from graphforge.evaluation.verdict import breaches_in_words, headline, overlap_in_words
 from graphforge.graph import Graph
 from graphforge.model import Model
 from graphforge.runtime.tabulating import cell
@@ -27,6 +27,7 @@ def page(
     return jinja2.Template(text, autoescape=True).render(
         facts,
         verdict=headline(facts),
+        breaches=breaches_in_words(facts),
         overlap_in_words=overlap_in_words(facts),
         verdict_picture=None if facts["overlap"] is None else verdict_picture(facts),
         distances={name: row.shown_distance() for name, row in rows.items()},

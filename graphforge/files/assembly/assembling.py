@@ -10,6 +10,7 @@ from graphforge.files.assembly.edge_rows import EdgeRows, count_distinct
 from graphforge.files.assembly.end_columns import with_end_columns
 from graphforge.files.assembly.incomplete import without_incomplete
 from graphforge.files.assembly.numbering import number_ids
+from graphforge.files.assembly.places import MOST_ROWS, Places
 from graphforge.files.assembly.recipients import warn_of_lists, with_split_targets
 from graphforge.files.assembly.spellings import warn_of_spellings, with_one_spelling
 from graphforge.files.assembly.vector_order import ordered_vectors, with_listing
@@ -18,6 +19,7 @@ from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
 from graphforge.files.likeness.finding import form_of
 from graphforge.files.roles.choosing import edge_columns, vertex_columns
+from graphforge.files.roles.gaps import without_gaps
 from graphforge.files.roles.leftovers import note_choice
 from graphforge.files.values.ids import MISSING_WORDS
 from graphforge.graph import Graph
@@ -46,11 +48,12 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     vectors, vertices = ordered_vectors(records, vertices)
     records, vertices = with_end_columns(records, vertices, ends, options)
     records = attrs.evolve(records, ids=vertices.ids, node_columns=vertices.columns)
-    labels, features = vertex_columns(records, options)
+    labels, features, dates = vertex_columns(records, options)
     if clash := vectors.keys() & {*labels, *features}:
         raise InputError(f"{origin}: the column {min(clash)!r} has the name that its vectors take; rename it")
-    rows = EdgeRows(ends, edge_columns(records, options))
-    del ends
+    columns, encodings = edge_columns(records, options)
+    rows = EdgeRows(ends, columns, np.arange(len(ends)) if len(ends) <= MOST_ROWS else None)
+    del ends, columns
     if (loops := rows.ends[:, 0] == rows.ends[:, 1]).any():
         note(f"{origin}: dropped {counted(loops.sum(), 'loop')}")
         rows = rows.take(~loops)
@@ -60,12 +63,16 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
     if not options.time and (count_distinct(rows.keys(directed)) < len(rows) or options.merge == "count"):
         merge = options.merge or ("sum" if rows.columns.weights or options.weights is not None else "count")
         rows = rows.merged(origin, directed, merge)
-    graph = rows.onto(Graph(len(vertices.ids), rows.ends[:0], directed, names=vertices.names()))
+    weights, gaps = without_gaps(rows.columns.weights)
+    rows, encodings = rows.with_weights(weights), attrs.evolve(encodings, dates=dates, gaps=gaps)
+    graph = rows.onto(Graph(len(vertices.ids), rows.ends[:0], directed, names=vertices.names(), encodings=encodings))
     graph = graph.with_labels(labels).with_features(features | vectors)
     note_choice(records, options, graph)
     for name, label in (*graph.label_columns.items(), *rows.columns.label_columns.items()):
         warn_of_spellings(origin, f"in {name!r}, the values", pa.array(label.values))
-    graph = attrs.evolve(graph, form=form_of(records, graph, vertices.side_names(), mirrored))
+    graph = attrs.evolve(
+        graph, form=form_of(records, graph, vertices.side_names(), mirrored), places=_places(records, rows, graph)
+    )
     for name in reserved_names(graph):
         warn(
             f"{origin}: written tables call the ends 'source' and 'target' and the vertices 'id', so a sample with "
@@ -73,6 +80,20 @@ def assemble(records: Records, options: ReadOptions) -> Graph:
             "otherwise rename the column, or leave it out"
         )
     return graph
+
+
+def _places(records: Records, rows: EdgeRows, graph: Graph) -> Places | None:
+    if rows.numbers is None:
+        return None
+    times, listing, origin, place = rows.columns.times, records.listing, records.origin, records.place
+    numbers, ids = rows.numbers if times is None else rows.numbers[np.argsort(times, kind="stable")], records.ids
+
+    def of_vertex(vertex: int) -> str:
+        if not (listing and listing.cells) or (row := pc.index(listing.ids, str(ids[vertex])).as_py()) < 0:
+            return ""
+        return f"{listing.cells.origin}, {listing.cells.place(row)}"
+
+    return Places(graph.edges, lambda row: f"{origin}, {place(int(numbers[row]))}", of_vertex)
 
 
 def _with_direction(rows: EdgeRows, records: Records, options: ReadOptions) -> tuple[EdgeRows, bool]:

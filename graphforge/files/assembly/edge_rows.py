@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import attrs
 import numpy as np
 
@@ -14,10 +16,14 @@ from graphforge.runtime.tabulating import counted
 
 @attrs.frozen(eq=False)
 class EdgeRows:
-    """Each row's two ends, and its columns. Until `onto` is called, ``columns.edge`` means nothing."""
+    """Each row's two ends, and its columns. Until `onto` is called, ``columns.edge`` means nothing.
+
+    `numbers` are the rows' positions in the file, if those are wanted.
+    """
 
     ends: np.ndarray
     columns: Rows
+    numbers: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -25,7 +31,7 @@ class EdgeRows:
     def take(self, index: np.ndarray) -> EdgeRows:
         """Return the rows that an array of positions, or a mask, picks."""
         ends = np.compress(index, self.ends, axis=0) if index.dtype == bool else self.ends[index]
-        return EdgeRows(ends, self.columns.take(index))
+        return EdgeRows(ends, self.columns.take(index), None if self.numbers is None else self.numbers[index])
 
     def keys(self, directed: bool) -> np.ndarray:
         """Return a number for each row, equal where rows have the same pair and edge labels."""
@@ -47,7 +53,7 @@ class EdgeRows:
             order = np.lexsort(columns)
             return [column[order] for column in columns]
 
-        return all(map(np.array_equal, in_order(upward), in_order(~upward)))
+        return all(map(partial(np.array_equal, equal_nan=True), in_order(upward), in_order(~upward)))
 
     def merged(self, origin: str, directed: bool, merge: str) -> EdgeRows:
         """Return one row for each pair and combination of edge labels."""
@@ -68,8 +74,11 @@ class EdgeRows:
             how = f", counted in the weight {name!r}" + (", with other weights summed" if weights else "")
             weights[name] = counts
         note(f"{origin}: merged {counted(len(self) - len(starts), 'repeated row')}{how} (see {flag('--merge')})")
-        firsts = EdgeRows(self.ends, attrs.evolve(self.columns, weights={})).take(order[starts])
-        return EdgeRows(firsts.ends, attrs.evolve(firsts.columns, weights=weights))
+        return self.with_weights({}).take(order[starts]).with_weights(weights)
+
+    def with_weights(self, weights: dict[str, np.ndarray]) -> EdgeRows:
+        """Return these rows with other weights."""
+        return attrs.evolve(self, columns=attrs.evolve(self.columns, weights=weights))
 
     def onto(self, vertices: Graph) -> Graph:
         """Return the graph of these rows. Without edge labels or times, they must be distinct pairs."""

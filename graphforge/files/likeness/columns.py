@@ -13,7 +13,7 @@ from graphforge.errors import InputError
 from graphforge.files.likeness.ids import are_codes, id_form
 from graphforge.files.values.amounts import plain_amounts
 from graphforge.files.values.glimpses import Glimpse
-from graphforge.files.values.ids import MISSING_WORDS
+from graphforge.files.values.ids import GAPS
 from graphforge.files.values.text import all_match, as_text
 from graphforge.files.values.times import looks_like_times, read_times
 from graphforge.files.words import name_means
@@ -21,7 +21,6 @@ from graphforge.graph.likeness.form import AmountForm, ColumnForm
 from graphforge.runtime.notes import holding_warnings, without_notes
 
 _ROWS_JUDGED = 5_000
-_GAPS = ["", *MISSING_WORDS]
 # These say nothing about anyone, and a program may expect one.
 _STOCK_WORDS = "(?i:true|false|directed|undirected)"
 # A column with more values than this is not offered as a label.
@@ -79,7 +78,7 @@ def with_stand_in(form: ColumnForm, column: Any, on_edges: bool, timed: bool) ->
 
 def _filled(column: Any) -> Any:
     text = as_text(column)
-    return text.filter(pc.invert(pc.is_in(text, pa.array(_GAPS))))
+    return text.filter(pc.invert(pc.is_in(text, pa.array(GAPS))))
 
 
 def _are_row_ids(values: Any) -> bool:

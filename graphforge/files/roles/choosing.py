@@ -10,16 +10,21 @@ from graphforge.errors import InputError, find_column
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
 from graphforge.files.formats.vertex_table import SIDE
+from graphforge.files.roles.dated import further_times, vertex_dates, with_clock
 from graphforge.files.roles.features import choose_features, has_fractions
 from graphforge.files.roles.labels import choose_labels, label_of
-from graphforge.files.roles.weights import choose_weights
+from graphforge.files.roles.weights import choose_weights, weight_names
 from graphforge.files.values.times import read_times
 from graphforge.graph import Rows
 from graphforge.graph.columns import Label
+from graphforge.graph.encodings import Encodings
+from graphforge.graph.times import TimeForm
 
 
-def vertex_columns(vertices: Records, options: ReadOptions) -> tuple[dict[str, Label], dict[str, Any]]:
-    """Return the labels and the numeric features, from records that list every vertex."""
+def vertex_columns(
+    vertices: Records, options: ReadOptions
+) -> tuple[dict[str, Label], dict[str, Any], dict[str, TimeForm]]:
+    """Return the labels, the numeric features and the forms of dates, from records that list every vertex."""
     n_nodes, wanted = len(vertices.ids), options.features
     binned = [request.partition("=")[0] for request in options.bins or ()]
     _refuse_two_parts(vertices.origin, {"label": [*(options.labels or ()), *binned], "feature": wanted or ()})
@@ -37,11 +42,16 @@ def vertex_columns(vertices: Records, options: ReadOptions) -> tuple[dict[str, L
     if options.labels is not None and not options.labels and wanted is None:
         # Labels that the user has turned down do not come back as features.
         taken |= {name for name in choose_labels(records, None, (), n_nodes) if not has_fractions(others[name])}
-    return labels, choose_features(vertices, wanted, taken)
+    offered = [name for name in vertices.node_columns if (name not in taken if wanted is None else name in wanted)]
+    dates = vertex_dates(vertices, offered, options.dates)
+    numbers = choose_features(vertices, wanted and [name for name in wanted if name not in dates], {*taken, *dates})
+    features = numbers | {name: units for name, (units, _) in dates.items()}
+    in_order = {name: features[name] for name in wanted or vertices.node_columns if name in features}
+    return labels, in_order, {name: form for name, (_, form) in dates.items()}
 
 
-def edge_columns(records: Records, options: ReadOptions) -> Rows:
-    """Return the edge labels, time and weights of the file's rows, which do not yet hang on edges."""
+def edge_columns(records: Records, options: ReadOptions) -> tuple[Rows, Encodings]:
+    """Return the edge labels, time and weights of the file's rows, which do not yet hang on edges and may have gaps."""
     origin, columns, count = records.origin, records.edge_columns, len(records.source)
     names, times = options.edge_labels or (), [options.time] if options.time else []
     _refuse_two_parts(origin, {"edge label": names, "time": times, "weight": options.weights or ()})
@@ -51,8 +61,18 @@ def edge_columns(records: Records, options: ReadOptions) -> Rows:
         column = columns[find_column(name, columns, "time", origin)]
         column = column.cast(records.dates[name]) if name in records.dates else column
         ticks, form = read_times(name, column, lambda row: f"{origin}, {records.place(row)}", options.dates)
-    others = attrs.evolve(records, not_weights=[*records.not_weights, *names, *times])
-    return Rows(np.zeros(count, np.int8), labels, choose_weights(others, options.weights), ticks, form)
+    taken, wanted, lags, encodings = [*names, *times], options.weights, dict[str, np.ndarray](), Encodings()
+    if ticks is not None and form and count:
+        ticks, form, clock = with_clock(records, ticks, form, taken)
+        taken += [each.name for each in clock]
+        amounts = weight_names(records, None, [*records.not_weights, *taken])
+        offered = [name for name in columns if name not in (*taken, *amounts) and (wanted is None or name in wanted)]
+        lags, forms = further_times(records, offered, ticks, form, options.dates)
+        encodings = Encodings(lags=forms, clock=clock)
+    others = attrs.evolve(records, not_weights=[*records.not_weights, *taken])
+    weights = choose_weights(others, wanted and [name for name in wanted if name not in lags]) | lags
+    in_order = {name: weights[name] for name in wanted or columns if name in weights}
+    return Rows(np.zeros(count, np.int8), labels, in_order, ticks, form), encodings
 
 
 def _refuse_two_parts(origin: str, named: Mapping[str, Collection[str]]) -> None:

@@ -18,14 +18,13 @@ from graphforge.files.values.amounts import (
     plain_amounts,
 )
 from graphforge.files.values.glimpses import is_unix_time
-from graphforge.files.values.ids import MISSING_WORDS
+from graphforge.files.values.ids import GAPS
 from graphforge.files.values.text import as_text, first_bad_row
 from graphforge.files.words import name_means
 from graphforge.graph.columns import is_whole
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import warn
 
-_GAPS = ["", *MISSING_WORDS]
 # So many distinct whole numbers, consecutive or all of one great length, are ids.
 _MANY_IDS = 20
 _MOSTLY = 0.8
@@ -34,7 +33,7 @@ _MOSTLY = 0.8
 def _numbers(column: Any) -> np.ndarray | None:
     """Return a column as numbers, with NaN for its gaps; or None if it has other text."""
     if pa.types.is_string(column.type):
-        column = pc.if_else(pc.is_in(column, pa.array(_GAPS)), None, column)
+        column = pc.if_else(pc.is_in(column, pa.array(GAPS)), None, column)
     elif not (pa.types.is_integer(column.type) or pa.types.is_floating(column.type)):
         return None
     return as_numbers(column)
@@ -71,7 +70,7 @@ def _is_a_measure(name: str, column: Any) -> bool:
     """Say whether a column holds numbers that are not ids, or is meant to."""
     if (numbers := _numbers(column)) is not None:
         return not np.isnan(numbers).all() and not _are_ids(name, column, numbers)
-    filled = [cell for cell in column[:ROWS_JUDGED].to_pylist() if cell and cell not in _GAPS]
+    filled = [cell for cell in column[:ROWS_JUDGED].to_pylist() if cell and cell not in GAPS]
     return not name_means(name, "id") and sum(map(looks_formatted, filled)) > _MOSTLY * len(filled)
 
 

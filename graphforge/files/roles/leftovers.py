@@ -38,11 +38,15 @@ def _chosen(graph: Graph) -> str:
     if graph.features:
         sizes = {name: f" ({c.shape[1]:,} dimensions)" for name, c in graph.features.items() if c.ndim == 2}
         chosen += f"features: {', '.join(name + sizes.get(name, '') for name in graph.features)}; "
-    return f"{chosen}weights: {', '.join(graph.weights) or 'none'}"
+    encodings = graph.encodings
+    chosen += f"further times: {', '.join(encodings.lags)}; " if encodings.lags else ""
+    amounts = [name for name in graph.weights if name not in (*encodings.lags, *encodings.gaps.values())]
+    return f"{chosen}weights: {', '.join(amounts) or 'none'}"
 
 
 def _not_used(records: Records, graph: Graph) -> str:
     used = {*graph.labels, *graph.features, *graph.weights, *graph.edge_labels, *graph.times}
+    used |= {form.name for form in graph.encodings.clock}
     columns = [*records.node_columns.items(), *records.edge_columns.items()]
     unused = [f"{name} ({_content(name, column, records)})" for name, column in columns if name not in used]
     return f"; not used: {', '.join(unused)}" if unused else ""

@@ -18,12 +18,12 @@ from graphforge.graph import Graph
 from graphforge.graph.outward import edge_columns, vertex_columns
 from graphforge.graph.value import first_rows
 from graphforge.runtime.flags import flag, on_command_line
-from graphforge.runtime.notes import holding_warnings, note
+from graphforge.runtime.notes import holding_warnings, note, without_notes
 
 
 def note_flags_to_read(graph: Graph, path: Path) -> None:
     """Name the flags that `path` needs, if reading would mistake a label, a feature or a weight."""
-    with holding_warnings():
+    with holding_warnings(), without_notes():
         vertex_flags, weight_flags = _vertex_flags(graph), _weight_flags(graph)
     # Times and edge labels that are merely left out are no surprise: reading says so, and names their flags.
     if vertex_flags or weight_flags:
@@ -37,7 +37,7 @@ def _vertex_flags(graph: Graph) -> list[str]:
         return []
     ids = pa.array(np.arange(graph.n_nodes))
     records = Records("", ids[:0], ids[:0], ids=ids, node_columns=columns)
-    labels, features = choosing.vertex_columns(records, ReadOptions())
+    labels, features, _ = choosing.vertex_columns(records, ReadOptions())
     numeric = [name for name in graph.features if name in columns]
     if (list(labels), list(features)) == (list(graph.labels), numeric):
         return []
@@ -57,9 +57,11 @@ def _row_flags(graph: Graph) -> list[str]:
 def _weight_flags(graph: Graph) -> list[str]:
     written = edge_columns(first_rows(graph, ROWS_JUDGED))
     columns = {name: column for name, column in written.items() if not pa.types.is_temporal(column.type)}
-    if list(choose_weights(Records("", None, None, columns), None)) == list(graph.weights):
+    weights, ids = graph.encodings.named(graph.weights), pa.nulls(len(next(iter(written.values()), ())))
+    amounts = [name for name in weights if name not in graph.encodings.lags]
+    if list(choose_weights(Records("", ids, ids, columns), None)) == amounts:
         return []
-    return _repeated("--weight", "weights", list(graph.weights)) or [flag("--no-weights")]
+    return _repeated("--weight", "weights", weights) or [flag("--no-weights")]
 
 
 def _repeated(name: str, argument: str, columns: Sequence[str]) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
 
+import attrs
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -20,13 +21,17 @@ from graphforge.files.values.amounts import (
     plain_amounts,
 )
 from graphforge.files.values.glimpses import is_unix_time
+from graphforge.files.values.ids import GAPS
 from graphforge.files.values.text import as_text, first_bad_row
 from graphforge.files.words import name_means, names_a_weight
 from graphforge.runtime.flags import flag
-from graphforge.runtime.notes import warn
+from graphforge.runtime.notes import note, warn
+from graphforge.runtime.tabulating import counted
 
 # Whether a column holds weights is judged by its first rows.
 ROWS_JUDGED = 1000
+# Fewer gaps than this are more likely a fault, which in a weight that the user has named is an error.
+_GAPS_BY_DESIGN = 5
 _PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?)?")
 
 
@@ -40,11 +45,11 @@ def weight_names(records: Records, wanted: Sequence[str] | None, others: Collect
 
 
 def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, np.ndarray]:
-    """Return the numbers of the columns that `weight_names` picks."""
+    """Return the numbers of the columns that `weight_names` picks, with NaN for gaps."""
     chosen = {}
     for name in weight_names(records, wanted, records.not_weights):
         try:
-            chosen[name] = _weight(records, name)
+            chosen[name] = _weight(records, name, named=wanted is not None)
         except InputError as error:
             if wanted is not None:
                 raise
@@ -55,7 +60,7 @@ def choose_weights(records: Records, wanted: Sequence[str] | None) -> dict[str, 
 
 def _holds_amounts(name: str, column: Any) -> bool:
     """Say whether a column is mostly numbers, and these are neither times nor codes such as 02139."""
-    filled = [value for value in column[:ROWS_JUDGED].to_pylist() if value not in (None, "")]
+    filled = [value for value in column[:ROWS_JUDGED].to_pylist() if value is not None and value not in GAPS]
     numbers = [number for value in filled if (number := loose_number(value)) is not None]
     if not names_a_weight(name) and any(re.fullmatch(r"0\d+", str(value)) for value in filled):
         return False
@@ -100,7 +105,24 @@ def lacking_numbers(column: Any) -> np.ndarray:
     return ~np.isfinite(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
-def _weight(records: Records, name: str) -> np.ndarray:
+def _weight(records: Records, name: str, named: bool) -> np.ndarray:
+    column = records.edge_columns[name]
+    gaps = np.asarray(column.is_null(nan_is_null=True))
+    if pa.types.is_string(column.type):
+        gaps = gaps | np.asarray(pc.is_in(column, pa.array(GAPS)))
+    count = int(np.count_nonzero(gaps))
+    if count in (0, len(gaps)) or (named and count < _GAPS_BY_DESIGN):
+        return _numbers(records, name)
+    numbers = np.full(len(gaps), np.nan)
+    numbers[~gaps] = _numbers(attrs.evolve(records, edge_columns={name: column}).take(np.flatnonzero(~gaps)), name)
+    (note if count >= _GAPS_BY_DESIGN else warn)(
+        f"{records.origin}, {records.place(int(gaps.argmax()))}: the weight {name!r} is missing, as in "
+        f"{counted(count, 'row')} in all; samples will have gaps too (else give {flag('--skip-incomplete')})"
+    )
+    return numbers
+
+
+def _numbers(records: Records, name: str) -> np.ndarray:
     column = plain = records.edge_columns[name]
     if (numbers := as_numbers(column)) is None:
         numbers = as_numbers(plain := plain_amounts(column))

@@ -34,7 +34,7 @@ _SHAPES = [
     _WEEKDAY + r"(?P<day>\d\d?)[-/ ]?(?P<named>[A-Za-z]{3,9})[-/ ]?(?P<year>\d{4}|\d\d)" + _CLOCK,
     _WEEKDAY + r"(?P<named>[A-Za-z]{3,9})\.? +(?P<day>\d\d?),? (?P<year>\d{4})" + _CLOCK,
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)" + _PACKED_CLOCK,
-    r"(?P<year>\d{4})[-/](?P<month>\d\d)",
+    r"(?P<year>\d{4})[-/]?(?P<month>\d\d)",
 ]
 _MONTH_NUMBERS = {
     spelling.lower(): number for number, name in enumerate(MONTHS, 1) for spelling in (name, name[:3], name[:4])

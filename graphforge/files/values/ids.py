@@ -14,6 +14,7 @@ from graphforge.runtime.notes import warn
 
 MISSING_WORDS = ("NA", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "\\N")
 """What programs write in a cell that has no value."""
+GAPS = ["", *MISSING_WORDS]
 # As programs print numbers, so that a code such as 007 or 23E5 is not taken for one.
 _PRINTED = r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]\d\d)?"
 

@@ -19,8 +19,9 @@ from graphforge.graph.times import DAY, SPREADSHEET_1970, TimeForm, first_days, 
 from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import note
 
-_NUMBER = r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?"
-_DATE_IN_DIGITS = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d([0-5]\d)?)?"
+_NUMBER = r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?"
+_MONTH_IN_DIGITS = r"(19|20)\d\d(0[1-9]|1[0-2])"
+_DATE_IN_DIGITS = _MONTH_IN_DIGITS + r"(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d([0-5]\d)?)?"
 _MISSING = ["", "na", "n/a", "nan", "nat", "null", "none", "\\n", "#n/a", "-"]
 _UNIX_UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
 # Unix seconds from 1973 to 2128, and a spreadsheet's days from 1954 to 2064.
@@ -44,7 +45,7 @@ def read_times(
     if len(column) == 0:
         return np.zeros(0, np.int64), TimeForm(name)
     kind = column.type
-    if not (pa.types.is_integer(kind) or pa.types.is_floating(kind) or _holds_dates(kind)):
+    if not (pa.types.is_integer(kind) or pa.types.is_floating(kind) or _is_date_type(kind)):
         column = pc.utf8_trim_whitespace(as_text(column))
     times = TimeColumn(name, column, place)
     _refuse_missing(times)
@@ -83,7 +84,7 @@ def _by_month(ticks: np.ndarray, form: TimeForm) -> tuple[np.ndarray, TimeForm]:
 
 def looks_like_times(name: str, column: Any) -> bool:
     """Say whether a column is probably one of times, by its name or its first values."""
-    if _holds_dates(column.type):
+    if _is_date_type(column.type):
         return True
     first = [text.strip() for text in as_text(column[:20]).to_pylist() if text.strip()]
     if first and all(re.fullmatch(_NUMBER, text) for text in first):
@@ -91,7 +92,17 @@ def looks_like_times(name: str, column: Any) -> bool:
     return bool(first) and all(map(is_date, first))
 
 
-def _holds_dates(kind: Any) -> bool:
+def holds_dates(column: Any) -> bool:
+    """Say whether a column with no gaps is one of dates: by its type, or as text or digits."""
+    if not len(column) or _is_date_type(column.type):
+        return len(column) > 0
+    first = [text.strip() for text in as_text(column[:20]).to_pylist()]
+    if not all(text.isdecimal() for text in first):
+        return 2 * sum(is_date(text) and not text.isdecimal() for text in first) > len(first)
+    return _are_dates_in_digits(column)
+
+
+def _is_date_type(kind: Any) -> bool:
     return bool(pa.types.is_timestamp(kind) or pa.types.is_date(kind))
 
 
@@ -116,10 +127,15 @@ def _refuse_missing(times: TimeColumn) -> None:
 
 
 def _are_dates_in_digits(column: Any) -> bool:
-    """Say whether the numbers are dates such as 20240131. A few may be impossible ones, which are then refused."""
+    """Say whether the numbers are dates such as 20240131, or months such as 202401.
+
+    A few dates may be impossible ones, which are then refused. Six digits say less, so every month must be one.
+    """
     if pa.types.is_floating(column.type):
         return False
     spread = as_text(column.take(np.linspace(0, len(column) - 1, min(len(column), 1000)).astype(np.int64)))
+    if all_match(spread, _MONTH_IN_DIGITS):
+        return len(pc.unique(spread)) > 1 and all_match(as_text(column), _MONTH_IN_DIGITS)
     return bool(np.asarray(pc.match_substring_regex(spread, f"^{_DATE_IN_DIGITS}$")).mean() > 0.9)
 
 

@@ -32,7 +32,7 @@ class Lattice:
         """Find the coarsest lattice that holds every value of a column with no gaps."""
         values = np.unique(column).astype(np.float64)
         repeats = 2 * len(values) < len(column)
-        precision = 2 * np.finfo(np.float32).eps if column.dtype == np.float32 else 1e-12
+        precision = 2 * np.finfo(np.float32).eps if _were_float32(values) else 1e-12
         for decimals in range(_MOST_DECIMALS + 1):
             scaled = values * 10**decimals
             if np.abs(scaled).max() >= 2**53:
@@ -60,3 +60,9 @@ class Lattice:
             return values
         unit = 10**self.decimals
         return (np.rint((values * unit - self.offset) / self.step) * self.step + self.offset) / unit
+
+
+def _were_float32(values: np.ndarray) -> bool:
+    """Say whether numbers have been through float32, and lost their decimals to it. Halves and quarters lose none."""
+    with np.errstate(over="ignore"):
+        return bool((values.astype(np.float32) == values).all() and (values * 8 % 1).any())

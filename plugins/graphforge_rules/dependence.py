@@ -1,0 +1,210 @@
+"""Dependence that a Gaussian copula misses: each number is drawn again from a small tree over the earlier columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+from scipy.special import chdtri, ndtri
+
+from graphforge import Rule, RuleTable
+from graphforge.toolkit import stable_order, thinned
+from graphforge_rules.bins import Bins
+from graphforge_rules.kinds.pairs import SameOnPair
+from graphforge_rules.relations import Relation, settled
+
+_ROWS_JUDGED = 20_000
+_LEAF_ROWS, _FEWEST_LEAF_ROWS, _MOST_LEAVES = 30, 5, 200
+# A label's rarer values share its last bin.
+_MOST_VALUES = 300
+# A split is judged at these quantiles of its node, by a mean chi-squared that must pass the least gain.
+_QUANTILES, _LEAST_GAIN = (0.1, 0.3, 0.5, 0.7, 0.9), 3.0
+# What a straight line through the normal scores leaves, as chi-squared for each row, before a copula is not enough.
+_LEAST_CURVE, _CURVE_LUCK = 0.08, 1e-5
+
+
+@attrs.frozen(eq=False)
+class Tree:
+    """The distribution of one number, given earlier columns.
+
+    Attributes
+    ----------
+    base
+        If the number is drawn as its distance from a bound: the rule that gives the bound. Else None.
+    predictors
+        The `Bins` of each earlier number, and for each earlier label the bin of each of its codes.
+    splits
+        For each node: a predictor's name, whether each of its bins goes left, and the left child, which the right one
+        follows. None for a leaf.
+    places, values
+        The quantile function of every leaf, laid end to end: node k runs from k to k + 1.
+    """
+
+    base: Relation | None
+    predictors: dict[str, Bins | np.ndarray]
+    splits: list[tuple[str, np.ndarray, int] | None]
+    places: np.ndarray
+    values: np.ndarray
+
+    def draw(self, name: str, table: RuleTable, drawn: RuleTable, rng: Generator) -> np.ndarray | None:
+        """Return new values, which within a leaf are in the order of those in `drawn`; None if a column is absent."""
+        if not {*self.predictors, *(self.base.columns if self.base else ())} <= {*table.numbers, *table.labels}:
+            return None
+        leaf = self._leaves(table)
+        shuffled = rng.permutation(len(leaf))  # Equal values must not stay in the order of their rows.
+        order = shuffled[np.argsort(np.nan_to_num(_beyond(name, self.base, drawn), nan=-np.inf)[shuffled])]
+        order = order[stable_order(leaf[order])]
+        leaf, sizes = leaf[order], np.bincount(leaf)
+        ranks = np.arange(len(leaf)) - (np.cumsum(sizes) - sizes)[leaf] + rng.random(len(leaf))
+        values = np.empty(len(leaf))
+        values[order] = np.interp(leaf + ranks / sizes[leaf], self.places, self.values)
+        bound = _origin(name, self.base, table)
+        return np.where(np.isnan(bound), table.numbers[name], bound + values)
+
+    def _leaves(self, table: RuleTable) -> np.ndarray:
+        binned = {name: _binned(bins, name, table) for name, bins in self.predictors.items()}
+        leaf, waiting = np.zeros(len(table), np.int32), [(0, np.arange(len(table), dtype=np.int32))]
+        while waiting:
+            node, rows = waiting.pop()
+            if (split := self.splits[node]) is None:
+                leaf[rows] = node
+                continue
+            name, goes_left, child = split
+            left = goes_left.take(binned[name].take(rows))
+            waiting += [(child, rows.compress(left)), (child + 1, rows.compress(~left))]
+        return leaf
+
+
+def fit_trees(table: RuleTable, rules: Sequence[Rule], order: list[str], rng: Generator) -> dict[str, Tree]:
+    """Return a tree for every free number if a copula is not enough, and else for those that stay near a bound."""
+    table = thinned(table, _ROWS_JUDGED)
+    decided = settled(rule for rule in rules if not isinstance(rule, SameOnPair)) | set(table.fixed)
+    free = [name for name in order if name in table.numbers and name not in decided]
+    free = [name for name in free if np.count_nonzero(np.isfinite(table.numbers[name])) >= 2 * _FEWEST_LEAF_ROWS]
+    bases = {name: _base(name, table, rules) for name in free}
+    curved = _is_curved([_beyond(name, None, table) for name in free], rng)
+    wanted = [name for name in free if bases[name] or curved]
+    if not wanted:
+        return {}
+    bins = {name: _bins(table, name) for name in order}
+    return {
+        name: _grown(name, bases[name], {k: bins[k] for k in order[: order.index(name)] if k in bins}, table)
+        for name in wanted
+    }
+
+
+def _bins(table: RuleTable, name: str) -> Bins | np.ndarray:
+    if name in table.numbers:
+        return Bins.of(_beyond(name, None, table))
+    counts = np.bincount(table.column(name), minlength=len(table.labels[name].values))
+    return np.argsort(np.argsort(-counts, kind="stable")).clip(max=_MOST_VALUES).astype(np.int16)
+
+
+def _binned(bins: Bins | np.ndarray, name: str, table: RuleTable) -> np.ndarray:
+    return bins.index(_beyond(name, None, table)) if isinstance(bins, Bins) else bins[table.column(name)]
+
+
+def _origin(name: str, base: Relation | None, table: RuleTable) -> np.ndarray | float:
+    """Return what a number is measured from: its bound; for a further time, the event's own; or else 0."""
+    if base:
+        return base.bound(table)
+    return next((table.numbers[own] for own in table.fixed if own in table.times and name in table.times), 0.0)
+
+
+def _beyond(name: str, base: Relation | None, table: RuleTable) -> np.ndarray:
+    """Return a number as trees see it. An event's own time is the share of the log that has passed."""
+    if name in table.fixed:
+        times = table.numbers[name]
+        return np.asarray((times - times.min()) / (np.ptp(times) or 1))
+    origin = _origin(name, base, table)
+    return (table.numbers[name] - origin).round(6) if np.ndim(origin) else table.numbers[name]
+
+
+def _base(name: str, table: RuleTable, rules: Sequence[Rule]) -> Relation | None:
+    """Return the order whose bound the column follows most closely, if that halves its spread."""
+
+    def spread(base: Relation | None) -> float:
+        values = _beyond(name, base, table)
+        values = values[np.isfinite(values)]
+        return float(np.abs(values - np.median(values)).mean()) if len(values) >= _FEWEST_LEAF_ROWS else np.inf
+
+    orders = [rule for rule in rules if isinstance(rule, Relation) and rule.target == name and rule.sign]
+    best = min(orders, key=spread, default=None)
+    return best if spread(best) < spread(None) / 2 else None
+
+
+def _is_curved(columns: list[np.ndarray], rng: Generator) -> bool:
+    """Say whether, for some two columns, what a line through their normal scores leaves still depends on one."""
+
+    def ranks(values: np.ndarray) -> np.ndarray:
+        return (np.argsort(np.lexsort((rng.random(len(values)), values))) + 0.5) / len(values)
+
+    shares = [ranks(np.nan_to_num(column[:: len(column) // 5000 + 1], nan=-np.inf)) for column in columns]
+    for first, second in combinations(shares, 2):
+        for known, other in ((first, second), (second, first)):
+            x, y = ndtri(known), ndtri(other)
+            rest = np.argsort(np.argsort(y - x * (x @ y) / (x @ x))) * 4 // len(x)
+            cells = np.bincount((known * 6).astype(int) * 4 + rest, minlength=24)
+            excess = ((cells - cells.mean()) ** 2).sum() / cells.mean()
+            if excess > max(_LEAST_CURVE * len(x), chdtri(15, _CURVE_LUCK)):
+                return True
+    return False
+
+
+def _grown(name: str, base: Relation | None, predictors: dict[str, Bins | np.ndarray], table: RuleTable) -> Tree:
+    if base:
+        table = table.take(np.flatnonzero(np.isfinite(base.bound(table))))
+    values = _beyond(name, base, table)
+    own = Bins.of(values)
+    target = own.index(values)
+    least = max(int(np.clip(np.sqrt(len(table)) / 1.5, _FEWEST_LEAF_ROWS, _LEAF_ROWS)), len(table) // _MOST_LEAVES)
+    binned = {other: _binned(bins, other, table) for other, bins in predictors.items()}
+    members, splits, places, knots = [np.arange(len(table))], list[tuple[str, np.ndarray, int] | None](), [], []
+    for node, rows in enumerate(members):  # The list grows as nodes are split.
+        found = []
+        if len(rows) >= 2 * least and (beneath := _beneath(target[rows])).size:
+            for other, bins in predictors.items():
+                count = len(bins.lows) if isinstance(bins, Bins) else int(bins.max()) + 1
+                found.append((*_best_split(binned[other][rows], count, other in table.labels, beneath, least), other))
+        gain, goes_left, other = max(found, key=lambda split: split[0], default=(0.0, np.empty(0, bool), ""))
+        if gain > _LEAST_GAIN:
+            left = goes_left[binned[other][rows]]
+            splits.append((other, goes_left, len(members)))
+            members += [rows[left], rows[~left]]
+            continue
+        splits.append(None)
+        present, counts = np.unique(target[rows], return_counts=True)
+        places.append(node + np.repeat(np.append(0, counts.cumsum()), 2)[1:-1] / len(rows))
+        knots.append(np.column_stack([own.lows[present], own.highs[present]]).ravel())
+    used = {split[0]: predictors[split[0]] for split in splits if split}
+    return Tree(base, used, splits, np.concatenate(places), np.concatenate(knots))
+
+
+def _beneath(target: np.ndarray) -> np.ndarray:
+    """Return, standardised, whether each row lies at or beneath each of a few quantiles: one row for each."""
+    ordered = np.sort(target)
+    below_top = ordered[max(ordered.searchsorted(ordered[-1]) - 1, 0)]
+    levels = np.unique(ordered[(np.array(_QUANTILES) * len(target)).astype(int)].clip(max=below_top))
+    beneath = (target <= levels[levels < ordered[-1], None]).astype(float)
+    return np.asarray((beneath - beneath.mean(axis=1, keepdims=True)) / beneath.std(axis=1, keepdims=True))
+
+
+def _best_split(
+    bins: np.ndarray, count: int, is_label: bool, beneath: np.ndarray, least: int
+) -> tuple[float, np.ndarray]:
+    """Return the gain of the best cut of one predictor, and whether each of its `count` bins goes left."""
+    sizes = np.bincount(bins, minlength=count)
+    sums = np.array([np.bincount(bins, level, count) for level in beneath])
+    order = np.argsort(sums.sum(axis=0) / np.maximum(sizes, 1), kind="stable") if is_label else np.arange(count)
+    on_left = sizes[order].cumsum()
+    allowed = np.minimum(on_left, len(bins) - on_left) >= least
+    gains = (sums[:, order].cumsum(axis=1) ** 2).mean(axis=0) * allowed * len(bins)
+    gains /= np.maximum(on_left * (len(bins) - on_left), 1)
+    best = np.flatnonzero(gains == gains.max())
+    goes_left = np.zeros(count, bool)
+    goes_left[order[: best[len(best) // 2] + 1]] = True  # In the middle of the bins that no row is in.
+    # Sorting a label's values by their means gains about half a unit for each, from noise alone.
+    return float(gains.max() - is_label * (np.count_nonzero(sizes) - 2) / 2), goes_left

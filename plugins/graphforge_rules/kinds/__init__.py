@@ -1,0 +1,1 @@
+"""The built-in kinds of rule, each with the class of the rules that it finds."""

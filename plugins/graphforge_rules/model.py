@@ -1,0 +1,118 @@
+"""The part `rules`: its settings, and its fitted state."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+from numpy.random import Generator
+
+import graphforge as gf
+from graphforge import Graph, InputError, Request, Rule, RuleTable, setting
+from graphforge.toolkit import counted, note, thinned, warn
+from graphforge_rules.dependence import fit_trees
+from graphforge_rules.domains import Domain
+from graphforge_rules.keeping import Keeper, column_order
+from graphforge_rules.relations import Relation
+from graphforge_rules.stated import stated_rules
+from graphforge_rules.tables import edge_table, values_of, vertex_table, with_edge_table, with_vertex_table
+
+_TRIAL_ROWS = 2000
+
+
+@attrs.frozen
+class Rules:
+    """Find the rules that the input's vertices, edges and events keep, and make every sample keep them.
+
+    It runs after the other parts, whichever they are, and changes only the values that break a rule or lie off their
+    column's grid. A rule is one that 99% of the rows keep, and would not if a column were shuffled. Every installed
+    kind of rule is tried.
+
+    With `dependence`, numbers that go together in a way that no correlation describes, such as coordinates, are drawn
+    again from small trees, in the order that the earlier parts gave them. The model holds the rules, and histograms of
+    pooled values.
+    """
+
+    stated: tuple[str, ...] = setting((), "rules to keep, such as 'tip <= fare'")
+    find: bool = setting(True, "if false, only the stated rules are kept")
+    dependence: bool = setting(False, "also keep clusters, and numbers that are tight functions of each other")
+    edgewise: ClassVar[bool] = True
+    any_labels: ClassVar[bool] = True
+    read_only: ClassVar[bool] = True
+
+    def fit(self, graph: Graph, rng: Generator) -> FittedRules:
+        values = values_of(graph)
+        tables = {"vertices": vertex_table(graph, values), "edges": edge_table(graph, values)}
+        stated = stated_rules(self.stated, tables, graph)
+        keepers = {home: self._keeper(table, stated[home], rng) for home, table in tables.items()}
+        return FittedRules(keepers["vertices"], keepers["edges"], values)
+
+    def _keeper(self, table: RuleTable, stated: list[Relation], rng: Generator) -> Keeper:
+        domains = {name: Domain.of(table, name) for name in table.numbers}
+        rules: list[Rule] = [*stated]
+        if stated:
+            _refuse_unkept(Keeper(rules, domains), thinned(table, _TRIAL_ROWS), rng)
+            # What is learnt from here on must not be at odds with them.
+            table, _ = Keeper(rules, domains).keep(table, rng)
+        if self.find and len(table):
+            rules = _with_found(table, rules)
+        trees = fit_trees(table, rules, column_order(table, rules), rng) if self.dependence else {}
+        return Keeper(rules, domains, trees)
+
+
+def _refuse_unkept(keeper: Keeper, table: RuleTable, rng: Generator) -> None:
+    if unkept := keeper.keep(table, rng)[1]:
+        beside = "the other stated rules, and " if len(keeper.rules) > 1 else ""
+        raise InputError(
+            f"the rule {next(iter(unkept))!r} cannot be kept, given {beside}the signs and rounding of its columns"
+        )
+
+
+def _with_found(table: RuleTable, rules: list[Rule]) -> list[Rule]:
+    from graphforge_rules import graphforge_rules
+
+    installed, own = gf.plugins("rule"), [plugin.name for plugin in graphforge_rules()]
+    for name in [name for name in own if name in installed] + [name for name in installed if name not in own]:
+        found = list(gf.part(name, "rule").find(table, tuple(rules)))
+        if found and name not in own:
+            note(f"rules: {counted(len(found), 'rule')} of the kind {name}, from another package")
+        rules = rules + found
+    return rules
+
+
+@attrs.frozen(eq=False)
+class FittedRules:
+    """A fitted `rules`. `vertices` and `edges` each have a list of ``rules``; `values` are those of each label."""
+
+    vertices: Keeper
+    edges: Keeper
+    values: dict[str, dict[str, np.ndarray]]
+
+    @property
+    def words(self) -> list[str]:
+        """Every rule, in words."""
+        return [rule.words for rule in (*self.vertices.rules, *self.edges.rules)]
+
+    def broken(self, graph: Graph) -> dict[str, tuple[int, int]]:
+        """Return, for each rule whose columns `graph` has, the number of rows that break it and the number of rows."""
+        counts: dict[str, tuple[int, int]] = {}
+        for keeper, table_of in ((self.vertices, vertex_table), (self.edges, edge_table)):
+            if keeper.rules and len(table := table_of(graph, self.values)):
+                counts |= {rule.words: (int(rule.broken(table).sum()), len(table)) for rule in keeper.rules_for(table)}
+        return counts
+
+    def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
+        in_shard = (request or Request.of(graph)).shard is not None
+        if not in_shard and (self.vertices.rules or self.vertices.domains):
+            graph = with_vertex_table(graph, _kept(self.vertices, vertex_table(graph, self.values), rng))
+        if graph.n_edges and (self.edges.rules or self.edges.domains):
+            graph = with_edge_table(graph, _kept(self.edges, edge_table(graph, self.values, in_shard), rng))
+        return graph
+
+
+def _kept(keeper: Keeper, table: RuleTable, rng: Generator) -> RuleTable:
+    table, unkept = keeper.keep(table, rng)
+    for words, count in unkept.items():
+        warn(f"{count:,} of {len(table):,} sampled rows could not be made to keep the rule: {words}")
+    return table
