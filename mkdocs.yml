@@ -65,6 +65,7 @@ nav:
       - Your data:
           - files.md
           - events.md
+          - rules.md
           - evaluation.md
           - scale.md
       - Extending:

@@ -68,6 +68,7 @@ from .files.writing import write as write
 from .graph import Graph as Graph
 from .graph import Rows as Rows
 from .graph.columns import Label as Label
+from .graph.encodings import Encodings as Encodings
 from .graph.likeness.form import InputForm as InputForm
 from .graph.times import TimeForm as TimeForm
 from .hookspecs import API_VERSION as API_VERSION

@@ -54,7 +54,8 @@ def info(
     rules = list(getattr(rules_of(graph), "words", ()))
     if as_json:
         further = {kind: list(getattr(graph, kind)) for kind in FURTHER_COLUMNS if getattr(graph, kind)}
-        print_json(facts | {"labels": list(graph.labels), "weights": list(graph.weights), "rules": rules} | further)
+        weights = graph.encodings.named(graph.weights)
+        print_json(facts | {"labels": list(graph.labels), "weights": weights, "rules": rules} | further)
         return
     edges = [("" if index else "first edges", text) for index, text in enumerate(_first_edges(graph))]
     print_table([*facts.items(), *_columns(graph), *(("rule", words) for words in rules), *edges])

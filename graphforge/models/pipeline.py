@@ -62,7 +62,7 @@ class Pipeline:
             "edges": edges,
             "directed": self.schema.directed,
             "labels": list(self.schema.labels),
-            "weights": list(self.schema.weights),
+            "weights": self.schema.encodings.named(self.schema.weights),
             **self.schema.further_columns(),
             "rules": list(getattr(self.members[0].states.get("reviser"), "words", ())),
             "seed": self.seed,

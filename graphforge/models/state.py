@@ -13,7 +13,6 @@ import numpy as np
 from graphforge.errors import InputError, PluginError
 from graphforge.graph import Graph, Rows
 from graphforge.graph.columns import Label
-from graphforge.graph.encodings import Encodings
 from graphforge.graph.times import TimeForm
 from graphforge.hookspecs import RECIPE_KINDS
 from graphforge.models.layers import Layers
@@ -75,7 +74,6 @@ def state_classes(owner: type) -> dict[str, type]:
         Label,
         Rows,
         TimeForm,
-        Encodings,
         *vars(toolkit).values(),
         *own,
         owner,
@@ -145,8 +143,8 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
         )
     if classes.get(cls.__name__) is not cls:
         return _encode_foreign(value, keep)
-    if isinstance(value, Graph):  # What it says of the file that it was read from is no part of a state.
-        names = {name: name for name in names if name not in ("form", "places")}
+    if isinstance(value, Graph):  # These are about the file that it was read from, and no part of a state.
+        names = {name: name for name in names if name not in ("form", "places", "encodings")}
     fields = {}
     for argument, attribute in names.items():
         try:

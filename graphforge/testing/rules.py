@@ -52,11 +52,11 @@ def finds_none_by_chance(subject: Subject) -> None:
     for count in (1, 30, 1000):
         numbers = {f"amount {index}": rng.lognormal(index / 3, 1, count).round(2) for index in range(8)}
         numbers |= {"count": 1.0 + rng.poisson(2, count), "same": np.ones(count), "empty": np.full(count, np.nan)}
-        numbers["gaps"] = np.where(rng.random(count) < 0.3, np.nan, rng.normal(size=count))
+        numbers["patchy"] = np.where(rng.random(count) < 0.3, np.nan, rng.normal(size=count))
         labels = {f"label {size}": Label.of(rng.integers(size, size=count)) for size in (1, 2, 20)}
         for pairs in (None, rng.integers(10, size=(count, 2)) + np.array([0, 10])):
             found = [rule.words for rule in subject.cls().find(RuleTable(numbers, labels, pairs=pairs), ())]
-            require(not found, f"among {count} rows of independent columns it finds: {'; '.join(found)}")
+            require(not found, f"among {count} rows of unrelated columns it finds: {'; '.join(found)}")
 
 
 def rules_are_saved(subject: Subject) -> None:

@@ -38,6 +38,7 @@ from graphforge.toolkit.columns.ranks import (
     rank_scores,
     stable_order,
 )
+from graphforge.toolkit.columns.trading import across_edges, traded
 from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.graphs.components import components, join_fragments
 from graphforge.toolkit.graphs.measures import (
@@ -72,6 +73,7 @@ __all__ = [
     "PathLengths",
     "Ties",
     "UniformProposal",
+    "across_edges",
     "add_edges",
     "add_key",
     "all_match",
@@ -147,6 +149,7 @@ __all__ = [
     "stub_lists",
     "texts",
     "thinned",
+    "traded",
     "triangles",
     "uniform",
     "uniform_plan",

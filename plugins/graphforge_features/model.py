@@ -10,7 +10,17 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from graphforge import EdgeStream, Graph, Request, setting
-from graphforge.toolkit import Copula, Network, find_column, group_numbers, label_groups, record, warn
+from graphforge.toolkit import (
+    Copula,
+    Network,
+    across_edges,
+    find_column,
+    group_numbers,
+    label_groups,
+    record,
+    traded,
+    warn,
+)
 from graphforge_features.vectors import Vectors
 
 _MOST_CLASSES = 50
@@ -47,6 +57,8 @@ class FeatureCopula:
         if self.label and not vectors:
             warn(f"label={self.label} has no effect, as the graph has no vectors")
         fitted = FittedFeatureCopula(Copula.of(columns, network, rng), numbers, vectors, self.neighbours)
+        if self.neighbours and not vectors:
+            return attrs.evolve(fitted, on_edges=across_edges(columns, network))
         drawn = fitted.factors(fitted.copula.draw(network, rng)[0]) if vectors else {}
         tuned = {name: vectors[name].calibrated(graph.features[name], drawn[name], network, rng) for name in vectors}
         for name, column in tuned.items():
@@ -90,12 +102,15 @@ class FittedFeatureCopula:
         The model of each vector feature, by name.
     neighbours
         Whether features follow the neighbours'.
+    on_edges
+        The numbers' correlations across edges, towards which vertices trade their rows; None if there are vectors.
     """
 
     copula: Copula
     numbers: list[str]
     vectors: dict[str, Vectors]
     neighbours: bool = True
+    on_edges: np.ndarray | None = None
 
     def factors(self, columns: list[np.ndarray]) -> dict[str, list[np.ndarray]]:
         """Share out the copula's columns among the vectors."""
@@ -117,6 +132,10 @@ class _OnNetwork:
     def sample(self, graph: Graph, rng: Generator) -> dict[str, Any]:
         fitted = self.fitted
         columns, reached = fitted.copula.draw(self.network, rng)
+        if fitted.on_edges is not None:
+            holder = traded(columns, self.network, fitted.on_edges, rng)
+            columns = [column[holder] for column in columns]
+            reached = across_edges(columns, self.network) if (holder != np.arange(len(holder))).any() else reached
         for name, real, made in zip(fitted.numbers, fitted.copula.ties.across_edges.diagonal(), reached, strict=False):
             if abs(real - made) > _SHORTFALL and self.network.adjacency.nnz:
                 warn(

@@ -42,7 +42,7 @@ class Bins:
         # Any other value belongs to the nearest run, or to the nearest heap if there is no run.
         nearest = stretches[: len(runs) or len(heaps)]
         borders = (nearest[1:, 0] + nearest[:-1, 1]) / 2
-        near = 1e-12 * np.abs(heaps) + 1e-12
+        near = 1e-12 * np.abs(heaps) + 1e-300
         cuts = np.sort(np.concatenate([borders, heaps - near, heaps + near]))
         between = number[borders.searchsorted(np.append(cuts, np.inf))]
         between[cuts.searchsorted(heaps)] = number[len(runs) :]

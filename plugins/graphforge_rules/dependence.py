@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import permutations
 
 import attrs
 import numpy as np
@@ -14,7 +14,7 @@ from graphforge import Rule, RuleTable
 from graphforge.toolkit import stable_order, thinned
 from graphforge_rules.bins import Bins
 from graphforge_rules.kinds.pairs import SameOnPair
-from graphforge_rules.relations import Relation, settled
+from graphforge_rules.relations import Relation, difference, settled
 
 _ROWS_JUDGED = 20_000
 _LEAF_ROWS, _FEWEST_LEAF_ROWS, _MOST_LEAVES = 30, 5, 200
@@ -23,7 +23,8 @@ _MOST_VALUES = 300
 # A split is judged at these quantiles of its node, by a mean chi-squared that must pass the least gain.
 _QUANTILES, _LEAST_GAIN = (0.1, 0.3, 0.5, 0.7, 0.9), 3.0
 # What a straight line through the normal scores leaves, as chi-squared for each row, before a copula is not enough.
-_LEAST_CURVE, _CURVE_LUCK = 0.08, 1e-5
+_LEAST_CURVE, _CURVE_LUCK = 1 / 3, 1e-5
+_CURVE_CELLS = 20
 
 
 @attrs.frozen(eq=False)
@@ -49,11 +50,18 @@ class Tree:
     places: np.ndarray
     values: np.ndarray
 
-    def draw(self, name: str, table: RuleTable, drawn: RuleTable, rng: Generator) -> np.ndarray | None:
-        """Return new values, which within a leaf are in the order of those in `drawn`; None if a column is absent."""
+    def draw(
+        self, name: str, table: RuleTable, drawn: RuleTable, binned: dict[str, np.ndarray], rng: Generator
+    ) -> np.ndarray | None:
+        """Return new values, which within a leaf are in the order of those in `drawn`; None if a column is absent.
+
+        `binned` gathers the bins of the earlier columns, which a table's trees share.
+        """
         if not {*self.predictors, *(self.base.columns if self.base else ())} <= {*table.numbers, *table.labels}:
             return None
-        leaf = self._leaves(table)
+        for other in self.predictors.keys() - binned.keys():
+            binned[other] = _binned(self.predictors[other], other, table)
+        leaf = self._leaves(binned, len(table))
         shuffled = rng.permutation(len(leaf))  # Equal values must not stay in the order of their rows.
         order = shuffled[np.argsort(np.nan_to_num(_beyond(name, self.base, drawn), nan=-np.inf)[shuffled])]
         order = order[stable_order(leaf[order])]
@@ -64,9 +72,8 @@ class Tree:
         bound = _origin(name, self.base, table)
         return np.where(np.isnan(bound), table.numbers[name], bound + values)
 
-    def _leaves(self, table: RuleTable) -> np.ndarray:
-        binned = {name: _binned(bins, name, table) for name, bins in self.predictors.items()}
-        leaf, waiting = np.zeros(len(table), np.int32), [(0, np.arange(len(table), dtype=np.int32))]
+    def _leaves(self, binned: dict[str, np.ndarray], count: int) -> np.ndarray:
+        leaf, waiting = np.zeros(count, np.int32), [(0, np.arange(count, dtype=np.int32))]
         while waiting:
             node, rows = waiting.pop()
             if (split := self.splits[node]) is None:
@@ -120,7 +127,7 @@ def _beyond(name: str, base: Relation | None, table: RuleTable) -> np.ndarray:
         times = table.numbers[name]
         return np.asarray((times - times.min()) / (np.ptp(times) or 1))
     origin = _origin(name, base, table)
-    return (table.numbers[name] - origin).round(6) if np.ndim(origin) else table.numbers[name]
+    return difference(table.numbers[name], origin) if isinstance(origin, np.ndarray) else table.numbers[name]
 
 
 def _base(name: str, table: RuleTable, rules: Sequence[Rule]) -> Relation | None:
@@ -143,14 +150,13 @@ def _is_curved(columns: list[np.ndarray], rng: Generator) -> bool:
         return (np.argsort(np.lexsort((rng.random(len(values)), values))) + 0.5) / len(values)
 
     shares = [ranks(np.nan_to_num(column[:: len(column) // 5000 + 1], nan=-np.inf)) for column in columns]
-    for first, second in combinations(shares, 2):
-        for known, other in ((first, second), (second, first)):
-            x, y = ndtri(known), ndtri(other)
-            rest = np.argsort(np.argsort(y - x * (x @ y) / (x @ x))) * 4 // len(x)
-            cells = np.bincount((known * 6).astype(int) * 4 + rest, minlength=24)
-            excess = ((cells - cells.mean()) ** 2).sum() / cells.mean()
-            if excess > max(_LEAST_CURVE * len(x), chdtri(15, _CURVE_LUCK)):
-                return True
+    for first, second in permutations(shares, 2):
+        x, y, side = ndtri(first), ndtri(second), int(np.clip(np.sqrt(len(first) / 4), 3, _CURVE_CELLS))
+        rest = np.argsort(np.argsort(y - x * (x @ y) / (x @ x))) * side // len(x)
+        cells = np.bincount((first * side).astype(int) * side + rest, minlength=side**2)
+        excess, freedom = ((cells - cells.mean()) ** 2).sum() / cells.mean(), (side - 1) ** 2
+        if excess > max(freedom + _LEAST_CURVE * len(x), chdtri(freedom, _CURVE_LUCK)):
+            return True
     return False
 
 

@@ -21,8 +21,10 @@ _MOST_DECIMALS = 6
 
 def off_grid(values: np.ndarray, lattice: Lattice) -> np.ndarray:
     """Say of each value whether it is further from the lattice than float32 would put it. A gap is not."""
-    allowed = np.minimum(2e-7 * np.abs(values), 0.2 * lattice.spacing) * (values % 1 != 0)
-    return np.asarray(np.abs(lattice.snap(values) - values) > allowed + 1e-9 * lattice.spacing)
+    sizes = np.abs(values)
+    allowed = np.minimum(2e-7 * sizes, 0.2 * lattice.spacing) * (values % 1 != 0)
+    noise = 1e-14 * sizes[np.isfinite(sizes)].max(initial=0)
+    return np.asarray(np.abs(lattice.snap(values) - values) > allowed + min(noise, 1e-6 * lattice.spacing))
 
 
 def grid_of_most(column: np.ndarray, strays: float) -> tuple[Lattice, float]:
@@ -41,7 +43,8 @@ def grid_of_most(column: np.ndarray, strays: float) -> tuple[Lattice, float]:
             if (lattice := Lattice(step, decimals)).spacing < 2 * exact.spacing:
                 continue
             off = off_grid(distinct, lattice)
-            on, chance = np.count_nonzero(fresh & ~off), max(exact.spacing / lattice.spacing, _LEAST_CHANCE)
+            on = len(np.unique(lattice.snap(distinct[fresh & ~off])))
+            chance = max(exact.spacing / lattice.spacing, _LEAST_CHANCE)
             if evidence[off].sum() <= strays * evidence.sum() and on and bdtrc(on - 1, fresh.sum(), chance) < _LUCK:
                 return lattice, counts[off].sum() / len(values)
             if 4 * evidence[off].sum() < evidence.sum():  # Values on this grid say nothing for a finer one.

@@ -51,9 +51,9 @@ class Keeper:
     def keep(self, table: RuleTable, rng: Generator) -> tuple[RuleTable, dict[str, int]]:
         """Return the table mended, and the number of rows that still break each rule that any does."""
         rules = self.rules_for(table)
-        order, drawn = column_order(table, rules), table
+        order, drawn, binned = column_order(table, rules), table, dict[str, np.ndarray]()
         for name in order:
-            if name in self.trees and (values := self.trees[name].draw(name, table, drawn, rng)) is not None:
+            if name in self.trees and (values := self.trees[name].draw(name, table, drawn, binned, rng)) is not None:
                 table = table.with_column(name, values)
             if name in self.domains and name in table.numbers:
                 table = table.with_column(name, self.domains[name].as_usual(table, name, rng))

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 import graphforge as gf
-from graphforge import Graph, InputError, Request, Rule, RuleTable, setting
-from graphforge.toolkit import counted, note, thinned, warn
+from graphforge import EdgeStream, Graph, InputError, Request, Rule, RuleTable, setting
+from graphforge.toolkit import Network, across_edges, counted, note, thinned, traded, warn
+from graphforge_rules import graphforge_rules
 from graphforge_rules.dependence import fit_trees
 from graphforge_rules.domains import Domain
 from graphforge_rules.keeping import Keeper, column_order
@@ -53,10 +54,10 @@ class Rules:
         rules: list[Rule] = [*stated]
         if stated:
             _refuse_unkept(Keeper(rules, domains), thinned(table, _TRIAL_ROWS), rng)
-            # What is learnt from here on must not be at odds with them.
-            table, _ = Keeper(rules, domains).keep(table, rng)
         if self.find and len(table):
-            rules = _with_found(table, rules)
+            # A rule that most rows break makes its column anew, so what held of that column no longer does.
+            remade = {rule.target for rule in stated if rule.broken(table).mean() > 0.5}
+            rules += [rule for rule in _found(table, stated) if not remade & set(rule.columns)]
         trees = fit_trees(table, rules, column_order(table, rules), rng) if self.dependence else {}
         return Keeper(rules, domains, trees)
 
@@ -69,15 +70,14 @@ def _refuse_unkept(keeper: Keeper, table: RuleTable, rng: Generator) -> None:
         )
 
 
-def _with_found(table: RuleTable, rules: list[Rule]) -> list[Rule]:
-    from graphforge_rules import graphforge_rules
-
+def _found(table: RuleTable, stated: list[Relation]) -> list[Rule]:
+    rules: list[Rule] = []
     installed, own = gf.plugins("rule"), [plugin.name for plugin in graphforge_rules()]
     for name in [name for name in own if name in installed] + [name for name in installed if name not in own]:
-        found = list(gf.part(name, "rule").find(table, tuple(rules)))
+        found = list(gf.part(name, "rule").find(table, (*stated, *rules)))
         if found and name not in own:
             note(f"rules: {counted(len(found), 'rule')} of the kind {name}, from another package")
-        rules = rules + found
+        rules += found
     return rules
 
 
@@ -105,10 +105,21 @@ class FittedRules:
     def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
         in_shard = (request or Request.of(graph)).shard is not None
         if not in_shard and (self.vertices.rules or self.vertices.domains):
-            graph = with_vertex_table(graph, _kept(self.vertices, vertex_table(graph, self.values), rng))
+            drawn = vertex_table(graph, self.values)
+            table = _kept(self.vertices, drawn, rng)
+            graph = with_vertex_table(graph, _reseated(table, drawn, graph, rng) if self.vertices.trees else table)
         if graph.n_edges and (self.edges.rules or self.edges.domains):
             graph = with_edge_table(graph, _kept(self.edges, edge_table(graph, self.values, in_shard), rng))
         return graph
+
+
+def _reseated(table: RuleTable, drawn: RuleTable, graph: Graph, rng: Generator) -> RuleTable:
+    """Trees know nothing of edges, so vertices trade rows until neighbours are as alike as they were `drawn`."""
+    if not graph.n_edges or not table.numbers:
+        return table
+    network = Network.of(EdgeStream.of(with_vertex_table(graph, table)), rng)
+    wanted = across_edges(list(drawn.numbers.values()), network)
+    return table.take(traded(list(table.numbers.values()), network, wanted, rng))
 
 
 def _kept(keeper: Keeper, table: RuleTable, rng: Generator) -> RuleTable:

@@ -23,6 +23,12 @@ def settled(rules: Iterable[Rule]) -> set[str]:
     return {rule.columns[-1] for rule in rules if getattr(rule, "settles", False)}
 
 
+def difference(values: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """Subtract, and round off what floats add to that, so that equal differences are equal."""
+    size = np.abs(values[np.isfinite(values)]).max(initial=1e-100)
+    return np.asarray(values - origin).round(14 - int(np.ceil(np.log10(size))))
+
+
 @attrs.frozen(eq=False)
 class Relation:
     """A rule given by its `text`, and kept by changing the column `target`.
@@ -64,9 +70,9 @@ class Relation:
             return self
         applies = Evaluation(table).holds(tree[1]) if tree[0] == "if" else True
         values = table.numbers[self.target]
-        values = np.abs(values - self.bound(table)) if sign else values
+        values = np.abs(difference(values, self.bound(table))) if sign else values
         values = values[applies & ~self.broken(table) & np.isfinite(values)]
-        return attrs.evolve(self, spread=Marginal.of(values.round(9))) if len(values) else self
+        return attrs.evolve(self, spread=Marginal.of(values)) if len(values) else self
 
     @property
     def columns(self) -> list[str]:
@@ -109,7 +115,7 @@ class Relation:
         return "", ("number", 0)
 
     def _slack(self, table: RuleTable) -> float:
-        """A formula may be off by the rounding of its result, and a sum of rounded amounts by a last digit."""
+        """A formula may be off by the rounding of its result."""
         values = table.numbers[self.target][:2000]
         values = values[np.isfinite(values)]
         if not len(values):
@@ -119,4 +125,4 @@ class Relation:
             return _NOISE * float(np.median(np.abs(values - values.min() * (self.target in table.times))))
         unit = min(10.0**-lattice.decimals, lattice.spacing)
         is_formula = self.settles and self._solved()[1][0] in ("+", "-", "*", "/")
-        return unit * ((1.01 if lattice.decimals > 1 else 0.51) if is_formula else 0.01)
+        return unit * (0.51 if is_formula else 0.01)

@@ -158,7 +158,6 @@ def test_a_reading_that_may_be_wrong_gets_a_warning(tmp_path, text, said, graph)
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("from,to/a,NA/b,NA", "NA is an end of 2 edges"),
         ("1 2/#2 3/3 4", "line 2: skipped 1 comment"),
         ("from,to,n/a,b,2/b,c,3/Total,,5", "line 4: skipped a row of totals"),
     ],

@@ -183,11 +183,17 @@ def test_each_unused_column_has_a_reason_and_only_types_are_offered(read, capsys
     read("/".join([",from,to,memo,via", *edges]), "/".join(["id,Staff no,hired,called,fax", *people]))
     said = capsys.readouterr().err
     assert (
-        "not used: Staff no (ids), hired (times), called (text with 9 values), fax (empty), column1 (row numbers), "
+        "not used: Staff no (ids), called (text with 9 values), fax (empty), column1 (row numbers), "
         "memo (text), via (types)"
     ) in said
+    assert "features: hired" in said
     assert "edge_labels=['via']" in said
     assert "edge_labels=['memo']" not in said
+
+
+def test_a_busy_vertex_called_na_may_be_a_missing_end(read):
+    with warns("NA is an end of 2 edges"):
+        read("from,to/a,NA/b,NA")
 
 
 def test_codes_that_pass_for_amounts_are_pointed_out(read):

@@ -32,6 +32,7 @@ from graphforge.runtime.tabulating import counted
 ROWS_JUDGED = 1000
 # Fewer gaps than this are more likely a fault, which in a weight that the user has named is an error.
 _GAPS_BY_DESIGN = 5
+_FEWEST_AMOUNTS = 5
 _PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?)?")
 
 
@@ -111,7 +112,7 @@ def _weight(records: Records, name: str, named: bool) -> np.ndarray:
     if pa.types.is_string(column.type):
         gaps = gaps | np.asarray(pc.is_in(column, pa.array(GAPS)))
     count = int(np.count_nonzero(gaps))
-    if count in (0, len(gaps)) or (named and count < _GAPS_BY_DESIGN):
+    if not count or len(gaps) - count < _FEWEST_AMOUNTS or (named and count < _GAPS_BY_DESIGN):
         return _numbers(records, name)
     numbers = np.full(len(gaps), np.nan)
     numbers[~gaps] = _numbers(attrs.evolve(records, edge_columns={name: column}).take(np.flatnonzero(~gaps)), name)

@@ -53,7 +53,7 @@ class Allowed:
     def words(self) -> str:
         """Say what is allowed; nothing, if all is."""
         if self.choices is not None:
-            *most, last = [f"{choice:.10g}" for choice in self.choices] or ["empty"]
+            *most, last = [f"{choice:z.10g}" for choice in self.choices] or ["empty"]
             return f"{', '.join(most)} or {last}" if most else last
         low = "positive" if self.low == _TINY else f"at least {self.low:.10g}"
         high = "negative" if self.high == -_TINY else f"at most {self.high:.10g}"

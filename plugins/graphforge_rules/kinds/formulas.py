@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from graphforge import Rule, RuleTable
@@ -82,6 +83,9 @@ def _formula(name: str, names: list[str], table: RuleTable) -> Relation | None:
                     rule = Relation.of(f"{side} = {quoted(name)}", words, table, avoid=others)
                     if is_kept(rule, table):
                         return rule
+                    # Amounts that were each rounded may miss their total by a last decimal.
+                    if rule.slack < 0.05 and is_kept(loose := attrs.evolve(rule, slack=2 * rule.slack), table):
+                        return loose
     return None
 
 

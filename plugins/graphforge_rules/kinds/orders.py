@@ -23,7 +23,8 @@ class Ordering:
         names = [name for name in table.numbers if "`" not in name]
         glance = thinned(table, _ROWS_GLANCED).numbers
         dates = {name for name, form in table.times.items() if form.day or form.is_date}
-        together = [set(rule.columns) for rule in known if isinstance(rule, Relation) and rule.sign]
+        relations = [rule for rule in known if isinstance(rule, Relation) and rule.sign]
+        together = [set(rule.columns) for rule in relations if rule.settles or len(rule.columns) == 2]
 
         def order(terms: list[str], top: str) -> Relation | None:
             """Return the rule that `top` is at least the sum of `terms`, if it holds and needs the last of them."""
@@ -72,7 +73,7 @@ def _leftover(terms: list[str], top: str, table: RuleTable) -> float:
 
 
 def _relation(terms: list[str], top: str, table: RuleTable, decided: set[str], is_date: bool) -> Relation:
-    ties = np.isclose(sum(table.numbers[name] for name in terms), table.numbers[top], rtol=1e-13, atol=1e-9).any()
+    ties = np.isclose(sum(table.numbers[name] for name in terms), table.numbers[top], rtol=1e-13, atol=0).any()
     words = (("after", "never before") if is_date else ("more than", "at least"))[int(ties)]
     text = f"{' + '.join(map(quoted, terms))} {'<=' if ties else '<'} {quoted(top)}"
     return Relation.of(text, f"{top} is {words} {' + '.join(terms)}", table, decided)

@@ -17,7 +17,7 @@ CHESSBOARD = np.add(*np.divmod(np.arange(900), 30)) % 2
 @pytest.mark.parametrize(
     ("graph", "expected"),
     [
-        (nx.karate_club_graph(), "mosaic(effort=4)+pooled"),
+        (nx.karate_club_graph(), "mosaic(effort=4)+pooled+rules"),
         (nx.random_regular_graph(3, 3000, seed=0), "mosaic(effort=4)"),
         (GRID, "spatial"),
         (nx.path_graph(2), "mosaic(effort=4)"),
@@ -35,7 +35,7 @@ def test_the_choice_suits_the_input(graph, expected):
 
 def test_a_large_input_is_polished_less_and_the_reason_is_given(monkeypatch, capsys):
     monkeypatch.setattr(preset, "_SMALL_EDGES", 50)
-    assert recipe(nx.karate_club_graph()) == "mosaic+pooled"
+    assert recipe(nx.karate_club_graph()) == "mosaic+pooled+rules"
     assert "to save time on 78 edges" in capsys.readouterr().err
 
 

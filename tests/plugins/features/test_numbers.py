@@ -4,7 +4,8 @@ import pytest
 from scipy.stats import ks_2samp, rankdata
 
 import graphforge as gf
-from graphforge.toolkit import Marginal, copula
+from graphforge.toolkit import Marginal
+from graphforge.toolkit.columns import copula
 
 SHAPES = {
     "whole": lambda rng: rng.poisson(3, 2000),
