@@ -97,7 +97,10 @@ class RuleTable:
 
 
 class Rule(Protocol):
-    """One rule: a frozen attrs class, saved with the model. With ``settles = True``, it alone decides its column."""
+    """One rule: a frozen attrs class, saved with the model.
+
+    With ``settles = True``, it alone decides its column. With ``listed = False``, it is kept but never shown.
+    """
 
     @property
     def words(self) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from graphforge import InputError, Label, RuleTable, TimeForm
 from graphforge.toolkit import unknown
 from graphforge_rules.language import COMPARISONS, Node, columns_of
+from graphforge_rules.weeks import DAY
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -18,6 +19,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "*": np.multiply,
     "/": np.divide,
     "abs": np.abs,
+    "day": lambda seconds: seconds - seconds % DAY,
 }
 # Numbers this close, relative to their size, are equal but for the rounding of floats.
 _ROUNDING = 1e-14
@@ -117,4 +119,4 @@ def _moment(text: str, forms: list[TimeForm]) -> float:
         return float(moment.astype("M8[M]").astype(np.int64))
     seconds = moment.astype(np.int64).reshape(1)
     ahead = attrs.evolve(forms[0], digits=0).local(seconds) - seconds
-    return float((seconds - ahead)[0] * (forms[0].day / 86_400))
+    return float((seconds - ahead)[0] * (forms[0].day / DAY))

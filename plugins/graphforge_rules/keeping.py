@@ -58,6 +58,7 @@ class Keeper:
             if name in self.domains and name in table.numbers:
                 table = table.with_column(name, self.domains[name].as_usual(table, name, rng))
             table = self._mended(table, name, rules, rng)
+        table = attrs.evolve(table, partial=False)  # What shards must agree on is settled.
         bad = np.flatnonzero(_breaks_any(table, rules))
         if not len(bad):
             return table, {}

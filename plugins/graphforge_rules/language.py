@@ -75,7 +75,7 @@ class _Parser:
         else:
             tree = self.either()
         if self.tokens[self.at][0] != "end":
-            self.fail("the end")
+            self.fail("the end, or one of + - * / = != < <= > >= in and or (the functions are abs, day and missing)")
         self.check(tree, is_condition=True)
         return tree
 
@@ -132,7 +132,7 @@ class _Parser:
         if kind in ("sign", "end"):
             self.fail("a column, a number or a text in quotes")
         self.at += 1
-        if kind == "name" and word in ("abs", "missing") and self.tokens[self.at][1] == "(":
+        if kind == "name" and word in ("abs", "day", "missing") and self.tokens[self.at][1] == "(":
             return (word, self.value())
         if kind == "number":
             return (kind, float(word))

@@ -15,6 +15,10 @@ from graphforge_rules import graphforge_rules
 from graphforge_rules.dependence import fit_trees
 from graphforge_rules.domains import Domain
 from graphforge_rules.keeping import Keeper, column_order
+from graphforge_rules.kinds.by_label import Allowed, ValuesByLabel
+from graphforge_rules.kinds.closed import Closed
+from graphforge_rules.kinds.lookups import Lookup
+from graphforge_rules.kinds.rounding import OnGrid
 from graphforge_rules.relations import Relation
 from graphforge_rules.stated import stated_rules
 from graphforge_rules.tables import edge_table, values_of, vertex_table, with_edge_table, with_vertex_table
@@ -41,6 +45,7 @@ class Rules:
     edgewise: ClassVar[bool] = True
     any_labels: ClassVar[bool] = True
     read_only: ClassVar[bool] = True
+    state_types: ClassVar[tuple[type, ...]] = (Allowed, Closed, Lookup, OnGrid, ValuesByLabel)
 
     def fit(self, graph: Graph, rng: Generator) -> FittedRules:
         values = values_of(graph)
@@ -64,10 +69,10 @@ class Rules:
 
 def _refuse_unkept(keeper: Keeper, table: RuleTable, rng: Generator) -> None:
     if unkept := keeper.keep(table, rng)[1]:
-        beside = "the other stated rules, and " if len(keeper.rules) > 1 else ""
-        raise InputError(
-            f"the rule {next(iter(unkept))!r} cannot be kept, given {beside}the signs and rounding of its columns"
-        )
+        [(words, _), *_] = unkept.items()
+        columns = next(set(rule.columns) for rule in keeper.rules if rule.words == words)
+        beside = "".join(f"{r.words!r}, and " for r in keeper.rules if r.words != words and columns & set(r.columns))
+        raise InputError(f"the rule {words!r} cannot be kept, given {beside}the signs and rounding of its columns")
 
 
 def _found(table: RuleTable, stated: list[Relation]) -> list[Rule]:
@@ -92,14 +97,15 @@ class FittedRules:
     @property
     def words(self) -> list[str]:
         """Every rule, in words."""
-        return [rule.words for rule in (*self.vertices.rules, *self.edges.rules)]
+        return [rule.words for rule in _listed([*self.vertices.rules, *self.edges.rules])]
 
     def broken(self, graph: Graph) -> dict[str, tuple[int, int]]:
         """Return, for each rule whose columns `graph` has, the number of rows that break it and the number of rows."""
         counts: dict[str, tuple[int, int]] = {}
         for keeper, table_of in ((self.vertices, vertex_table), (self.edges, edge_table)):
             if keeper.rules and len(table := table_of(graph, self.values)):
-                counts |= {rule.words: (int(rule.broken(table).sum()), len(table)) for rule in keeper.rules_for(table)}
+                rules = _listed(keeper.rules_for(table))
+                counts |= {rule.words: (int(rule.broken(table).sum()), len(table)) for rule in rules}
         return counts
 
     def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
@@ -111,6 +117,10 @@ class FittedRules:
         if graph.n_edges and (self.edges.rules or self.edges.domains):
             graph = with_edge_table(graph, _kept(self.edges, edge_table(graph, self.values, in_shard), rng))
         return graph
+
+
+def _listed(rules: list[Rule]) -> list[Rule]:
+    return [rule for rule in rules if getattr(rule, "listed", True)]
 
 
 def _reseated(table: RuleTable, drawn: RuleTable, graph: Graph, rng: Generator) -> RuleTable:

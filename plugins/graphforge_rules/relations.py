@@ -40,6 +40,8 @@ class Relation:
     spread
         If the target stands alone on one side of an inequality: how far the real rows are from that bound. If it does
         not stand alone: its values on the real rows that keep the rule. Else None.
+    listed
+        Whether it is shown to the user.
     """
 
     text: str
@@ -47,6 +49,7 @@ class Relation:
     target: str
     slack: float = 0.0
     spread: Marginal | None = None
+    listed: bool = True
 
     @classmethod
     def of(cls, text: str, words: str, table: RuleTable, avoid: Collection[str] = ()) -> Relation:
@@ -124,5 +127,6 @@ class Relation:
         if not lattice.step:
             return _NOISE * float(np.median(np.abs(values - values.min() * (self.target in table.times))))
         unit = min(10.0**-lattice.decimals, lattice.spacing)
-        is_formula = self.settles and self._solved()[1][0] in ("+", "-", "*", "/")
+        sign, side = self._solved()
+        is_formula = sign == "=" and side[0] in ("+", "-", "*", "/")
         return unit * (0.51 if is_formula else 0.01)

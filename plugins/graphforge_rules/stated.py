@@ -22,7 +22,8 @@ def stated_rules(texts: Sequence[str], tables: Mapping[str, RuleTable], graph: G
         except InputError as error:
             raise InputError(f"the rule {text!r} cannot be kept: {error}") from None
         if broken.all() and not rule.settles:
-            raise InputError(f"the rule {text!r} cannot be kept: no row of the input keeps it")
+            unit = " (dates differ in seconds)" if names & tables[home].times.keys() else ""
+            raise InputError(f"the rule {text!r} cannot be kept: no row of the input keeps it{unit}")
         if broken.any():
             what = counted(len(broken), "vertex", "vertices") if home == "vertices" else counted(len(broken), "row")
             warn(
@@ -38,7 +39,7 @@ def _home(names: set[str], tables: Mapping[str, RuleTable]) -> str:
     columns = {home: {*table.numbers, *table.labels} for home, table in tables.items()}
     known = set.union(*columns.values())
     if strange := names - known:
-        raise InputError(f"{unknown('column', min(strange), sorted(known))}. A text needs quotes")
+        raise InputError(f"{unknown('column', min(strange), sorted(known))} (a text needs quotes)")
     home = next((home for home in reversed(columns) if names <= columns[home]), "")
     if not home:
         raise InputError(
@@ -46,7 +47,8 @@ def _home(names: set[str], tables: Mapping[str, RuleTable]) -> str:
             "as source.NAME and target.NAME"
         )
     if not names & tables[home].numbers.keys() - set(tables[home].fixed):
-        raise InputError(
-            f"it names no weight or feature to change; if a label holds numbers, read it with {flag('--feature')}"
-        )
+        labels = tables[home].labels
+        numeric = [name for name in sorted(names) if name in labels and labels[name].values.dtype.kind in "iuf"]
+        advice = f"; read the numbers with {flag('--feature', numeric[0])}" if numeric and home == "vertices" else ""
+        raise InputError(f"it names no weight or feature, and a stated rule changes no label or event's time{advice}")
     return home

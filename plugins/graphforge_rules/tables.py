@@ -79,6 +79,15 @@ def with_edge_table(graph: Graph, table: RuleTable) -> Graph:
     return attrs.evolve(graph, rows=rows)
 
 
+def distinct_labels(table: RuleTable) -> list[str]:
+    """Of labels that group the rows alike, as a country and its code do, keep the first."""
+    names: dict[bytes, str] = {}
+    for name, label in table.labels.items():
+        _, first, group = np.unique(label.codes, return_index=True, return_inverse=True)
+        names.setdefault(first[group].tobytes(), name)
+    return list(names.values())
+
+
 def _as_floats(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Whole numbers too large for a float are left out, and so left as they are."""
     floats = {name: column.astype(np.float64) for name, column in columns.items()}

@@ -76,6 +76,12 @@ def test_any_recipe_gives_them_back_whole_or_in_shards(log, people, tmp_path, re
         assert pd.to_datetime(nodes.joined, format="%Y%m%d").between("2019-01-03", "2021-02-20").all()
 
 
+def test_many_dates_are_no_label_though_they_repeat():
+    nodes = pd.DataFrame({"id": range(90), "left": [f"2020-01-{1 + n % 20:02}" for n in range(90)]})
+    graph = gf.read(pd.DataFrame({"source": [0], "target": [1]}), nodes=nodes.assign(cohort=nodes.left.str[:7] + "-01"))
+    assert (list(graph.labels), list(graph.encodings.dates)) == (["cohort"], ["left"])
+
+
 def test_a_lone_gap_is_an_error_in_a_named_weight_and_else_a_warning():
     table = pd.DataFrame({"source": range(9), "target": range(1, 10), "km": [*range(8), None]})
     with pytest.raises(gf.InputError, match="'km' is"):

@@ -295,3 +295,11 @@ def test_a_real_graph_keeps_its_ids_and_gained_columns_come_last():
         "amount,payer,payee,hops",
         f"{LOG.amount[0]},{LOG.payer[0]},{LOG.payee[0]},1.0",
     ]
+
+
+def test_the_letters_of_two_prefixes_are_not_mixed():
+    table = pd.DataFrame(
+        {"source": [f"SUP-{n % 20:04}" for n in range(90)], "target": [f"CUS-{n:04}" for n in range(90)]}
+    )
+    edges, _ = gf.fit(gf.read(table), "er", seed=0).sample(1).to_pandas(like_input=True)
+    assert set(edges.source.str[:4]) == {"CUS-"}

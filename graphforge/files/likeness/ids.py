@@ -85,9 +85,18 @@ def _places_of_codes(text: Any) -> list[str]:
         outline = _mode(outlines).as_py()
         alike = pc.equal(outlines, outline)
         if _share(alike) >= least and required in outline and outline.isascii() and outline.isprintable():
-            text = text.filter(alike)
+            text = _with_one_prefix(text.filter(alike))
             return _places(_of_length(text, _mode(pc.binary_length(text)).as_py()))
     return []
+
+
+def _with_one_prefix(text: Any) -> Any:
+    """Of a few words before the numbers, such as CUS and SUP, keep the commonest. Their letters must not be mixed."""
+    words = pc.replace_substring_regex(text, r"\d", "")
+    is_word = pc.match_substring_regex(words, "[[:alpha:]]{2}")
+    if _share(is_word) < _MOSTLY or _TIMES_SEEN * len(pc.unique(words)) > len(text):
+        return text
+    return text.filter(pc.equal(words, _mode(words)))
 
 
 def _places(ids: np.ndarray) -> list[str]:

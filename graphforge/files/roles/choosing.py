@@ -14,11 +14,13 @@ from graphforge.files.roles.dated import further_times, vertex_dates, with_clock
 from graphforge.files.roles.features import choose_features, has_fractions
 from graphforge.files.roles.labels import choose_labels, label_of
 from graphforge.files.roles.weights import choose_weights, weight_names
-from graphforge.files.values.times import read_times
+from graphforge.files.values.times import holds_dates, missing_times, read_times
 from graphforge.graph import Rows
 from graphforge.graph.columns import Label
 from graphforge.graph.encodings import Encodings
 from graphforge.graph.times import TimeForm
+
+_MOST_COHORTS = 12
 
 
 def vertex_columns(
@@ -32,6 +34,9 @@ def vertex_columns(
     if options.labels is None and wanted is None:
         no_labels = {
             name for name, column in vertices.node_columns.items() if name not in binned and has_fractions(column)
+        }
+        no_labels |= {
+            name for name, column in vertices.node_columns.items() if name not in binned and _are_many_dates(column)
         }
     others = {name: column for name, column in vertices.node_columns.items() if name not in no_labels}
     records = attrs.evolve(vertices, node_columns=others if options.labels is None else vertices.node_columns)
@@ -48,6 +53,11 @@ def vertex_columns(
     features = numbers | {name: units for name, (units, _) in dates.items()}
     in_order = {name: features[name] for name in wanted or vertices.node_columns if name in features}
     return labels, in_order, {name: form for name, (_, form) in dates.items()}
+
+
+def _are_many_dates(column: Any) -> bool:
+    """A few dates may name cohorts. As a label, many would come back just as they are."""
+    return holds_dates(column.filter(~missing_times(column))) and len(column.unique()) > _MOST_COHORTS
 
 
 def edge_columns(records: Records, options: ReadOptions) -> tuple[Rows, Encodings]:

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
+from graphforge.files.formats.vertex_table import SIDE
 from graphforge.files.values.glimpses import Glimpse
 from graphforge.files.values.times import looks_like_times
 from graphforge.files.words import name_means
@@ -13,6 +16,7 @@ from graphforge.runtime.notes import note, warn
 
 # Beyond these, a column is free text rather than types.
 _MOST_TYPES, _MOST_WORDS = 300, 3
+_MANY_NUMBERS = 20
 
 
 def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
@@ -21,6 +25,11 @@ def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
     guessed = (options.labels is None and records.node_columns) or (options.weights is None and records.edge_columns)
     if guessed or graph.features.keys() - set(options.features or ()):
         note(f"{origin}: {_chosen(graph)}{_not_used(records, graph)}")
+    for name, label in graph.label_columns.items() if options.labels is None else ():
+        if _may_be_amounts(name, label.values):
+            note(f"{origin}: {name!r} is read as a label; if it holds amounts, give {flag('--feature', name)}")
+    if records.table and SIDE not in graph.labels and _has_two_kinds(graph):
+        note(f"{origin}: no id is in both columns of ends; if they hold two kinds of thing, give {flag('--bipartite')}")
     named = {*graph.edge_labels, *graph.times, *(options.weights or ())}
     for name, column in records.edge_columns.items():
         if name in named:
@@ -31,6 +40,18 @@ def note_choice(records: Records, options: ReadOptions, graph: Graph) -> None:
             warn(f"{origin}: {name!r} is read as an amount; if it holds codes, give {flag('--edge-label', name)}")
         elif name_means(name, "type") or _are_types(Glimpse.of(column)):
             note(f"{origin}: to keep {name!r} as the type of each edge, give {flag('--edge-label', name)}")
+
+
+def _has_two_kinds(graph: Graph) -> bool:
+    sources, targets = (np.bincount(ends, minlength=graph.n_nodes) > 0 for ends in graph.edges.T)
+    return graph.n_edges > max(graph.n_nodes, _MANY_NUMBERS) and not (sources & targets).any()
+
+
+def _may_be_amounts(name: str, values: Any) -> bool:
+    """Say whether a label's values are many numbers, and do not count from 0 or 1 as codes do."""
+    numbers = [int(text) for text in map(str, values.tolist()) if text.removeprefix("-").isdecimal()]
+    is_many = len(numbers) > max(_MANY_NUMBERS, len(values) - 2)
+    return is_many and max(numbers) > len(numbers) + 1 and not name_means(name, "id")
 
 
 def _chosen(graph: Graph) -> str:

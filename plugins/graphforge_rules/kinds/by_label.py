@@ -11,6 +11,7 @@ from numpy.random import Generator
 from graphforge import Label, Rule, RuleTable
 from graphforge.toolkit import Marginal, beyond_chance, stable_order, thinned
 from graphforge_rules.relations import settled
+from graphforge_rules.tables import distinct_labels
 
 _ROWS_GLANCED, _ROWS_JUDGED = 10_000, 1_000_000
 _FEWEST_ROWS, _MOST_GROUPS, _MOST_CHOICES = 10, 300, 12
@@ -106,7 +107,7 @@ class ByLabel:
     def find(self, table: RuleTable, known: Sequence[Rule]) -> Iterator[Rule]:
         glance, decided = thinned(table, _ROWS_GLANCED), settled(known)
         names = [name for name in table.numbers if name not in {*decided, *table.times}]
-        for label in _distinct_labels(glance) if names else ():
+        for label in distinct_labels(glance) if names else ():
             for name in names:
                 allowed = _allowed(glance.column(label), glance.numbers[name])
                 if allowed and len(table) > len(glance):
@@ -122,20 +123,12 @@ class ByLabel:
         return RuleTable({"amount": amount}, {"kind": Label.of(kind)})
 
 
-def _distinct_labels(table: RuleTable) -> list[str]:
-    """Of labels that group the rows alike, as a country and its code do, keep the first."""
-    names: dict[bytes, str] = {}
-    for name, label in table.labels.items():
-        _, first, group = np.unique(label.codes, return_index=True, return_inverse=True)
-        names.setdefault(first[group].tobytes(), name)
-    return list(names.values())
-
-
 def _words(label: str, name: str, column: Label, allowed: dict[int, Allowed]) -> str:
     cases = [f"{limits.words()} where {label} is {column.values[code]!s:.40}" for code, limits in allowed.items()]
     cases = [case + "empty" * case.endswith(" is ") for case in cases]
-    more = len(cases) - _SHOWN_GROUPS
-    return f"{name} is {'; '.join(cases[:_SHOWN_GROUPS])}" + (f"; and so on for {more} more" if more > 0 else "")
+    if len(cases) > 2 * _SHOWN_GROUPS:
+        cases[_SHOWN_GROUPS:] = [f"and so on for {len(cases) - _SHOWN_GROUPS} more"]
+    return f"{name} is {'; '.join(cases)}"
 
 
 def _allowed(codes: np.ndarray, numbers: np.ndarray) -> dict[int, Allowed]:

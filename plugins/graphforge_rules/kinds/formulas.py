@@ -1,6 +1,8 @@
 """A number that is a weighted sum of others, or their product or ratio, perhaps with a constant."""
 
+import re
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import attrs
 import numpy as np
@@ -9,36 +11,78 @@ from graphforge import Rule, RuleTable
 from graphforge.toolkit import is_kept, thinned
 from graphforge_rules.language import quoted
 from graphforge_rules.relations import Relation, settled
+from graphforge_rules.tables import distinct_labels
+from graphforge_rules.weeks import DAY
 
 _ROWS_JUDGED = 5000
 # A short probe is likely to hold no dirty row, and a long one to show a term that is mostly 0.
-_PROBES = (40, 40, 40, 150, 1000)
+_PROBES, _PROBES_OF_A_GROUP = (40, 40, 40, 150, 1000), (40, 150)
+_MOST_GROUPS, _FEWEST_IN_A_GROUP = 20, 20
+_MOST_MULTIPLIED = 12
 _MOST_TERMS = 8
 # A formula leaves at most this share of its result's spread, to rounding.
 _LOOSEST = 0.05
 
 
 class Formula:
-    """Find the numbers that are sums of multiples of others, or products and ratios of others and a constant."""
+    """Find the numbers that follow from others, on all rows or on those with one value of a label.
+
+    A formula is a sum of multiples of numbers and of their products in twos; or a product or ratio, whose factors may
+    be a discount or a surcharge.
+    """
 
     def find(self, table: RuleTable, known: Sequence[Rule]) -> Iterator[Rule]:
-        table, rules = thinned(table, _ROWS_JUDGED), list(known)
+        table = thinned(table, _ROWS_JUDGED)
         table = table.take(np.random.default_rng(0).permutation(len(table)))
-        names = [name for name, column in table.numbers.items() if "`" not in name and _varies(column)]
-        offers = {name: _formula(name, names, table) for name in reversed(names) if name not in table.fixed}
-        # Each column of a formula can be solved for. Best is one that is free, and needs no minus or division.
-        waiting = [name for name, offer in offers.items() if offer]
-        for name in sorted(waiting, key=lambda name: (name in settled(known), _is_inverse(offers[name]))):
-            rule, later = offers[name], _decided_by(name, rules)
-            if rule and later & set(rule.columns):
-                rule = _formula(name, [other for other in names if other not in later], table)
-            if rule and (name not in settled(rules) or _settled_alike(rule, rules)):
-                rules.append(rule)
-                yield rule
+        everywhere = list(_formulas(table, known, _PROBES))
+        yield from everywhere
+        known = [*known, *everywhere]
+        # A result that is already decided could only say the same again.
+        free = {name: column for name, column in table.numbers.items() if name not in settled(known)}
+        for label, value, rows in _groups(table) if len(table.numbers) > 1 else ():
+            group = attrs.evolve(table.take(rows), fixed=(*table.fixed, *table.numbers.keys() - free.keys()))
+            for rule in _formulas(group, known, _PROBES_OF_A_GROUP):
+                text, words = (
+                    f"if {quoted(label)} = {value!r} then {rule.text}",
+                    f"{rule.words} where {label} is {value}",
+                )
+                yield attrs.evolve(rule, text=text, words=words)
 
     def example(self) -> RuleTable:
         wages, bonus = np.random.default_rng(0).lognormal(4, 1, (2, 200)).round(2)
         return RuleTable({"wages": wages, "bonus": bonus, "pay": (wages + bonus).round(2)})
+
+
+def _groups(table: RuleTable) -> list[tuple[str, str, np.ndarray]]:
+    """Return the largest groups of rows that have one value of a label with few, and that value."""
+    found = []
+    for name in distinct_labels(table):
+        label = table.labels[name]
+        sizes = np.bincount(label.codes)
+        for code in np.flatnonzero((sizes >= _FEWEST_IN_A_GROUP) & (sizes < len(table))):
+            value = str(label.values.astype(str)[code])
+            if np.count_nonzero(sizes) <= _MOST_GROUPS and "`" not in name and repr(value)[1:-1] == value:
+                found.append((name, value, np.flatnonzero(label.codes == code)))
+    return sorted(found, key=lambda group: (group[0] in table.fixed, -len(group[2])))[:_MOST_GROUPS]
+
+
+def _formulas(table: RuleTable, known: Sequence[Rule], probes: Sequence[int]) -> Iterator[Relation]:
+    rules, names = list(known), [name for name, column in table.numbers.items() if "`" not in name and _varies(column)]
+
+    def formula(name: str) -> Relation | None:
+        later = _decided_by(name, rules)
+        return _formula(name, [other for other in names if other not in (name, *later)], table, probes)
+
+    offers = {name: formula(name) for name in reversed(names) if name not in table.fixed}
+    # Each column of a formula can be solved for. Best is one that is free, and needs no minus or division.
+    waiting = [name for name, offer in offers.items() if offer]
+    for name in sorted(waiting, key=lambda name: (name in settled(known), _is_inverse(offers[name]))):
+        rule = offers[name]
+        if rule and _decided_by(name, rules) & set(rule.columns):
+            rule = formula(name)
+        if rule and (name not in settled(rules) or _settled_alike(rule, rules)):
+            rules.append(rule)
+            yield rule
 
 
 def _varies(column: np.ndarray) -> bool:
@@ -47,7 +91,7 @@ def _varies(column: np.ndarray) -> bool:
 
 
 def _is_inverse(rule: Relation | None) -> bool:
-    return rule is not None and any(sign in rule.text for sign in (" - ", " / ", " -"))
+    return rule is not None and bool(re.search("[-/] ", re.sub(r"\(.*?\)", "", rule.text)))
 
 
 def _settled_alike(rule: Relation, rules: Sequence[Rule]) -> bool:
@@ -63,37 +107,55 @@ def _decided_by(name: str, rules: Sequence[Rule]) -> set[str]:
     return later - {name}
 
 
-def _formula(name: str, names: list[str], table: RuleTable) -> Relation | None:
-    others = [other for other in names if other != name]
-    if not others:
-        return None
-    values = np.column_stack([table.numbers[each] for each in (name, *others)])
-    with np.errstate(divide="ignore"):
-        logs = np.log(np.abs(values))
-    logs[:, [each in table.times for each in (name, *others)]] = np.nan
+def _formula(name: str, others: list[str], table: RuleTable, probes: Sequence[int]) -> Relation | None:
+    plain = {quoted(other): table.numbers[other] for other in others}
+    amounts = {quoted(other): table.numbers[other] for other in others if other not in table.times}
+    searches = [(plain, _sums)]
+    if name in table.times:
+        dates = {other: table.numbers[other] for other in others if other in table.times}
+        searches += [(amounts | {f"day({quoted(k)})": times - times % DAY for k, times in dates.items()}, _sums)]
+    else:
+        products = {f"{a} * {b}": amounts[a] * amounts[b] for a, b in combinations(list(amounts)[:_MOST_MULTIPLIED], 2)}
+        searches += [(amounts, _products), (amounts | _rates(amounts), _products), (amounts | products, _sums)]
     tried = set()
-    for columns, spell in ((values, _sums), (logs, _products)):
-        for weights in _fits(columns):
+    for terms, spell in (search for search in searches if search[0]):
+        values, texts = np.column_stack([table.numbers[name], *terms.values()]), list(terms)
+        with np.errstate(divide="ignore"):
+            fits = list(_fits(np.log(np.abs(values[: sum(probes)])) if spell is _products else values, probes))
+        for weights in fits:
             used = np.flatnonzero(weights)
             rows = values[:, [0, *used + 1]]
-            for side in spell([quoted(others[index]) for index in used], weights[used], rows[np.isfinite(rows).all(1)]):
-                if side not in tried:
-                    tried.add(side)
-                    words = f"{name} is {side.replace('`', '').replace(' * ', ' × ')}"
-                    rule = Relation.of(f"{side} = {quoted(name)}", words, table, avoid=others)
-                    if is_kept(rule, table):
-                        return rule
-                    # Amounts that were each rounded may miss their total by a last decimal.
-                    if rule.slack < 0.05 and is_kept(loose := attrs.evolve(rule, slack=2 * rule.slack), table):
-                        return loose
+            for side in spell([texts[index] for index in used], weights[used], rows[np.isfinite(rows).all(axis=1)]):
+                if side not in tried and (rule := _checked(name, side, others, table)):
+                    return rule
+                tried.add(side)
     return None
 
 
-def _fits(columns: np.ndarray) -> Iterator[np.ndarray]:
+def _rates(amounts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return the factors that each column would give as a discount and as a surcharge, if it could be one."""
+    factors: dict[str, np.ndarray] = {}
+    for name, column in amounts.items():
+        if np.nanmin(column) >= 0 and np.nanmax(column) <= 100:
+            text, rate = (name, column) if np.nanmax(column) <= 1 else (f"{name} / 100", column / 100)
+            factors |= {f"(1 - {text})": 1 - rate, f"(1 + {text})": 1 + rate}
+    return factors
+
+
+def _checked(name: str, side: str, others: list[str], table: RuleTable) -> Relation | None:
+    unit = ", in seconds" if name in table.times and table.times[name].day == DAY else ""
+    words = f"{name} is {side.replace('`', '').replace(' * ', ' × ')}{unit}"
+    rule = Relation.of(f"{side} = {quoted(name)}", words, table, avoid=others)
+    # Amounts that were each rounded may miss their total by a last decimal.
+    choices = [rule, attrs.evolve(rule, slack=2 * rule.slack)] if rule.slack < 0.05 else [rule]
+    return next((choice for choice in choices if is_kept(choice, table)), None)
+
+
+def _fits(columns: np.ndarray, probes: Sequence[int]) -> Iterator[np.ndarray]:
     """Yield weights of the other columns that nearly give the first, each from another probe of the rows."""
     columns = columns[np.isfinite(columns[:, 0])]
     start = 0
-    for size in _PROBES:
+    for size in probes:
         probe = columns[start : start + size] if start + size <= len(columns) else columns[-size:]
         start += size
         # A column with many gaps must not take all the rows away from the others.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from graphforge import Rule, RuleTable
@@ -10,12 +11,15 @@ from graphforge_rules.language import quoted
 from graphforge_rules.relations import Relation, settled
 
 _ROWS_JUDGED, _ROWS_GLANCED = 5000, 300
+# An order that fewer shuffled rows than this break is mostly one of units, as of a sum of money above a count.
+_WORTH_LISTING = 0.12
 
 
 class Ordering:
     """Find the numbers and dates that are never less than another, and the numbers never less than a sum of others.
 
-    An order that follows from other rules is not listed, nor one between columns whose ranges do not meet.
+    An order that follows from other rules is left out, and so is one between columns whose ranges do not meet. If they
+    hardly meet, it is kept but not listed.
     """
 
     def find(self, table: RuleTable, known: Sequence[Rule]) -> Iterator[Rule]:
@@ -59,7 +63,9 @@ class Ordering:
                 if _leftover(terms, top, table) > _leftover(terms[:1], top, table) / 2:
                     terms = terms[:1]
                 direct = [name for name in direct if name not in terms]
-                yield _relation(terms, top, table, decided, top in dates).with_spread(table)
+                rule = _relation(terms, top, table, decided, top in dates).with_spread(table)
+                shuffled = table.with_column(top, np.random.default_rng(0).permutation(table.numbers[top]))
+                yield attrs.evolve(rule, listed=top in dates or bool(rule.broken(shuffled).mean() >= _WORTH_LISTING))
 
     def example(self) -> RuleTable:
         fare, extra = np.random.default_rng(0).lognormal(2, 0.7, (2, 200)).round(2)

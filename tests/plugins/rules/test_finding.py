@@ -49,6 +49,8 @@ def test_independent_columns_have_no_rule(rows, columns):
 PLANTED = {
     "z is x + y": lambda x, y, kind, rng: x + y,
     "z is x × y": lambda x, y, kind, rng: x * y,
+    "z is x × y + 5": lambda x, y, kind, rng: x * y + 5,
+    "z is 0.2 × x where kind is a": lambda x, y, kind, rng: np.where(kind == "a", 0.2, rng.random(len(x))) * x,
     "z is 0.2 × x + 3": lambda x, y, kind, rng: 0.2 * x + 3,
     "z is more than x + y": lambda x, y, kind, rng: x + y + rng.uniform(0.5, 2, len(x)),
     "z is 0 where kind is a": lambda x, y, kind, rng: (kind != "a") * rng.normal(0, 50, len(x)),
@@ -57,7 +59,7 @@ PLANTED = {
 }
 
 
-@settings(max_examples=30)
+@settings(max_examples=25)
 @given(st.sampled_from(list(PLANTED)), st.integers(150, 2000), st.integers(0, 10), st.integers(0, 2**16))
 def test_a_planted_rule_is_found_among_other_columns_and_strays(words, rows, others, seed):
     rng = np.random.default_rng(seed)
@@ -67,6 +69,32 @@ def test_a_planted_rule_is_found_among_other_columns_and_strays(words, rows, oth
     listed = found(on_vertices({"x": x, **independent(rng, rows, others), "y": y, "z": z}, {"kind": kind}))
     spellings = {words, words.replace("x + y", "y + x")}
     assert any(spelling in rule for rule in listed for spelling in spellings), listed
+
+
+def test_an_invoice_adds_up():
+    rng = np.random.default_rng(0)
+    units, price, discount = rng.integers(1, 40, 600), rng.lognormal(3, 1, 600).round(2), rng.choice([0, 5, 15], 600)
+    net = (units * price * (1 - discount / 100)).round(2)
+    numbers = {
+        "units": units,
+        "price": price,
+        "discount": discount,
+        "net": net,
+        "post": rng.uniform(0, 9, 600).round(2),
+    }
+    listed = found(on_vertices(numbers | {"listed": (units * price + numbers["post"]).round(2)}))
+    assert {"net is units × price × (1 - discount / 100)", "listed is post + units × price"} <= set(listed), listed
+
+
+def test_terms_fix_the_days_until_payment():
+    rng = np.random.default_rng(0)
+    at = pd.Timestamp("2024-01-01") + pd.to_timedelta(rng.integers(10**7, size=200), "s")
+    days = rng.choice([14, 30], 200, p=[0.6, 0.4])
+    due = at.normalize() + pd.to_timedelta(days, "D")
+    log = pd.DataFrame({"source": range(200), "target": 200, "at": at, "due": due, "terms": days})
+    assert "due is day(at) + 1209600, in seconds where terms is 14" in found(
+        gf.read(log, time="at", edge_labels=["terms"])
+    )
 
 
 def test_an_order_between_ranges_that_do_not_meet_is_not_listed():

@@ -1,6 +1,9 @@
 """Samples keep the rules under any recipe, and a comparison says when they do not."""
 
 import json
+import subprocess
+import sys
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -85,6 +88,12 @@ def test_shards_keep_the_rules_of_vertices():
         assert np.allclose(shard.features["wages"] + shard.features["bonus"], shard.features["pay"])
 
 
+def test_another_process_opens_a_model_with_every_kind_of_rule():
+    [path] = Path(__file__).parents[2].glob("models/0.3.0/er+*+rules.gfm")
+    code = "import sys, graphforge; print(len(graphforge.load(sys.argv[1]).summary()['rules']))"
+    assert int(subprocess.run([sys.executable, "-c", code, path], capture_output=True, check=True).stdout) >= 7
+
+
 def test_two_keys_may_fix_one_label():
     rng = np.random.default_rng(0)
     region = rng.integers(3, size=400)
@@ -161,6 +170,7 @@ def test_the_commands_show_and_take_rules(orders, tmp_path, monkeypatch, capsys)
     ("rule", "check"),
     [
         ("2 <= price < 20", lambda e: e.price.between(2, 20, "left")),
+        ("if kind = 'sale' then total = units * price", lambda e: e.total > 0),
         ("total<=40", lambda e: e.total <= 40),
         ("if kind = 'refund' then units = 1", lambda e: (e.kind != "refund") | (e.units == 1)),
         ("units in (1, 3) or not price > 8", lambda e: e.units.isin([1, 3]) | (e.price <= 8)),
@@ -181,7 +191,7 @@ def test_a_stated_rule_is_kept_beside_those_found(real, rule, check):
     ("rules", "message"),
     [
         (["price < 0"], "no row of the input keeps it"),
-        (["price < units", "units < price"], "cannot be kept, given the other"),
+        (["price < units", "units < price"], "cannot be kept, given '(price|units) < "),
         (["prize < 3"], "did you mean 'price'"),
         (["kind = 'sale'"], "no weight or feature"),
         (["if kind = 'sael' then price > 0"], "sael"),
