@@ -66,6 +66,7 @@ nav:
           - files.md
           - events.md
           - rules.md
+          - vertices.md
           - evaluation.md
           - scale.md
       - Extending:
@@ -73,6 +74,7 @@ nav:
           - plugins/parts.md
           - plugins/growing.md
           - plugins/composing.md
+          - plugins/opening.md
           - plugins/rules.md
           - contributing.md
   - Methods:

@@ -108,7 +108,8 @@ def _help(root: Any, name: str, flag: str) -> str:
 
 
 def _parts() -> Iterator[str]:
-    for kind in filter(None, HOOKS.values()):
+    extensions = sorted({entry.kind for entry in registry().entries if entry.distribution == DISTRIBUTION} - {"broken"})
+    for kind in dict.fromkeys(filter(None, [*HOOKS.values(), *extensions])):
         yield f"## {kind.replace('_', ' ').capitalize()}"
         entries = [entry for entry in registry().entries if (entry.kind, entry.distribution) == (kind, DISTRIBUTION)]
         for entry in sorted(entries, key=lambda entry: entry.name):

@@ -47,6 +47,7 @@ from .evaluation.measuring import SetEvaluator as SetEvaluator
 from .evaluation.measuring import compare as compare
 from .evaluation.measuring import measure as measure
 from .evaluation.profiles import Profile as Profile
+from .evaluation.ranking import Ranking as Ranking
 from .evaluation.ranking import rank as rank
 from .evaluation.statistics import Difference as Difference
 from .evaluation.statistics import Distribution as Distribution

@@ -19,6 +19,8 @@ from graphforge.models.replacing import replace_parts
 from graphforge.models.sizing import Sizing
 from graphforge.runtime.engine import run_jobs, worker_count
 from graphforge.runtime.parallel import settle_seed, using_threads
+from graphforge.seating.reading import read_given
+from graphforge.seating.sampling import sample_on
 from graphforge.shards.streaming import SHARD_EDGES, Shards
 
 
@@ -99,6 +101,7 @@ class Model:
         densification: float = 1.0,
         duration: float = 1.0,
         threads: int | None = None,
+        vertices: Any = None,
     ) -> Graph:
         """Draw one graph.
 
@@ -114,9 +117,21 @@ class Model:
             The length of an event log, as a multiple of the input's.
         threads
             The most threads to use; by default, one for each core.
+        vertices
+            A table of vertices, as a file or a data frame. The sample has just these, with their ids, order and
+            columns; the edges are drawn, and any of the model's columns that the table lacks.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> people = pd.DataFrame({"id": [f"p{i}" for i in range(40)], "club": ["Officer", "Mr. Hi"] * 20})
+        >>> gf.fit(gf.read("karate"), "agwan", seed=0).sample(seed=1, vertices=people).names[:2].tolist()
+        ['p0', 'p1']
         """
         sizing = Sizing(scale, size, densification, duration)
         with using_threads(threads):
+            if vertices is not None:
+                return sample_on(self._pipeline, read_given(vertices, self._pipeline), settle_seed(seed), sizing)
             return self._pipeline.sample(settle_seed(seed), sizing)
 
     def sample_many(
@@ -130,6 +145,7 @@ class Model:
         duration: float = 1.0,
         threads: int | None = None,
         client: Any = None,
+        vertices: Any = None,
     ) -> Iterator[Graph]:
         """Yield the samples of the seeds ``seed, seed + 1, ...``, made on local threads or on a Dask `client`.
 
@@ -139,6 +155,8 @@ class Model:
             raise InputError(f"count must be 1 or more; got {count}")
         seeds = range(first := settle_seed(seed), first + count)
         draw = partial(self.sample, scale=scale, size=size, densification=densification, duration=duration)
+        if vertices is not None:
+            draw = partial(draw, vertices=read_given(vertices, self._pipeline))
         with using_threads(threads):
             wave = worker_count(client)
         for start in range(0, count, wave):

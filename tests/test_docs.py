@@ -124,10 +124,15 @@ def growing(page):
     assert {case.run() for case in cases("line")} == {None}  # No case is skipped.
 
 
+def opening(page):
+    assert page.found.diagnostics["mosaic"]["communities"] == "walktrap"
+    assert page.within == pytest.approx(page.homophily(page.real), abs=0.02)
+
+
 # What the prose of a page says of its results.
 CLAIMS = {
     claim.__name__: claim
-    for claim in (own_tables, benchmark_graph, null_model, homophily, payments, bter, parts, growing)
+    for claim in (own_tables, benchmark_graph, null_model, homophily, payments, bter, parts, growing, opening)
 }
 
 

@@ -18,7 +18,12 @@ from graphforge.cli import app
 from graphforge.registry import DISTRIBUTION, registry
 
 ROOT = Path(__file__).parents[1]
-MODULES = ["graphforge", "graphforge.toolkit", "graphforge.testing", "graphforge_counts.extending"]
+MODULES = [
+    "graphforge",
+    "graphforge.toolkit",
+    "graphforge.testing",
+    *(f"graphforge_{name}.extending" for name in ("counts", "mixtures", "mosaic")),
+]
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in map(import_module, MODULES)

@@ -1,10 +1,9 @@
 """The commands that score samples: compare and rank."""
 
-import math
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import attrs
 import typer
@@ -12,10 +11,10 @@ import typer
 import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
-from graphforge.cli.terminal import print_json, print_table
+from graphforge.cli.terminal import print_json
 from graphforge.errors import InputError
 from graphforge.runtime.atomic import check_destination
-from graphforge.runtime.notes import note, printable
+from graphforge.runtime.notes import note
 
 if TYPE_CHECKING:
     from graphforge.evaluation.comparison import Comparison
@@ -23,18 +22,6 @@ if TYPE_CHECKING:
     from graphforge.model import Model
 
 app = typer.Typer()
-
-# The columns of rank: for each key of a result, its title and its format.
-_LEADERBOARD = {
-    "score": ("score", ".3f"),
-    "spread": ("spread", ".3f"),
-    "broken_rules": ("rules broken", "d"),
-    "copied": ("copied", ".0%"),
-    "overlap": ("overlap", ".0%"),
-    "overlap_by_chance": ("by chance", ".0%"),
-    "fit_seconds": ("fit s", ".2f"),
-    "sample_seconds": ("sample s", ".2f"),
-}
 
 
 @app.command()
@@ -169,20 +156,9 @@ def rank(
     if as_json:
         print_json(results)
     else:
-        header = ("recipe", *(title for title, _ in _LEADERBOARD.values()))
-        print_table([header, *map(_leaderboard_row, ranked)] if ranked else [], right=range(1, len(header)))
+        print(results)
         for remark in dict.fromkeys(result["overlap_remark"] for result in ranked if result["overlap_remark"]):
             note(f"overlap: {remark}")
         if twins := [result["recipe"] for result in ranked if result["is_near_twin"]]:
             note(f"near twins, which give back much of the real graph: {', '.join(twins)}")
-        for result in results[len(ranked) :]:
-            print(printable(f"{result['recipe']} failed: {result['error']}"))
     raise typer.Exit(0 if ranked else 1)
-
-
-def _leaderboard_row(result: dict[str, Any]) -> list[str]:
-    cells = [result["recipe"]]
-    for key, (_, style) in _LEADERBOARD.items():
-        value = len(result[key]) if key == "broken_rules" else result[key]
-        cells.append(format(value, style) if value is not None and math.isfinite(value) else "")
-    return cells

@@ -136,6 +136,9 @@ def sample(
     seed: options.Seed = None,
     scale: options.Scale = None,
     size: options.Size = None,
+    vertices: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of vertices: draw edges among just these.")
+    ] = None,
     edges: Annotated[float | None, typer.Option(metavar="N", help="Roughly how many edges, such as 1e9.")] = None,
     densification: options.Densification = 1.0,
     duration: options.Duration = 1.0,
@@ -160,8 +163,10 @@ def sample(
         raise InputError("--shard-edges needs --shards")
     if edges is not None and (scale is not None or size is not None):
         raise InputError("--edges sets the scale, so it takes no --scale or --size")
-    if model_file:
-        mark_as_input(model_file)
+    if vertices and (shards or edges is not None):
+        raise InputError("--vertices takes no --shards or --edges")
+    for given in filter(None, (model_file, vertices)):
+        mark_as_input(given)
     if not shards:
         _check_all_outputs(output, count, None, like_input)
     elif _names_another_format(output):
@@ -180,7 +185,7 @@ def sample(
             written = f"the folder {output} holds {held}, in {files}"
         else:
             with staged(output.with_name(_names(output, count)[0])) as stand_in:
-                samples = model.sample_many(count, seed, client=client, **sampling)
+                samples = model.sample_many(count, seed, client=client, vertices=vertices, **sampling)
                 written = _write(samples, count, stand_in, output, like_input)
     print(printable(written))
 

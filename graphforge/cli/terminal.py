@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from graphforge.notebooks import how_far
 from graphforge.runtime.notes import Advance, note, printable
 from graphforge.runtime.tabulating import table_lines
 
@@ -87,17 +88,10 @@ def _lines(description: str, total: float | None) -> Iterator[Advance]:
     def tell() -> None:
         # A task with no total has nothing new to say, so it speaks ever more rarely.
         while not ended.wait(_SECONDS_BETWEEN_LINES + (0 if total else time.monotonic() - start)):
-            note(f"{description}: {_how_far(time.monotonic() - start, sum(done) / total if total else None)}")
+            note(f"{description}: {how_far(time.monotonic() - start, sum(done) / total if total else None)}")
 
     threading.Thread(target=tell, daemon=True).start()
     try:
         yield done.append
     finally:
         ended.set()
-
-
-def _how_far(seconds: float, share: float | None) -> str:
-    if share is None:
-        return f"{seconds:.0f} s"
-    in_all = f" of about {seconds / share:.0f} s" if share else ""
-    return f"{share:.0%}, {seconds:.0f} s{in_all}"

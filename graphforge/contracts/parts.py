@@ -30,6 +30,9 @@ class Request:
         For an event log: its length, as a multiple of the input's.
     shard
         For a part that is shown one shard of the sample: its number. Otherwise None.
+    vertices
+        If the user gave the vertices: a graph of them, with no edges, and those labels and features that they came
+        with. A part may ignore it. One that draws labels does best to draw these, in any order; see `Classes.complete`.
     """
 
     n_nodes: int
@@ -39,6 +42,7 @@ class Request:
     base_edges: float = attrs.Factory(lambda self: self.n_edges, takes_self=True)
     duration: float = 1.0
     shard: int | None = None
+    vertices: Graph | None = attrs.field(default=None, kw_only=True, repr=False)
 
     @classmethod
     def of(cls, graph: Graph) -> Request:

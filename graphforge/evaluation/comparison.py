@@ -107,6 +107,20 @@ class Comparison:
         with staged(path) as file:
             file.write_text(self._page(model, title), encoding="utf-8")
 
+    def plot(self, statistic: str) -> Any:
+        """Return the report's chart of one statistic as a matplotlib ``Figure``, which a notebook shows.
+
+        Examples
+        --------
+        >>> real = gf.read("karate")
+        >>> fake = gf.fit(real, "er+mean", seed=0).sample(seed=1)
+        >>> gf.compare(real, fake, ["degree"]).plot("degree").savefig("degree.png")
+        """
+        from graphforge.evaluation.report.charts import chart
+
+        rows = {name: row for name, row in self._rows.items() if isinstance(row, Row)}
+        return chart(statistic, self.real, self.synthetic, rows)
+
     def _page(self, model: Model | None = None, title: str = "") -> str:
         from graphforge.evaluation.report import page
 

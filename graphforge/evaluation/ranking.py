@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from html import escape
 from typing import Any
 
 from graphforge.errors import InputError, explain
@@ -14,8 +15,51 @@ from graphforge.files.interop.graphs import as_graphs
 from graphforge.graph import Graph
 from graphforge.model import fit
 from graphforge.runtime.engine import run_jobs
-from graphforge.runtime.notes import each_note_once, holding_warnings, logger, progress, warn
+from graphforge.runtime.notes import each_note_once, holding_warnings, logger, printable, progress, warn
 from graphforge.runtime.parallel import settle_seed, using_threads
+from graphforge.runtime.tabulating import table_lines
+
+# The columns of rank: for each key of a result, its title and its format.
+_LEADERBOARD = {
+    "score": ("score", ".3f"),
+    "spread": ("spread", ".3f"),
+    "broken_rules": ("rules broken", "d"),
+    "copied": ("copied", ".0%"),
+    "overlap": ("overlap", ".0%"),
+    "overlap_by_chance": ("by chance", ".0%"),
+    "fit_seconds": ("fit s", ".2f"),
+    "sample_seconds": ("sample s", ".2f"),
+}
+
+
+class Ranking(list[dict[str, Any]]):
+    """What `rank` returns: a list with a dict for each recipe, best first. It prints, and shows, as a table."""
+
+    def _table(self) -> list[list[str]]:
+        rows = [_leaderboard_row(result) for result in self if "error" not in result]
+        return [["recipe", *(title for title, _ in _LEADERBOARD.values())], *rows] if rows else []
+
+    def _failures(self) -> list[str]:
+        return [printable(f"{result['recipe']} failed: {result['error']}") for result in self if "error" in result]
+
+    def __repr__(self) -> str:
+        return "\n".join([*table_lines(self._table(), right=range(1, len(_LEADERBOARD) + 1)), *self._failures()])
+
+    def _repr_html_(self) -> str:
+        rows = (
+            "".join(f"<t{tag}>{escape(text)}</t{tag}>" for text in row)
+            for tag, row in zip("h" + "d" * len(self), self._table(), strict=False)
+        )
+        table = "".join(f"<tr>{row}</tr>" for row in rows)
+        return f"<table>{table}</table>" + "".join(f"<p>{escape(text)}</p>" for text in self._failures())
+
+
+def _leaderboard_row(result: dict[str, Any]) -> list[str]:
+    cells = [result["recipe"]]
+    for key, (_, style) in _LEADERBOARD.items():
+        value = len(result[key]) if key == "broken_rules" else result[key]
+        cells.append(format(value, style) if value is not None and math.isfinite(value) else "")
+    return cells
 
 
 def rank(
@@ -27,7 +71,7 @@ def rank(
     seed: int | None = None,
     threads: int | None = None,
     client: Any = None,
-) -> list[dict[str, Any]]:
+) -> Ranking:
     """Fit each recipe, compare `count` samples with the input, and return one dict for each, best first.
 
     Each has the ``recipe`` as given, the ``full_recipe`` with every slot filled, the ``seed``, ``fit_seconds``,
@@ -47,7 +91,7 @@ def rank(
             warn(f"{result['recipe']}: {text}")
     if uneven := _scored_for_some(results):
         warn(f"the scores are not comparable, as only some recipes were scored on {', '.join(uneven)}")
-    return sorted(results, key=lambda result: ("error" in result, result.get("score", math.inf)))
+    return Ranking(sorted(results, key=lambda result: ("error" in result, result.get("score", math.inf))))
 
 
 def _scored_for_some(results: list[dict[str, Any]]) -> list[str]:

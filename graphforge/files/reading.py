@@ -190,7 +190,7 @@ def _completed(found: Records | Graph, nodes: Any, options: ReadOptions, path: P
     if isinstance(found, Graph) and nodes is None and not asks_more:
         return found
     records = _records_of_graph(found) if isinstance(found, Graph) else found
-    records = records if nodes is None else records.with_vertices(_vertex_table(nodes))
+    records = records if nodes is None else records.with_vertices(vertex_cells(nodes))
     return assemble(*with_vectors(records, options, path))
 
 
@@ -208,7 +208,8 @@ def _example_or_folder(name: str | os.PathLike[str], options: ReadOptions) -> tu
     raise InputError(f"{path}: no such file (the built-in examples are {' and '.join(EXAMPLES)})")
 
 
-def _vertex_table(nodes: Any) -> Any:
+def vertex_cells(nodes: Any) -> Any:
+    """Return a table of vertices, from a `Path` or a frame, as `Cells` or an Arrow table."""
     if not isinstance(nodes, Path):
         return vertex_cells_of(nodes, "the table of vertices")
     if not nodes.is_file():

@@ -72,7 +72,7 @@ def vertex_columns(graph: Any) -> dict[str, Any]:
     import pyarrow as pa
 
     columns = {name: pa.array(label.values).take(label.codes) for name, label in graph.label_columns.items()}
-    return columns | numeric_columns(graph)
+    return columns | numeric_columns(graph) | graph.carried
 
 
 def to_arrow(graph: Any) -> tuple[Any, Any]:
@@ -80,7 +80,7 @@ def to_arrow(graph: Any) -> tuple[Any, Any]:
     import pyarrow as pa
 
     on_edges = edge_columns(graph)
-    check_column_names([*graph.labels, *graph.features], on_edges)
+    check_column_names([*graph.labels, *graph.features, *graph.carried.keys() & {"id"}], on_edges)
     ids = pa.array(np.arange(graph.n_nodes) if graph.names is None else graph.names)
     source, target = (ids.take(end) for end in edge_ends(graph).T)
     return pa.table({"source": source, "target": target, **on_edges}), pa.table({"id": ids, **vertex_columns(graph)})

@@ -45,7 +45,7 @@ class Graph:
     weights
         Each weight as m numbers, int64 or float64. If the graph has `rows`, these are their sums.
     names
-        The vertices' ids in the file or object that the graph came from. Samples have none.
+        The vertices' ids in the file or object that the graph came from. Samples have none, unless given some.
     diagnostics
         For a sample: its seed, and what each part recorded while making it.
     features
@@ -59,6 +59,8 @@ class Graph:
         Which features and weights stand for dates, further times or gaps, and are written as those: an `Encodings`.
     places
         For a graph that was read: what `graphforge.toolkit.place_of_row` needs to name a row's line.
+    carried
+        For a sample on given vertices: their columns that are written as they came, as Arrow arrays.
     """
 
     n_nodes: int
@@ -73,6 +75,7 @@ class Graph:
     form: InputForm | None = attrs.field(default=None, kw_only=True)
     encodings: Encodings = attrs.field(factory=Encodings, kw_only=True)
     places: Any = attrs.field(default=None, kw_only=True)
+    carried: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
 
     @classmethod
     def from_edges(

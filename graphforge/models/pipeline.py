@@ -1,5 +1,6 @@
 """A fitted recipe, and how its parts compose into a sample."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -23,6 +24,7 @@ from graphforge.runtime.parallel import generator
 
 # The branch of a sampling seed that chooses the size. Each stage has a branch of its own.
 _SIZE_BRANCH = 10
+Seat = Callable[[str, Draft], Draft]
 
 
 @attrs.frozen(eq=False)
@@ -69,10 +71,10 @@ class Pipeline:
             "diagnostics": self.diagnostics,
         }
 
-    def sample(self, seed: int, sizing: Sizing) -> Graph:
-        """Draw one graph."""
+    def sample(self, seed: int, sizing: Sizing, vertices: Graph | None = None, seat: Seat | None = None) -> Graph:
+        """Draw one graph. With given `vertices`, `seat` has the draft after each slot, to put it on them."""
         diagnostics: dict[str, Any] = {"seed": seed}
-        member, draft = self.begin(seed, sizing, diagnostics)
+        member, draft = self.begin(seed, sizing, diagnostics, vertices)
         request = draft.structure.request
         on_edges = len(self.schema.weights) + len(self.schema.edge_labels) + len(self.schema.times)
         require_memory(
@@ -83,13 +85,16 @@ class Pipeline:
         with progress(f"sampling {self.recipe}"):
             for slot in self.slots_to_run():
                 draft = self.advance(draft, member, slot, self.generator(seed, slot), diagnostics)
+                draft = seat(slot, draft) if seat else draft
         report_edge_count(draft.graph.n_edges, request, self.recipe)
         report_sides(draft.graph, self.sides, self.recipe)
         if draft.structure._drew_labels() and (correlator := self.parts.get("correlator")) and is_default(correlator):
             report_lost_labels(self.parts["proposer"], correlator, "returned labels")
         return attrs.evolve(first_side_first(draft.graph, self.sides), diagnostics=diagnostics, form=self.form)
 
-    def begin(self, seed: int, sizing: Sizing, diagnostics: dict[str, Any]) -> tuple[Member, Draft]:
+    def begin(
+        self, seed: int, sizing: Sizing, diagnostics: dict[str, Any], vertices: Graph | None = None
+    ) -> tuple[Member, Draft]:
         """Choose the member of the population to follow, and the size."""
         if sizing.duration != 1 and not self.schema.times:
             warn(f"the duration has no effect, as {self.recipe} was not fitted to an event log")
@@ -103,7 +108,7 @@ class Pipeline:
             n_nodes = member.sizes[rng.integers(len(member.sizes))][0]
             all_nodes, all_edges = map(sum, zip(*member.sizes, strict=True))
             n_edges = all_edges * n_nodes / all_nodes
-        request = sizing.request(int(n_nodes), n_edges, self.schema.directed)
+        request = attrs.evolve(sizing.request(int(n_nodes), n_edges, self.schema.directed), vertices=vertices)
         distinct = declares(part.settings, "distinct_edges")
         structure = Structure(proposer, request, part.name, distinct, diagnostics, tuple(self.schema.labels))
         empty = Graph(request.n_nodes, np.empty((0, 2), np.int32), request.directed, encodings=self.schema.encodings)

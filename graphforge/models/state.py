@@ -14,7 +14,7 @@ from graphforge.errors import InputError, PluginError
 from graphforge.graph import Graph, Rows
 from graphforge.graph.columns import Label
 from graphforge.graph.times import TimeForm
-from graphforge.hookspecs import RECIPE_KINDS
+from graphforge.hookspecs import HOOKS, RECIPE_KINDS
 from graphforge.models.layers import Layers
 from graphforge.models.nesting import owner_of
 from graphforge.registry import SCRIPT, Entry, registry
@@ -144,7 +144,7 @@ def encode(value: Any, classes: Mapping[str, type], keep: Callable[[np.ndarray],
     if classes.get(cls.__name__) is not cls:
         return _encode_foreign(value, keep)
     if isinstance(value, Graph):  # These are about the file that it was read from, and no part of a state.
-        names = {name: name for name in names if name not in ("form", "places", "encodings")}
+        names = {name: name for name in names if name not in ("form", "places", "encodings", "carried")}
     fields = {}
     for argument, attribute in names.items():
         try:
@@ -164,7 +164,7 @@ def _described(value: Any) -> str:
 def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
     """Encode an object of another plugin's, under that plugin's name."""
     cls = type(value)
-    owner = owner_of(cls, (*RECIPE_KINDS, "rule"))
+    owner = owner_of(cls, (*RECIPE_KINDS, "rule", *{entry.kind for entry in registry().entries} - {*HOOKS.values()}))
     if owner is None or (classes := state_classes(owner.load())).get(cls.__name__) is not cls:
         advice = (
             "define it at the top level of the plugin's package under a name of its own, or list it in the part's "

@@ -11,6 +11,7 @@ from contextvars import Context, ContextVar, copy_context
 from typing import Any, NamedTuple
 
 from graphforge.errors import GraphforgeWarning, InputError
+from graphforge.notebooks import in_notebook, progress_line
 
 Advance = Callable[[float], None]
 ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
@@ -147,8 +148,8 @@ def holding_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def progress(description: str, total: float | None = None) -> Iterator[Advance]:
-    """Show long work on the command line. Yields a function to call with each amount done."""
-    if (show := display.get()) is None:
+    """Show long work on the command line or in a notebook. Yields a function to call with each amount done."""
+    if (show := display.get() or (progress_line if in_notebook() and logger.level <= logging.INFO else None)) is None:
         yield lambda amount: None
     else:
         with show(description, total) as advance:

@@ -1,11 +1,19 @@
 """Telling the user which recipe would shard, from what the parts' records say that they are good for."""
 
-from graphforge.contracts import Accepting, AcceptingByFamily, declares
+from graphforge.contracts import Accepting, AcceptingByFamily, ShardableCorrelator, declares
 from graphforge.errors import InputError
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.slots import kind_of
 from graphforge.models.stages import STAGES
-from graphforge.registry import registry
+from graphforge.registry import BUILT_IN, registry
+
+_STEERABLE = "a fitted state whose propose(request, rng) returns a PredictableProposal, as toolkit.BlockProposal is"
+_LACKS = {
+    "proposer": "a fitted state whose plan(request, rng) returns an EdgePlan, as toolkit.BlockModel.plan does",
+    "correlator": "a fitted state with plan(structure, rng)",
+    "refiner": "",
+    "features": "to declare vertexwise = True, or to be Streaming",
+}
 
 
 def refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputError:
@@ -20,7 +28,19 @@ def refusal(model: Pipeline, slots: list[str], culprits: list[str]) -> InputErro
     return InputError(
         f"{model.recipe} cannot sample in shards, as the whole graph is needed by "
         f"{' and '.join(dict.fromkeys(culprits))}; {'+'.join(filter(None, recipe))} can, "
-        f"so fit again with that recipe{loss}{others}"
+        f"so fit again with that recipe{loss}{others}{_for_authors(model, slots)}"
+    )
+
+
+def _for_authors(model: Pipeline, slots: list[str]) -> str:
+    """Say what each part in the way lacks, unless it is a built-in."""
+    lacks = {slot: _LACKS.get(kind_of(slot), "to declare edgewise = True") for slot in slots}
+    if "correlator" in slots and isinstance(model.members[0].states["correlator"], ShardableCorrelator):
+        lacks = {**lacks, "correlator": "", "proposer": _STEERABLE}
+    return "".join(
+        f". For its author: {part.name} needs {lack}"
+        for slot, lack in lacks.items()
+        if lack and not ((part := model.parts[slot]).entry and part.entry.rank == BUILT_IN)
     )
 
 

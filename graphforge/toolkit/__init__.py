@@ -16,6 +16,7 @@ from graphforge.graph.columns import is_whole
 from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, simple_edges
 from graphforge.graph.features import is_sparse
 from graphforge.graph.outward import as_list, edge_columns, edge_ends, vertex_columns
+from graphforge.notebooks import short_repr
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
@@ -55,6 +56,7 @@ from graphforge.toolkit.sampling.blocks import BlockModel
 from graphforge.toolkit.sampling.directions import anneal_directions, as_arcs
 from graphforge.toolkit.sampling.flat import UniformProposal, uniform_plan
 from graphforge.toolkit.sampling.plans import PIECE_EDGES, LabelledPlan, sample_plan
+from graphforge.toolkit.sampling.steered import BlockProposal
 from graphforge.toolkit.sampling.wiring import dyad_degrees, orient, wire
 
 __all__ = [
@@ -62,6 +64,7 @@ __all__ = [
     "PIECE_EDGES",
     "SIDE",
     "BlockModel",
+    "BlockProposal",
     "Cells",
     "Classes",
     "Copula",
@@ -142,6 +145,7 @@ __all__ = [
     "reverse_edges",
     "sample_plan",
     "seeded_globals",
+    "short_repr",
     "simple_edges",
     "skeleton",
     "stable_order",

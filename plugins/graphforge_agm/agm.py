@@ -24,10 +24,11 @@ from graphforge import (
     Structure,
     setting,
 )
-from graphforge.toolkit import PIECE_EDGES, record, sample_plan, warn
+from graphforge.toolkit import PIECE_EDGES, record, sample_plan, short_repr, warn
 from graphforge_agm.acceptance import accepted_edges, solved
 from graphforge_agm.arrange import arrange, report_mixing
 from graphforge_agm.families import family_size, inherited, needs_families, proposed_families, within_reach
+from graphforge_agm.given import for_request
 from graphforge_agm.homophily import report_homophily, wanted_by_label, with_homophily
 from graphforge_agm.homophily_swaps import meet_homophily
 from graphforge_agm.last_level import chosen_edges
@@ -72,6 +73,7 @@ class AttributedGraphModel:
         return FittedAttributed(with_homophily(mixing, wanted), self.by_degree, self.swaps, wanted)
 
 
+@short_repr
 @attrs.frozen
 class FittedAttributed:
     """A fitted `agm`.
@@ -93,6 +95,12 @@ class FittedAttributed:
     homophily: dict[str, float] = attrs.Factory(dict)
 
     def sample(self, structure: Structure, rng: Generator) -> Graph:
+        mixing = for_request(self.mixing, structure.request, rng)
+        if self.homophily and mixing is not self.mixing:
+            mixing = with_homophily(mixing, self.homophily)
+        return attrs.evolve(self, mixing=mixing)._sample(structure, rng)
+
+    def _sample(self, structure: Structure, rng: Generator) -> Graph:
         request, mixing = structure.request, self.mixing
         proposed, classes = self._propose(structure, rng)
         fixed = getattr(structure.proposer, "fixed_edges", False)

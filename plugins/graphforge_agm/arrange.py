@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 from graphforge import Graph, Structure, setting
-from graphforge.toolkit import below, exponential, inline, kernel, record, stream, stub_lists, uniform, warn
+from graphforge.toolkit import below, exponential, inline, kernel, record, short_repr, stream, stub_lists, uniform, warn
+from graphforge_agm.given import for_request
 from graphforge_agm.mixing import Mixing, bump
 
 SWEEPS = 200
@@ -34,6 +35,7 @@ class Arrange:
         return FittedArrange(Mixing.of(graph), self.sweeps)
 
 
+@short_repr
 @attrs.frozen
 class FittedArrange:
     """A fitted `arrange`.
@@ -50,10 +52,10 @@ class FittedArrange:
     sweeps: int
 
     def sample(self, structure: Structure, rng: np.random.Generator) -> Graph:
-        graph = structure.draw(rng)
-        classes = arrange(graph, self.mixing, rng, self.sweeps)
-        report_mixing(self.mixing, graph.edges, classes, graph.directed, "agm can move edges too")
-        return graph.with_labels(self.mixing.classes.labels(classes))
+        graph, mixing = structure.draw(rng), for_request(self.mixing, structure.request, rng)
+        classes = arrange(graph, mixing, rng, self.sweeps)
+        report_mixing(mixing, graph.edges, classes, graph.directed, "agm can move edges too")
+        return graph.with_labels(mixing.classes.labels(classes))
 
 
 def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, directed: bool, advice: str) -> None:
@@ -66,7 +68,7 @@ def report_mixing(mixing: Mixing, edges: np.ndarray, classes: np.ndarray, direct
 
 def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int = SWEEPS) -> np.ndarray:
     """Return a class for each vertex, starting from the graph's own labels if it has them."""
-    classes = _own_classes(graph, mixing)
+    classes = _own_classes(graph, mixing, rng)
     hottest = _HOT if classes is None else _COLD
     if classes is None:
         classes = mixing.by_rank(graph.degrees(), rng)
@@ -86,13 +88,12 @@ def arrange(graph: Graph, mixing: Mixing, rng: np.random.Generator, sweeps: int 
     return classes
 
 
-def _own_classes(graph: Graph, mixing: Mixing) -> np.ndarray | None:
+def _own_classes(graph: Graph, mixing: Mixing, rng: np.random.Generator) -> np.ndarray | None:
     """Return the classes of a graph that has labels already, unless its proposer was fitted to other ones."""
     labels, own = graph.label_columns, mixing.classes.table
     if not labels or not all(name in labels and np.array_equal(labels[name].values, own[name].values) for name in own):
         return None
-    classes = mixing.classes.assign(graph)
-    return classes if classes.min() >= 0 else None
+    return mixing.adopted(mixing.classes.assign(graph), rng)
 
 
 class _Labelled(NamedTuple):

@@ -66,6 +66,10 @@ class Mixing:
         counts = self.classes.counts
         return rng.choice(len(counts), n_nodes, p=counts / counts.sum()).astype(np.int32)
 
+    def adopted(self, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+        """Return a proposer's own classes as a start for arranging, or None if they will not do."""
+        return classes if classes.min() >= 0 else None
+
     def count(self, edges: np.ndarray, classes: np.ndarray, directed: bool) -> np.ndarray:
         """Return the edges from each class to each class, given each vertex's."""
         size = len(self.classes)

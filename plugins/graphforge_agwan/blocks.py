@@ -19,6 +19,7 @@ from graphforge.toolkit import (
     record,
     require_memory,
     sample_plan,
+    short_repr,
     warn,
 )
 
@@ -56,6 +57,7 @@ class Blocks:
         return FittedBlocks(classes, priors / priors.sum(), edges / pairs.clip(min=1), self.rescale)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedBlocks:
     """AGWAN's structure.
@@ -83,8 +85,12 @@ class FittedBlocks:
         return Graph(request.n_nodes, sample_plan(plan, rng), request.directed, plan.labels)
 
     def plan(self, request: Request, rng: Generator) -> LabelledPlan:
-        counts = rng.multinomial(request.n_nodes, self.priors)
-        drawn = rng.permutation(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
+        if request.vertices is not None and request.vertices.labels:
+            drawn = self.classes.complete(request.vertices, rng)
+            counts = np.bincount(drawn, minlength=len(self.classes))
+        else:
+            counts = rng.multinomial(request.n_nodes, self.priors)
+            drawn = rng.permutation(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
         if self.rescale:
             model = BlockModel.filled(counts, self.densities, request.n_edges, request.directed)
         else:

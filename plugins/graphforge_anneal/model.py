@@ -19,6 +19,7 @@ from graphforge.toolkit import (
     possible_edges,
     record,
     require_memory,
+    short_repr,
     triangles,
     warn,
 )
@@ -110,6 +111,7 @@ def _copied(real: Graph, samples: list[Graph]) -> float:
     return float(np.mean([original.distance(fingerprints) for fingerprints in made]))
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedAnneal:
     """What `anneal` learns from a graph.

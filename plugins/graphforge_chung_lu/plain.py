@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import EdgePlan, Graph, Request, setting
-from graphforge.toolkit import apportion, record, sample_plan, warn, wire
+from graphforge.toolkit import apportion, record, sample_plan, short_repr, warn, wire
 from graphforge_chung_lu.degrees import DegreeSequence, Layout
 
 
@@ -43,6 +43,7 @@ class ChungLu:
         return FittedChungLu(degrees, self.exact_degrees)
 
 
+@short_repr
 @attrs.frozen
 class FittedChungLu:
     """A fitted `cl`.

@@ -16,6 +16,7 @@ from graphforge.toolkit import (
     orient,
     possible_edges,
     record,
+    short_repr,
     skeleton,
     warn,
 )
@@ -62,6 +63,7 @@ class TransitiveChungLu:
         return model
 
 
+@short_repr
 @attrs.frozen
 class FittedTransitive:
     """A Transitive Chung-Lu model.

@@ -15,6 +15,7 @@ from graphforge.toolkit import (
     possible_edges,
     record,
     sample_plan,
+    short_repr,
     skeleton,
     uniform_plan,
     unknown,
@@ -95,6 +96,7 @@ class Counts:
         )
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedCounts:
     """The target counts.

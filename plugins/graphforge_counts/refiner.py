@@ -9,7 +9,7 @@ import attrs
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import skeleton
+from graphforge.toolkit import short_repr, skeleton
 from graphforge_counts.lists import SIX
 from graphforge_counts.mixing import Mixing
 from graphforge_counts.model import Counts, FittedCounts
@@ -42,6 +42,7 @@ class MatchCounts:
         return FittedMatchCounts(counts.fit_population(graphs, rng))
 
 
+@short_repr
 @attrs.frozen
 class FittedMatchCounts:
     """A fitted `match-counts`. `counts` holds the targets, their weights and the tolerance, as for the proposer."""

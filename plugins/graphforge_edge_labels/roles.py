@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from graphforge import EdgeStream, Graph, Request, Rows
-from graphforge.toolkit import Copula, Network, record, stream
+from graphforge.toolkit import Copula, Network, record, short_repr, stream
 from graphforge_edge_labels.dyads import DyadTable, vertex_classes
 from graphforge_edge_labels.sets import Sets
 from graphforge_edge_labels.swaps import Board, count_types, sweep
@@ -54,6 +54,7 @@ class Roles:
         return FittedRoles(sets, DyadTable.of(graph, chosen, rng), followed, copula)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedRoles:
     """A fitted `roles`.

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 
 from graphforge import Graph, Label, Rows
-from graphforge.toolkit import apportion, record
+from graphforge.toolkit import apportion, record, short_repr
 
 
 @attrs.frozen(eq=False)
@@ -67,6 +67,7 @@ class TypeSets:
         return FittedTypeSets(sets)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedTypeSets:
     """A fitted `type-sets`. Samples draw from `sets`, the real sets of types, in the proportions of ``sets.counts``."""

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph, setting
-from graphforge.toolkit import record
+from graphforge.toolkit import record, short_repr
 
 
 @attrs.frozen
@@ -33,6 +33,7 @@ class Empirical:
         return FittedEmpirical({name: column[kept] for name, column in graph.weights.items()})
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedEmpirical:
     """Real rows of weights, sorted: each of `columns` has one entry for each row."""

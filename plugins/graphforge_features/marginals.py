@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy.sparse import csc_array
 
 from graphforge import Graph
-from graphforge.toolkit import Marginal, is_sparse
+from graphforge.toolkit import Marginal, is_sparse, short_repr
 
 
 @attrs.frozen
@@ -30,6 +30,7 @@ class Marginals:
         return FittedMarginals({name: _fitted(column) for name, column in graph.features.items()})
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedMarginals:
     """A fitted `marginals`. `columns` maps each feature's name to a `LoneNumber`, `LoneWords` or `LoneDimensions`."""

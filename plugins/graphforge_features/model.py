@@ -18,6 +18,7 @@ from graphforge.toolkit import (
     group_numbers,
     label_groups,
     record,
+    short_repr,
     traded,
     warn,
 )
@@ -87,6 +88,7 @@ def class_label(graph: Graph, wanted: str = "") -> tuple[str, list[str]]:
     return name, [groups[name][index] for index in commonest if groups[name][index]]
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedFeatureCopula:
     """A fitted `copula`.

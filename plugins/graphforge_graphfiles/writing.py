@@ -29,7 +29,7 @@ def named_networkx(graph: Graph, path: Path) -> Any:
     import networkx as nx
 
     result = nx.relabel_nodes(graph.to_networkx(), dict(enumerate(vertex_names(graph, path))))
-    if graph.times or graph.encodings:
+    if graph.times or graph.encodings or graph.carried:
         for *_, data in (*result.nodes(data=True), *result.edges(data=True)):
             data.update({name: _plain(value) for name, value in data.items()})
     return result

@@ -8,7 +8,7 @@ import attrs
 from numpy.random import Generator
 
 from graphforge import EdgePlan, Graph, Label, Shardable, Structure
-from graphforge.toolkit import Classes, record
+from graphforge.toolkit import Classes, record, short_repr
 
 
 @attrs.frozen
@@ -27,6 +27,7 @@ class Independent:
         return FittedIndependent(classes)
 
 
+@short_repr
 @attrs.frozen
 class FittedIndependent:
     """The real combinations of label values. Samples follow the proportions of ``classes.counts``."""
@@ -44,4 +45,6 @@ class FittedIndependent:
         return None if plan is None else (labels, plan)
 
     def _labels(self, structure: Structure, rng: Generator) -> dict[str, Label]:
+        if (given := structure.request.vertices) is not None:
+            return self.classes.labels(rng.permutation(self.classes.complete(given, rng)))
         return self.classes.labels(self.classes.draw(structure.request.n_nodes, rng))

@@ -1,4 +1,4 @@
-"""AGWAN's weights: a mixture distribution for each pair of labels."""
+"""AGWAN's weights: a mixture distribution for each pair of labels. `extending` is public, for adding a family."""
 
 from graphforge import Plugin, hookimpl
 
@@ -13,4 +13,13 @@ def graphforge_weights() -> list[Plugin]:
             "gmm", "graphforge_mixtures.gaussian:GaussianMixture", "A Gaussian mixture for each label pair", gaussian
         ),
         Plugin("poisson", "graphforge_mixtures.poisson:PoissonMixture", "A Poisson mixture for each label pair"),
+        Plugin("mixture", "graphforge_mixtures.named:NamedMixture", "A mixture of any family for each label pair"),
+    ]
+
+
+@hookimpl
+def graphforge_extensions() -> list[Plugin]:
+    return [
+        Plugin(name.lower(), f"{__name__}.{name.lower()}:{name}", f"{name} components, for mixture", kind="family")
+        for name in ("Beta", "Gaussian", "Poisson")
     ]

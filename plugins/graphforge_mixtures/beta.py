@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from scipy.special import betaln, digamma, zeta
 
+from graphforge_mixtures.extending import Components
 from graphforge_mixtures.published import PapersMixture
-from graphforge_mixtures.scale import Scale
 
 _PRIOR_SHAPE, _PRIOR_RATE = 1.0, 1e-3
 # The paper's ε₁ and ε₂, whose values it leaves open.
@@ -17,16 +17,13 @@ _ABOVE_ZERO, _BELOW_ONE = 1e-12, 1e-3
 
 
 @attrs.frozen(eq=False)
-class Betas:
+class Betas(Components):
     """Gamma posteriors on each Beta's shapes, as (M, K) arrays: a ~ Gamma(mu, alpha) and b ~ Gamma(nu, beta)."""
 
     mu: np.ndarray
     alpha: np.ndarray
     nu: np.ndarray
     beta: np.ndarray
-
-    encode = staticmethod(Scale.to_unit)
-    decode = staticmethod(Scale.from_unit)
 
     @classmethod
     def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Betas:
@@ -81,6 +78,13 @@ def _digamma_gap(own: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 @attrs.frozen
+class Beta:
+    """Beta distributions, which suit heavy tails: the family of `bmm`."""
+
+    components: ClassVar[type[Components]] = Betas
+
+
+@attrs.frozen
 class BetaMixture(PapersMixture):
     """Draw an edge's weights from a mixture of Beta distributions, fitted to the real edges between the same labels.
 
@@ -97,4 +101,4 @@ class BetaMixture(PapersMixture):
     - If a sample mixes labels unlike the input, its weights are mapped back to the real overall distribution.
     """
 
-    family: ClassVar[Any] = Betas
+    distribution: ClassVar[Any] = Betas

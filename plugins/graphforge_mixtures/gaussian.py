@@ -8,22 +8,20 @@ import attrs
 import numpy as np
 from scipy.special import digamma
 
+from graphforge_mixtures.extending import Components
 from graphforge_mixtures.published import PapersMixture
-from graphforge_mixtures.scale import Scale
 
 _REDRAWS = 100
 
 
 @attrs.frozen(eq=False)
-class Gaussians:
+class Gaussians(Components):
     """Normal-Wishart posteriors: the components' soft `counts`, `means`, and Cholesky `factors` of covariance."""
 
     counts: np.ndarray
     means: np.ndarray
     factors: np.ndarray
-
-    encode = staticmethod(Scale.to_unit)
-    decode = staticmethod(Scale.from_unit)
+    dirichlet_process: ClassVar[bool] = True
 
     @classmethod
     def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Gaussians:
@@ -34,9 +32,6 @@ class Gaussians:
         prior = 1e-3 * np.minimum(means**2, data.var(axis=0) + 1e-4) + 1e-6 * np.einsum("mkk->mk", scatter) + 1e-250
         covariances = (scatter + prior[:, :, None] * np.eye(width)) / (counts + width)[:, None, None]
         return cls(counts, means, np.linalg.cholesky(covariances))
-
-    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Gaussians:
-        return self.start(data, responsibilities)
 
     def log_density(self, data: np.ndarray) -> np.ndarray:
         width = data.shape[1]
@@ -77,6 +72,13 @@ class Gaussians:
 
 
 @attrs.frozen
+class Gaussian:
+    """Gaussians with full covariances, which suit signed or bell-shaped weights: the family of `gmm`."""
+
+    components: ClassVar[type[Components]] = Gaussians
+
+
+@attrs.frozen
 class GaussianMixture(PapersMixture):
     """Draw an edge's weights from a mixture of Gaussians, fitted to the real edges between the same labels.
 
@@ -89,5 +91,4 @@ class GaussianMixture(PapersMixture):
     off.
     """
 
-    family: ClassVar[Any] = Gaussians
-    dirichlet_process: ClassVar[bool] = True
+    distribution: ClassVar[Any] = Gaussians

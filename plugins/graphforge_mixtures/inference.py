@@ -2,32 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import digamma
+
+from graphforge_mixtures.extending import Components
 
 _ROUNDS = 1000
 _TOLERANCE = 3e-4
 _MINOR = 5e-4
 _TEST_DRAWS = 30_000
-
-
-class Components(Protocol):
-    """The posterior over the parameters of M components in K dimensions: an attrs class of arrays with M rows."""
-
-    @classmethod
-    def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Self:
-        """Return a first posterior, from a hard split of the data."""
-
-    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Self:
-        """Return the next posterior."""
-
-    def log_density(self, data: np.ndarray) -> np.ndarray:
-        """Return the (N, M) expected log densities."""
-
-    def draw(self, chosen: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Return one point from each of the components numbered in `chosen`."""
 
 
 def normalised(logs: np.ndarray) -> tuple[np.ndarray, float]:
@@ -71,7 +56,7 @@ class Fit(NamedTuple):
     error: float
 
 
-def fit_mixture(family: type[Components], data: np.ndarray, most: int, process: bool, rng: np.random.Generator) -> Fit:
+def fit_mixture(family: type[Components], data: np.ndarray, most: int, rng: np.random.Generator) -> Fit:
     """Fit mixtures of growing size, each dropping its own minor components, and return the best.
 
     Among those whose error is within sampling noise, the Bayesian information criterion decides; if none is, the error.
@@ -80,7 +65,7 @@ def fit_mixture(family: type[Components], data: np.ndarray, most: int, process: 
     tried: list[tuple[float, float, Fit]] = []
     for count in sorted({min(size, most) for size in (1, 2, 3, 5, 8, 12, 20, most)}):
         starts = (_k_means(data, count, by_rank, rng) for by_rank in ((True, False) if 1 < count <= 5 else (True,)))
-        fits = (_fit(family, data, start, process) for start in starts)
+        fits = (_fit(family, data, start) for start in starts)
         components, proportions, converged, likelihood = max(fits, key=lambda fit: fit[3])
         drawn = components.draw(rng.choice(len(proportions), _TEST_DRAWS, p=proportions), rng)
         columns = zip(np.sort(data.T), np.sort(drawn.T), strict=True)
@@ -94,16 +79,17 @@ def fit_mixture(family: type[Components], data: np.ndarray, most: int, process: 
 
 
 def fit_given_size(
-    family: type[Components], data: np.ndarray, count: int, process: bool, rng: np.random.Generator
+    family: type[Components], data: np.ndarray, count: int, rng: np.random.Generator
 ) -> tuple[Components, np.ndarray, bool]:
     """Run Algorithm 2 once, from k-means with `count` centres, or one for every eight points if that is fewer."""
     start = _k_means(data, max(1, min(count, len(data) // 8)), False, rng)
-    return _fit(family, data, start, process)[:3]
+    return _fit(family, data, start)[:3]
 
 
 def _fit(
-    family: type[Components], data: np.ndarray, responsibilities: np.ndarray, process: bool
+    family: type[Components], data: np.ndarray, responsibilities: np.ndarray
 ) -> tuple[Components, np.ndarray, bool, float]:
+    process = family.dirichlet_process
     components, previous = family.start(data, responsibilities), -np.inf
     for _ in range(_ROUNDS):
         logs = components.log_density(data) + _log_proportions(responsibilities.sum(axis=0), process)

@@ -10,8 +10,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, stream, uniform, warn
-from graphforge_mixtures.inference import Components, fit_mixture, normalised
+from graphforge.toolkit import PIECE_EDGES, Classes, kernel, map_chunks, record, short_repr, stream, uniform, warn
+from graphforge_mixtures.extending import Components
+from graphforge_mixtures.inference import fit_mixture, normalised
 from graphforge_mixtures.scale import Scale
 
 _POOLED_ROWS, _PAIR_ROWS, _SHARE_ROWS = 10_000, 2_000, 1_000_000
@@ -30,14 +31,13 @@ class Mixture:
     components: int = setting(32, "the most components in a mixture; the fit chooses how many", low=1, high=256)
     keep_overall: bool = setting(True, "keep the weights' overall distribution even if labels mix unlike the real ones")
     edgewise: ClassVar[bool] = True
-    family: ClassVar[Any]
-    dirichlet_process: ClassVar[bool] = False
     read_only: ClassVar[bool] = True
+    distribution: ClassVar[Any]
 
     def fit(self, graph: Graph, rng: np.random.Generator) -> FittedMixture:
-        scales = {name: Scale.of(column) for name, column in graph.weights.items()}
+        family, scales = self.distribution, {name: Scale.of(column) for name, column in graph.weights.items()}
         rows = rng.choice(graph.n_edges, min(graph.n_edges, _SHARE_ROWS), replace=False)
-        data = np.column_stack([self.family.encode(scales[k], w[rows], rng) for k, w in graph.weights.items()])
+        data = np.column_stack([family.encode(scales[k], w[rows], rng) for k, w in graph.weights.items()])
         classes = Classes.of(graph)
         pairs, pair_of, sizes = np.unique(
             pair_keys(classes.assign(graph, graph.edges[rows]), len(classes), graph.directed),
@@ -47,11 +47,7 @@ class Mixture:
         largest = np.argsort(-sizes, kind="stable")[: _OWN_FITS if len(pairs) > 1 else 0]
         own = largest[sizes[largest] >= _OWN_EDGES]
         groups = [data[:_POOLED_ROWS], *(data[pair_of == pair][:_PAIR_ROWS] for pair in own)]
-        fits = map_chunks(
-            lambda i, rng: fit_mixture(self.family, groups[i], self.components, self.dirichlet_process, rng),
-            len(groups),
-            rng,
-        )
+        fits = map_chunks(lambda i, rng: fit_mixture(family, groups[i], self.components, rng), len(groups), rng)
         counts = [len(fit.proportions) for fit in fits]
         # The last row serves the pairs that the input did not have.
         shares = np.zeros((len(pairs) + 1, max(counts)))
@@ -67,10 +63,11 @@ class Mixture:
         fields = zip(*(attrs.astuple(fit.components, recurse=False) for fit in fits), strict=True)  # type: ignore[arg-type]
         cumulative = shares.cumsum(axis=1)
         cumulative = (cumulative / cumulative[:, -1:]).astype(np.float32)
-        components = self.family(*map(np.concatenate, fields))
+        components = family(*map(np.concatenate, fields))
         return FittedMixture(scales, classes, pairs, sizes, first, cumulative, components, self.keep_overall)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedMixture:
     """Mixtures of weights, by label pair.

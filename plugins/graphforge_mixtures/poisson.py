@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import digamma, gammaln
 
+from graphforge_mixtures.extending import Components
 from graphforge_mixtures.pairs import Mixture
 from graphforge_mixtures.scale import Scale
 
@@ -22,7 +23,7 @@ def _counted(scale: Scale) -> Scale:
 
 
 @attrs.frozen(eq=False)
-class Poissons:
+class Poissons(Components):
     """Gamma posteriors on the (M, K) Poisson means, which are ``shapes / rates``."""
 
     shapes: np.ndarray
@@ -40,9 +41,6 @@ class Poissons:
     def start(cls, data: np.ndarray, responsibilities: np.ndarray) -> Poissons:
         return cls(0.5 + responsibilities.T @ data, 1e-6 + responsibilities.sum(axis=0)[:, None])
 
-    def updated(self, data: np.ndarray, responsibilities: np.ndarray) -> Poissons:
-        return self.start(data, responsibilities)
-
     def log_density(self, data: np.ndarray) -> np.ndarray:
         logs = data @ (digamma(self.shapes) - np.log(self.rates)).T - (self.shapes / self.rates).sum(axis=1)
         return logs - gammaln(data + 1).sum(axis=1, keepdims=True)
@@ -54,6 +52,13 @@ class Poissons:
 
 
 @attrs.frozen
+class Poisson:
+    """Poisson distributions, which suit small counts: the family of the part `poisson`."""
+
+    components: ClassVar[type[Components]] = Poissons
+
+
+@attrs.frozen
 class PoissonMixture(Mixture):
     """Draw an edge's weights from a mixture of Poissons, fitted to the real edges between the same labels.
 
@@ -62,4 +67,4 @@ class PoissonMixture(Mixture):
     of labels with few edges share their components, as in `bmm`. Sampling is linear in the edges.
     """
 
-    family: ClassVar[Any] = Poissons
+    distribution: ClassVar[Any] = Poissons

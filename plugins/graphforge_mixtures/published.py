@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, InputError, setting
-from graphforge.toolkit import Classes, map_chunks, record
+from graphforge.toolkit import Classes, map_chunks, record, short_repr
 from graphforge_mixtures.inference import fit_given_size
 from graphforge_mixtures.pairs import FittedMixture, Mixture, pair_keys, report_convergence
 
@@ -35,10 +35,8 @@ class PapersMixture(Mixture):
             largest = groups[index].max(axis=0)
             if np.all(groups[index] == largest):
                 return PairMixture(largest, np.ones(1), None), True
-            data = self.family.within_support(groups[index] / np.where(largest > 0, largest, 1))
-            components, proportions, converged = fit_given_size(
-                self.family, data, self.components, self.dirichlet_process, rng
-            )
+            data = self.distribution.within_support(groups[index] / np.where(largest > 0, largest, 1))
+            components, proportions, converged = fit_given_size(self.distribution, data, self.components, rng)
             return PairMixture(largest, proportions, components), converged
 
         mixtures, converged = zip(*map_chunks(fit_group, len(groups), rng), strict=True)
@@ -64,6 +62,7 @@ class PairMixture:
         return self.scale * self.components.draw_as_published(self.proportions, count, rng)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedByPair:
     """The weight columns `names`, where the pair of `classes` with the key ``pairs[i]`` draws from ``mixtures[i]``.

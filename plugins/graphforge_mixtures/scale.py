@@ -35,12 +35,15 @@ class Scale:
 
     @property
     def last_cell(self) -> int:
+        """The number of steps from `low` to `high`."""
         return round((self.high - self.low) / self.step)
 
     def cells(self, column: np.ndarray) -> np.ndarray:
+        """Return each weight's number of steps above `low`."""
         return np.rint((column - self.low) / self.step)
 
     def from_cells(self, cells: np.ndarray) -> np.ndarray:
+        """Undo `cells`."""
         values = np.minimum(self.low + cells * self.step, self.high)
         return values.round(self.decimals) if self.decimals else values
 
@@ -53,6 +56,7 @@ class Scale:
         return unit.clip(1e-100, 1 - _MARGIN)
 
     def from_unit(self, unit: np.ndarray) -> np.ndarray:
+        """Undo `to_unit`."""
         if self.step:
             return self.from_cells(np.floor(unit * (self.last_cell + 1)))
         return (self._origin + unit * (self.high - self._origin) * (1 + 1e-3)).clip(self.low, self.high)

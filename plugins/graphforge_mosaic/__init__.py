@@ -2,7 +2,7 @@
 
 The proposer `mosaic` is in `model`, and the weight model `pooled` in `weights`. Fitting `mosaic` takes a `census`. A
 sample is laid out in `plan`: it draws `targets` for its vertices, and each `pattern` then makes edges by `building`,
-`polishing` and `leftovers`. These modules share some words:
+`polishing` and `leftovers`. `extending` is public, for adding a finder of communities. These modules share some words:
 
 block
     A small community, or a kind of small component; in a bipartite graph, one side of that.
@@ -37,6 +37,11 @@ def graphforge_proposers() -> list[Plugin]:
             good_for=("shards", "two modes"),
         ),
     ]
+
+
+@hookimpl
+def graphforge_extensions() -> list[Plugin]:
+    return [Plugin("leiden", f"{__name__}.finders:Leiden", "Communities by modularity, for mosaic", kind="communities")]
 
 
 @hookimpl

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from graphforge import Graph
 from graphforge.toolkit import bare_igraph, dyad_degrees, note, record, skeleton, triangles
 from graphforge_mosaic.classes import VertexClasses, wedges
+from graphforge_mosaic.extending import CommunityFinder
 from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.layers import Layer, count_layers
 from graphforge_mosaic.partition import LEAST_POOL, SMALL, Partition, partition, two_sides
@@ -116,14 +117,14 @@ class Census:
         return int(self.classes.counts.sum())
 
 
-def take_census(graph: Graph, pool: int, rare: int, rng: Generator) -> Census:
+def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng: Generator) -> Census:
     """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value."""
     plain = skeleton(graph)
     library = bare_igraph(plain)
     side = two_sides(graph, library)
     pool = _pool_for(plain, side, pool)
     record(pool=pool)
-    parts = partition(plain, library, side, pool, rng)
+    parts = partition(plain.with_labels(graph.label_columns), library, side, pool, finder, rng)
     degree, core, closed = plain.degrees(), np.array(library.coreness()), triangles(plain)
     is_bridge = _bridges(plain, library, parts, rng)
     columns = [closed / wedges(degree).clip(min=1)]

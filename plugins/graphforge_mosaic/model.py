@@ -8,9 +8,10 @@ import attrs
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import note, record, sample_plan, warn
+from graphforge.toolkit import note, record, sample_plan, short_repr, warn
 from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
+from graphforge_mosaic.finders import DEFAULT, chosen_finder
 from graphforge_mosaic.partition import LEAST_POOL
 from graphforge_mosaic.plan import MosaicPlan, lay_out
 
@@ -34,6 +35,7 @@ class Mosaic:
         LEAST_POOL, "the fewest vertices in a class: more reveals fewer real edges, and is less close", low=LEAST_POOL
     )
     rare: int = setting(3, "label values on fewer vertices than this are pooled in the table of label mixing", low=2)
+    communities: str = setting(DEFAULT, "a finder of communities, or the input's label that names them")
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
     read_only: ClassVar[bool] = True
@@ -41,7 +43,7 @@ class Mosaic:
     def fit(self, graph: Graph, rng: Generator) -> FittedMosaic:
         if graph.n_nodes < 2 * self.pool:
             note(f"with fewer than {2 * self.pool} vertices, mosaic has one class, which may describe them closely")
-        census = take_census(graph, self.pool, self.rare, rng)
+        census = take_census(graph, self.pool, self.rare, chosen_finder(self.communities, graph), rng)
         closure = calibrate_closure(census, rng)
         record(
             blocks=len(census.blocks.side),
@@ -53,6 +55,7 @@ class Mosaic:
         return FittedMosaic(census, closure, self.effort)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedMosaic:
     """A fitted `mosaic`.

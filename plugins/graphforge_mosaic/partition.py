@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from graphforge import Graph
+from graphforge import Graph, PluginError
 from graphforge.toolkit import bare_igraph, pair_counts, seeded_globals
+from graphforge_mosaic.extending import CommunityFinder
 
 # A component with this share of the vertices is cut into communities. Smaller ones are pooled by size and density.
 _LARGE_SHARE = 0.01
@@ -48,7 +49,9 @@ class Partition(NamedTuple):
     district: np.ndarray
 
 
-def partition(plain: Graph, library: Any, side: np.ndarray, pool: int, rng: Generator) -> Partition:
+def partition(
+    plain: Graph, library: Any, side: np.ndarray, pool: int, finder: CommunityFinder, rng: Generator
+) -> Partition:
     """Find the blocks of an undirected graph, which igraph has as `library`."""
     component = np.array(library.connected_components().membership)
     sizes, sides = np.bincount(component), side.max() + 1
@@ -57,7 +60,9 @@ def partition(plain: Graph, library: Any, side: np.ndarray, pool: int, rng: Gene
         large[sizes.argmax()] = True
     region = np.where(large, np.cumsum(large) - 1, SMALL)[component]
     with seeded_globals(rng):
-        community, group = _communities(plain, library, component, side, pool)
+        found = _found(finder, plain, component, rng)
+        levels = _LEVELS if getattr(finder, "split_again", False) else 1
+        community, group = _communities(plain, found, levels, component, side, pool)
     small = region == SMALL
     group[small] = group.max() + 1 + _kinds_of_component(plain, component, side, small, pool)
     community[small] = community.max() + 1
@@ -91,14 +96,24 @@ def two_sides(graph: Graph, library: Any) -> np.ndarray:
     return side if np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL else np.zeros_like(side)
 
 
+def _found(finder: CommunityFinder, plain: Graph, component: np.ndarray, rng: Generator) -> np.ndarray:
+    """Return the finder's communities, cut where they span components, so that no small piece escapes pooling."""
+    found = np.asarray(finder.find(plain, rng))
+    if found.shape != (plain.n_nodes,):
+        raise PluginError(
+            f"{type(finder).__name__}.find must give a community for each of {plain.n_nodes:,} vertices; "
+            f"got the shape {found.shape}"
+        )
+    return _numbered(_numbered(found) * plain.n_nodes + component)
+
+
 def _communities(
-    plain: Graph, library: Any, component: np.ndarray, side: np.ndarray, pool: int
+    plain: Graph, found: np.ndarray, levels: int, component: np.ndarray, side: np.ndarray, pool: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return Leiden's communities, and what is left after splitting each again by its own modularity."""
+    """Return the communities that were `found`, and what is left after splitting each again by its own modularity."""
     least = max(pool, plain.n_nodes // (3 * _MOST_BLOCKS))
-    found = np.array(library.community_leiden("modularity", n_iterations=2).membership)
     community = group = _numbered(component * plain.n_nodes + _absorb_small(plain.edges, found, side, least))
-    for _ in range(_LEVELS - 1):
+    for _ in range(levels - 1):
         ends = group[plain.edges]
         divisible = np.bincount(group) >= 2 * max(least, plain.n_nodes / _MOST_BLOCKS)
         within = plain.edges[(ends[:, 0] == ends[:, 1]) & divisible[ends[:, 0]]]

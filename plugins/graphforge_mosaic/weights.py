@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges
+from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges, short_repr
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 
@@ -160,6 +160,7 @@ class LabelEffect:
         return self.group[ends[:, 0]] * (self.group.max() + 1) + self.group[ends[:, 1]]
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedPooled:
     """A fitted `pooled`.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, InputError, Request
+from graphforge.toolkit import short_repr
 
 
 @attrs.frozen
@@ -29,6 +30,7 @@ class Observed:
         return FittedObserved(graph.n_nodes, graph.edges.copy())
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedObserved:
     """A fitted `observed`: the input's `n_nodes` vertices, and its `edges` as an (m, 2) array of vertex numbers."""

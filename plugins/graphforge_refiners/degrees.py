@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Request
-from graphforge.toolkit import Classes, apportion, below, edge_keys, kernel, record, stream, warn
+from graphforge.toolkit import Classes, apportion, below, edge_keys, kernel, record, short_repr, stream, warn
 from graphforge_refiners.moving import mend, move_ends, resize, set_reciprocity
 from graphforge_refiners.ties import IN, MUTUAL, OUT, Ties, pair_up, ranks
 
@@ -46,6 +46,7 @@ class MatchDegrees:
         return FittedDegrees(Classes.of(graph), rows[:, 1], rows[:, 2:], counts)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedDegrees:
     """A histogram of the real vertices, in rising order of degree.

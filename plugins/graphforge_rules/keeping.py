@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any
 
 import attrs
@@ -48,10 +48,14 @@ class Keeper:
         """Return the rules whose columns are all in `table`."""
         return [rule for rule in self.rules if set(rule.columns) <= {*table.numbers, *table.labels}]
 
-    def keep(self, table: RuleTable, rng: Generator) -> tuple[RuleTable, dict[str, int]]:
-        """Return the table mended, and the number of rows that still break each rule that any does."""
-        rules = self.rules_for(table)
-        order, drawn, binned = column_order(table, rules), table, dict[str, np.ndarray]()
+    def keep(self, table: RuleTable, rng: Generator, given: Set[str] = frozenset()) -> tuple[RuleTable, dict[str, int]]:
+        """Return the table mended, and the number of rows that still break each rule that any does.
+
+        The `given` columns are the user's own, and stay as they are.
+        """
+        rules = [rule for rule in self.rules_for(table) if not set(rule.columns) <= given]
+        order = [name for name in column_order(table, rules) if name not in given]
+        drawn, binned = table, dict[str, np.ndarray]()
         for name in order:
             if name in self.trees and (values := self.trees[name].draw(name, table, drawn, binned, rng)) is not None:
                 table = table.with_column(name, values)

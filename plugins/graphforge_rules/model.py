@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from typing import ClassVar
 
 import attrs
@@ -109,11 +110,14 @@ class FittedRules:
         return counts
 
     def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
-        in_shard = (request or Request.of(graph)).shard is not None
+        request = request or Request.of(graph)
+        in_shard, own = request.shard is not None, request.vertices
+        given = set() if own is None else {*own.labels, *own.features}
         if not in_shard and (self.vertices.rules or self.vertices.domains):
             drawn = vertex_table(graph, self.values)
-            table = _kept(self.vertices, drawn, rng)
-            graph = with_vertex_table(graph, _reseated(table, drawn, graph, rng) if self.vertices.trees else table)
+            table = _kept(self.vertices, drawn, rng, given)
+            trades = self.vertices.trees and not given & table.numbers.keys()
+            graph = with_vertex_table(graph, _reseated(table, drawn, graph, rng) if trades else table)
         if graph.n_edges and (self.edges.rules or self.edges.domains):
             graph = with_edge_table(graph, _kept(self.edges, edge_table(graph, self.values, in_shard), rng))
         return graph
@@ -132,8 +136,8 @@ def _reseated(table: RuleTable, drawn: RuleTable, graph: Graph, rng: Generator) 
     return table.take(traded(list(table.numbers.values()), network, wanted, rng))
 
 
-def _kept(keeper: Keeper, table: RuleTable, rng: Generator) -> RuleTable:
-    table, unkept = keeper.keep(table, rng)
+def _kept(keeper: Keeper, table: RuleTable, rng: Generator, given: Set[str] = frozenset()) -> RuleTable:
+    table, unkept = keeper.keep(table, rng, given)
     for words, count in unkept.items():
         warn(f"{count:,} of {len(table):,} sampled rows could not be made to keep the rule: {words}")
     return table

@@ -19,6 +19,7 @@ from graphforge.toolkit import (
     possible_edges,
     record,
     require_memory,
+    short_repr,
     skeleton,
     triangles,
     warn,
@@ -66,6 +67,7 @@ class Spatial:
         return fitted
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedSpatial:
     """A fitted `spatial`.

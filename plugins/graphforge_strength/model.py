@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph, setting
-from graphforge.toolkit import below, kernel, record, reverse_edges, stream
+from graphforge.toolkit import below, kernel, record, reverse_edges, short_repr, stream
 
 _KEPT_ROWS = 200_000
 # Swaps tried in all, past which a large graph gets fewer sweeps.
@@ -61,6 +61,7 @@ class Strength:
         return FittedStrength(list(graph.weights), pairs, singles, means, self.sweeps)
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedStrength:
     """Real rows of weights, and what vertices aim at. The last axis of each array runs over the weights in `names`.

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from graphforge import Events, Graph
-from graphforge.toolkit import require_memory
+from graphforge.toolkit import require_memory, short_repr
 from graphforge_timing.calendars import Calendar, Grid
 
 
@@ -32,6 +32,7 @@ class PoissonTimes:
         return FittedPoissonTimes(calendar, len(events) / len(events.grouped()[1]))
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedPoissonTimes:
     """A fitted `poisson-times`.

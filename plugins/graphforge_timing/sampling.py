@@ -10,7 +10,17 @@ import attrs
 import numpy as np
 
 from graphforge import EdgeStream, Events, Graph, Request
-from graphforge.toolkit import below, kernel, map_chunks, map_rows, map_threads, require_memory, stable_order, stream
+from graphforge.toolkit import (
+    below,
+    kernel,
+    map_chunks,
+    map_rows,
+    map_threads,
+    require_memory,
+    short_repr,
+    stable_order,
+    stream,
+)
 from graphforge_timing.amounts import AmountModel
 from graphforge_timing.calendars import Calendar, Clock
 from graphforge_timing.chains import ChainModel
@@ -25,6 +35,7 @@ from graphforge_timing.vertices import Vertices, ranked
 from graphforge_timing.windows import PlacementModel, draw_windows
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedBursts:
     """A fitted `bursts`.

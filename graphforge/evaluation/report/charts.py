@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
+from graphforge.errors import InputError, unknown
 from graphforge.evaluation.profiles import Profile
 from graphforge.evaluation.report.profiles import draw_profile
 from graphforge.evaluation.rows import Row
@@ -48,6 +49,21 @@ def charts(
             yield title, _svg(draw)
         except (ValueError, TypeError, LookupError) as error:
             warn(f"the chart of {title} is left out: {error}")
+
+
+def chart(name: str, reals: list[Graph], samples: list[Graph], rows: dict[str, Row]) -> Figure:
+    """Return the chart that has this title in the report."""
+    subjects = dict(_subjects(reals, samples, rows, None))
+    if name in rows and name not in subjects:
+        raise InputError(
+            f"{name!r} has no chart, as it is one number or has no values; these do: {', '.join(subjects)}"
+        )
+    if name not in subjects:
+        raise unknown("statistic", name, subjects)
+    with matplotlib.rc_context(_STYLE):
+        figure = _figure(subjects[name], (5.5, 3.6))
+        figure.suptitle(printable(name))
+    return figure
 
 
 def verdict_picture(facts: dict[str, Any]) -> str:
@@ -133,15 +149,26 @@ def _fitted_weights(model: Model | None, sample: Graph) -> list[Any]:
         ]
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been set up."""
+        self.savefig(buffer := io.BytesIO(), format="png")
+        return buffer.getvalue()
+
+
+def _figure(draw: Callable[[Any], None], inches: tuple[float, float]) -> Figure:
+    draw(figure := _Figure(inches, layout="constrained"))
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                _label_log_axis(axis)
+    return figure
+
+
 def _svg(draw: Callable[[Any], None], inches: tuple[float, float] = (4.2, 2.8)) -> str:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The browser supplies the fonts.
-        draw(figure := Figure(inches, layout="constrained"))
-        for axes in figure.axes:
-            for axis in (axes.xaxis, axes.yaxis):
-                if axis.get_scale() == "log":
-                    _label_log_axis(axis)
-        figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
+        _figure(draw, inches).savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
     return base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -40,8 +40,8 @@ class VertexTable:
         if cells.fault or not cells.columns:
             raise InputError(cells.fault or f"{cells.origin}: the table of vertices has no columns")
         columns, names = cells.by_name(), cells.names
-        key = key or _usual_key(cells)
-        if _is_indexed(cells) and key != names[0]:
+        key = key or usual_key(cells)
+        if is_indexed(cells) and key != names[0]:
             del columns[names[0]]
         if key.lower() != "id":
             note(f"{cells.origin}: took the vertices' column {key!r} as their ids")
@@ -56,18 +56,18 @@ class VertexTable:
         return len(pc.unique(self.ids)) == len(self.ids)
 
 
-def _is_indexed(cells: Cells) -> bool:
+def is_indexed(cells: Cells) -> bool:
     return bool(cells.header and name_means(cells.header[0], "row number"))
 
 
-def _usual_key(cells: Cells) -> str:
+def usual_key(cells: Cells) -> str:
     """Return the column with a usual name for ids, or else the first that is not a row number."""
     names = cells.names
     if names[0] == "index" and cells.ends_first:  # Netzschleuder's edges refer to this, whatever else is an id.
         return names[0]
     key = id_column(names) or names[0]
     if (
-        _is_indexed(cells)
+        is_indexed(cells)
         and key == names[0]
         and len(names) > 1
         and vocabulary().thing_named(names[1]) != names[1].lower()
@@ -85,7 +85,7 @@ def column_of_ends(cells: Cells, source: Any, target: Any) -> str:
     if cells.fault or not cells.columns:
         return ""
     ends = pc.unique(pa.concat_arrays([source[:_ENDS_MATCHED], target[:_ENDS_MATCHED]]))
-    columns, usual = dict(zip(cells.names, cells.columns, strict=True)), _usual_key(cells)
+    columns, usual = dict(zip(cells.names, cells.columns, strict=True)), usual_key(cells)
     if pc.any(pc.is_in(as_text(columns[usual]), ends)).as_py():
         return usual
     for name, column in columns.items():

@@ -80,6 +80,28 @@ class Classes:
         rng.shuffle(classes)
         return classes
 
+    def complete(self, vertices: Graph, rng: np.random.Generator) -> np.ndarray:
+        """Return a class for each of some vertices that may lack labels, such as those of `Request.vertices`.
+
+        It is drawn, in the original proportions, among the classes that agree with the labels that the vertex has. If
+        none does, the labels with the fewest values are passed over until one does.
+        """
+        theirs = vertices.label_columns
+        names = [k for k, label in self.table.items() if k in theirs and np.array_equal(label.values, theirs[k].values)]
+        if len(names) == len(self.table) and (drawn := self.assign(vertices)).min() >= 0:
+            return drawn
+        names.sort(key=lambda name: -len(self.table[name].values))
+        drawn = np.full(vertices.n_nodes, -1, np.int32)
+        while len(waiting := rng.permutation(np.flatnonzero(drawn < 0))):
+            own = Graph(len(self), vertices.edges[:0], label_columns={name: self.table[name] for name in names})
+            coarse = Classes.of(own)
+            of_class, of_vertex = coarse.assign(own), coarse.assign(vertices, waiting)
+            for group in np.unique(of_vertex[of_vertex >= 0]):
+                members, choices = waiting[of_vertex == group], np.flatnonzero(of_class == group)
+                drawn[members] = np.repeat(choices, apportion(self.counts[choices], len(members), rng))
+            names = names[:-1]
+        return drawn
+
 
 def apportion(weights: np.ndarray, total: int, rng: np.random.Generator) -> np.ndarray:
     """Split `total` into whole shares in proportion to `weights`, rounding each up or down without bias.

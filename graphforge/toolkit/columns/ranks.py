@@ -139,7 +139,9 @@ class Ties:
 def stable_order(values: np.ndarray) -> np.ndarray:
     """Return the stable ``argsort`` of whole numbers, several times as fast where value and index fit one word."""
     bits, low = len(values).bit_length(), int(values.min(initial=0))
-    if (int(values.max(initial=0)) - low).bit_length() + bits > 63:
+    if (span := int(values.max(initial=0)) - low) < 2**16:  # numpy sorts such short numbers by radix.
+        return np.argsort(np.subtract(values, low, dtype=np.int64).astype(np.min_scalar_type(span)), kind="stable")
+    if span.bit_length() + bits > 63:
         return np.argsort(values, kind="stable")
     packed = np.subtract(values, low, dtype=np.int64)
     packed <<= bits

@@ -32,7 +32,7 @@ def test_known_components_are_recovered(family, width):
     rng, (simulate, means_of) = np.random.default_rng(0), FAMILIES[family]
     means = np.array([[0.2, 0.6, 0.3], [0.7, 0.2, 0.8]])[:, :width]
     data = simulate(rng, means[(rng.random(3000) < 0.3).astype(int)])
-    components, proportions, converged, _ = fit_mixture(family, data, 8, family is Gaussians, rng)
+    components, proportions, converged, _ = fit_mixture(family, data, 8, rng)
     order = np.argsort(-proportions)
     assert converged
     assert proportions[order] == pytest.approx([0.7, 0.3], abs=0.03)
@@ -42,7 +42,7 @@ def test_known_components_are_recovered(family, width):
 def test_gmm_agrees_with_scikit_learn():
     rng = np.random.default_rng(0)
     data = rng.normal(size=(2000, 2)) @ [[0.05, 0.03], [0, 0.04]] + np.where(rng.random((2000, 1)) < 0.4, 0.3, 0.7)
-    ours, proportions, *_ = fit_mixture(Gaussians, data, 6, True, rng)
+    ours, proportions, *_ = fit_mixture(Gaussians, data, 6, rng)
     theirs = BayesianGaussianMixture(
         n_components=2, random_state=0, covariance_prior=1e-6 * np.eye(2), mean_precision_prior=1e-6
     ).fit(data)
@@ -118,7 +118,7 @@ def test_the_beta_responsibilities_use_ma_and_leijons_bound():
 
 def test_one_beta_ends_at_the_maximum_likelihood_and_not_at_its_start():
     data = np.random.default_rng(0).lognormal(-4, 1, (4000, 1)).clip(max=0.9)
-    fitted = fit_mixture(Betas, data, 1, False, np.random.default_rng(0)).components
+    fitted = fit_mixture(Betas, data, 1, np.random.default_rng(0)).components
     shapes = [(fitted.mu / fitted.alpha).item(), (fitted.nu / fitted.beta).item()]
     assert shapes == pytest.approx(beta.fit(data, floc=0, fscale=1)[:2], rel=0.1)
 

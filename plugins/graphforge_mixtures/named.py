@@ -1,0 +1,26 @@
+"""The part `mixture`, which takes any family by name."""
+
+import attrs
+
+from graphforge import part, setting
+from graphforge_mixtures.extending import Components
+from graphforge_mixtures.pairs import Mixture
+
+
+@attrs.frozen
+class NamedMixture(Mixture):
+    """Draw an edge's weights from a mixture of any installed family, fitted to the real edges between the same labels.
+
+    With the families `beta`, `gaussian` and `poisson` it is `bmm`, `gmm` and `poisson`. Another package's family gets
+    all that those have: the pairs of labels, the weights' grid and range, the choice of how many components, and
+    shards.
+    """
+
+    family: str = setting("beta", "the components' distribution: beta, gaussian, poisson, or a plugin's")
+
+    def __attrs_post_init__(self) -> None:
+        part(self.family, "family")  # A slip in the name should not wait for the other parts' fits.
+
+    @property
+    def distribution(self) -> type[Components]:
+        return part(self.family, "family").components
