@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 import graphforge as gf
 from graphforge import EdgeStream, Graph, InputError, Request, Rule, RuleTable, setting
-from graphforge.toolkit import Network, across_edges, counted, note, thinned, traded, warn
+from graphforge.toolkit import Network, across_edges, counted, note, short_repr, thinned, traded, warn
 from graphforge_rules import graphforge_rules
 from graphforge_rules.dependence import fit_trees
 from graphforge_rules.domains import Domain
@@ -87,6 +87,7 @@ def _found(table: RuleTable, stated: list[Relation]) -> list[Rule]:
     return rules
 
 
+@short_repr
 @attrs.frozen(eq=False)
 class FittedRules:
     """A fitted `rules`. `vertices` and `edges` each have a list of ``rules``; `values` are those of each label."""
