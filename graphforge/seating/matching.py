@@ -41,6 +41,12 @@ def seats_by_labels(sample: Graph, given: Graph, rng: Generator) -> np.ndarray:
         offered, wanted = _keys(sample, given, names)
 
 
+def share_alone(given: Graph) -> float:
+    """Return the share of the vertices whose combination of labels no other has."""
+    keys, _ = _keys(given, given, list(given.labels))
+    return float(np.count_nonzero(np.bincount(keys) == 1) / len(keys)) if given.labels else 0.0
+
+
 def _keys(sample: Graph, given: Graph, names: Sequence[str]) -> list[np.ndarray]:
     """Number the combinations of some labels, alike in both graphs."""
     keys = np.zeros(2 * given.n_nodes, np.int64)

@@ -12,9 +12,10 @@ from graphforge.models.schema import FeatureKind
 from graphforge.models.sizing import Sizing
 from graphforge.models.slots import kind_of
 from graphforge.registry import registry
+from graphforge.runtime.flags import flag
 from graphforge.runtime.notes import warn
 from graphforge.runtime.parallel import generator
-from graphforge.seating.matching import seats_by_features, seats_by_labels
+from graphforge.seating.matching import seats_by_features, seats_by_labels, share_alone
 from graphforge.seating.reading import Given
 
 # The branch of a sampling seed that chooses the seats.
@@ -22,6 +23,8 @@ _SEATING_BRANCH = 9
 _MAKE_EDGES = ("proposer", "correlator", "refiner")
 # A larger share of vertices in the seats of other labels gets a warning.
 _MISPLACED = 0.05
+# So does a larger share whose labels single them out.
+_ALONE = 0.25
 
 
 def sample_on(model: Pipeline, given: Given, seed: int, sizing: Sizing) -> Graph:
@@ -57,9 +60,15 @@ def sample_on(model: Pipeline, given: Given, seed: int, sizing: Sizing) -> Graph
         graph = attrs.evolve(graph, label_columns={**graph.label_columns, **shown.label_columns}, features=features)
         return attrs.evolve(draft, graph=graph, schema=schema)
 
+    if (alone := share_alone(shown)) > _ALONE:
+        warn(
+            f"{alone:.0%} of the given vertices have labels that no other has. If they are the input's, real edges may "
+            f"come back under real ids; fit with fewer labels, and read numbers with {flag('--feature')}"
+        )
     graph = model.sample(seed, attrs.evolve(sizing, size=vertices.n_nodes), shown, seat)
     if facts["misplaced"] > _MISPLACED:
         better = [entry.name for entry in registry().good_for("companion", "correlator")]
+        better = [] if "correlator" in model.parts or alone > _ALONE else better
         advice = f"; a recipe with {better[0]} draws edges for the given labels" if better else ""
         warn(
             f"{model.recipe} drew other shares of the labels than the given vertices have, so {facts['misplaced']:.0%} "

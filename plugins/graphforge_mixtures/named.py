@@ -2,7 +2,7 @@
 
 import attrs
 
-from graphforge import part, setting
+from graphforge import InputError, part, setting
 from graphforge_mixtures.extending import Components
 from graphforge_mixtures.pairs import Mixture
 
@@ -19,7 +19,10 @@ class NamedMixture(Mixture):
     family: str = setting("beta", "the components' distribution: beta, gaussian, poisson, or a plugin's")
 
     def __attrs_post_init__(self) -> None:
-        part(self.family, "family")  # A slip in the name should not wait for the other parts' fits.
+        try:  # A slip in the name should not wait for the other parts' fits.
+            part(self.family, "family")
+        except InputError as error:
+            raise InputError(f"{error} (another package's must be installed or registered)") from None
 
     @property
     def distribution(self) -> type[Components]:

@@ -25,6 +25,7 @@ _QUANTILES, _LEAST_GAIN = (0.1, 0.3, 0.5, 0.7, 0.9), 3.0
 # What a straight line through the normal scores leaves, as chi-squared for each row, before a copula is not enough.
 _LEAST_CURVE, _CURVE_LUCK = 1 / 3, 1e-5
 _CURVE_CELLS = 20
+_NEAR_A_BOUND = 0.75
 
 
 @attrs.frozen(eq=False)
@@ -69,8 +70,9 @@ class Tree:
         ranks = np.arange(len(leaf)) - (np.cumsum(sizes) - sizes)[leaf] + rng.random(len(leaf))
         values = np.empty(len(leaf))
         values[order] = np.interp(leaf + ranks / sizes[leaf], self.places, self.values)
-        bound = _origin(name, self.base, table)
-        return np.where(np.isnan(bound), table.numbers[name], bound + values)
+        if self.base is None:
+            return values + _origin(name, table)
+        return np.where(np.isnan(self.base.bound(table)), table.numbers[name], self.base.at_distance(table, values))
 
     def _leaves(self, binned: dict[str, np.ndarray], count: int) -> np.ndarray:
         leaf, waiting = np.zeros(count, np.int32), [(0, np.arange(count, dtype=np.int32))]
@@ -114,10 +116,8 @@ def _binned(bins: Bins | np.ndarray, name: str, table: RuleTable) -> np.ndarray:
     return bins.index(_beyond(name, None, table)) if isinstance(bins, Bins) else bins[table.column(name)]
 
 
-def _origin(name: str, base: Relation | None, table: RuleTable) -> np.ndarray | float:
-    """Return what a number is measured from: its bound; for a further time, the event's own; or else 0."""
-    if base:
-        return base.bound(table)
+def _origin(name: str, table: RuleTable) -> np.ndarray | float:
+    """Return what a number is measured from: for a further time, the event's own; and else 0."""
     return next((table.numbers[own] for own in table.fixed if own in table.times and name in table.times), 0.0)
 
 
@@ -126,21 +126,25 @@ def _beyond(name: str, base: Relation | None, table: RuleTable) -> np.ndarray:
     if name in table.fixed:
         times = table.numbers[name]
         return np.asarray((times - times.min()) / (np.ptp(times) or 1))
-    origin = _origin(name, base, table)
+    if base:
+        return base.distance(table)
+    origin = _origin(name, table)
     return difference(table.numbers[name], origin) if isinstance(origin, np.ndarray) else table.numbers[name]
 
 
 def _base(name: str, table: RuleTable, rules: Sequence[Rule]) -> Relation | None:
-    """Return the order whose bound the column follows most closely, if that halves its spread."""
+    """Return the order whose bound the column follows most closely, if that leaves clearly less of its spread."""
 
     def spread(base: Relation | None) -> float:
         values = _beyond(name, base, table)
-        values = values[np.isfinite(values)]
-        return float(np.abs(values - np.median(values)).mean()) if len(values) >= _FEWEST_LEAF_ROWS else np.inf
+        if np.count_nonzero(np.isfinite(values)) < _FEWEST_LEAF_ROWS:
+            return np.inf
+        errors = np.abs(values - np.nanmedian(values))
+        return float(np.nanmean(errors * base.bound(table) if base and base.relative else errors))
 
     orders = [rule for rule in rules if isinstance(rule, Relation) and rule.target == name and rule.sign]
     best = min(orders, key=spread, default=None)
-    return best if spread(best) < spread(None) / 2 else None
+    return best if spread(best) < _NEAR_A_BOUND * spread(None) else None
 
 
 def _is_curved(columns: list[np.ndarray], rng: Generator) -> bool:

@@ -23,6 +23,19 @@ def settled(rules: Iterable[Rule]) -> set[str]:
     return {rule.columns[-1] for rule in rules if getattr(rule, "settles", False)}
 
 
+def _is_relative(values: np.ndarray, bound: np.ndarray) -> bool:
+    """Say whether the distances are clearly more alike for small and large bounds as ratios than as differences."""
+    large = bound > np.median(bound)
+    if bound.min() <= 0 or values.min() < 0 or not large.any():
+        return False
+
+    def unlikeness(distances: np.ndarray) -> float:
+        low, high = (np.abs(distances[rows]).mean() for rows in (~large, large))
+        return float(abs(high - low) / ((high + low) or 1))
+
+    return unlikeness(values / bound - 1) < unlikeness(values - bound) / 2
+
+
 def difference(values: np.ndarray, origin: np.ndarray) -> np.ndarray:
     """Subtract, and round off what floats add to that, so that equal differences are equal."""
     size = np.abs(values[np.isfinite(values)]).max(initial=1e-100)
@@ -38,8 +51,10 @@ class Relation:
     slack
         Numbers this close count as equal.
     spread
-        If the target stands alone on one side of an inequality: how far the real rows are from that bound. If it does
+        If the target stands alone on one side of an inequality: the real rows' `distance` from that bound. If it does
         not stand alone: its values on the real rows that keep the rule. Else None.
+    relative
+        The distance is a ratio and not a difference, as that depends less on the bound.
     listed
         Whether it is shown to the user.
     """
@@ -49,6 +64,7 @@ class Relation:
     target: str
     slack: float = 0.0
     spread: Marginal | None = None
+    relative: bool = False
     listed: bool = True
 
     @classmethod
@@ -72,10 +88,12 @@ class Relation:
         if sign == "=":
             return self
         applies = Evaluation(table).holds(tree[1]) if tree[0] == "if" else True
-        values = table.numbers[self.target]
-        values = np.abs(difference(values, self.bound(table))) if sign else values
-        values = values[applies & ~self.broken(table) & np.isfinite(values)]
-        return attrs.evolve(self, spread=Marginal.of(values)) if len(values) else self
+        values, bound = table.numbers[self.target], self.bound(table)
+        kept = applies & ~self.broken(table) & np.isfinite(values + bound)
+        if not kept.any():
+            return self
+        rule = attrs.evolve(self, relative=self.target not in table.times and _is_relative(values[kept], bound[kept]))
+        return attrs.evolve(rule, spread=Marginal.of((rule.distance(table) if sign else values)[kept]))
 
     @property
     def columns(self) -> list[str]:
@@ -94,6 +112,15 @@ class Relation:
         """Return what the target is compared with."""
         return Evaluation(table).number(self._solved()[1], ("column", self.target))
 
+    def distance(self, table: RuleTable) -> np.ndarray:
+        """Return how the target stands to its bound on each row."""
+        values, bound = table.numbers[self.target], self.bound(table)
+        return values / np.where(bound > 0, bound, np.nan) if self.relative else difference(values, bound)
+
+    def at_distance(self, table: RuleTable, distance: np.ndarray) -> np.ndarray:
+        """Undo `distance`."""
+        return self.bound(table) * distance if self.relative else self.bound(table) + distance
+
     def broken(self, table: RuleTable) -> np.ndarray:
         tree, evaluation = parse(self.text), Evaluation(table, self.slack)
         return ~evaluation.holds(tree) & ~evaluation.has_gaps(tree)
@@ -105,7 +132,7 @@ class Relation:
         if self.spread is None:
             return np.full(len(rows), np.nan)  # The rows that keep the rule have a gap here.
         drawn = self.spread.at(rng.random(len(rows)))
-        return self.bound(table.take(rows)) + (drawn if ">" in sign else -drawn) if sign else drawn
+        return self.at_distance(table.take(rows), drawn) if sign else drawn
 
     def _solved(self) -> tuple[str, Node]:
         """Return the sign and the other side, if the rule ends in a comparison with the target alone on one side."""

@@ -39,7 +39,8 @@ def _home(names: set[str], tables: Mapping[str, RuleTable]) -> str:
     columns = {home: {*table.numbers, *table.labels} for home, table in tables.items()}
     known = set.union(*columns.values())
     if strange := names - known:
-        raise InputError(f"{unknown('column', min(strange), sorted(known))} (a text needs quotes)")
+        advice = f"a text needs quotes, and a column that is not used needs a flag such as {flag('--edge-label')}"
+        raise InputError(f"{unknown('column', min(strange), sorted(known))} ({advice})")
     home = next((home for home in reversed(columns) if names <= columns[home]), "")
     if not home:
         raise InputError(

@@ -210,3 +210,10 @@ def test_real_tables_keep_their_label_mixing(tidy, name, recipe):
     for label in real.labels:
         pairs = (pd.DataFrame(np.sort(g.labels[label][g.edges])).value_counts(normalize=True) for g in (real, fake))
         assert next(pairs).sub(next(pairs), fill_value=0).abs().sum() / 2 < 0.05
+
+
+def test_labels_that_single_vertices_out_get_a_warning(toy):
+    real = toy(n=40).with_labels({"age": np.arange(40) % 30})
+    people = pd.DataFrame({"id": range(40), "age": real.labels["age"]})
+    with pytest.warns(gf.GraphforgeWarning, match="50% of the given vertices have labels that no other has"):
+        gf.fit(real, "blocks+mean", seed=0).sample(1, vertices=people)

@@ -225,3 +225,12 @@ def test_a_curve_is_kept_and_so_is_the_likeness_of_neighbours():
     for name in "xy":
         assert across(fake, name) == pytest.approx(across(real, name), abs=0.05)
     assert len(set(zip(*real.features.values(), strict=True)) & set(zip(*fake.features.values(), strict=True))) < 6
+
+
+def test_keeping_a_share_under_its_bound_does_not_lower_it(orders):
+    tip = (orders.total * np.random.default_rng(0).uniform(0, 0.2, len(orders))).round(2)
+    real = gf.read(orders[["source", "target", "at", "total"]].assign(tip=tip), time="at", directed=True)
+    edges = (
+        gf.fit(real, "er+rules(dependence=true)", rules="tip <= 0.2 * total + 0.01", seed=0).sample(1).to_pandas()[0]
+    )
+    assert (edges.tip / edges.total).mean() == pytest.approx((tip / orders.total).mean(), rel=0.02)
