@@ -77,9 +77,15 @@ from .hookspecs import Plugin as Plugin
 from .hookspecs import hookimpl as hookimpl
 from .model import Model as Model
 from .model import fit as fit
+from .model import fit_private as fit_private
 from .model import load as load
 from .model import specify as specify
 from .models.structure import Structure as Structure
+from .privacy.curator import Curator as Curator
+from .privacy.curator import PrivatePart as PrivatePart
+from .privacy.public import Privacy as Privacy
+from .privacy.public import Public as Public
+from .privacy.public import PublicFacts as PublicFacts
 from .recipes.adapters import as_part as as_part
 from .recipes.adapters import register as register
 from .recipes.recipe import part as part

@@ -28,6 +28,7 @@ _RECIPE_HOOKS = {
 HOOKS = _RECIPE_HOOKS | {
     "graphforge_evaluators": "evaluator",
     "graphforge_rules": "rule",
+    "graphforge_private_parts": "private",
     "graphforge_formats": "format",
     "graphforge_refusals": "refusal",
     "graphforge_layouts": "layout",
@@ -135,6 +136,11 @@ def graphforge_revisers() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_rules() -> Iterable[Plugin] | None:
     """Announce kinds of rule that rows may keep: see `RuleKind`."""
+
+
+@hookspec
+def graphforge_private_parts() -> Iterable[Plugin] | None:
+    """Announce ways to make a stand-in graph from noisy answers: see `PrivatePart`."""
 
 
 @hookspec

@@ -1,7 +1,8 @@
-"""The public face of a fitted recipe, and the three ways to get one."""
+"""The public face of a fitted recipe, and the ways to get one."""
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -17,6 +18,7 @@ from graphforge.models.fitting import fit_pipeline, specify_pipeline
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.replacing import replace_parts
 from graphforge.models.sizing import Sizing
+from graphforge.privacy.public import Privacy, Public, PublicFacts
 from graphforge.runtime.engine import run_jobs, worker_count
 from graphforge.runtime.parallel import settle_seed, using_threads
 from graphforge.seating.reading import read_given
@@ -44,6 +46,11 @@ class Model:
     def seed(self) -> int | None:
         """The seed of the fit."""
         return self._pipeline.seed
+
+    @property
+    def privacy(self) -> Privacy | None:
+        """The unit, ε and ledger of a model from `fit_private`. Any other has None, and no guarantee."""
+        return Privacy(**copy.deepcopy(self._pipeline.privacy)) if self._pipeline.privacy else None
 
     def fitted(self, kind: str) -> Any:
         """Return a part's fitted state, or None if the model has no such part.
@@ -259,6 +266,55 @@ def fit(
     """
     stated = [rules] if isinstance(rules, str) else rules
     return Model(fit_pipeline(as_graphs(graph), recipe, seed, threads, stated, find_rules))
+
+
+def fit_private(
+    edges: Any,
+    recipe: Any = None,
+    *,
+    epsilon: float,
+    nodes: Any = None,
+    public: Public | None = None,
+    unit: str = "tie",
+    max_degree: int | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    stand_in: str | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    rules: str | Sequence[str] = (),
+    find_rules: bool = True,
+) -> Model:
+    """Fit a recipe with [ε-differential privacy](../privacy.md). It needs the extra ``private``.
+
+    The recipe is fitted to a stand-in, which is made from noisy figures. Each call spends `epsilon` again. The
+    arguments that are not listed here are those of `fit`.
+
+    Parameters
+    ----------
+    edges, nodes
+        The tables of edges and of vertices: each a data frame, or the path of a CSV, TSV or Parquet file.
+    public
+        The direction, categories and bounds.
+    unit, max_degree
+        What is hidden: any one ``"tie"``; or any one ``"person"``, of whose ties at most `max_degree` count.
+    source, target
+        The columns of the ends, unless their names say so.
+    stand_in
+        The `PrivatePart` to use, by name and with any settings.
+    seed
+        It drives the stand-in and the fit, and never the noise. So no two calls give the same model.
+    """
+    from graphforge.privacy.fitting import fit_private_pipeline
+
+    if not isinstance(public, Public):
+        raise InputError("declare what is public, as in public=gf.Public(directed=True, weights={'emails': (1, 1000)})")
+    declared = {name: getattr(public, name) for name in attrs.fields_dict(Public)}
+    facts = PublicFacts(**declared, unit=unit, max_degree=max_degree)
+    tables = {"edges": edges, "nodes": nodes, "source": source, "target": target}
+    stated = [rules] if isinstance(rules, str) else rules
+    with using_threads(threads):
+        return Model(fit_private_pipeline(tables, recipe, facts, epsilon, stand_in, seed, stated, find_rules))
 
 
 def specify(recipe: Any, *, size: int | None = None, directed: bool = False) -> Model:

@@ -11,6 +11,7 @@ import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.comparing import check_report, show_comparison, subject
 from graphforge.cli.inspecting import print_model
+from graphforge.cli.private import Secrecy, fits_privately
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
 from graphforge.errors import InputError
 from graphforge.runtime.atomic import check_destination, mark_as_input, staged
@@ -41,8 +42,10 @@ Output = Annotated[
 
 @app.command()
 @reads_graphs
+@fits_privately
 def synth(
     reading: Reading,
+    secrecy: Secrecy,
     output: Output,
     inputs: Inputs = None,
     recipe: options.Recipe = None,
@@ -73,17 +76,23 @@ def synth(
     chosen_evaluators(evaluators)
     if report and not inputs:
         raise InputError("a report compares a sample with a real graph; give an input")
-    for name in inputs or []:
+    private = secrecy.epsilon is not None
+    if private and (report or evaluators or like_input):
+        raise InputError("--epsilon takes no --report, --evaluator or --like-input: each would read the real rows")
+    for name in filter(None, [*(inputs or []), reading.nodes]):
         mark_as_input(name)
     _check_all_outputs(output, count, report, like_input)
-    reals = _read(inputs, reading, recipe)
+    reals = [] if private else _read(inputs, reading, recipe)
     _check_all_outputs(output, count, report, like_input)  # Reading has found the inputs' companions.
     for real in reals:
         if real.n_edges:  # Refuse an impossible size before a long fit.
             sizing.request(real.n_nodes, real.n_edges, real.directed)
     seed = settle_seed(seed)
     with using_threads(threads), connect(scheduler) as client:
-        model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
+        if private:
+            model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)
+        else:
+            model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
         samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
     with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
         written = _write(samples, count, stand_in, output, like_input)
@@ -99,8 +108,10 @@ def synth(
 
 @app.command()
 @reads_graphs
+@fits_privately
 def fit(
     reading: Reading,
+    secrecy: Secrecy,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="MODEL.gfm", help="The model file to write.")],
     inputs: Inputs = None,
     recipe: options.Recipe = None,
@@ -113,13 +124,16 @@ def fit(
     """Fit a recipe and save the model."""
     from graphforge.runtime.parallel import using_threads
 
-    check_destination(output, inputs or [])
+    check_destination(output, filter(None, [*(inputs or []), reading.nodes]))
     if inputs and size is not None:
         raise InputError("a fitted model samples at any size: give --size to sample, not to fit")
     with using_threads(threads):
-        reals = _read(inputs, reading, recipe)
-        check_destination(output)
-        model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
+        if secrecy.epsilon is not None:
+            model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)
+        else:
+            reals = _read(inputs, reading, recipe)
+            check_destination(output)
+            model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
     model.save(output)
     print_model(model)
     note(f"wrote {output}")

@@ -44,7 +44,7 @@ def info(
 
         manifest = complete_manifest(Path(name))
         shown = ("nodes", "edges", "rows", "directed", "labels", "weights", *FURTHER_COLUMNS, "shards", "recipe")
-        facts = {key: manifest[key] for key in shown if key in manifest}
+        facts = {key: manifest[key] for key in (*shown, "privacy") if key in manifest}
         print_json(facts) if as_json else print_table([*_rows(facts)])
         return
     graph = reading.read(name)
@@ -129,10 +129,25 @@ def print_model(model: "Model") -> None:
 
 def _rows(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in facts.items():
-        if isinstance(value, dict):
+        if key == "privacy" and not prefix:
+            yield from _privacy_rows(value)
+        elif isinstance(value, dict):
             yield from _rows(value, f"{prefix}{key} ")
         else:
             yield f"{prefix}{key}", str(value) if key == "seed" else _brief(value)
+
+
+def _privacy_rows(privacy: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "privacy", f"epsilon {cell(privacy['epsilon'])} for one {privacy['unit']}, by {privacy['part']}"
+    public = {"labels are public" if key == "public_labels" else key: value for key, value in privacy["public"].items()}
+    yield from _rows(public, "declared ")
+    for entry in privacy["ledger"]:
+        arguments = ", ".join(cell(value) for value in entry["arguments"].values() if not isinstance(value, list))
+        spent = ", ".join(f"{change} {cost:.3g}" for change, cost in entry["spent"].items() if cost)
+        yield (
+            f"spent on {entry['query']}" + (f"({arguments})" if arguments else ""),
+            f"{spent}; noise {entry['scale']:.3g}",
+        )
 
 
 def _brief(value: Any, nested: bool = False) -> str:

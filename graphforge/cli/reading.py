@@ -87,19 +87,30 @@ def without_vertex_files(names: list[str]) -> list[str]:
 
 def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the reading flags, gathered into its ``reading`` argument."""
+
+    def gathered(given: dict[str, Any], others: dict[str, Any]) -> Reading:
+        output = None if others.get("like_input") else others.get("output")  # The input's own names never clash.
+        return Reading(**given, output=output)
+
+    return with_flags_of(Reading, "reading", command, gathered)
+
+
+def with_flags_of(
+    cls: type, name: str, command: Callable[..., None], gather: Callable[..., Any]
+) -> Callable[..., None]:
+    """Replace a command's argument `name` by the flags of `cls`. `gather` makes it from those and the rest."""
     flags = [
         inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
-        for field in attrs.fields(Reading)
+        for field in attrs.fields(cls)
         if field.name != "output"
     ]
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         given = {flag.name: arguments.pop(flag.name) for flag in flags}
-        output = None if arguments.get("like_input") else arguments.get("output")  # The input's own names never clash.
-        command(reading=Reading(**given, output=output), **arguments)
+        command(**{name: gather(given, arguments)}, **arguments)
 
-    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"] + flags
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != name] + flags
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return with_flags

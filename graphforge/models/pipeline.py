@@ -40,7 +40,8 @@ class Pipeline:
     """What a `Model` holds: the part in each slot, in the order of running, and their fitted states.
 
     `sides` is what `find_sides` said of the input. `own_labels` has the slots that were fitted to other labels than
-    the schema's. `form` is what the input's tables and ids look like, which samples are given.
+    the schema's. `form` is what the input's tables and ids look like, which samples are given. `privacy` has the
+    fields of `Privacy`.
     """
 
     recipe: str
@@ -52,6 +53,7 @@ class Pipeline:
     sides: str | None = None
     own_labels: dict[str, OwnLabels] = attrs.Factory(dict)
     form: InputForm | None = None
+    privacy: dict[str, Any] | None = None
 
     def summary(self) -> dict[str, Any]:
         """Return the outline of the model and of its input."""
@@ -69,6 +71,7 @@ class Pipeline:
             "rules": list(getattr(self.members[0].states.get("reviser"), "words", ())),
             "seed": self.seed,
             "diagnostics": self.diagnostics,
+            **({"privacy": {k: v for k, v in self.privacy.items() if k != "releases"}} if self.privacy else {}),
         }
 
     def sample(self, seed: int, sizing: Sizing, vertices: Graph | None = None, seat: Seat | None = None) -> Graph:

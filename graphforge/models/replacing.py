@@ -65,7 +65,10 @@ def replace_parts(model: Pipeline, given: Mapping[str, Any]) -> Pipeline:
     if sides is None and proposer.origin.sides is not None:
         sides = ""
     recipe = "+".join(map(str, parts.values()))
-    return Pipeline(recipe, diagnostics, model.seed, schema, parts, members, sides, own_labels, model.form)
+    privacy = model.privacy if all(value is None or value is model for value in given.values()) else None
+    if model.privacy and not privacy:
+        warn("the new part may have seen real rows, so this model claims no differential privacy")
+    return Pipeline(recipe, diagnostics, model.seed, schema, parts, members, sides, own_labels, model.form, privacy)
 
 
 def _placed(model: Pipeline) -> dict[str, _Placed]:

@@ -75,6 +75,8 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         manifest["own_labels"] = encode(model.own_labels, _KERNEL_CLASSES, keep)
     if model.form:
         manifest["form"] = encode(model.form, _KERNEL_CLASSES, keep)
+    if model.privacy:
+        manifest["privacy"] = encode(model.privacy, {}, keep)
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
@@ -151,7 +153,8 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
     if not isinstance(form, InputForm | None):
         raise ValueError("the form of its input is not one")
     recipe, seed = str(manifest["recipe"]), manifest["seed"]
-    return Pipeline(recipe, diagnostics, seed, schema, parts, members, sides, own_labels, form)
+    privacy = dict(decode(manifest["privacy"], {}, fetch)) if "privacy" in manifest else None
+    return Pipeline(recipe, diagnostics, seed, schema, parts, members, sides, own_labels, form, privacy)
 
 
 def _decode_part(

@@ -233,7 +233,7 @@ def _finished_manifest(writer: _ShardWriter, run: dict[str, Any]) -> dict[str, A
     n_edges = sum(int(footer.metadata.get(_PAIRS, footer.num_rows)) for footer in footers)
     summary = writer.model.summary()
     manifest = {"complete": True, "run": run, "nodes": shards.request.n_nodes, "edges": n_edges, "shards": len(shards)}
-    manifest |= {key: summary[key] for key in ("recipe", "directed", "labels", "weights")}
+    manifest |= {key: summary[key] for key in ("recipe", "directed", "labels", "weights", "privacy") if key in summary}
     manifest |= writer.model.schema.further_columns()
     if manifest.keys() & {"edge_labels", "times"}:
         manifest["rows"] = sum(footer.num_rows for footer in footers)

@@ -13,7 +13,7 @@ import attrs
 from graphforge.errors import GraphforgeError, GraphforgeWarning, crash_with_place
 from graphforge.registry import registry
 from graphforge.runtime.notes import without_notes
-from graphforge.testing import models, others, rules
+from graphforge.testing import models, others, private, rules
 from graphforge.testing.examples import with_edge_labels, with_features, with_times
 from graphforge.testing.subject import NotOffered, Subject, Unmet, example_graph
 
@@ -77,7 +77,7 @@ def cases(name: str, kind: str | None = None) -> list[Case]:
     >>> for case in cases("giant"):
     ...     case.run()
     """
-    suites = models.SUITES | others.SUITES | rules.SUITES
+    suites = models.SUITES | others.SUITES | rules.SUITES | private.SUITES
     # Each kind outside recipes has names of its own, so take the first kind that has this one.
     named = [k for k in suites if any(name in (e.name, e.qualified) for e in registry().of_kind(k))]
     entry = registry().find(name, [kind] if kind else named[:1] or list(suites))
