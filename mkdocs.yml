@@ -53,7 +53,7 @@ nav:
   - Getting started:
       - First steps: index.md
       - recipes.md
-      - What samples reveal: privacy.md
+      - Privacy: privacy.md
   - Guides:
       - Examples:
           - examples/own-tables.md

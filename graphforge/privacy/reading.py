@@ -7,6 +7,7 @@ an error that quotes it. Here an error depends only on the declarations and on t
 import csv
 import math
 import os
+import re
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -148,6 +149,9 @@ class _Table:
                 raise InputError(f"{self.title} must have one column named {name!r}")
         if not self.delimiter:
             columns = [self.source[name] for name in names]
+            for name, column in zip(names, columns, strict=True):
+                if re.match("time|date|duration", str(column.dtype if hasattr(column, "dtype") else column.type), re.I):
+                    raise InputError(f"{name!r} holds times, which cannot be protected")
             lists = [column.to_pylist() if hasattr(column, "to_pylist") else column for column in columns]
             yield from ([cell_text(cell) for cell in row] for row in zip(*lists, strict=True))
             return

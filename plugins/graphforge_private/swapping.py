@@ -66,7 +66,7 @@ def rewire(
     n_nodes, n_edges, width = len(codes), len(edges), max(map(len, tables), default=1)
     targets, allowed, locality = np.zeros(5), np.full(5, np.inf), 0.0
     if releases.sums:
-        targets = np.array([max(noisy.values[0], 0) for noisy in releases.sums])
+        targets = np.array([noisy.values[0] for noisy in releases.sums]).clip(min=0)
         noise = np.array([noisy.scale for noisy in releases.sums]) * _NOISE_ALLOWED
         allowed, locality = np.hypot(_TOLERANCE * targets, noise), _FIRST_LOCALITY
     targets -= _sums(_ring(small, releases))

@@ -142,7 +142,7 @@ def test_a_faulty_part_is_blamed(full, kind, function, message):
         gf.fit(full, ["er+independent+mean", gf.as_part(function, kind)], seed=0).sample(1)
 
 
-@pytest.mark.parametrize("kind", ["features", "edge_labels", "timing"])
+@pytest.mark.parametrize("kind", ["features", "edge_labels", "timing", "private"])
 def test_a_scaffold_passes_its_conformance_cases(kind, tmp_path, monkeypatch, scratch_registry):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path / create(f"new_{kind}", kind) / "src")
