@@ -29,10 +29,13 @@ def add_noise(counts: list[int], scale: float) -> list[int]:
     OpenDP samples this exactly, from a secure generator that takes no seed. It asks for the flag ``contrib``, as its
     own proofs are not fully vetted.
     """
-    import opendp.prelude as dp
+    from opendp.domains import atom_domain, vector_domain
+    from opendp.measurements import make_laplace
+    from opendp.metrics import l1_distance
+    from opendp.mod import enable_features
 
-    dp.enable_features("contrib")
-    return dp.m.make_laplace(dp.vector_domain(dp.atom_domain(T="i64")), dp.l1_distance(T="i64"), scale)(counts)
+    enable_features("contrib")
+    return make_laplace(vector_domain(atom_domain(T="i64")), l1_distance(T="i64"), scale)(counts)
 
 
 class Curator:

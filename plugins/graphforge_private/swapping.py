@@ -21,7 +21,7 @@ from graphforge_private.measuring import Releases
 # Fragments are joined after each pass, and prices move after each round.
 _PASSES, _ROUNDS = 5, 12
 # Trades tried for each tie: fewer in a large graph, to save time.
-_FEWEST_SWEEPS, _MOST_SWEEPS, _MOST_TRADES = 25, 300, 15_000_000
+_FEWEST_SWEEPS, _MOST_SWEEPS, _MOST_TRADES = 12, 300, 10_000_000
 # The constants from here to `_CLOSING` were chosen by trial on seven graphs, which docs/privacy.md names.
 # A sum may miss by this share, or by these multiples of its noise. Such a miss costs each tie half `_STIFFNESS`.
 _TOLERANCE, _NOISE_ALLOWED, _STIFFNESS = 0.03, np.array([4, 7, 1.5, 1.5, 1.5]), 0.4

@@ -49,9 +49,7 @@ def without(vertex, codes, ties):
 
 def every_graph(n_nodes):
     pairs = list(combinations(range(n_nodes), 2))
-    return [
-        frozenset(pair for bit, pair in enumerate(pairs) if mask >> bit & 1) for mask in range(2 ** len(pairs))
-    ]
+    return [frozenset(pair for bit, pair in enumerate(pairs) if mask >> bit & 1) for mask in range(2 ** len(pairs))]
 
 
 def random_graph(rng):

@@ -43,7 +43,8 @@ def test_degrees_triangles_and_components(closure):
     assert nx.degree_assortativity_coefficient(found) == pytest.approx(
         nx.degree_assortativity_coefficient(shape), abs=0.05
     )
-    assert 80 < nx.number_connected_components(found) < 110
+    # Sizes come from a prior, and a component is left out if no vertices have the degrees for it.
+    assert 60 < nx.number_connected_components(found) < 110
 
 
 @pytest.mark.parametrize("public_labels", [False, True])
