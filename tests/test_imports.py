@@ -19,6 +19,8 @@ KERNEL_WINGS = ("contracts", "graph", "recipes", "models", "shards", "runtime")
 OWN_TERMS = {"weights", "edges", "size", "degree", "events", "vectors", "overlap", "numbers", "rules"}
 ORDINARY_WORDS = {"mean", "counts", "blocks", "connect", "gaps", "reach", "matrix", "adjacency", "guess", "roles"}
 HOMONYMS = {
+    *(("privacy/reading.py", ending) for ending in ("csv", "tsv", "parquet")),  # The strict reader trusts no plugin.
+    ("privacy/fitting.py", "csv"),  # A file's name in an example.
     ("files/formats/options.py", "mean"),  # A way to merge rows.
     ("files/assembly/edge_rows.py", "mean"),
     ("files/assembly/spellings.py", "counts"),  # A field in what Arrow returns.
