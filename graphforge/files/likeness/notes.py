@@ -35,5 +35,5 @@ def warn_of_no_form(form: InputForm | None) -> None:
     if form is None:
         warn(
             f"{flag('--like-input')} has no effect, as the form of an input is not known: "
-            "the graph was made by hand, or its model is from an earlier release and must be fitted again"
+            "the graph was made by hand, or its model is private, or is from an earlier release and needs a new fit"
         )
