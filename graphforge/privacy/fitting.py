@@ -48,8 +48,9 @@ def fit_private_pipeline(
     seed = settle_seed(seed)
     curator, public = open_curator(tables, public, epsilon)
     note(f"epsilon {epsilon:g} {_PROMISES[public.unit]}")
-    note("no seed repeats the noise, and each fit spends epsilon again; samples of a saved model are free")
-    note("rows are dropped, summed and clamped in silence; below, the input means a stand-in made from noisy figures")
+    note("the seed does not repeat the noise, and each fit spends epsilon again; samples of a saved model are free")
+    note("rows are dropped, summed and clamped in silence")
+    note("below, the input, and whatever is called real, is a stand-in made from noisy figures")
     if epsilon > _WEAK_EPSILON:
         warn(f"an epsilon of {epsilon:g} promises next to nothing")
     with running(part.name, {}):

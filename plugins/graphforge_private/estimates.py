@@ -9,6 +9,8 @@ from graphforge.toolkit import require_memory
 CLEAR = 3
 # Before the noise is seen, a cell of a mixing table is taken to vary by this share of what its margins suggest.
 _CELL_SPREAD = 0.8
+# An outer bin is believed if it is this many times the scale of its noise, or ends a run of so many above that scale.
+_OUTLYING, _RUN = 6, 3
 
 
 def _falling(values: np.ndarray) -> np.ndarray:
@@ -53,6 +55,20 @@ def shares(counts: np.ndarray, total: float) -> np.ndarray:
     lowered_by = ((falling.cumsum() - total) / np.arange(1, len(counts) + 1)).max()
     kept = (counts - lowered_by).clip(min=0) + 1e-9
     return kept / kept.sum()
+
+
+def without_false_tails(counts: np.ndarray, scale: float) -> np.ndarray:
+    """Return a histogram whose outer bins hold nothing, unless together they stand clear of the noise.
+
+    Bounds are declared blind, so they are wide, and one count at the far end would outweigh many real ones.
+    """
+    counts, peak = counts.copy(), int(counts.argmax())
+    for tail in (counts[peak:], counts[peak::-1]):
+        for stop in range(len(tail), 1, -1):
+            if tail[stop - 1] > _OUTLYING * scale or tail[max(stop - _RUN, 1) : stop].min() > scale:
+                break
+            tail[stop - 1] = 0
+    return counts
 
 
 def table_of(volumes: np.ndarray, within: float) -> np.ndarray:

@@ -39,7 +39,7 @@ class RingSwaps:
             for code, (name, categories) in zip(codes.T, public.labels.items(), strict=True)
         }
         weights = {
-            name: draw_weights(public.weights[name], cuts, counts.values, len(edges), rng)
+            name: draw_weights(public.weights[name], cuts, estimates.without_false_tails(*counts), len(edges), rng)
             for name, (cuts, counts) in releases.weights.items()
         }
         return Graph.from_edges(edges, n_nodes, bool(public.directed), labels, weights)

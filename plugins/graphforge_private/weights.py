@@ -31,6 +31,7 @@ def draw_weights(
     (low, high), bend = bounds, _bend(bounds)
     is_whole = isinstance(low, int)
     limits = np.arcsinh(np.array([low, *cuts, high + is_whole]) / bend)
-    bins = rng.permutation(np.repeat(np.arange(len(counts)), apportion(shares(counts, n_edges), n_edges, rng)))
+    filled = np.flatnonzero(counts) if counts.any() else np.arange(len(counts))
+    bins = rng.permutation(np.repeat(filled, apportion(shares(counts[filled], n_edges), n_edges, rng)))
     values = (bend * np.sinh(limits[bins] + rng.random(n_edges) * np.diff(limits)[bins])).clip(low, high)
     return np.floor(values).astype(np.int64) if is_whole else values

@@ -21,6 +21,8 @@ _QUIET = 0.03
 _EVIDENCE_IN_A_DAY = 10
 _FEWEST_DAYS_FOR_HOURS, _FEWEST_DAYS_FOR_WEEKS = 3, 10
 _TRIES = 60
+# Where this many events are expected, chance gives none once in ten million times.
+_CLEARLY_BUSIER = 16
 
 
 @attrs.frozen(eq=False)
@@ -112,8 +114,10 @@ def _closed(name: str, seconds: np.ndarray, has_hours: bool) -> Iterator[Closed]
             for cells in _quiet_stretches(counts[day], counts[~closed].mean()):
                 once = np.zeros(counts.shape, bool)
                 once[day, cells] = True
-                # A few minutes more beside the nightly stretch are no rule.
-                if np.count_nonzero(once & ~closed) * step >= 3 * 3600 and is_closed(once, moments):
+                # A little more beside the nightly stretch is no rule.
+                is_long = np.count_nonzero(once & ~closed) * step >= 3 * 3600
+                on_other_days = np.delete(counts[:, cells].sum(axis=1), day).mean()
+                if is_long and on_other_days >= _CLEARLY_BUSIER and is_closed(once, moments):
                     closed |= once
                     phrases.append(f"on a {name_of_day} {_from_to(cells, step)}")
     if phrases:
@@ -125,7 +129,14 @@ def _quiet_stretches(counts: np.ndarray, mean: float | None = None) -> list[np.n
     quiet = counts <= _QUIET * (counts.mean() if mean is None else mean)
     cells = np.roll(np.arange(len(counts)), -int(quiet.argmin()))
     pieces = np.split(cells, np.flatnonzero(np.diff(quiet[cells])) + 1)
-    return sorted((piece for piece in pieces if quiet[piece[0]] and not quiet.all()), key=len, reverse=True)
+    stretches = [piece for piece in pieces if quiet[piece[0]] and not quiet.all() and _stands_out(piece, counts)]
+    return sorted(stretches, key=len, reverse=True)
+
+
+def _stands_out(cells: np.ndarray, counts: np.ndarray) -> bool:
+    """Say whether as long a time around a stretch is clearly busier. In a day's thin ends, some gap is chance."""
+    around = np.concatenate([cells - len(cells), cells + len(cells)]) % len(counts)
+    return bool(counts[around].sum() / 2 >= _CLEARLY_BUSIER + 5 * counts[cells].sum())
 
 
 def _from_to(cells: np.ndarray, step: int) -> str:

@@ -63,3 +63,12 @@ def test_a_person_s_stand_in_has_degrees_and_homophily(toy):
     assert made.n_nodes == pytest.approx(real.n_nodes, rel=0.03)
     assert ks(skeleton(real).degrees(), made.degrees()) < 0.05
     assert within(made) == pytest.approx(within(real), abs=0.1)
+
+
+def test_wide_bounds_give_no_false_tail():
+    from graphforge_private.estimates import without_false_tails
+
+    rng, real = np.random.default_rng(0), np.array([0, 0, 900, 1500, 700, 200, 90, *[0] * 15])
+    kept = np.array([without_false_tails(real + rng.laplace(0, 15, len(real)), 15) for _ in range(200)])
+    assert kept[:, 2:6].all()
+    assert kept[:, 12:].any(axis=1).mean() < 0.15

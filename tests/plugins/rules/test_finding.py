@@ -119,3 +119,12 @@ def test_office_hours_are_those_of_the_logs_own_zone(zone, year, recipe):
     assert found(real) == ["at is never from 17:00 to 09:00"]
     hours = gf.fit(real, recipe, seed=1).sample(1).to_pandas()[0]["at"].dt.hour
     assert hours.between(9, 16).all()
+
+
+def test_the_thin_ends_of_a_day_have_no_closed_gaps():
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        seconds = rng.integers(300, size=5000) * 86_400 + rng.normal(13 * 3600, 2.6 * 3600, 5000).astype(int)
+        log = pd.DataFrame({"source": 0, "target": 1, "at": pd.to_datetime(seconds, unit="s")})
+        [night] = found(gf.read(log, time="at"))
+        assert "nor" not in night
