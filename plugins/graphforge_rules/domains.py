@@ -100,5 +100,6 @@ class Domain:
 
     def conform(self, values: np.ndarray) -> np.ndarray:
         """Return the nearest values in the domain."""
-        values = self.lattice.snap(values)
+        is_whole = self.lattice == Lattice(1)
+        values = np.rint(values) if is_whole else self.lattice.snap(values)
         return values if self.least is None else np.where(values <= 0, self.least, values)

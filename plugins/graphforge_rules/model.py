@@ -120,7 +120,14 @@ class FittedRules:
             trades = self.vertices.trees and not given & table.numbers.keys()
             graph = with_vertex_table(graph, _reseated(table, drawn, graph, rng) if trades else table)
         if graph.n_edges and (self.edges.rules or self.edges.domains):
-            graph = with_edge_table(graph, _kept(self.edges, edge_table(graph, self.values, in_shard), rng))
+            # Only rules and trees read the labels, which take time to spread over the rows.
+            values = self.values if self.edges.rules or self.edges.trees else {"vertices": {}, "edges": {}}
+            drawn = edge_table(graph, values, in_shard)
+            table = _kept(self.edges, drawn, rng)
+            if not all(
+                np.array_equal(table.column(name), drawn.column(name)) for name in (*drawn.numbers, *drawn.labels)
+            ):
+                graph = with_edge_table(graph, table)
         return graph
 
 

@@ -30,7 +30,7 @@ def vertex_table(graph: Graph, values: Values) -> RuleTable:
 def edge_table(graph: Graph, values: Values, partial: bool = False) -> RuleTable:
     """Return a copy of the columns of the edges, or of their rows."""
     rows, holder = graph.rows, graph if graph.rows is None else graph.rows
-    pairs = graph.edges if rows is None else graph.edges[rows.edge]
+    pairs = graph.edges if rows is None else graph.edges.take(rows.edge, axis=0)
     numbers, times = _as_floats(graph.encodings.meant(holder)), graph.encodings.times_among(holder)
     labels = {} if rows is None else _coded(rows.label_columns, values["edges"])
     fixed = []
