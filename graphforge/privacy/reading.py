@@ -48,7 +48,10 @@ def read_ties(edges: Any, nodes: Any, public: Public, source: str | None = None,
     ends = [source, target] if source or target else end_columns(edge_table.names)
     if len(set(filter(None, ends))) != 2:
         example = spelt("--source payer --target payee", "source='payer', target='payee'")
-        raise InputError(f"{edge_table.title} needs a header, and the names of the two ends in it, as in {example}")
+        raise InputError(
+            f"{edge_table.title} needs a header, and the names of the two ends in it, as in {example}; "
+            "text must be UTF-8, with the header on its first line"
+        )
     if not (key := id_column(node_table.names)):
         raise InputError(f"{node_table.title} needs a header, with a column named id")
     if clash := {key} & set(public.labels) or set(ends) & set(public.weights):
