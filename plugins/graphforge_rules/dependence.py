@@ -15,6 +15,7 @@ from graphforge.toolkit import stable_order, thinned
 from graphforge_rules.bins import Bins
 from graphforge_rules.kinds.pairs import SameOnPair
 from graphforge_rules.relations import Relation, difference, settled
+from graphforge_rules.tables import own_time
 
 _ROWS_JUDGED = 20_000
 _LEAF_ROWS, _FEWEST_LEAF_ROWS, _MOST_LEAVES = 30, 5, 200
@@ -99,10 +100,7 @@ def fit_trees(table: RuleTable, rules: Sequence[Rule], order: list[str], rng: Ge
     if not wanted:
         return {}
     bins = {name: _bins(table, name) for name in order}
-    return {
-        name: _grown(name, bases[name], {k: bins[k] for k in order[: order.index(name)] if k in bins}, table)
-        for name in wanted
-    }
+    return {name: _grown(name, bases[name], {k: bins[k] for k in order[: order.index(name)]}, table) for name in wanted}
 
 
 def _bins(table: RuleTable, name: str) -> Bins | np.ndarray:
@@ -118,7 +116,8 @@ def _binned(bins: Bins | np.ndarray, name: str, table: RuleTable) -> np.ndarray:
 
 def _origin(name: str, table: RuleTable) -> np.ndarray | float:
     """Return what a number is measured from: for a further time, the event's own; and else 0."""
-    return next((table.numbers[own] for own in table.fixed if own in table.times and name in table.times), 0.0)
+    own = own_time(table)
+    return own if own is not None and name in table.times else 0.0
 
 
 def _beyond(name: str, base: Relation | None, table: RuleTable) -> np.ndarray:

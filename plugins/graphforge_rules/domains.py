@@ -11,8 +11,10 @@ from graphforge.toolkit import Lattice, Marginal
 from graphforge_rules.weeks import QuietDays
 
 _ROWS_JUDGED = 20_000
-# The shares of strays that a grid may have: to be a rule, and to be the usual one.
-STRAYS, _UNUSUAL = 0.01, 0.1
+# Real tables are dirty, so this share of the rows may break a rule. It is the share that `beyond_chance` allows.
+STRAYS = 0.01
+# The share of strays that a grid may have and still be the usual one.
+_UNUSUAL = 0.1
 # The chance that so many different values lie on a grid must be below the first, each having at least the second.
 _LUCK, _LEAST_CHANCE = 1e-7, 0.01
 _STEPS = (1000, 500, 250, 200, 100, 50, 25, 20, 10, 5, 2, 1)

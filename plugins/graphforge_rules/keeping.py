@@ -12,6 +12,7 @@ from numpy.random import Generator
 from graphforge import PluginError, Rule, RuleTable
 from graphforge_rules.domains import Domain
 from graphforge_rules.kinds.pairs import SameOnPair
+from graphforge_rules.tables import own_time
 
 _ROUNDS_OF_MENDING, _ROUNDS = 4, 30
 
@@ -126,7 +127,8 @@ def _borrowed(part: RuleTable, donors: RuleTable, free: list[str], broken: list[
     first, last = (offered[order].searchsorted(wanted, side) for side in ("left", "right"))
     first, last = np.where(first < last, first, 0), np.where(first < last, last, len(donors))
     donors = donors.take(order[rng.integers(first, last)])
-    shift = next((part.numbers[name] - donors.numbers[name] for name in part.fixed if name in part.times), 0)
+    now, then = own_time(part), own_time(donors)
+    shift = 0 if now is None or then is None else now - then
     for name in (name for name in free if name in part.numbers and name not in part.fixed):
         part = part.with_column(name, donors.numbers[name] + (shift if name in part.times else 0))
     return part

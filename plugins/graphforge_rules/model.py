@@ -70,7 +70,7 @@ class Rules:
 
 def _refuse_unkept(keeper: Keeper, table: RuleTable, rng: Generator) -> None:
     if unkept := keeper.keep(table, rng)[1]:
-        [(words, _), *_] = unkept.items()
+        words = next(iter(unkept))
         columns = next(set(rule.columns) for rule in keeper.rules if rule.words == words)
         beside = "".join(f"{r.words!r}, and " for r in keeper.rules if r.words != words and columns & set(r.columns))
         raise InputError(f"the rule {words!r} cannot be kept, given {beside}the signs and rounding of its columns")

@@ -69,7 +69,7 @@ class Relation:
 
     @classmethod
     def of(cls, text: str, words: str, table: RuleTable, avoid: Collection[str] = ()) -> Relation:
-        """Choose the target, if possible not one to `avoid`, and learn how to mend it. A number must be named."""
+        """Choose the target, if possible not one to `avoid`, and the slack. A number must be named."""
         tree = parse(text)
         conclusion = tree[2] if tree[0] == "if" else tree
         named = [*reversed(list(columns_of(conclusion))), *columns_of(tree)]

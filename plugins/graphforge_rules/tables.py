@@ -79,6 +79,11 @@ def with_edge_table(graph: Graph, table: RuleTable) -> Graph:
     return attrs.evolve(graph, rows=rows)
 
 
+def own_time(table: RuleTable) -> np.ndarray | None:
+    """Return the time of each event, from which its further times are measured. None if the rows are not events."""
+    return next((table.numbers[name] for name in table.fixed if name in table.times), None)
+
+
 def distinct_labels(table: RuleTable) -> list[str]:
     """Of labels that group the rows alike, as a country and its code do, keep the first."""
     names: dict[bytes, str] = {}

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import RuleTable, TimeForm
+from graphforge_rules.tables import own_time
 
 DAY = 86_400
 # A day is quiet if it has under a quarter of its share, in a column with at least this many different days.
@@ -43,8 +44,8 @@ class QuietDays:
         values, form = table.numbers[name].copy(), table.times[name]
         days = wall_seconds(values, form) // DAY % 7
         surplus = rng.random(len(days)) * np.bincount(days, minlength=7)[days] > self.shares[days] * len(days)
-        for own in set(table.fixed) & table.times.keys():
-            surplus &= np.abs(values - table.numbers[own]) >= form.day
+        if (own := own_time(table)) is not None:
+            surplus &= np.abs(values - own) >= form.day
         rows = np.flatnonzero(surplus & ~np.isnan(values))
         steps = np.array([-3, -2, -1, 1, 2, 3])
         is_open = self.shares[(days[rows, None] + steps) % 7] == 1

@@ -30,9 +30,10 @@ _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (cod
 
 def _packing(path: Path) -> str:
     """Return the usual ending of the archive that a file is, or ``""``. Some formats are zip archives themselves."""
-    if (start := start_of(path)).startswith(ZIP) and first_bytes(path).startswith(b"PK"):
+    head = first_bytes(path)
+    if head.startswith(b"PK") and (start := start_of(path)).startswith(ZIP):
         return "" if signed_by(start) else ".zip"
-    return next((ending for ending, magic in _MAGIC.items() if re.match(magic, first_bytes(path), re.DOTALL)), "")
+    return next((ending for ending, magic in _MAGIC.items() if re.match(magic, head, re.DOTALL)), "")
 
 
 @contextmanager

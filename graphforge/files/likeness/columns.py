@@ -14,7 +14,7 @@ from graphforge.files.likeness.ids import are_codes, id_form
 from graphforge.files.values.amounts import plain_amounts
 from graphforge.files.values.glimpses import Glimpse
 from graphforge.files.values.ids import GAPS
-from graphforge.files.values.text import all_match, as_text
+from graphforge.files.values.text import all_match, as_text, evenly_spread
 from graphforge.files.values.times import looks_like_times, read_times
 from graphforge.files.words import name_means
 from graphforge.graph.likeness.form import AmountForm, ColumnForm
@@ -31,8 +31,7 @@ def spelt_type(column: Any) -> Any:
     """Return the type that a column's cells spell. Codes such as 007 are text, and so is a column with any word."""
     if not pa.types.is_string(column.type):
         return column.type
-    spread = column.take(np.linspace(0, len(column) - 1, min(len(column), _ROWS_JUDGED)).astype(np.int64))
-    if len(filled := _filled(spread)):
+    if len(filled := _filled(evenly_spread(column, _ROWS_JUDGED))):
         if all_match(filled, r"0|-?[1-9]\d{0,18}"):
             return pa.int64()
         if all_match(filled, r"-?(0|[1-9]\d{0,14})?(\.\d*)?([eE][-+]\d+)?") and all_match(filled, r".*\d.*"):

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphforge.files.values.text import all_match, as_text
+from graphforge.files.values.text import all_match, as_text, evenly_spread
 from graphforge.graph.likeness.ids import DIGITS, IdForm
 
 _IDS_JUDGED = 100_000
@@ -75,7 +75,7 @@ def _of_length(text: Any, length: int) -> np.ndarray:
 
 def _places_of_codes(text: Any) -> list[str]:
     """Return the characters that may stand in each place of the commonest sort of id; nothing if they are no codes."""
-    text = text.take(np.linspace(0, len(text) - 1, min(len(text), _IDS_JUDGED)).astype(np.int64))
+    text = evenly_spread(text, _IDS_JUDGED)
     if all_match(text, r"-?\d+"):
         text = pc.utf8_ltrim(text, "-")
     # Codes have one outline, whether their numbers are of one length (3F2A, 77C0) or not (C7, M1250).

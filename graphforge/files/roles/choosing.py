@@ -33,10 +33,9 @@ def vertex_columns(
     no_labels = set(wanted or ())
     if options.labels is None and wanted is None:
         no_labels = {
-            name for name, column in vertices.node_columns.items() if name not in binned and has_fractions(column)
-        }
-        no_labels |= {
-            name for name, column in vertices.node_columns.items() if name not in binned and _are_many_dates(column)
+            name
+            for name, column in vertices.node_columns.items()
+            if name not in binned and (has_fractions(column) or _are_many_dates(column))
         }
     others = {name: column for name, column in vertices.node_columns.items() if name not in no_labels}
     records = attrs.evolve(vertices, node_columns=others if options.labels is None else vertices.node_columns)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -17,6 +18,11 @@ def as_text(column: Any) -> Any:
 def texts(column: Any) -> list[str]:
     """Return a column as a list of text."""
     return as_text(column).to_pylist()
+
+
+def evenly_spread(column: Any, most: int) -> Any:
+    """Return at most `most` cells of a column, at even steps from its first to its last."""
+    return column.take(np.linspace(0, len(column) - 1, min(len(column), most)).astype(np.int64))
 
 
 def is_number(text: str) -> bool:

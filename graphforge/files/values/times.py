@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from graphforge.errors import InputError, unknown
 from graphforge.files.values.dates import ORDERS, TimeColumn, is_date, read_dates
-from graphforge.files.values.text import all_match, as_text
+from graphforge.files.values.text import all_match, as_text, evenly_spread
 from graphforge.files.words import name_means
 from graphforge.graph.times import DAY, SPREADSHEET_1970, TimeForm, first_days, months_of
 from graphforge.runtime.flags import flag
@@ -133,7 +133,7 @@ def _are_dates_in_digits(column: Any) -> bool:
     """
     if pa.types.is_floating(column.type):
         return False
-    spread = as_text(column.take(np.linspace(0, len(column) - 1, min(len(column), 1000)).astype(np.int64)))
+    spread = as_text(evenly_spread(column, 1000))
     if all_match(spread, _MONTH_IN_DIGITS):
         return len(pc.unique(spread)) > 1 and all_match(as_text(column), _MONTH_IN_DIGITS)
     return bool(np.asarray(pc.match_substring_regex(spread, f"^{_DATE_IN_DIGITS}$")).mean() > 0.9)

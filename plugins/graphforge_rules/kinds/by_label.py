@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from graphforge import Label, Rule, RuleTable
 from graphforge.toolkit import Marginal, beyond_chance, stable_order, thinned
+from graphforge_rules.domains import STRAYS
 from graphforge_rules.relations import settled
 from graphforge_rules.tables import distinct_labels
 
@@ -19,7 +20,6 @@ _FEWEST_ROWS, _MOST_GROUPS, _MOST_CHOICES = 10, 300, 12
 _LEAST_OUTSIDE = 0.2
 # Ranges are rules only if, of two rows from different groups, this share are from groups whose ranges do not meet.
 _LEAST_APART = 0.15
-_STRAYS = 0.01
 _SHOWN_GROUPS = 4
 
 
@@ -149,7 +149,7 @@ def _allowed(codes: np.ndarray, numbers: np.ndarray) -> dict[int, Allowed]:
 
 
 def _core(ordered: np.ndarray) -> tuple[float, float]:
-    strays = int(len(ordered) * _STRAYS / 2)
+    strays = int(len(ordered) * STRAYS / 2)
     return ordered[strays], ordered[-1 - strays]
 
 
@@ -167,7 +167,7 @@ def _limits(values: np.ndarray, cores: np.ndarray, everyone: np.ndarray, share: 
     if shown(empty := Allowed(choices=np.empty(0))):
         return empty
     choices, counts = np.unique(known, return_counts=True)
-    common = counts >= max(2, _STRAYS * len(known) / _MOST_CHOICES)
+    common = counts >= max(2, STRAYS * len(known) / _MOST_CHOICES)
     if 0 < (count := np.count_nonzero(common)) <= min(_MOST_CHOICES, len(known) / 5):
         listed = Allowed(choices=choices[common], shares=counts[common] / counts[common].sum())
         if shown(listed, int(count), _LEAST_OUTSIDE):

@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from graphforge import Label, Rule, RuleTable
 from graphforge.toolkit import Marginal, beyond_chance, thinned
+from graphforge_rules.domains import STRAYS
 from graphforge_rules.relations import settled
 
 _ROWS_JUDGED = 10_000
@@ -75,7 +76,9 @@ def _fixes(keys: np.ndarray, values: np.ndarray) -> bool:
     # A key's first row cannot disagree.
     rows = len(keys) - int(keys.max()) - 1
     broken = strays(values)
-    return broken <= 0.01 * rows and beyond_chance(broken, strays(np.random.default_rng(0).permutation(values)), rows)
+    if broken > STRAYS * rows:
+        return False
+    return beyond_chance(broken, strays(np.random.default_rng(0).permutation(values)), rows)
 
 
 class Lookups:

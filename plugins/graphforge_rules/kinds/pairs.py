@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from graphforge import Rule, RuleTable
 from graphforge.toolkit import Marginal, beyond_chance, edge_keys, mix_bits, stable_order
+from graphforge_rules.domains import STRAYS
 
 _ROWS_JUDGED = 50_000
 
@@ -83,7 +84,7 @@ class PerPair:
         for name in names:
             values = table.numbers[name]
             on_events = _is_fixed(values, first)
-            varies = np.count_nonzero(_differ(values, values[first])) > 0.01 * len(values)
+            varies = np.count_nonzero(_differ(values, values[first])) > STRAYS * len(values)
             # A few reverse pairs that all agree are enough, where the events have shown the rule.
             agree = len(set(reverse)) < len(edges) and not _differ(values[edges], values[edges][reverse]).any()
             both_ways = not varies and (_is_fixed(values[edges], reverse) or (on_events and agree))
