@@ -37,6 +37,7 @@ from .contracts import Specifiable as Specifiable
 from .contracts import Streaming as Streaming
 from .contracts import TimingModel as TimingModel
 from .contracts import WeightModel as WeightModel
+from .database_model import DatabaseModel as DatabaseModel
 from .errors import GraphforgeError as GraphforgeError
 from .errors import GraphforgeWarning as GraphforgeWarning
 from .errors import InputError as InputError
@@ -91,5 +92,11 @@ from .recipes.adapters import register as register
 from .recipes.recipe import part as part
 from .recipes.recipe import plugins as plugins
 from .recipes.settings import setting as setting
+from .relational.contracts import FittedJoiner as FittedJoiner
+from .relational.contracts import Joiner as Joiner
+from .relational.contracts import JoinRequest as JoinRequest
+from .relational.integrity import KeyRules as KeyRules
+from .relational.rows import TableRows as TableRows
+from .relational.value import Database as Database
 
 __version__: str

@@ -29,6 +29,7 @@ HOOKS = _RECIPE_HOOKS | {
     "graphforge_evaluators": "evaluator",
     "graphforge_rules": "rule",
     "graphforge_private_parts": "private",
+    "graphforge_joiners": "joiner",
     "graphforge_formats": "format",
     "graphforge_refusals": "refusal",
     "graphforge_layouts": "layout",
@@ -141,6 +142,11 @@ def graphforge_rules() -> Iterable[Plugin] | None:
 @hookspec
 def graphforge_private_parts() -> Iterable[Plugin] | None:
     """Announce ways to make a stand-in graph from noisy answers: see `PrivatePart`."""
+
+
+@hookspec
+def graphforge_joiners() -> Iterable[Plugin] | None:
+    """Announce ways to join the relations among several tables: see `Joiner`."""
 
 
 @hookspec

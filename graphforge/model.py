@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import attrs
 
+from graphforge.database_model import DatabaseModel
 from graphforge.errors import InputError
+from graphforge.files.databases.dispatch import is_database, read_database
 from graphforge.files.interop.graphs import as_graphs
 from graphforge.graph import Graph
+from graphforge.joining.fitting import fit_tables
+from graphforge.joining.storage import load as load_either
 from graphforge.models import storage
 from graphforge.models.fitting import fit_pipeline, specify_pipeline
 from graphforge.models.pipeline import Pipeline
@@ -239,24 +243,31 @@ def fit(
     threads: int | None = None,
     rules: str | Sequence[str] = (),
     find_rules: bool = True,
-) -> Model:
-    """Fit a recipe to a graph, or to a list of graphs.
+    keep: str | Sequence[str] = (),
+    joiner: Any = None,
+) -> Model | Any:
+    """Fit a recipe to a graph, or to a list of graphs. A `Database` gives a `DatabaseModel`.
 
     Parameters
     ----------
     graph
-        A `Graph`, a networkx or igraph graph, or a list of them with the same direction and columns.
+        A `Graph`, a networkx or igraph graph, or a list of them with the same direction and columns. Or
+        [several tables](../tables.md): a `Database`, a dict of frames, or ``HeteroData``.
     recipe
         Text such as ``"mkpgm(b=3)+agm+bmm"``, a part, or a list of parts and names. Without a proposer in it, the
-        default preset chooses one.
+        default preset chooses one. For several tables: a dict of recipes by relation, or one for them all.
     seed
         The same seed gives the same model. Without one, one is drawn and printed.
     threads
         The most threads to use; by default, one for each core.
     rules
-        Rules for every sample to keep, such as ``"tip <= fare"``.
+        Rules for every sample to keep, such as ``"tip <= fare"``; for several tables, ``"trips: tip <= fare"``.
     find_rules
         If False, only those are kept, even if the recipe would find others.
+    keep
+        For several tables: those that the model and every sample are to hold unchanged.
+    joiner
+        For several tables: a `Joiner`, or its name with any settings.
 
     Examples
     --------
@@ -265,6 +276,12 @@ def fit(
     340
     """
     stated = [rules] if isinstance(rules, str) else rules
+    if is_database(graph) and not isinstance(graph, str | os.PathLike):
+        kept = [keep] if isinstance(keep, str) else keep
+        with using_threads(threads):
+            return DatabaseModel(fit_tables(read_database(graph), recipe, kept, joiner, seed, stated, find_rules))
+    if keep or joiner is not None or isinstance(recipe, Mapping):
+        raise InputError("kept tables, a joiner and recipes by relation are for several tables, and this is one graph")
     return Model(fit_pipeline(as_graphs(graph), recipe, seed, threads, stated, find_rules))
 
 
@@ -335,6 +352,7 @@ def specify(recipe: Any, *, size: int | None = None, directed: bool = False) -> 
     return Model(specify_pipeline(recipe, size, directed))
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model file. It can name only registered plugins, and holds no code."""
-    return Model(storage.load(path))
+def load(path: str | os.PathLike[str]) -> Model | Any:
+    """Read a model file, as a `Model` or a `DatabaseModel`. It can name only registered plugins, and holds no code."""
+    found = load_either(path)
+    return Model(found) if isinstance(found, Pipeline) else DatabaseModel(found)

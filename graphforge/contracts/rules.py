@@ -30,7 +30,10 @@ class FittedReviser(Protocol):
 
 
 class Reviser(Protocol):
-    """The settings of a reviser. The default one also has the settings ``stated``, a tuple of rules, and ``find``."""
+    """The settings of a reviser. The default one also has the settings ``stated``, a tuple of rules, and ``find``.
+
+    For several tables it has ``fit_table(name, table, rng)``, whose result takes a `RuleTable` in place of a graph.
+    """
 
     def fit(self, graph: Graph, rng: Generator) -> FittedReviser:
         """Learn from one graph, or from a population laid side by side."""

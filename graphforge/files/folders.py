@@ -83,7 +83,7 @@ def _vector_files(folder: Path, manifest: dict[str, Any]) -> dict[str, Path]:
 def complete_manifest(folder: Path) -> dict[str, Any]:
     """Return the manifest of a data set that has all its files, or say what is wrong with it."""
     if not (manifest := read_manifest(folder)):
-        raise InputError(f"{folder} is a folder, and not one of shards; name a graph file")
+        raise InputError(f"{folder} is a folder, and not one of shards or of several tables; name a graph file")
     _refuse_unfinished(folder, manifest)
     if lacking := lacking_files(folder, manifest):
         raise InputError(f"{folder} lacks {lacking[0]} as it was written; run the command that made it again")

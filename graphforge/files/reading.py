@@ -10,6 +10,7 @@ import attrs
 from graphforge.errors import InputError
 from graphforge.files.assembly.assembling import assemble
 from graphforge.files.assembly.vectors import with_vectors
+from graphforge.files.databases.dispatch import is_database, read_database
 from graphforge.files.formats.dispatch import opened, read_with
 from graphforge.files.formats.options import ReadOptions
 from graphforge.files.formats.records import Records
@@ -49,14 +50,16 @@ def read(
     ignore_case: bool = False,
     skip_incomplete: bool = False,
     split: str | None = None,
-) -> Graph:
+    schema: Any = None,
+) -> Graph | Any:
     """Read a graph from a file or a table, with a note on standard error for each thing assumed, merged or dropped.
 
     Parameters
     ----------
     path
         A graph file, which may be compressed; a folder of shards; ``"-"`` for standard input; a built-in example
-        (``"karate"``, ``"lesmis"``); or a data frame, or anything else that `as_graph` converts.
+        (``"karate"``, ``"lesmis"``); or a data frame, or anything else that `as_graph` converts. For
+        [several tables](../tables.md): a folder of them, a SQLite file, a dict of frames, or ``HeteroData``.
     nodes
         The table of vertices, as a file or a data frame; by default ``NAME.nodes.csv``, if it lies beside ``NAME.csv``.
     labels
@@ -98,11 +101,15 @@ def read(
         Rows that lack an end, a weight or the time are skipped with a warning, and are no error.
     split
         What separates several targets in one cell, such as ``";"``. Each gets a copy of the row.
+    schema
+        For several tables: a ``schema.json``, or a dict like one, in place of their own keys. They take only `dates`
+        and `skip_incomplete` besides.
 
     Returns
     -------
     Graph
-        A simple graph, without the input's loops. The vertices' ids are in `Graph.names`.
+        A simple graph, without the input's loops. The vertices' ids are in `Graph.names`. Several tables give a
+        `Database`.
 
     Raises
     ------
@@ -141,6 +148,10 @@ def read(
         skip_incomplete=skip_incomplete,
         split=split,
     )
+    if is_database(path):
+        return read_database(path, schema, options if nodes is None else attrs.evolve(options, nodes=_SOME_TABLE))
+    if schema is not None:
+        raise InputError("a schema is for several tables: a folder of them, a SQLite file, or a dict of frames")
     nodes = nodes_file or (None if isinstance(nodes, str) else nodes)
     if not isinstance(path, str | os.PathLike):
         return _completed(records_of(path, options), nodes, options)

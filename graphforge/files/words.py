@@ -4,7 +4,7 @@ from typing import Literal, Protocol
 
 from graphforge.registry import registry
 
-Meaning = Literal["id", "row number", "bookkeeping", "weight", "type", "time", "person"]
+Meaning = Literal["id", "row number", "bookkeeping", "weight", "type", "time", "person", "personal", "reference"]
 
 
 class Vocabulary(Protocol):
@@ -23,8 +23,9 @@ class Vocabulary(Protocol):
         """Say whether a name is a usual one for a column of this sort. Answer False for a sort that is not listed here.
 
         ``"id"`` is a code whose size means nothing; ``"row number"`` what a program calls its index; ``"bookkeeping"``
-        any number that is no weight; ``"weight"`` an amount; ``"type"`` the kind of an edge; ``"time"`` its time; and
-        ``"person"`` another person, such as a manager.
+        any number that is no weight; ``"weight"`` an amount; ``"type"`` the kind of an edge; ``"time"`` its time;
+        ``"person"`` another person, such as a manager; ``"personal"`` a name, an address or the like, which no sample
+        of several tables may show; and ``"reference"`` a column that likely holds another row's key.
         """
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from graphforge.errors import InputError
 from graphforge.files.assembly.vectors import warn_of_other_vectors, write_vectors
+from graphforge.files.databases.dispatch import is_database, read_database, write_database
 from graphforge.files.formats.dispatch import claimant, writer_for
 from graphforge.files.interop.graphs import as_graph
 from graphforge.files.likeness.notes import note_like_input, warn_of_no_form
@@ -33,7 +34,8 @@ def write(graph: Any, path: str | os.PathLike[str], *, like_input: bool = False)
     Parameters
     ----------
     graph
-        A `Graph`, or anything that `as_graph` converts.
+        A `Graph`, or anything that `as_graph` converts. Or a `Database`, which is always written like its input: as
+        SQLite if `path` ends in ``.sqlite`` or ``.db``, and else as a folder.
     path
         Its ending names the format. Tables put the vertices beside it, as in ``NAME.nodes.csv``, and vectors go to
         ``NAME.features.npz`` or ``.npy``. A format that cannot hold a column leaves it out, with a warning.
@@ -47,6 +49,9 @@ def write(graph: Any, path: str | os.PathLike[str], *, like_input: bool = False)
     >>> gf.read("club.csv")
     Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
     """
+    if is_database(graph) and not isinstance(graph, str | os.PathLike):
+        write_database(read_database(graph), Path(path))
+        return
     path, graph = Path(path), as_graph(graph)
     writer = writer_for(path, like_input)
     holds, takes_tables = getattr(writer, "holds", ()), hasattr(writer, "write_tables")

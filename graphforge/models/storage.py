@@ -6,7 +6,8 @@ import math
 import os
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -33,7 +34,7 @@ from graphforge.runtime.limits import require_memory
 FORMAT_VERSION = 1
 _MANIFEST = "model.json"
 _FORMS = (InputForm, TableForm, ColumnForm, AmountForm, TensorForm, IdForm)
-_KERNEL_CLASSES: dict[str, type] = {
+KERNEL_CLASSES: dict[str, type] = {
     cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, Encodings, OwnLabels, *_FORMS)
 }
 # Parsed JSON takes many times the room of its text.
@@ -49,16 +50,20 @@ def save(model: Pipeline, path: str | os.PathLike[str]) -> None:
         write_model(model, stream)
 
 
-def write_model(model: Pipeline, stream: IO[bytes]) -> None:
-    """Write `model` to an open binary file."""
-    files: dict[str, bytes] = {}
+def keeper(files: dict[str, bytes]) -> Callable[[np.ndarray], str]:
+    """Return a function that adds an array to `files`, and returns its name."""
 
     def keep(array: np.ndarray) -> str:
-        buffer = io.BytesIO()
-        np.save(buffer, array, allow_pickle=False)
+        np.save(buffer := io.BytesIO(), array, allow_pickle=False)
         files[name := f"{len(files)}.npy"] = buffer.getvalue()
         return name
 
+    return keep
+
+
+def write_model(model: Pipeline, stream: IO[bytes]) -> None:
+    """Write `model` to an open binary file."""
+    keep = keeper(files := {})
     manifest = {
         "format": "graphforge-model",
         "format_version": FORMAT_VERSION,
@@ -67,16 +72,20 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
         "schema": _encode_schema(model.schema, keep),
         "diagnostics": encode(model.diagnostics, {}, keep),
         "sizes": [member.sizes for member in model.members],
-        "parts": {slot: _encode_part(slot, part, model.members, keep) for slot, part in model.parts.items()},
+        "parts": {slot: encode_part(slot, part, model.members, keep) for slot, part in model.parts.items()},
     }
     if model.sides is not None:
         manifest["sides"] = model.sides
     if model.own_labels:
-        manifest["own_labels"] = encode(model.own_labels, _KERNEL_CLASSES, keep)
+        manifest["own_labels"] = encode(model.own_labels, KERNEL_CLASSES, keep)
     if model.form:
-        manifest["form"] = encode(model.form, _KERNEL_CLASSES, keep)
+        manifest["form"] = encode(model.form, KERNEL_CLASSES, keep)
     if model.privacy:
         manifest["privacy"] = encode(model.privacy, {}, keep)
+    write_archive(manifest, files, stream)
+
+
+def write_archive(manifest: dict[str, Any], files: dict[str, bytes], stream: IO[bytes]) -> None:
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
@@ -84,14 +93,14 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
 
 def _encode_schema(schema: Schema, keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
     """Absent kinds of column are left out, so that a model keeps the bytes by which its shard folders know it."""
-    node = encode(schema, _KERNEL_CLASSES, keep)
+    node = encode(schema, KERNEL_CLASSES, keep)
     for name in (*FURTHER_COLUMNS, "encodings"):
         if not getattr(schema, name):
             del node["fields"][name]
     return node
 
 
-def _encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
+def encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[np.ndarray], str]) -> dict[str, Any]:
     if part.entry is None:
         raise PluginError(f"cannot save a model that uses {part.name}, until graphforge.register gives it a name")
     classes = state_classes(type(part.settings))
@@ -104,13 +113,14 @@ def _encode_part(slot: str, part: Part, members: list[Member], keep: Callable[[n
     }
 
 
-def load(path: str | os.PathLike[str]) -> Pipeline:
-    """Read a model file. It can name only registered plugins, and holds no code."""
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
+    """Yield a model file's archive. Whatever goes wrong in the block is put down to the file."""
     if not Path(path).is_file():
         raise InputError(f"{path} is a folder, not a model file" if Path(path).is_dir() else f"{path}: no such file")
     try:
         with zipfile.ZipFile(path) as archive:
-            return _read(archive, path)
+            yield archive
     except MissingPlugin as error:
         raise PluginError(f"{path} {error}") from None
     except GraphforgeError:
@@ -119,12 +129,17 @@ def load(path: str | os.PathLike[str]) -> Pipeline:
         raise InputError(f"{path} is not a graphforge model file, or is damaged: {error}") from error
 
 
-def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
+def manifest_of(archive: zipfile.ZipFile, path: str | os.PathLike[str], newest: int) -> dict[str, Any]:
     unpacked = sum(i.file_size * (_JSON_GROWTH if i.filename == _MANIFEST else 2) for i in archive.infolist())
     require_memory(unpacked, f"unpacking {path}")
     manifest = json.loads(archive.read(_MANIFEST))
-    if (version := manifest["format_version"]) > FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version}; this graphforge reads up to {FORMAT_VERSION}")
+    if (version := manifest["format_version"]) > newest:
+        raise InputError(f"{path} has format version {version}; this graphforge reads up to {newest}")
+    return manifest
+
+
+def fetcher(archive: zipfile.ZipFile) -> Callable[[str], np.ndarray]:
+    """Return a function that reads an array by its name."""
 
     @cache
     def fetch(name: str) -> np.ndarray:
@@ -135,21 +150,26 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
             raise ValueError(f"{name} claims the shape {shape} in {len(content)} bytes")
         return np.load(io.BytesIO(content), allow_pickle=False)
 
-    parts, states = {}, {}
+    return fetch
+
+
+def read_model(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
+    """Read the model of one graph. It can name only registered plugins, and holds no code."""
+    manifest, fetch, parts, states = manifest_of(archive, path, FORMAT_VERSION), fetcher(archive), {}, {}
     for slot, saved in manifest["parts"].items():
-        parts[slot], states[slot] = _decode_part(kind_of(slot), saved, fetch, path)
+        parts[slot], states[slot] = decode_part(kind_of(slot), saved, fetch, path)
     members = [
         Member({slot: states[slot][index] for slot in ("proposer", *parts)}, [(int(n), int(m)) for n, m in sizes])
         for index, sizes in enumerate(manifest["sizes"])
     ]
-    schema = decode(manifest["schema"], _KERNEL_CLASSES, fetch)
+    schema = decode(manifest["schema"], KERNEL_CLASSES, fetch)
     if not members or not isinstance(schema, Schema):
         raise ValueError("it holds no fitted state")
     diagnostics = decode(manifest["diagnostics"], {}, fetch)
-    own_labels = decode(manifest["own_labels"], _KERNEL_CLASSES, fetch) if "own_labels" in manifest else {}
+    own_labels = decode(manifest["own_labels"], KERNEL_CLASSES, fetch) if "own_labels" in manifest else {}
     if (sides := manifest.get("sides")) and sides not in schema.labels:
         raise ValueError(f"its sides are named by {sides!r}, which is not one of its labels")
-    form = decode(manifest.get("form"), _KERNEL_CLASSES, fetch)
+    form = decode(manifest.get("form"), KERNEL_CLASSES, fetch)
     if not isinstance(form, InputForm | None):
         raise ValueError("the form of its input is not one")
     recipe, seed = str(manifest["recipe"]), manifest["seed"]
@@ -157,7 +177,7 @@ def _read(archive: zipfile.ZipFile, path: str | os.PathLike[str]) -> Pipeline:
     return Pipeline(recipe, diagnostics, seed, schema, parts, members, sides, own_labels, form, privacy)
 
 
-def _decode_part(
+def decode_part(
     kind: str, saved: dict[str, Any], fetch: Callable[[str], np.ndarray], path: str | os.PathLike[str]
 ) -> tuple[Part, list[Any]]:
     entry, migrate = find_plugin(kind, saved)

@@ -19,6 +19,8 @@ _SWITCHES = {
 }
 _REPEATING = {
     "--label": "labels",
+    "--keep": "keep",
+    "--rule": "rules",
     "--weight": "weights",
     "--bin": "bins",
     "--feature": "features",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge.graph import Graph
+from graphforge.toolkit.columns.classes import paired
 from graphforge.toolkit.columns.ranks import rank_scores, stable_order
 
 # While no more than this share of the seats must change labels, those with the fewest edges do.
@@ -31,7 +32,7 @@ def seats_by_labels(sample: Graph, given: Graph, rng: Generator) -> np.ndarray:
         names.sort(key=lambda name: -_bearing(sample, name))
         free = _keepers_first(sample, offered, moved <= _FEW * given.n_nodes)
     while True:
-        rows, places = _paired(wanted[waiting], offered[free])
+        rows, places = paired(wanted[waiting], offered[free])
         seats[waiting[rows]] = free[places]
         if len(rows) == len(waiting):
             return seats
@@ -54,16 +55,6 @@ def _keys(sample: Graph, given: Graph, names: Sequence[str]) -> list[np.ndarray]
         keys = keys * len(labels[0].values) + np.concatenate([label.codes for label in labels])
         keys = np.unique(keys, return_inverse=True)[1] if keys.max() > len(keys) else keys
     return np.split(keys, 2)
-
-
-def _paired(wanted: np.ndarray, offered: np.ndarray) -> list[np.ndarray]:
-    """Pair the first with the first of each key, and so on while both last. Return their positions in each array."""
-    size = max(wanted.max(), offered.max()) + 1
-    counts = [np.bincount(keys, minlength=size) for keys in (wanted, offered)]
-    both = np.minimum(*counts)
-    within = np.arange(both.sum()) - np.repeat(both.cumsum() - both, both)
-    starts = (np.repeat(count.cumsum() - count, both) for count in counts)
-    return [stable_order(keys)[start + within] for keys, start in zip((wanted, offered), starts, strict=True)]
 
 
 def _bearing(sample: Graph, name: str) -> float:

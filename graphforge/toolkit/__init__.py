@@ -17,6 +17,8 @@ from graphforge.graph.edges import edge_keys, edges_from_keys, possible_edges, s
 from graphforge.graph.features import is_sparse
 from graphforge.graph.outward import as_list, edge_columns, edge_ends, vertex_columns
 from graphforge.notebooks import short_repr
+from graphforge.relational.integrity import on_cycles
+from graphforge.relational.rows import parents_first
 from graphforge.runtime.atomic import mark_as_input
 from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
@@ -24,8 +26,9 @@ from graphforge.runtime.mixing import mix_bits
 from graphforge.runtime.notes import note, progress, record, warn
 from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
 from graphforge.runtime.tabulating import counted
+from graphforge.toolkit.columns.bins import Bins
 from graphforge.toolkit.columns.chance import beyond_chance, is_kept, thinned
-from graphforge.toolkit.columns.classes import Classes, apportion, pair_counts, resample
+from graphforge.toolkit.columns.classes import Classes, apportion, pair_counts, paired, resample
 from graphforge.toolkit.columns.copula import Copula
 from graphforge.toolkit.columns.lattice import Lattice
 from graphforge.toolkit.columns.marginal import Marginal
@@ -40,6 +43,7 @@ from graphforge.toolkit.columns.ranks import (
     stable_order,
 )
 from graphforge.toolkit.columns.trading import across_edges, traded
+from graphforge.toolkit.columns.trees import grow_tree, shares_within, tree_leaves
 from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
 from graphforge.toolkit.graphs.components import components, join_fragments
 from graphforge.toolkit.graphs.measures import (
@@ -63,6 +67,7 @@ __all__ = [
     "MISSING_WORDS",
     "PIECE_EDGES",
     "SIDE",
+    "Bins",
     "BlockModel",
     "BlockProposal",
     "Cells",
@@ -102,6 +107,7 @@ __all__ = [
     "find_column",
     "flag",
     "group_numbers",
+    "grow_tree",
     "has_key",
     "id_column",
     "id_text",
@@ -128,9 +134,12 @@ __all__ = [
     "neighbours",
     "note",
     "number_ids",
+    "on_cycles",
     "orient",
     "pair_counts",
     "pair_key",
+    "paired",
+    "parents_first",
     "path_lengths",
     "place_of_row",
     "plain_amounts",
@@ -145,6 +154,7 @@ __all__ = [
     "reverse_edges",
     "sample_plan",
     "seeded_globals",
+    "shares_within",
     "short_repr",
     "simple_edges",
     "skeleton",
@@ -154,6 +164,7 @@ __all__ = [
     "texts",
     "thinned",
     "traded",
+    "tree_leaves",
     "triangles",
     "uniform",
     "uniform_plan",

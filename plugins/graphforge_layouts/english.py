@@ -68,6 +68,14 @@ _MEANINGS = {
     "weight": r"(?i)w|n|.*(weight|count|value|score|amount|length|dist|cost|strength|freq|rating|time|duration).*",
     "time": r"(?i)(.*[\W_])?(time|timestamp|date|datetime|when|ts)([\W_].*)?|t|.*_at|sent|created",
     "person": r"(?i)(.*[ _-])?(manager|supervisor|boss|approver|mentor|surname|reports[ _]to)",
+    "personal": (
+        r"(?i).*(name|address|addr|street|e-?mail|phone|mobile|fax|password|passport|iban|ssn)([ _.-]?(line)?[ _]?\d)?"
+    ),
+    "reference": (
+        r"(?i:.*[ _.-](id|key|fk|ref|by|to)|(.*[ _-])?(parent|owner|manager|boss|supervisor|friend|follower|followee"
+        r"|source|target|from|origin|destination|sender|receiver|recipient|author|buyer|seller|payer|payee))"
+        r"|.*[a-z0-9](Id|ID|By|To)"
+    ),
 }
 _THINGS = re.compile(
     r"(item|movie|film|product|book|isbn|asin|song|track|artist|album|article|page|paper|tag|group|event|business"

@@ -11,8 +11,7 @@ from numpy.random import Generator
 from scipy.special import chdtri, ndtri
 
 from graphforge import Rule, RuleTable
-from graphforge.toolkit import stable_order, thinned
-from graphforge_rules.bins import Bins
+from graphforge.toolkit import Bins, grow_tree, shares_within, thinned, tree_leaves
 from graphforge_rules.kinds.pairs import SameOnPair
 from graphforge_rules.relations import Relation, difference, settled
 from graphforge_rules.tables import own_time
@@ -21,8 +20,6 @@ _ROWS_JUDGED = 20_000
 _LEAF_ROWS, _FEWEST_LEAF_ROWS, _MOST_LEAVES = 30, 5, 200
 # A label's rarer values share its last bin.
 _MOST_VALUES = 300
-# A split is judged at these quantiles of its node, by a mean chi-squared that must pass the least gain.
-_QUANTILES, _LEAST_GAIN = (0.1, 0.3, 0.5, 0.7, 0.9), 3.0
 # What a straight line through the normal scores leaves, as chi-squared for each row, before a copula is not enough.
 _LEAST_CURVE, _CURVE_LUCK = 1 / 3, 1e-5
 _CURVE_CELLS = 20
@@ -40,8 +37,7 @@ class Tree:
     predictors
         The `Bins` of each earlier number, and for each earlier label the bin of each of its codes.
     splits
-        For each node: a predictor's name, whether each of its bins goes left, and the left child, which the right one
-        follows. None for a leaf.
+        The tree, as `grow_tree` gives it.
     places, values
         The quantile function of every leaf, laid end to end: node k runs from k to k + 1.
     """
@@ -63,29 +59,13 @@ class Tree:
             return None
         for other in self.predictors.keys() - binned.keys():
             binned[other] = _binned(self.predictors[other], other, table)
-        leaf = self._leaves(binned, len(table))
+        leaf = tree_leaves(self.splits, binned, len(table))
         shuffled = rng.permutation(len(leaf))  # Equal values must not stay in the order of their rows.
         order = shuffled[np.argsort(np.nan_to_num(_beyond(name, self.base, drawn), nan=-np.inf)[shuffled])]
-        order = order[stable_order(leaf[order])]
-        leaf, sizes = leaf[order], np.bincount(leaf)
-        ranks = np.arange(len(leaf)) - (np.cumsum(sizes) - sizes)[leaf] + rng.random(len(leaf))
-        values = np.empty(len(leaf))
-        values[order] = np.interp(leaf + ranks / sizes[leaf], self.places, self.values)
+        values = np.interp(leaf + shares_within(leaf, order, rng), self.places, self.values)
         if self.base is None:
             return values + _origin(name, table)
         return np.where(np.isnan(self.base.bound(table)), table.numbers[name], self.base.at_distance(table, values))
-
-    def _leaves(self, binned: dict[str, np.ndarray], count: int) -> np.ndarray:
-        leaf, waiting = np.zeros(count, np.int32), [(0, np.arange(count, dtype=np.int32))]
-        while waiting:
-            node, rows = waiting.pop()
-            if (split := self.splits[node]) is None:
-                leaf[rows] = node
-                continue
-            name, goes_left, child = split
-            left = goes_left.take(binned[name].take(rows))
-            waiting += [(child, rows.compress(left)), (child + 1, rows.compress(~left))]
-        return leaf
 
 
 def fit_trees(table: RuleTable, rules: Sequence[Rule], order: list[str], rng: Generator) -> dict[str, Tree]:
@@ -171,49 +151,13 @@ def _grown(name: str, base: Relation | None, predictors: dict[str, Bins | np.nda
     target = own.index(values)
     least = max(int(np.clip(np.sqrt(len(table)) / 1.5, _FEWEST_LEAF_ROWS, _LEAF_ROWS)), len(table) // _MOST_LEAVES)
     binned = {other: _binned(bins, other, table) for other, bins in predictors.items()}
-    members, splits, places, knots = [np.arange(len(table))], list[tuple[str, np.ndarray, int] | None](), [], []
-    for node, rows in enumerate(members):  # The list grows as nodes are split.
-        found = []
-        if len(rows) >= 2 * least and (beneath := _beneath(target[rows])).size:
-            for other, bins in predictors.items():
-                count = len(bins.lows) if isinstance(bins, Bins) else int(bins.max()) + 1
-                found.append((*_best_split(binned[other][rows], count, other in table.labels, beneath, least), other))
-        gain, goes_left, other = max(found, key=lambda split: split[0], default=(0.0, np.empty(0, bool), ""))
-        if gain > _LEAST_GAIN:
-            left = goes_left[binned[other][rows]]
-            splits.append((other, goes_left, len(members)))
-            members += [rows[left], rows[~left]]
-            continue
-        splits.append(None)
+    widths = {k: len(bins.lows) if isinstance(bins, Bins) else int(bins.max()) + 1 for k, bins in predictors.items()}
+    splits = grow_tree({other: (binned[other], widths[other]) for other in binned}, table.labels, target, least)
+    leaf, places, knots = tree_leaves(splits, binned, len(table)), [], []
+    for node in np.unique(leaf):
+        rows = np.flatnonzero(leaf == node)
         present, counts = np.unique(target[rows], return_counts=True)
         places.append(node + np.repeat(np.append(0, counts.cumsum()), 2)[1:-1] / len(rows))
         knots.append(np.column_stack([own.lows[present], own.highs[present]]).ravel())
     used = {split[0]: predictors[split[0]] for split in splits if split}
     return Tree(base, used, splits, np.concatenate(places), np.concatenate(knots))
-
-
-def _beneath(target: np.ndarray) -> np.ndarray:
-    """Return, standardised, whether each row lies at or beneath each of a few quantiles: one row for each."""
-    ordered = np.sort(target)
-    below_top = ordered[max(ordered.searchsorted(ordered[-1]) - 1, 0)]
-    levels = np.unique(ordered[(np.array(_QUANTILES) * len(target)).astype(int)].clip(max=below_top))
-    beneath = (target <= levels[levels < ordered[-1], None]).astype(float)
-    return np.asarray((beneath - beneath.mean(axis=1, keepdims=True)) / beneath.std(axis=1, keepdims=True))
-
-
-def _best_split(
-    bins: np.ndarray, count: int, is_label: bool, beneath: np.ndarray, least: int
-) -> tuple[float, np.ndarray]:
-    """Return the gain of the best cut of one predictor, and whether each of its `count` bins goes left."""
-    sizes = np.bincount(bins, minlength=count)
-    sums = np.array([np.bincount(bins, level, count) for level in beneath])
-    order = np.argsort(sums.sum(axis=0) / np.maximum(sizes, 1), kind="stable") if is_label else np.arange(count)
-    on_left = sizes[order].cumsum()
-    allowed = np.minimum(on_left, len(bins) - on_left) >= least
-    gains = (sums[:, order].cumsum(axis=1) ** 2).mean(axis=0) * allowed * len(bins)
-    gains /= np.maximum(on_left * (len(bins) - on_left), 1)
-    best = np.flatnonzero(gains == gains.max())
-    goes_left = np.zeros(count, bool)
-    goes_left[order[: best[len(best) // 2] + 1]] = True  # In the middle of the bins that no row is in.
-    # Sorting a label's values by their means gains about half a unit for each, from noise alone.
-    return float(gains.max() - is_label * (np.count_nonzero(sizes) - 2) / 2), goes_left

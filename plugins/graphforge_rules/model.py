@@ -55,6 +55,10 @@ class Rules:
         keepers = {home: self._keeper(table, stated[home], rng) for home, table in tables.items()}
         return FittedRules(keepers["vertices"], keepers["edges"], values)
 
+    def fit_table(self, name: str, table: RuleTable, rng: Generator) -> FittedTableRules:
+        """Find the rules of one of several tables."""
+        return FittedTableRules(self._keeper(table, stated_rules(self.stated, {name: table})[name], rng))
+
     def _keeper(self, table: RuleTable, stated: list[Relation], rng: Generator) -> Keeper:
         domains = {name: Domain.of(table, name) for name in table.numbers}
         rules: list[Rule] = [*stated]
@@ -105,9 +109,8 @@ class FittedRules:
         """Return, for each rule whose columns `graph` has, the number of rows that break it and the number of rows."""
         counts: dict[str, tuple[int, int]] = {}
         for keeper, table_of in ((self.vertices, vertex_table), (self.edges, edge_table)):
-            if keeper.rules and len(table := table_of(graph, self.values)):
-                rules = _listed(keeper.rules_for(table))
-                counts |= {rule.words: (int(rule.broken(table).sum()), len(table)) for rule in rules}
+            if keeper.rules:
+                counts |= FittedTableRules(keeper).broken(table_of(graph, self.values))
         return counts
 
     def sample(self, graph: Graph, rng: Generator, request: Request | None = None) -> Graph:
@@ -129,6 +132,26 @@ class FittedRules:
             ):
                 graph = with_edge_table(graph, table)
         return graph
+
+
+@attrs.frozen(eq=False)
+class FittedTableRules:
+    """The rules of one of several tables."""
+
+    keeper: Keeper
+
+    @property
+    def words(self) -> list[str]:
+        """Every rule, in words."""
+        return [rule.words for rule in _listed(self.keeper.rules)]
+
+    def broken(self, table: RuleTable) -> dict[str, tuple[int, int]]:
+        """Return, for each rule whose columns `table` has, the number of rows that break it and the number of rows."""
+        rules = _listed(self.keeper.rules_for(table)) if len(table) else []
+        return {rule.words: (int(rule.broken(table).sum()), len(table)) for rule in rules}
+
+    def sample(self, table: RuleTable, rng: Generator) -> RuleTable:
+        return _kept(self.keeper, table, rng)
 
 
 def _listed(rules: list[Rule]) -> list[Rule]:

@@ -10,8 +10,10 @@ from graphforge_rules.language import columns_of, parse
 from graphforge_rules.relations import Relation, settled
 
 
-def stated_rules(texts: Sequence[str], tables: Mapping[str, RuleTable], graph: Graph) -> dict[str, list[Relation]]:
-    """Return the rules of each table. One that the input breaks gets a warning."""
+def stated_rules(
+    texts: Sequence[str], tables: Mapping[str, RuleTable], graph: Graph | None = None
+) -> dict[str, list[Relation]]:
+    """Return the rules of each table. One that the input breaks gets a warning, with its place in `graph`."""
     rules: dict[str, list[Relation]] = {name: [] for name in tables}
     for text in dict.fromkeys(texts):
         names = set(columns_of(parse(text)))
@@ -26,9 +28,11 @@ def stated_rules(texts: Sequence[str], tables: Mapping[str, RuleTable], graph: G
             raise InputError(f"the rule {text!r} cannot be kept: no row of the input keeps it{unit}")
         if broken.any():
             what = counted(len(broken), "vertex", "vertices") if home == "vertices" else counted(len(broken), "row")
+            first = int(broken.argmax())
+            place = f"row {first + 1} of {home}" if graph is None else place_of_row(graph, first, home == "vertices")
             warn(
                 f"the input breaks the rule {text!r} on {np.count_nonzero(broken):,} of {what}, such as "
-                f"{place_of_row(graph, int(broken.argmax()), home == 'vertices')}; samples will keep it"
+                f"{place}; samples will keep it"
             )
         rules[home].append(rule)
     return rules
@@ -39,7 +43,8 @@ def _home(names: set[str], tables: Mapping[str, RuleTable]) -> str:
     columns = {home: {*table.numbers, *table.labels} for home, table in tables.items()}
     known = set.union(*columns.values())
     if strange := names - known:
-        advice = f"a text needs quotes, and a column that is not used needs a flag such as {flag('--edge-label')}"
+        unused = f", and a column that is not used needs a flag such as {flag('--edge-label')}"
+        advice = f"a text needs quotes{unused if len(tables) > 1 else ''}"
         raise InputError(f"{unknown('column', min(strange), sorted(known))} ({advice})")
     home = next((home for home in reversed(columns) if names <= columns[home]), "")
     if not home:

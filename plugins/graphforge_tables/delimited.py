@@ -9,7 +9,7 @@ import attrs
 
 from graphforge import Graph, InputForm, ReadOptions, Records
 from graphforge.toolkit import Cells, end_columns, flag, id_column, mark_as_input, read_utf8
-from graphforge_tables.text import read_cells
+from graphforge_tables.text import read_cells, read_named_cells
 from graphforge_tables.text_writing import HARMLESS, TextWriter, with_decimal_marks
 
 
@@ -100,6 +100,9 @@ class Csv(EdgeList):
     delimiter: ClassVar[str] = ","
     others: ClassVar[tuple[str, ...]] = (";", "|")
     holds: ClassVar[tuple[str, ...]] = ("features", "edge_labels", "times")
+
+    def read_named_table(self, path: Path) -> Cells:
+        return read_named_cells(path, read_utf8(path), self.delimiter)
 
     def write(self, graph: Graph, path: Path) -> None:
         tables = attrs.evolve(graph, form=None).to_arrow()  # A label reads back as it is spelt.

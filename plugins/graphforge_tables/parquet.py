@@ -30,6 +30,9 @@ class Parquet:
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"{path} cannot be read as Parquet: {error}") from None
 
+    def read_named_table(self, path: Path) -> Cells:
+        return self.read_table(path)
+
     def companions(self, path: Path) -> list[Path]:
         return [nodes_beside(path)]
 

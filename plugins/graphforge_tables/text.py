@@ -18,7 +18,7 @@ from graphforge import InputError
 from graphforge.toolkit import Cells, map_threads
 from graphforge_tables.comments import without_comments
 from graphforge_tables.first_row import doubt_about_first_edge, is_a_header
-from graphforge_tables.lines import Line, first_lines, has_double_colons, is_number
+from graphforge_tables.lines import Line, cells_in, first_lines, has_double_colons, is_number
 from graphforge_tables.networkx_lists import as_csv, is_from_networkx
 from graphforge_tables.opening import IsHeader, Opening, find_opening
 
@@ -113,6 +113,25 @@ def read_cells(
         else:
             cells = attrs.evolve(cells, doubt=doubt_about_first_edge(path, opening, cells.columns))
     return _without_empty_columns(cells)
+
+
+def read_named_cells(path: Path, content: bytes, usual: str) -> Cells:
+    """Read a table whose first line names its columns. No line is a title or a comment, and blanks part no cells."""
+    lines, marks = first_lines(content), usual + _DELIMITERS.strip(" ")
+    if lines and (hint := re.fullmatch(r"sep=(.)", lines[0].text)):
+        lines, marks = lines[1:], hint[1]
+    if not lines:
+        raise InputError(f"{path} is empty; a table with no rows still needs its header")
+    delimiter = max(marks, key=lambda mark: len(cells_in(lines[0].text, mark)))
+    header, *rows = (cells_in(line.text, delimiter) for line in lines)
+    opening = Opening(delimiter, rows, lines[0].end, [re.sub(_GUARDED, r"\1", name) for name in header])
+    text = b"".join(content.split(b"\n", opening.skipped)[opening.skipped :])
+    body = _Body(path, text, delimiter, opening.skipped, "line {}".format)
+    cells = _with_marks(Cells(str(path), [], opening.header, body.place), opening, lines)
+    try:
+        return _without_empty_columns(attrs.evolve(cells, columns=_columns(body, opening.width)))
+    except pa.ArrowInvalid as error:
+        raise InputError(_ragged(cells, body, opening, False, str(error)).fault) from None
 
 
 def _with_marks(cells: Cells, opening: Opening, lines: list[Line]) -> Cells:

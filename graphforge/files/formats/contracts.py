@@ -12,9 +12,11 @@ from graphforge.graph import Graph
 class Format(Protocol):
     """The contract of a file format, which a plugin offers through the hook ``graphforge_formats``.
 
-    It needs `read`, `write` or both. Five more members are optional:
+    It needs `read`, `write` or both. Six more members are optional:
 
     - ``read_table(path)`` returns an Arrow table of vertices, so that the format's files can be given as `nodes`.
+    - ``read_named_table(path)`` returns one whose first row surely names its columns. With ``write_tables`` too, the
+      format's files can be those of a folder of [several tables](../tables.md).
     - ``write_tables(edges, vertices, path, form)`` writes two Arrow tables as they are, for ``like_input=True``. The
       second may be None, and the `InputForm` has the delimiter. Without it, the format's `write` gets only the new ids.
     - ``companions(path)`` lists the other files that `write` makes, so that a command can check them early.

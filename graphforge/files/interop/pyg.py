@@ -23,18 +23,18 @@ def pyg_records(data: Any, options: ReadOptions) -> Records:
     """Take the attributes with PyG's usual names, and remember which columns each became."""
     if hasattr(data, "edge_index_dict") or getattr(data, "edge_index", None) is None:
         raise InputError(
-            f"expected PyG's Data with an edge_index; got {type(data).__name__} (for HeteroData, call to_homogeneous())"
+            f"expected PyG's Data with an edge_index; got {type(data).__name__} (give HeteroData to gf.read)"
         )
-    ends, n_nodes = _array(data.edge_index), int(data.num_nodes)
+    ends, n_nodes = array_of(data.edge_index), int(data.num_nodes)
     if ends.size and not 0 <= ends.min() <= ends.max() < n_nodes:
         raise InputError(f"the edge_index names a vertex outside 0..{n_nodes - 1}")
     n_rows, is_log = ends.shape[1], type(data).__name__ == "TemporalData"
-    times = [name for name in _TIMES if _has(data, name, n_rows)][:1]
+    times = [name for name in _TIMES if has_rows(data, name, n_rows)][:1]
     # In a TemporalData, y is about each event.
-    edge_names = [name for name in (*_ON_EDGES, *["y"] * is_log, *times) if _has(data, name, n_rows)]
-    vertex_names = [name for name in _ON_VERTICES if name not in edge_names and _has(data, name, n_nodes)]
-    on_edges, edge_forms = _taken_apart(data, edge_names, True)
-    on_vertices, vertex_forms = _taken_apart(data, vertex_names, False)
+    edge_names = [name for name in (*_ON_EDGES, *["y"] * is_log, *times) if has_rows(data, name, n_rows)]
+    vertex_names = [name for name in _ON_VERTICES if name not in edge_names and has_rows(data, name, n_nodes)]
+    on_edges, edge_forms = taken_apart(data, edge_names, True)
+    on_vertices, vertex_forms = taken_apart(data, vertex_names, False)
     _note_others(data, {*edge_names, *vertex_names})
     named = {*options.edge_columns(), *(options.labels or ()), *(options.features or ())}
     named |= {request.partition("=")[0] for request in options.bins or ()}
@@ -52,7 +52,7 @@ def pyg_records(data: Any, options: ReadOptions) -> Records:
         _columns(on_edges),
         pa.array(np.arange(n_nodes)),
         _columns(on_vertices),
-        directed=None if not is_log and _stand_both_ways(ends.T) else True,
+        directed=None if not is_log and stand_both_ways(ends.T) else True,
         numbered=True,
         vectors={piece.name: (piece.name, piece.values) for piece in on_vertices if piece.role == "vector"},
         defaults=defaults,
@@ -60,13 +60,13 @@ def pyg_records(data: Any, options: ReadOptions) -> Records:
     )
 
 
-def _has(data: Any, name: str, count: int) -> bool:
+def has_rows(data: Any, name: str, count: int) -> bool:
     """Say whether an attribute is a tensor with `count` rows."""
     tensor: Any = getattr(data, name, None)
     return hasattr(tensor, "detach") and tuple(tensor.shape[:1]) == (count,) and 0 not in tensor.shape
 
 
-def _array(tensor: Any) -> Any:
+def array_of(tensor: Any) -> Any:
     tensor = tensor.detach().cpu()
     if "float16" in str(getattr(tensor, "dtype", "")):  # numpy has no bfloat16, and Arrow does little with float16.
         tensor = tensor.float()
@@ -78,10 +78,10 @@ def _array(tensor: Any) -> Any:
     return csr_array((entries.values().numpy(), tuple(entries.indices().numpy())), tuple(entries.shape))
 
 
-def _taken_apart(data: Any, names: list[str], on_edges: bool) -> tuple[list[Piece], list[TensorForm]]:
+def taken_apart(data: Any, names: list[str], on_edges: bool) -> tuple[list[Piece], list[TensorForm]]:
     pieces, forms = [], []
     for name in names:
-        array = _array(getattr(data, name))
+        array = array_of(getattr(data, name))
         own = pieces_of(name, array if array.ndim == 2 else array.reshape(len(array), -1), on_edges)
         places = {piece.name: piece.places for piece in own}
         forms.append(TensorForm(name, on_edges, array.dtype.name, array.shape[1:], places))
@@ -93,7 +93,7 @@ def _columns(pieces: list[Piece]) -> dict[str, Any]:
     return {piece.name: pa.array(piece.values) for piece in pieces if piece.role != "vector"}
 
 
-def _stand_both_ways(ends: np.ndarray) -> bool:
+def stand_both_ways(ends: np.ndarray) -> bool:
     forward, backward = (np.unique(edge_keys(pairs, directed=True)) for pairs in (ends, ends[:, ::-1]))
     return np.array_equal(forward, backward)
 

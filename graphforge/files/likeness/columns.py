@@ -64,7 +64,7 @@ def with_stand_in(form: ColumnForm, column: Any, on_edges: bool, timed: bool) ->
         kept_by = "--time" if on_edges and not timed else ""
         return attrs.evolve(form, placeholder=_start_of_time(form.name, filled, wanted), kept_by=kept_by)
     is_fraction = pa.types.is_floating(wanted) or pa.types.is_decimal(wanted)
-    if n_values == len(column) > 2 and not is_fraction and _are_row_ids(filled):
+    if n_values == len(column) > 2 and not is_fraction and are_row_ids(filled):
         return attrs.evolve(form, row_ids=id_form(filled))
     few = n_values <= min(len(filled) / 2, _MOST_VALUES)
     kept_by = ("--edge-label" if on_edges else "--label") if few else ""
@@ -80,7 +80,7 @@ def _filled(column: Any) -> Any:
     return text.filter(pc.invert(pc.is_in(text, pa.array(GAPS))))
 
 
-def _are_row_ids(values: Any) -> bool:
+def are_row_ids(values: Any) -> bool:
     """Say whether values that all differ are codes or addresses, and not sentences or names."""
     has_spaces = any(" " in value for value in Glimpse.of(values).values)
     return not has_spaces and (are_codes(values) or all_match(values, r".+@.+"))

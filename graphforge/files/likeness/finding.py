@@ -95,7 +95,7 @@ def _edge_forms(
     moved = {pair[end]: (name, end) for name, pair in records.end_columns.items() for end in (0, 1)}
     forms = []
     for at, (name, column) in enumerate(zip(names, cells.columns, strict=True)):
-        form = _plain_form(cells, at, name)
+        form = plain_form(cells, at, name)
         if at in records.ends:
             form = attrs.evolve(form, end=records.ends.index(at), is_id=True, amounts=None)
         elif name in moved and name not in records.edge_columns:
@@ -110,13 +110,14 @@ def _edge_forms(
 def _vertex_forms(cells: Cells, key: str, on_vertices: Collection[str]) -> list[ColumnForm]:
     forms = []
     for at, (name, column) in enumerate(zip(cells.names, cells.columns, strict=True)):
-        form = _plain_form(cells, at, name)
+        form = plain_form(cells, at, name)
         form = attrs.evolve(form, is_id=True, amounts=None) if name == key else form
         forms.append(form if form.is_id or name in on_vertices else with_stand_in(form, column, False, False))
     return forms
 
 
-def _plain_form(cells: Cells, at: int, name: str) -> ColumnForm:
+def plain_form(cells: Cells, at: int, name: str) -> ColumnForm:
+    """Return the name and type of the column at a position."""
     heading = name if cells.header is None else cells.header[at]
     typed = cells.schema is not None and cells.schema.names.count(heading) == 1
     kind = cells.schema.field(heading).type if typed else spelt_type(cells.columns[at])
@@ -125,6 +126,11 @@ def _plain_form(cells: Cells, at: int, name: str) -> ColumnForm:
 
 
 def _table(cells: Cells, forms: list[ColumnForm], graph: Graph) -> TableForm:
+    return table_form(cells, [_with_categories(form, cells, graph) for form in forms])
+
+
+def table_form(cells: Cells, forms: list[ColumnForm]) -> TableForm:
+    """Return the form of a table, given that of each of its columns."""
     header = cells.header is not None
     if cells.schema is None or not header:
         return TableForm(
@@ -144,7 +150,6 @@ def _table(cells: Cells, forms: list[ColumnForm], graph: Graph) -> TableForm:
     ]
     columns += [attrs.evolve(form, heading=form.name) for form in forms if form.is_id and not form.heading]
     columns = [attrs.evolve(form, pandas_type=pandas_types.get(form.heading, "")) for form in columns]
-    columns = [_with_categories(form, cells, graph) for form in columns]
     return TableForm(tuple(columns), given=True, typed=True, index=tuple(name for name in index if name in by_heading))
 
 

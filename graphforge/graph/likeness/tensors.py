@@ -24,7 +24,7 @@ def to_pyg_like_input(graph: Any) -> Any:
     for form, columns in found:
         if not columns:
             continue
-        array = _array(form, columns)
+        array = filled_tensor(form, columns)
         if form.name in data:
             data[f"other_{form.name}"] = data[form.name]
         data[form.name] = torch.from_numpy(array.repeat(2, axis=0) if form.on_edges and not graph.directed else array)
@@ -54,7 +54,8 @@ def _fitting(form: TensorForm, columns: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _array(form: TensorForm, columns: Mapping[str, Any]) -> np.ndarray:
+def filled_tensor(form: TensorForm, columns: Mapping[str, Any]) -> np.ndarray:
+    """Return one attribute, made of its columns."""
     count, width = next(iter(columns.values())).shape[0], int(np.prod(form.shape))
     require_memory(8.0 * count * width, f"a dense {form.name} of {count:,} by {width:,}")
     table, filled = np.zeros((count, width), form.dtype), np.zeros(width, bool)

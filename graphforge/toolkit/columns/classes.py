@@ -7,6 +7,7 @@ import numpy as np
 
 from graphforge.graph import Graph
 from graphforge.graph.columns import Label
+from graphforge.toolkit.columns.ranks import stable_order
 
 
 @attrs.frozen(eq=False)
@@ -114,6 +115,22 @@ def apportion(weights: np.ndarray, total: int, rng: np.random.Generator) -> np.n
     cumulative = np.cumsum(weights, dtype=np.float64)
     bounds = np.floor(cumulative * total / cumulative[-1] + rng.random()).clip(max=total).astype(np.int64)
     return np.diff(bounds, prepend=0)
+
+
+def paired(wanted: np.ndarray, offered: np.ndarray) -> list[np.ndarray]:
+    """Pair the first with the first of each key, and so on while both last. Return their positions in each array.
+
+    Examples
+    --------
+    >>> [places.tolist() for places in paired(np.array([1, 0, 1]), np.array([2, 1, 0, 0]))]
+    [[1, 0], [2, 1]]
+    """
+    size = max(wanted.max(initial=0), offered.max(initial=0)) + 1
+    counts = [np.bincount(keys, minlength=size) for keys in (wanted, offered)]
+    both = np.minimum(*counts)
+    within = np.arange(both.sum()) - np.repeat(both.cumsum() - both, both)
+    starts = (np.repeat(count.cumsum() - count, both) for count in counts)
+    return [stable_order(keys)[start + within] for keys, start in zip((wanted, offered), starts, strict=True)]
 
 
 def resample(types: np.ndarray, n_nodes: int, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:

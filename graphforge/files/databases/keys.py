@@ -1,0 +1,166 @@
+"""Finding the keys of tables that come with no schema, by their names and by what they contain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import permutations
+from typing import Any
+
+import attrs
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphforge.files.databases.source import key_text, marks_a_gap
+from graphforge.files.formats.cells import Cells
+from graphforge.files.likeness.columns import spelt_type
+from graphforge.files.values.times import holds_dates
+from graphforge.files.words import name_means, names_a_weight, vocabulary
+from graphforge.relational.schema import Link, TableSchema
+
+# A column that is named for a table is its foreign key if this share of its values are keys there. The rest dangle.
+_MOSTLY = 0.9
+# Counts fit inside any key that counts rows. So many values that span the whole key are no such accident,
+_SURE_SPAN = 200
+# and so many may be none.
+_POSSIBLE_SPAN = 10
+
+
+@attrs.frozen
+class _Match:
+    """How well a column fits one table's key."""
+
+    parent: str
+    named: bool
+    contained: float
+    spans: bool
+
+
+def found_keys(
+    tables: Mapping[str, Cells], known: Mapping[str, TableSchema]
+) -> tuple[dict[str, TableSchema], list[str]]:
+    """Return the schemas with their likeliest keys, and a sentence on each key that is doubtful."""
+    schemas = {name: known.get(name, TableSchema()) for name in tables}
+    for name, schema in schemas.items():
+        schemas[name] = attrs.evolve(schema, key=schema.key or _own_key(name, tables))
+    keys = {name: _distinct(tables[name], schema.key) for name, schema in schemas.items() if len(schema.key) == 1}
+    keys, doubts = dict(sorted(keys.items(), key=lambda item: len(item[1]))), []
+    for name, cells in tables.items():
+        links = []
+        for column in cells.names:
+            parent, doubt = _parent_of(name, column, tables, schemas, keys)
+            links += [Link((column,), parent)] if parent else []
+            doubts += [f"{name}.{column} {doubt}"] if doubt else []
+        schemas[name] = attrs.evolve(schemas[name], links=tuple(links))
+    for child, parent in permutations(tables, 2):
+        if key := _composite_key(tables[child], tables[parent], schemas[parent], schemas[child]):
+            schemas[parent] = attrs.evolve(schemas[parent], key=key)
+            links = [link for link in schemas[child].links if link.name not in key]
+            schemas[child] = attrs.evolve(schemas[child], links=(*links, Link(key, parent)))
+    return schemas, doubts
+
+
+def _singulars(name: str, whole: bool = False) -> set[str]:
+    """Return what one row of a table may be called: ``country`` for ``countries``, or for ``dim_countries``."""
+    words = re.findall(r"[A-Z]?[^\WA-Z_]+|[A-Z]+", name)
+    plurals = {"".join(words).lower(), "".join(words if whole else words[-1:]).lower()}
+    endings = {"": "", "s": "", "es": "", "ies": "y", "people": "person"}
+    found = {word.removesuffix(end) + new for word in plurals for end, new in endings.items() if word.endswith(end)}
+    return found - {""}
+
+
+def _thing(column: str) -> str:
+    return vocabulary().thing_named(column).removesuffix("code")
+
+
+def _own_key(table: str, tables: Mapping[str, Cells]) -> tuple[str, ...]:
+    """Prefer ``id`` or ``order_id`` in orders, even if it repeats, which is then an error; else a first column."""
+    cells, others = tables[table], {word for name in tables if name != table for word in _singulars(name, whole=True)}
+    own = [name for name in cells.names if _thing(name) in ("", *_singulars(table) - others)]
+    own = sorted(own, key=lambda name: not name.lower().endswith("id"))
+    for name in own:
+        needed = _MOSTLY if name.lower().endswith("id") else 1
+        if name.lower() != "name" and len(_distinct(cells, (name,))) >= needed * len(cells):
+            return (name,)
+    first = cells.names[:1]
+    is_shared = any(first[0] in other.names for name, other in tables.items() if name != table) if first else False
+    if first and _thing(first[0]) not in others and (is_shared or name_means(first[0], "id") or len(cells.names) == 1):
+        return tuple(first) if len(_distinct(cells, tuple(first))) == len(cells) else ()
+    return ()
+
+
+def _distinct(cells: Cells, columns: tuple[str, ...]) -> Any:
+    keys = pc.unique(key_text(cells, columns))
+    return keys.filter(pc.invert(marks_a_gap(keys)))
+
+
+def _parent_of(
+    table: str, column: str, tables: Mapping[str, Cells], schemas: Mapping[str, TableSchema], keys: Mapping[str, Any]
+) -> tuple[str, str]:
+    """Return the table that a column most likely refers to, if any; and the doubt about that, if any."""
+    is_key = schemas[table].key == (column,)
+    if is_key and _thing(column) in ("", *_singulars(table, whole=True)):
+        return "", ""
+    values = _distinct(tables[table], (column,))
+    if not len(values) or holds_dates(values):
+        return "", ""
+    matches = list(_matches(column, values, {k: v for k, v in keys.items() if not (is_key and k == table)}, schemas))
+    refers = name_means(column, "reference")
+    # A bare number that is named for its own table, or in the plural, is a vote's kind or a count of tags.
+    is_other = not refers and spelt_type(values) != pa.string()
+    named = [m for m in matches if m.named and not (is_other and (m.parent == table or column.endswith("s")))]
+    named.sort(key=lambda match: -match.contained)
+    if named and named[0].contained >= _MOSTLY:
+        return _verdict([match for match in named if match.contained == named[0].contained], sure=True)
+    if named and (named[0].contained > 0 or name_means(column, "id")) and not names_a_weight(column):
+        parent = named[0].parent
+        return parent, f"is named for {parent}, but only {named[0].contained:.0%} of its values are keys there"
+    holders = [] if is_key else [match for match in matches if match.contained == 1]
+    if spelt_type(values) == pa.string():
+        return _verdict(holders, sure=len(values) > 2)
+    spanning = [match for match in holders if match.spans]
+    if spanning and (refers or (len(values) >= _POSSIBLE_SPAN and not names_a_weight(column))):
+        return _verdict(spanning, sure=len(values) >= (_POSSIBLE_SPAN if refers else _SURE_SPAN))
+    return _verdict(holders, sure=False) if refers else ("", "")
+
+
+def _matches(column: str, values: Any, keys: Mapping[str, Any], schemas: Mapping[str, TableSchema]) -> Iterator[_Match]:
+    last_word = _singulars(re.sub(r"[_ ]?(?i:id|key|code|no)$", "", column))
+    for parent, key in keys.items():
+        key_name = schemas[parent].key[0]
+        named = bool(_singulars(parent) & {_thing(column), *last_word}) or (column == key_name and bool(_thing(column)))
+        found = pc.is_in(key, values).to_numpy(zero_copy_only=False)
+        yield _Match(parent, named, found.sum() / len(values), found.sum() == len(values) and _spans(key, found))
+
+
+def _spans(key: Any, found: np.ndarray) -> bool:
+    """Say whether the keys that were `found` reach both ends of all the keys, as a random choice of them would."""
+    if spelt_type(key) != pa.int64():
+        return False
+    places = np.flatnonzero(found[pc.sort_indices(pc.utf8_lpad(key, 20, "0"))])
+    margin = min(7 / len(places), 0.1) * len(key)  # A random choice leaves a longer end once in a thousand times.
+    middle = np.median(places) / len(key)
+    return bool(places[0] <= margin and places[-1] >= len(key) - 1 - margin and 0.25 < middle < 0.75)
+
+
+def _verdict(matches: list[_Match], sure: bool) -> tuple[str, str]:
+    if not matches:
+        return "", ""
+    if len(matches) > 1:
+        return matches[0].parent, f"could refer to {' or '.join(match.parent for match in matches[:4])}"
+    return matches[0].parent, "" if sure else f"may refer to {matches[0].parent}, whose keys hold all its values"
+
+
+def _composite_key(child: Cells, parent: Cells, above: TableSchema, below: TableSchema) -> tuple[str, ...]:
+    """Return the parent's first columns, if the child has them too, they name its rows, and it names only those."""
+    if len(above.key) == 1 or any(len(link.columns) > 1 for link in below.links):
+        return ()
+    for key in [above.key] if above.key else [tuple(parent.names[:2]), tuple(parent.names[:3])]:
+        # Two tables of the same foreign keys are two relations, even if one's pairs are all in the other.
+        if len(key) < 2 or not set(key) <= set(child.names) or all(map(above.link_of, key)):
+            continue
+        theirs, mine = _distinct(parent, key), _distinct(child, key)
+        if len(theirs) == len(parent) and len(mine) < len(child) and pc.all(pc.is_in(mine, theirs)).as_py():
+            return key
+    return ()

@@ -1,0 +1,1 @@
+"""The value for a graph with several kinds of vertex: tables that refer to each other by keys."""
