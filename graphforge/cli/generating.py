@@ -94,16 +94,13 @@ def synth(
         else:
             model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
         samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
-    with using_threads(threads), staged(output.with_name(_names(output, count)[0])) as stand_in:
-        written = _write(samples, count, stand_in, output, like_input)
+    with using_threads(threads):
+        with staged(output.with_name(_names(output, count)[0])) as stand_in:
+            written = _write(samples, count, stand_in, output, like_input)
+        note(written)  # The sample is in place, so whoever stops the comparison keeps it.
         if reals:
-            show_comparison(
-                gf.compare(reals, samples, evaluators),
-                model,
-                report,
-                subject(inputs or [], [output.name if count == 1 else f"{count} samples"]),
-            )
-    note(written)
+            title = subject(inputs or [], [output.name if count == 1 else f"{count} samples"])
+            show_comparison(gf.compare(reals, samples, evaluators), model, report, title)
 
 
 @app.command()

@@ -74,6 +74,17 @@ def test_a_failure_while_writing_leaves_the_old_file(monkeypatch):
         run("synth karate -m er -o out.csv --debug")
 
 
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, MemoryError])
+def test_stopping_the_comparison_keeps_the_sample(monkeypatch, capsys, stop):
+    def compare(*_):
+        raise stop
+
+    monkeypatch.setattr(gf, "compare", compare)
+    assert run("synth karate -m er -o out.csv") != 0
+    assert "wrote out.csv: 34 vertices" in capsys.readouterr().err
+    assert sorted(path.name for path in Path().iterdir()) == ["out.csv", "out.nodes.csv"]
+
+
 def test_listing_imports_no_numerical_library():
     script = "import sys, graphforge.cli as c; c.main(['list']); sys.exit('numpy' in sys.modules)"
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
