@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from graphforge.cli import comparing, generating, inspecting, plugins, terminal
+from graphforge.cli import comparing, compiling, generating, inspecting, plugins, terminal
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime import notes
@@ -20,7 +20,7 @@ from graphforge.runtime.flags import on_command_line
 from graphforge.runtime.version import installed_version
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for module in (generating, comparing, inspecting, plugins):
+for module in (generating, comparing, inspecting, plugins, compiling):
     app.add_typer(module.app)
 
 
@@ -73,18 +73,25 @@ def run() -> None:
     """Be the command. Libraries load countless long-lived objects, and the garbage collector need not revisit them."""
     gc.set_threshold(200_000)
     if {"synth", "fit", "sample", "compare", "rank"} & {*sys.argv[1:3]} and "--help" not in sys.argv:
-        _import_igraph_alone()
+        _import_libraries_alone()
     code = main()
     gc.freeze()
     raise SystemExit(code)
 
 
-def _import_igraph_alone() -> None:
-    """igraph imports pyplot if it can, for drawings that no built-in asks of it: a quarter of a small job's time."""
-    if "matplotlib" in sys.modules or any(entry.distribution != DISTRIBUTION for entry in registry().entries):
+def _import_libraries_alone() -> None:
+    """igraph loads pyplot if it can, and Arrow pandas, for what no built-in asks of them: half a small job's time."""
+    if any(entry.distribution != DISTRIBUTION for entry in registry().entries):
         return
-    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    sys.meta_path.insert(0, hider := _Hider())
     try:
         import_module("igraph")
+        import_module("pyarrow").array([])  # Arrow looks for pandas once, on its first array.
     finally:
-        del sys.modules["matplotlib"]
+        sys.meta_path.remove(hider)
+
+
+class _Hider:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
+        if name in ("matplotlib", "pandas"):
+            raise ModuleNotFoundError(name)

@@ -10,6 +10,7 @@ import typer
 import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.comparing import check_report, show_comparison, subject
+from graphforge.cli.compiling import compiling_in_company
 from graphforge.cli.inspecting import print_model
 from graphforge.cli.private import Secrecy, fits_privately
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
@@ -88,13 +89,13 @@ def synth(
         if real.n_edges:  # Refuse an impossible size before a long fit.
             sizing.request(real.n_nodes, real.n_edges, real.directed)
     seed = settle_seed(seed)
-    with using_threads(threads), connect(scheduler) as client:
-        if private:
-            model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)
-        else:
-            model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
-        samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
-    with using_threads(threads):
+    with using_threads(threads), compiling_in_company(reals):
+        with connect(scheduler) as client:
+            if private:
+                model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)
+            else:
+                model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
+            samples = list(model.sample_many(count, seed, client=client, **attrs.asdict(sizing)))
         with staged(output.with_name(_names(output, count)[0])) as stand_in:
             written = _write(samples, count, stand_in, output, like_input)
         note(written)  # The sample is in place, so whoever stops the comparison keeps it.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphforge.runtime.compiling import cached_njit
+from graphforge.compiling.dispatchers import cached_njit
 
 
 @partial(cached_njit, nogil=True, forceinline=True)

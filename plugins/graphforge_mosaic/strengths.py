@@ -42,7 +42,6 @@ def pair_noise(edges: np.ndarray, seeds: np.ndarray) -> np.ndarray:
     return noise
 
 
-@kernel
 def balance(
     edges: np.ndarray, scores: np.ndarray, table: np.ndarray, aims: np.ndarray, degrees: np.ndarray, rounds: int
 ) -> np.ndarray:
@@ -51,28 +50,39 @@ def balance(
     The weights are `table`, placed in the order of the scores. `aims` and `degrees` have a row for the sources and
     one for the targets, or a single row if the graph is undirected.
     """
-    last, deviation, unit = len(aims) - 1, scores.std(), np.abs(table).mean() * 1e-3 + 1e-300
+    deviation, unit = scores.std(), np.abs(table).mean() * 1e-3 + 1e-300
     typical = np.median(np.abs(table)) if table[0] < 0 else 0.0
-    sums = np.append(0, np.cumsum(table))
-    scores = scores.copy()
+    sums, least_size = np.append(0, np.cumsum(table)), np.abs(aims) + (unit + typical) * (degrees + 1)
+    scores, bins = scores.copy(), np.empty(len(scores), np.uint16)
     for _ in range(rounds):
-        low = scores.min()
-        width = (scores.max() - low) / (_BINS - 1) + 1e-12
-        counts = np.zeros(_BINS)
-        for score in scores:
-            counts[int((score - low) / width)] += 1
+        low, counts, strengths = scores.min(), np.zeros(_BINS), np.zeros(aims.shape)
+        _sort_into_bins(scores, low, (scores.max() - low) / (_BINS - 1) + 1e-12, bins, counts)
         # Each bin of scores gets the mean of its stretch of the table.
         stops = np.cumsum(counts) * len(table) / len(scores)
         totals = np.interp(np.append(0, stops), np.arange(len(sums)), sums)
         weights = np.diff(totals) / np.maximum(counts * len(table) / len(scores), 1e-12)
-        strengths = np.zeros(aims.shape)
-        for edge in range(len(edges)):
-            weight = weights[int((scores[edge] - low) / width)]
-            strengths[0, edges[edge, 0]] += weight
-            strengths[last, edges[edge, 1]] += weight
-        size = np.abs(aims) + np.abs(strengths) + (unit + typical) * (degrees + 1)
-        shifts = deviation * _STEP * (aims - strengths) / size
-        for edge in range(len(edges)):
-            scores[edge] += shifts[0, edges[edge, 0]] + shifts[last, edges[edge, 1]]
+        _add_at_ends(edges, bins, weights, strengths[0], strengths[-1])
+        shifts = deviation * _STEP * (aims - strengths) / (least_size + np.abs(strengths))
+        _shift_by_ends(edges, shifts[0], shifts[-1], scores)
         scores -= scores.mean()
     return scores * (deviation / (scores.std() + 1e-12))
+
+
+@kernel
+def _sort_into_bins(scores: np.ndarray, low: float, width: float, bins: np.ndarray, counts: np.ndarray) -> None:
+    for edge in range(len(scores)):
+        bins[edge] = int((scores[edge] - low) / width)
+        counts[bins[edge]] += 1
+
+
+@kernel
+def _add_at_ends(edges: np.ndarray, bins: np.ndarray, weights: np.ndarray, out: np.ndarray, into: np.ndarray) -> None:
+    for edge in range(len(edges)):
+        out[edges[edge, 0]] += weights[bins[edge]]
+        into[edges[edge, 1]] += weights[bins[edge]]
+
+
+@kernel
+def _shift_by_ends(edges: np.ndarray, out: np.ndarray, into: np.ndarray, scores: np.ndarray) -> None:
+    for edge in range(len(edges)):
+        scores[edge] += out[edges[edge, 0]] + into[edges[edge, 1]]

@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from graphforge import Graph, setting
 from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges, short_repr
@@ -43,7 +42,7 @@ class Pooled:
 
     def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
         columns = {name: Column.of(graph, weights, self.pool, rng) for name, weights in graph.weights.items()}
-        scores = ndtri((np.column_stack([rankdata(w) for w in graph.weights.values()]) - 0.5) / graph.n_edges)
+        scores = np.column_stack([_normal_scores(weights) for weights in graph.weights.values()])
         scores /= scores.std(axis=0).clip(min=1e-9)
         correlation, effects = scores.T @ scores / graph.n_edges, {}
         for name, label in graph.label_columns.items():
@@ -235,6 +234,12 @@ class FittedPooled:
         for name, effect in self.effects.items():
             scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
         return scores
+
+
+def _normal_scores(weights: np.ndarray) -> np.ndarray:
+    """Return the normal quantile of each weight's rank. Equal weights share their mean rank."""
+    _, place, counts = np.unique(weights, return_inverse=True, return_counts=True)
+    return ndtri((np.cumsum(counts) - counts / 2) / len(weights))[place]
 
 
 def _beyond_the_ends(graph: Graph, scores: np.ndarray) -> np.ndarray:

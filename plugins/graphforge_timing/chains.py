@@ -9,7 +9,18 @@ import numpy as np
 
 from graphforge import InputError
 from graphforge.toolkit import below, inline, kernel, stream, uniform
-from graphforge_timing.histograms import Key, bin_of, cumulative, draw_bin, inside, joint, smoothed, tally, whole_bins
+from graphforge_timing.histograms import (
+    Key,
+    bin_of,
+    cumulative,
+    draw_bin,
+    inside,
+    joint,
+    read_only,
+    smoothed,
+    tally,
+    whole_bins,
+)
 from graphforge_timing.pairs import MUTUAL, Pairs, Timelines, in_batches, owners
 from graphforge_timing.spans import LENGTHS
 from graphforge_timing.windows import Windows
@@ -98,7 +109,7 @@ class ChainModel:
     def draw(self, pairs: Pairs, windows: Windows, counts: np.ndarray, rng: np.random.Generator) -> Timelines:
         """Return timelines in which every burst starts at step 0."""
         outcomes = cumulative(self.outcomes.astype(float))
-        tables = _Tables(self.gaps, outcomes, self.median, self.type_weights, self.keeps_type)
+        tables = _Tables(read_only(self.gaps), outcomes, self.median, read_only(self.type_weights), self.keeps_type)
         first = np.r_[0, np.cumsum(counts)]
         if first[-1] >= 2**31:
             raise InputError(f"{first[-1]:,} events are too many to make at once; write shards instead")

@@ -18,6 +18,13 @@ EXACT = 1e-12
 SHARES = np.r_[0, EXACT, expit(np.arange(-16, 12, 0.5)), 1 - EXACT, 1]
 
 
+def read_only(array: np.ndarray) -> np.ndarray:
+    """Return a view that cannot be written. A fitted model's arrays are such, and numba would compile for both."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def whole_bins(largest: float, ratio: float) -> np.ndarray:
     """Return the edges of bins that hold the whole numbers 0 to `largest`, each about `ratio` times the last."""
     count = int(np.log(largest + 1) / np.log(ratio)) + 1
@@ -75,8 +82,8 @@ class Histograms:
         For each class, the share that lies below each of the `edges`.
     """
 
-    edges: np.ndarray
-    below: np.ndarray
+    edges: np.ndarray = attrs.field(converter=read_only)
+    below: np.ndarray = attrs.field(converter=read_only)
 
     @classmethod
     def fit(cls, values: np.ndarray, edges: np.ndarray, keys: Sequence[Key]) -> Histograms:

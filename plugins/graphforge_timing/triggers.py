@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from graphforge.toolkit import kernel, stable_order
-from graphforge_timing.histograms import bin_of, cumulative, smoothed, tally, whole_bins
+from graphforge_timing.histograms import bin_of, cumulative, read_only, smoothed, tally, whole_bins
 from graphforge_timing.pairs import OUTWARD, Pairs, Timelines, ends_of, owners
 from graphforge_timing.sweep import (
     AT_TARGET,
@@ -116,7 +116,7 @@ class TriggerModel:
     def tables(self) -> Tables:
         """Return what the sweep draws from."""
         odds = self.odds.sum(axis=-1).reshape(-1, CAUSES)
-        return Tables(odds, cumulative(self.odds), self.delays, cumulative(self.audiences), self.crossing)
+        return Tables(odds, cumulative(self.odds), read_only(self.delays), cumulative(self.audiences), self.crossing)
 
 
 @kernel

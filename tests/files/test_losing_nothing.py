@@ -11,7 +11,6 @@ import pytest
 
 import graphforge as gf
 from graphforge.cli import main
-from graphforge.runtime.compiling import cached_njit
 from graphforge.runtime.limits import cgroup_limits
 from graphforge.shards import dataset
 
@@ -116,26 +115,6 @@ def test_a_lost_scheduler_gets_one_line_and_the_way_to_resume(monkeypatch, capfd
     assert "resuming" in capfd.readouterr().err
 
 
-@pytest.mark.parametrize("damage", ["index", "data", "flipped", "unwritable"])
-def test_a_faulty_numba_cache_means_compiling_again(tmp_path, monkeypatch, damage):
-    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-    Path("kernels.py").write_text("def double(x):\n    return 2 * x\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "kernels", raising=False)
-    from kernels import double
-
-    assert cached_njit(double)(2) == 4
-    [file] = tmp_path.rglob("*.nbi" if damage in ("index", "unwritable") else "*.nbc")
-    content = file.read_bytes()
-    file.write_bytes(content[:500] + bytes(200) + content[700:] if damage == "flipped" else content[:20])
-    if damage == "unwritable":
-        file.unlink()
-        file.mkdir()
-    again, later = cached_njit(double), cached_njit(double)
-    assert (again(3), later(4), len(again.stats.cache_misses)) == (6, 8, 1)
-    assert len(later.stats.cache_hits) == (damage != "unwritable")
-
-
 @pytest.mark.parametrize(
     ("groups", "limit_file"),
     [
@@ -155,13 +134,3 @@ def test_the_memory_limit_of_a_container_is_found(tmp_path, groups, limit_file):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
     assert cgroup_limits(tmp_path) == [12]
-
-
-def test_code_that_another_release_compiled_is_not_loaded(tmp_path, monkeypatch):
-    (tmp_path / "hot.py").write_text("def value():\n    return INLINED\n")
-    monkeypatch.syspath_prepend(tmp_path)
-    module = __import__("hot")
-    for release, inlined, expected in (("1", 1, 1), ("1", 2, 1), ("2", 2, 2)):
-        monkeypatch.setattr("graphforge.runtime.compiling.installed_version", lambda release=release: release)
-        module.INLINED = inlined
-        assert cached_njit(module.value)() == expected

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from graphforge.runtime.compiling import cached_njit
+from graphforge.compiling.dispatchers import cached_njit
 from graphforge.runtime.mixing import mix_bits
 
 _kernel = partial(cached_njit, nogil=True, error_model="numpy")

@@ -4,27 +4,23 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
-from numba.core import event
-
-from graphforge.runtime.compiling import cached_njit
+from graphforge.compiling import before_compiling
+from graphforge.compiling.cache import Cache
+from graphforge.compiling.dispatchers import cached_njit
 from graphforge.runtime.notes import note
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
-    dispatcher = cached_njit(function, **options)
-    dispatcher.announces = True
-    return cast(F, dispatcher)
+    return cast(F, cached_njit(function, nogil=True, error_model="numpy", **options))
 
 
 def kernel(function: F) -> F:
     """Compile a hot loop with numba, on its first call. Use it as a decorator.
 
     The function is serial and releases the GIL, so `map_chunks` can run it on several threads. Division by zero follows
-    numpy and does not raise. The code is cached on disk where that is possible; the cache does not notice edits to a
-    callee in another file.
+    numpy and does not raise. The code is cached on disk, until the function or anything that it uses changes.
 
     Examples
     --------
@@ -46,18 +42,12 @@ def inline(function: F) -> F:
     return _compile(function, forceinline=True)
 
 
-@cache
-def _announce() -> None:
-    note("compiling (first run only; later runs use the cache)")
+def _announce(code: Cache) -> None:
+    if code.cache_path:
+        _note_once("compiling (first run only; later runs use the cache)")
+    else:
+        _note_once("compiling, as every run will: the cache cannot be written; name a folder for it in NUMBA_CACHE_DIR")
 
 
-class _Announcer(event.Listener):
-    def on_start(self, happening: Any) -> None:
-        if hasattr(happening.data["dispatcher"], "announces"):
-            _announce()
-
-    def on_end(self, happening: Any) -> None:
-        """Stay quiet: the start was the news."""
-
-
-event.register("numba:compile", _Announcer())
+_note_once = cache(note)
+before_compiling.append(_announce)

@@ -1,0 +1,7 @@
+"""Compiling with numba, through a cache whose faults cost time and nothing else."""
+
+from collections.abc import Callable
+from typing import Any
+
+# Each is called with the `Cache` of a function that is about to be compiled. Adding to this does not load numba.
+before_compiling: list[Callable[[Any], None]] = []
