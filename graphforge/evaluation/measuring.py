@@ -17,7 +17,7 @@ from graphforge.graph import Graph
 from graphforge.recipes.recipe import Part, named_parts
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime.notes import note, progress, warn
-from graphforge.runtime.parallel import generator, settle_seed
+from graphforge.runtime.parallel import generator, map_threads, settle_seed
 
 # Samples count as scaled if they have more than this many times the real vertices or duration, or the reverse.
 _SCALED_BEYOND = 1.5
@@ -185,7 +185,7 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
 
 
 def _rows(evaluator: str, reals: list[Graph], samples: list[Graph], seed: int, left_out: dict[str, str]) -> Rows:
-    measured = [measure(graph, evaluator, seed=seed) for graph in reals + samples]
+    measured = map_threads(lambda graph: measure(graph, evaluator, seed=seed), reals + samples)
     graphs = [f"real graph {i + 1}" for i in range(len(reals))] + [f"sample {i + 1}" for i in range(len(samples))]
     rows: Rows = {}
     for name in dict.fromkeys(name for found in measured[: len(reals)] for name in found):

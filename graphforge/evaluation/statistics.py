@@ -68,9 +68,11 @@ class Distribution(_Statistic):
 
     def ccdf(self, at: np.ndarray) -> np.ndarray:
         """Return the share of the values that are at least each of `at`, forgiving rounding noise."""
-        order = np.argsort(self.values)
-        tails = np.append((np.ones(len(order)) if self.counts is None else self.counts[order])[::-1].cumsum()[::-1], 0)
-        return tails[self.values[order].searchsorted(at - 1e-9 * np.abs(at) - 1e-12)] / (tails[0] or 1)
+        below = np.sort(self.values).searchsorted(at - 1e-9 * np.abs(at) - 1e-12)
+        if self.counts is None:
+            return (len(self.values) - below) / max(len(self.values), 1)
+        tails = np.append(self.counts[np.argsort(self.values)][::-1].cumsum()[::-1], 0)
+        return tails[below] / (tails[0] or 1)
 
     def distance(self, other: Distribution) -> float:
         at = np.union1d(self.values, other.values)

@@ -3,16 +3,18 @@
 import logging
 import re
 import sys
+import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import Context, ContextVar, copy_context
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from graphforge.errors import GraphforgeWarning, InputError
 from graphforge.notebooks import in_notebook, progress_line
 
+T = TypeVar("T")
 Advance = Callable[[float], None]
 ProgressDisplay = Callable[[str, float | None], AbstractContextManager[Advance]]
 
@@ -29,6 +31,8 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069
 _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=None)
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 _originals: ContextVar[dict[str, str] | None] = ContextVar("originals", default=None)
+_unmeasured: ContextVar[str | None] = ContextVar("unmeasured", default=None)
+_SECONDS_UNSHOWN = 0.25
 display: ContextVar[ProgressDisplay | None] = ContextVar("display", default=None)
 
 
@@ -131,6 +135,7 @@ def _find_caller() -> _Line:
 def thread_context() -> Context:
     """Return a copy of the current context for a worker thread, whose own stack does not reach back to the caller."""
     context = copy_context()
+    context.run(_unmeasured.set, None)
     context.run(_caller.set, _caller.get() or _find_caller())
     return context
 
@@ -152,8 +157,27 @@ def progress(description: str, total: float | None = None) -> Iterator[Advance]:
     if (show := display.get() or (progress_line if in_notebook() and logger.level <= logging.INFO else None)) is None:
         yield lambda amount: None
     else:
-        with show(description, total) as advance:
-            yield advance
+        token = _unmeasured.set(None if total else description)
+        try:
+            with show(description, total) as advance:
+                yield advance
+        finally:
+            _unmeasured.reset(token)
+
+
+def gathered(results: Iterable[T], count: int) -> list[T]:
+    """Collect the `count` pieces of some work. If they last, and their task has no total, show the share done."""
+    task, start, found, advance = _unmeasured.get(), time.monotonic(), list[T](), None
+    with ExitStack() as stack:
+        stack.callback(_unmeasured.reset, _unmeasured.set(task if count == 1 else None))
+        for result in results:
+            found.append(result)
+            if advance:
+                advance(1)
+            elif task and len(found) + 1 < count and time.monotonic() - start > _SECONDS_UNSHOWN:
+                advance = stack.enter_context(progress(f"{task}, {count:,} pieces", count))
+                advance(len(found))
+    return found
 
 
 def record(**values: Any) -> None:

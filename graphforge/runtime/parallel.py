@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from graphforge.errors import InputError
-from graphforge.runtime.notes import note, thread_context
+from graphforge.runtime.notes import gathered, note, thread_context
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -62,7 +62,7 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     items = list(items)
     workers = min(thread_count(), len(items))
     if workers <= 1:
-        return [work(item) for item in items]
+        return gathered((work(item) for item in items), len(items))
 
     def alone(item: T) -> R:
         with using_threads(1):
@@ -71,7 +71,7 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     pool = ThreadPoolExecutor(workers)
     try:
         futures = [pool.submit(thread_context().run, alone, item) for item in items]
-        return [future.result() for future in futures]
+        return gathered((future.result() for future in futures), len(items))
     finally:
         pool.shutdown(cancel_futures=True)
 

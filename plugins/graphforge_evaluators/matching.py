@@ -6,13 +6,15 @@ vote: if w is believed to be x, each neighbour of x gains as a partner for each 
 the shortlists, so a partner that traits alone would never single out can still be found.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import inline, kernel, neighbours, triangles
+from graphforge.toolkit import inline, kernel, neighbours, simple_edges
+from graphforge_evaluators.shared import adjacency, once, triangle_counts
 
 # What a gap of one standard deviation costs, in log degree and in log triangles: a vertex's own, then their means
 # one, two and three steps away.
@@ -30,6 +32,10 @@ _VOTERS, _FAINTEST_VOTE = 3, 0.02
 _REACH = 8
 # A vertex that nobody claims gets cheaper only step by step.
 _BALANCING_STEPS, _LEAST_DEMAND = 4, 0.5
+# Too small to matter, but it marks a candidate as listed.
+_TOKEN = np.float32(1e-9)
+# A sample vertex's row of the ballot has its first traits and then these, so that one read fetches them all.
+_PRICE, _VOTES = 2, 3
 
 
 class Profile(NamedTuple):
@@ -40,7 +46,10 @@ class Profile(NamedTuple):
 
 
 class _Side(NamedTuple):
-    """Vertex v has ``traits[v]``, in units of cost, and the sorted neighbours ``others[starts[v]:starts[v + 1]]``."""
+    """Vertex v has ``traits[v]``, in units of cost, and the sorted neighbours ``others[starts[v]:starts[v + 1]]``.
+
+    A spare entry at the end lets the stop of any range be read.
+    """
 
     traits: np.ndarray
     starts: np.ndarray
@@ -58,38 +67,59 @@ class _Beliefs(NamedTuple):
     prices: np.ndarray
 
 
-class _Ballot(NamedTuple):
-    """The votes of each sample vertex, and room to list those that have any."""
+class _Room(NamedTuple):
+    """For one real vertex at a time: the votes' chances and ranges of entries; the candidates, and their gains.
 
-    votes: np.ndarray
+    `passed` counts each sample vertex's neighbours that have a lower number than that real vertex.
+    """
+
+    chances: np.ndarray
+    ranges: np.ndarray
     listed: np.ndarray
+    ballot: np.ndarray
+    gains: np.ndarray
+    passed: np.ndarray
+
+
+@once
+def _traits(graph: Graph) -> np.ndarray:
+    degree = graph.degrees()
+    steps = [np.log1p(np.column_stack([degree, triangle_counts(graph)]))]
+    while 2 * len(steps) < _TRAITS:
+        steps.append(adjacency(graph) @ steps[-1] / degree.clip(min=1)[:, None])
+    return np.hstack(steps).astype(np.float32)
 
 
 def profile(graph: Graph, n_nodes: int, rng: Generator) -> Profile:
     """Describe an undirected graph, with isolated vertices added or dropped to make `n_nodes`."""
-    graph = Graph(max(n_nodes, graph.n_nodes), graph.edges)
-    degree, matrix = graph.degrees(), graph.to_scipy()
-    steps = [np.log1p(np.column_stack([degree, triangles(graph)]))]
-    while 2 * len(steps) < _TRAITS:
-        steps.append(matrix @ steps[-1] / degree.clip(min=1)[:, None])
-    traits = np.hstack(steps).astype(np.float32)
-    order = np.lexsort([rng.random(graph.n_nodes), *-traits.T[::-1]])
-    edges = np.sort(np.argsort(order)[graph.edges], axis=1)
-    edges = edges[np.argsort(edges[:, 0] * n_nodes + edges[:, 1])].astype(np.int32)
+    traits = np.pad(_traits(graph), ((0, max(n_nodes - graph.n_nodes, 0)), (0, 0)))
+    order = np.lexsort([rng.random(len(traits)), *-traits.T[::-1]])
+    edges = simple_edges(np.argsort(order)[graph.edges], directed=False)
     return Profile(Graph(n_nodes, edges), traits[order[:n_nodes]])
 
 
-def match(real: Profile, known_edges: np.ndarray, sample: Profile) -> np.ndarray:
-    """Return a distinct sample vertex for each real one. Of the real edges, only `known_edges` carry votes."""
+def match(
+    real: Profile, known_edges: np.ndarray, sample: Profile, advance: Callable[[float], None] = lambda share: None
+) -> np.ndarray:
+    """Return a distinct sample vertex for each real one. Of the real edges, only `known_edges` carry votes.
+
+    `advance` is called with each share of the work that is done.
+    """
     n_nodes = real.graph.n_nodes
     scale = _TRAIT_COSTS / np.resize(real.traits[:, :2].std(axis=0).clip(min=_LEAST_DEVIATION), _TRAITS)
-    mine = _Side(real.traits * scale, *neighbours(Graph(n_nodes, known_edges)))
-    theirs = _Side(sample.traits * scale, *neighbours(sample.graph))
+    mine = _side(real.traits * scale, Graph(n_nodes, known_edges))
+    theirs = _side(sample.traits * scale, sample.graph)
     partners = _nearest(mine.traits, theirs.traits, min(_SHORTLIST, n_nodes))
     beliefs = _Beliefs(partners, np.zeros(partners.shape, np.float32), np.zeros(n_nodes, np.float32))
     for worth in _VOTE_WORTH:
-        beliefs = _balanced(*_shortlists(beliefs, mine, theirs, np.float32(worth)), beliefs.prices)
+        beliefs = _balanced(*_shortlists(beliefs, mine, theirs, worth), beliefs.prices)
+        advance(1 / len(_VOTE_WORTH))
     return _settled(beliefs)
+
+
+def _side(traits: np.ndarray, graph: Graph) -> _Side:
+    starts, others = neighbours(graph)
+    return _Side(traits, starts, np.append(others, np.int32(0)).view(np.uint32))
 
 
 def _nearest(mine: np.ndarray, theirs: np.ndarray, width: int) -> np.ndarray:
@@ -113,69 +143,94 @@ def _runs(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return firsts, np.diff(firsts, append=len(rows))
 
 
-@inline
-def _vote(ballot: _Ballot, count: int, vertex: int, amount: float) -> int:
-    """Add to a vertex's votes. `count` vertices are listed so far; return how many are now."""
-    ballot.listed[np.uint64(count)] = vertex
-    count += int(ballot.votes[np.uint32(vertex)] == 0)
-    ballot.votes[np.uint32(vertex)] += np.float32(amount)
-    return count
-
-
-@inline
-def _within_reach(side: _Side, vertex: int, number: int) -> tuple[int, int]:
-    """Return the range of entries that holds those neighbours of `vertex` that are nearest to `number`."""
-    low, high = side.starts[vertex], side.starts[vertex + 1]
-    if high - low <= 2 * _REACH:
-        return low, high
-    low, high = low + _REACH, high - _REACH
-    while low < high:
-        middle = (low + high) >> 1
-        below = side.others[np.uint64(middle)] < number
-        low, high = (middle + 1 if below else low), (high if below else middle)
-    return low - _REACH, low + _REACH
-
-
-@inline
-def _gather_votes(u: int, beliefs: _Beliefs, mine: _Side, theirs: _Side, ballot: _Ballot) -> int:
-    """List u's candidates: its present shortlist, the vertices near its own number, and those that get votes."""
-    count, token = 0, 1e-9
-    for k in range(beliefs.partners.shape[1]):
-        count = _vote(ballot, count, beliefs.partners[u, k], token)
-    first = max(min(u - _REACH, len(ballot.votes) - 2 * _REACH), 0)
-    for y in range(first, min(first + 2 * _REACH, len(ballot.votes))):
-        count = _vote(ballot, count, y, token)
-    for entry in range(mine.starts[u], mine.starts[u + 1]):
-        w = mine.others[entry]
-        for k in range(min(_VOTERS, beliefs.partners.shape[1])):
-            chance = beliefs.chances[w, k]
-            if chance >= _FAINTEST_VOTE:
-                start, stop = _within_reach(theirs, beliefs.partners[w, k], u)
-                for far in range(start, stop):
-                    count = _vote(ballot, count, theirs.others[np.uint64(far)], chance)
-    return count
+def _shortlists(beliefs: _Beliefs, mine: _Side, theirs: _Side, worth: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return each real vertex's best partners, and what each gains it: votes, less the price and the gap in traits."""
+    n_nodes, most_voters = len(beliefs.prices), _VOTERS * int(np.diff(mine.starts).max()) + 1
+    room = _Room(
+        chances=np.empty(most_voters, np.float32),
+        ranges=np.empty((most_voters, 3), np.uint32),
+        listed=np.empty(n_nodes + 1, np.uint32),
+        ballot=np.column_stack([theirs.traits[:, :_PRICE], beliefs.prices, np.zeros(n_nodes, np.float32)]),
+        gains=np.empty(n_nodes, np.float32),
+        passed=np.zeros(n_nodes, np.int32),
+    )
+    voters = _Beliefs(beliefs.partners[:, :_VOTERS].copy(), beliefs.chances[:, :_VOTERS].copy(), beliefs.prices)
+    partners, gains = beliefs.partners.copy(), np.full(beliefs.partners.shape, -np.inf, np.float32)
+    _elect(mine, theirs, voters, np.float32(worth), room, partners, gains)
+    return partners, gains
 
 
 @kernel
-def _shortlists(beliefs: _Beliefs, mine: _Side, theirs: _Side, worth: np.float32) -> tuple[np.ndarray, np.ndarray]:
-    """Return each real vertex's best partners, and what each gains it: votes, less the price and the gap in traits."""
-    n_nodes, width = beliefs.partners.shape
-    partners, gains = np.empty((n_nodes, width), np.int32), np.full((n_nodes, width), -np.inf, np.float32)
-    ballot = _Ballot(np.zeros(n_nodes, np.float32), np.empty(n_nodes + 1, np.uint32))
+def _elect(
+    mine: _Side, theirs: _Side, voters: _Beliefs, worth: np.float32, room: _Room, best: np.ndarray, tops: np.ndarray
+) -> None:
+    """Renew the shortlists in `best`, and put their gains in `tops`.
+
+    Every step reads from all over memory. So each is a short loop with no branch, in which many reads overlap.
+    """
+    (my_traits, my_starts, my_others), (traits, starts, others) = mine, theirs
+    chances, ranges, listed, ballot, gains, passed = room
+    n_nodes, width = best.shape
     for u in range(n_nodes):
-        for index in range(_gather_votes(u, beliefs, mine, theirs, ballot)):
-            y = ballot.listed[index]
-            gain = worth * ballot.votes[y] - beliefs.prices[y]
-            ballot.votes[y] = 0
-            for trait in range(_TRAITS):
-                gain -= abs(mine.traits[u, trait] - theirs.traits[y, trait])
-            if gain > gains[u, width - 1]:
+        n_voting = np.uint64(0)
+        for entry in range(my_starts[u], my_starts[u + 1]):
+            w = my_others[np.uint64(entry)]
+            for k in range(voters.partners.shape[1]):
+                ranges[n_voting, 0], chances[n_voting] = voters.partners[w, k], voters.chances[w, k]
+                n_voting += np.uint64(voters.chances[w, k] >= _FAINTEST_VOTE)
+        for index in range(n_voting):
+            x = ranges[index, 0]
+            start, stop = starts[x], starts[x + np.uint32(1)]
+            first = max(min(start + passed[x] - _REACH, stop - 2 * _REACH), start)
+            ranges[index, 0], ranges[index, 1] = first, min(first + 2 * _REACH, stop)
+        for index in range(n_voting):  # This only brings the entries into the cache.
+            ranges[index, 2] = others[ranges[index, 0]] + others[ranges[index, 1]]
+        for entry in range(starts[u], starts[u + 1]):
+            passed[others[np.uint64(entry)]] += 1
+
+        # The candidates are the present shortlist, the vertices near u's own number, and those that get votes.
+        count, near = np.uint64(0), max(min(u - _REACH, n_nodes - 2 * _REACH), 0)
+        for k in range(width + min(2 * _REACH, n_nodes)):
+            y = np.uint32(best[u, k] if k < width else near + k - width)
+            listed[count] = y
+            count += np.uint64(ballot[y, _VOTES] == 0)
+            ballot[y, _VOTES] += _TOKEN
+        for index in range(n_voting):
+            chance = chances[index]
+            for far in range(ranges[index, 0], ranges[index, 1]):
+                y = others[np.uint64(far)]
+                listed[count] = y
+                count += np.uint64(ballot[y, _VOTES] == 0)
+                ballot[y, _VOTES] += chance
+
+        # Most are ruled out by their row of the ballot, as they fall short of a whole shortlist of others.
+        bar, n_kept = np.float32(np.inf), np.uint64(0)
+        for index in range(width):
+            y = listed[index]
+            bar = min(
+                bar, _less_gaps(worth * ballot[y, _VOTES] - ballot[y, _PRICE], my_traits, u, traits, y, range(_TRAITS))
+            )
+        for index in range(count):
+            y = listed[index]
+            gain = _less_gaps(worth * ballot[y, _VOTES] - ballot[y, _PRICE], my_traits, u, ballot, y, range(_PRICE))
+            listed[n_kept], gains[n_kept], ballot[y, _VOTES] = y, gain, 0
+            n_kept += np.uint64(gain >= bar)
+        for index in range(n_kept):
+            y = listed[index]
+            gain = _less_gaps(gains[index], my_traits, u, traits, y, range(_PRICE, _TRAITS))
+            if gain > tops[u, width - 1]:
                 k = width - 1
-                while k and gains[u, k - 1] < gain:
-                    partners[u, k], gains[u, k] = partners[u, k - 1], gains[u, k - 1]
+                while k and tops[u, k - 1] < gain:
+                    best[u, k], tops[u, k] = best[u, k - 1], tops[u, k - 1]
                     k -= 1
-                partners[u, k], gains[u, k] = y, gain
-    return partners, gains
+                best[u, k], tops[u, k] = y, gain
+
+
+@inline
+def _less_gaps(gain: np.float32, mine: np.ndarray, u: int, theirs: np.ndarray, y: int, which: range) -> np.float32:
+    for trait in which:
+        gain -= abs(mine[u, trait] - theirs[y, trait])
+    return gain
 
 
 def _balanced(partners: np.ndarray, gains: np.ndarray, prices: np.ndarray) -> _Beliefs:

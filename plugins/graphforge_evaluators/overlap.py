@@ -1,13 +1,13 @@
 """How many of the real edges can be read back out of a sample, whatever its numbering."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Overlap, setting
-from graphforge.toolkit import edge_keys, map_chunks, wire
+from graphforge.toolkit import edge_keys, map_chunks, progress, simple_edges, wire
 from graphforge_evaluators.isomorphism import is_copy
 from graphforge_evaluators.matching import match, profile
 from graphforge_evaluators.shared import clustering, degrees, undirected
@@ -16,6 +16,7 @@ from graphforge_evaluators.shared import clustering, degrees, undirected
 _SCALED_BEYOND = 1.5
 # A small graph is split several times, until about this many edges have been held out.
 _HELD_OUT, _MOST_SPLITS = 1000, 6
+_LARGE, _MOST_DROPPED = 50_000, 0.005
 
 
 @attrs.frozen
@@ -50,16 +51,26 @@ class EdgeOverlap:
         def job(index: int, rng: Generator) -> float:
             if index < len(pairs):
                 original, sample = pairs[index]
-                return shared_edges(undirected(original), undirected(sample), rng)
+                return shared_edges(undirected(original), undirected(sample), rng, advance)
             original = undirected(originals[index - len(pairs)])
-            return shared_edges(original, Graph(original.n_nodes, wire(original.degrees(), None, rng)), rng)
+            return shared_edges(original, _with_the_degrees_of(original, rng), rng, advance)
 
-        shares = map_chunks(job, len(pairs) + len(originals), rng)
+        with progress("matching vertices, for the overlap", count := len(pairs) + len(originals)) as advance:
+            shares = map_chunks(job, count, rng)
         chances = [shares[len(pairs) + originals.index(original)] for original, _ in pairs]
         share, chance = max(zip(shares, chances, strict=False), key=lambda found: found[0] - found[1])
         if len(pairs) < len(synthetic):
             return Overlap(share, chance, f"{len(pairs)} of the {len(synthetic)} samples matched")
         return Overlap(share, chance)
+
+
+def _with_the_degrees_of(graph: Graph, rng: Generator) -> Graph:
+    """Return a random graph. In a large sparse one, pairing the ends makes so few repeats that they can be dropped."""
+    if graph.n_edges >= _LARGE:
+        edges = simple_edges(rng.permutation(graph.edges.ravel()), directed=False)
+        if len(edges) >= (1 - _MOST_DROPPED) * graph.n_edges:
+            return Graph(graph.n_nodes, edges)
+    return Graph(graph.n_nodes, wire(graph.degrees(), None, rng))
 
 
 def _likeliest_twins(real: Sequence[Graph], synthetic: Sequence[Graph]) -> list[tuple[Graph, Graph]]:
@@ -84,15 +95,20 @@ def _outline(graph: Graph) -> np.ndarray:
     return np.append(np.log([busy.sum(), graph.n_edges]), quantiles / len(levels))
 
 
-def shared_edges(real: Graph, sample: Graph, rng: Generator) -> float:
+def shared_edges(
+    real: Graph, sample: Graph, rng: Generator, advance: Callable[[float], None] = lambda share: None
+) -> float:
     """Return the share of held-out real edges that a match finds in the sample. Both graphs are undirected."""
     if is_copy(real, sample):
+        advance(1)
         return 1.0
     n_nodes = max(int(np.count_nonzero(graph.degrees())) for graph in (real, sample))
     mine, theirs = profile(real, n_nodes, rng), profile(sample, n_nodes, rng)
     present, shares = np.sort(edge_keys(theirs.graph.edges, directed=False)), []
-    for _ in range(min(1 + 2 * _HELD_OUT // real.n_edges, _MOST_SPLITS)):
-        held_out, known = np.array_split(rng.permutation(mine.graph.edges), 2)
-        wanted = edge_keys(match(mine, known, theirs)[held_out], directed=False)
+    splits = min(1 + 2 * _HELD_OUT // real.n_edges, _MOST_SPLITS)
+    for _ in range(splits):
+        held_out, known = np.array_split(mine.graph.edges.take(rng.permutation(real.n_edges), axis=0), 2)
+        partner = match(mine, known, theirs, lambda share: advance(share / splits))
+        wanted = np.sort(edge_keys(partner[held_out], directed=False))
         shares.append(np.mean(present.take(present.searchsorted(wanted), mode="clip") == wanted))
     return float(np.mean(shares))

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from graphforge import Graph
-from graphforge.toolkit import PathLengths, bare_igraph, local_clustering, path_lengths, skeleton
+from graphforge.toolkit import PathLengths, bare_igraph, path_lengths, skeleton, triangles
 
 T = TypeVar("T")
 
@@ -30,7 +30,13 @@ def once(compute: Callable[[Graph], T]) -> Callable[[Graph], T]:
     return cached
 
 
-undirected = once(skeleton)
+_skeleton = once(skeleton)
+triangle_counts = once(triangles)
+
+
+def undirected(graph: Graph) -> Graph:
+    """Return the skeleton. An undirected graph is its own, so that what is kept for the one serves the other."""
+    return _skeleton(graph) if graph.directed else graph
 
 
 @once
@@ -41,7 +47,7 @@ def plain(graph: Graph) -> Any:
 
 @once
 def clustering(graph: Graph) -> np.ndarray:
-    return local_clustering(undirected(graph))
+    return 2 * triangle_counts(undirected(graph)) / np.maximum(degrees(graph) * (degrees(graph) - 1), 1)
 
 
 @once
@@ -68,10 +74,12 @@ def weight_columns(graph: Graph) -> dict[str, np.ndarray]:
     return {f": {name}": column for name, column in graph.weights.items()} or {"": np.ones(graph.n_edges)}
 
 
-@once
+_matrix = once(Graph.to_scipy)
+
+
 def adjacency(graph: Graph) -> Any:
     """Return the matrix of the undirected skeleton."""
-    return undirected(graph).to_scipy()
+    return _matrix(undirected(graph))
 
 
 def row_blocks(graph: Graph) -> list[slice]:

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Distribution, Graph, Scalar
-from graphforge.toolkit import path_lengths, seeded_globals
-from graphforge_evaluators.shared import adjacency, clustering, degrees, plain, row_blocks, undirected
+from graphforge.toolkit import components, kernel, seeded_globals
+from graphforge_evaluators.shared import adjacency, clustering, degrees, plain, row_blocks
 
 _SKEW = 0.99
 
@@ -55,14 +55,34 @@ class Cores:
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Distribution:
-        return _CoreNumbers(np.array(plain(graph).coreness(), np.int64))
+        cores, matrix = degrees(graph).copy(), adjacency(graph)
+        order, firsts = np.argsort(cores), np.append(0, np.bincount(cores).cumsum())
+        _peel(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), order, np.argsort(order), firsts, cores)
+        return _CoreNumbers(cores)
+
+
+@kernel
+def _peel(
+    starts: np.ndarray, others: np.ndarray, order: np.ndarray, places: np.ndarray, firsts: np.ndarray, cores: np.ndarray
+) -> None:
+    """Lower degrees to core numbers (Batagelj and Zaveršnik, 2003). `firsts` marks each degree in `order`."""
+    for done in range(len(order)):
+        v = order[done]
+        for entry in range(starts[v], starts[v + 1]):
+            u = others[entry]
+            if cores[u] > cores[v]:
+                place, first = places[u], firsts[cores[u]]
+                order[place], places[order[first]] = order[first], place
+                order[first], places[u] = u, first
+                firsts[cores[u]] += 1
+                cores[u] -= 1
 
 
 class Giant:
     """The share of the vertices that are in the largest connected component, with direction ignored."""
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
-        sizes = path_lengths(undirected(graph), 1).sizes
+        sizes = np.bincount(components(graph.edges, graph.n_nodes)[0])
         return Scalar(sizes.max(initial=0) / max(graph.n_nodes, 1), span=1)
 
 

@@ -21,7 +21,7 @@ from graphforge.compiling import before_compiling
 from graphforge.compiling.fingerprints import fingerprint
 from graphforge.runtime.parallel import using_threads
 from graphforge.testing import rehearsals
-from graphforge.toolkit import seeded_globals
+from graphforge.toolkit import map_threads, seeded_globals
 from graphforge.toolkit.kernels import compiled
 
 HEAD = "from typing import NamedTuple\nimport numpy as np\nfrom graphforge.toolkit import inline, kernel\n"
@@ -230,12 +230,12 @@ print([kernel.__name__ for kernel, count in signatures().items() if count > min(
     assert found.stdout == "[]\n", found.stderr
 
 
-def test_a_seed_repeats_though_igraph_was_given_a_generator():
-    def draw():
+def test_a_seed_repeats_on_any_thread_and_though_igraph_was_given_a_generator():
+    def draw(_):
         with seeded_globals(np.random.default_rng(1)):
             return igraph.Graph.Erdos_Renyi(n=20, m=20).get_edgelist()
 
-    expected = draw()
+    expected = draw(0)
     igraph.set_random_number_generator(random.Random(7))
-    with pytest.warns(gf.GraphforgeWarning, match="igraph draws from Python's random again"):
-        assert draw() == expected
+    with using_threads(2):
+        assert [draw(0), *map_threads(draw, range(2))] == [expected] * 3

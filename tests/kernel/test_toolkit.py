@@ -1,3 +1,6 @@
+from contextlib import contextmanager
+from contextvars import copy_context
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,6 +10,8 @@ from scipy import stats
 
 import graphforge as gf
 from graphforge import toolkit
+from graphforge.runtime import notes
+from graphforge.runtime.parallel import map_threads, using_threads
 from graphforge.toolkit.sampling import blocks, tiles
 
 
@@ -154,3 +159,23 @@ def test_joining_fragments_keeps_degrees_groups_and_wholes(seed):
 def test_fragments_stay_apart_when_no_edge_is_on_a_cycle():
     edges = np.array([[0, 1], [1, 2], [3, 4]], np.int32)
     assert toolkit.join_fragments(edges, 0 * edges, np.zeros(5, int), np.zeros(5), np.random.default_rng(0)) == 0
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("total", [None, 3])
+def test_a_long_task_without_a_total_shows_the_share_of_its_pieces(monkeypatch, threads, total):
+    shown = {}
+
+    @contextmanager
+    def show(description, total):
+        yield shown.setdefault((description, total), []).append
+
+    def job():
+        notes.display.set(show)
+        with using_threads(threads), notes.progress("drawing", total):
+            return map_threads(lambda outer: sum(map_threads(abs, range(outer))), range(5))
+
+    monkeypatch.setattr(notes, "_SECONDS_UNSHOWN", -1)
+    assert copy_context().run(job) == [0, 0, 1, 3, 6]
+    pieces = {} if total else {("drawing, 5 pieces", 5): 5}
+    assert {task: sum(done) for task, done in shown.items()} == {("drawing", total): 0} | pieces

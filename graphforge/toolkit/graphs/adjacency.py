@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from graphforge.graph import Graph
-from graphforge.graph.edges import edge_keys, simple_edges
+from graphforge.graph.edges import edge_keys, edges_from_keys
 from graphforge.toolkit.kernels.compiled import kernel
 
 
 def skeleton(graph: Graph) -> Graph:
     """Return the undirected simple graph under `graph`, with its labels and without its weights."""
-    edges = simple_edges(graph.edges, directed=False) if graph.directed else graph.edges
+    edges = graph.edges
+    if graph.directed:
+        keys = np.sort(edge_keys(edges, directed=False))
+        edges = edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])
     return Graph(graph.n_nodes, edges, False, graph.label_columns)
 
 
@@ -59,10 +62,11 @@ def _fill_entries(ends: np.ndarray, next_free: np.ndarray, others: np.ndarray, s
 
 def reverse_edges(graph: Graph) -> np.ndarray:
     """Return, for each edge (u, v), the index of the edge (v, u), or -1 where there is none."""
-    keys, wanted = edge_keys(graph.edges, directed=True), edge_keys(graph.edges[:, ::-1], directed=True)
-    order = np.argsort(keys)
-    nearest = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
-    return np.where(keys[nearest] == wanted, nearest, -1)
+    keys = edge_keys(graph.edges, directed=False)
+    order, reverse = np.argsort(keys), np.full(len(keys), -1)
+    pairs = np.flatnonzero(np.diff(keys[order]) == 0)
+    reverse[order[pairs]], reverse[order[pairs + 1]] = order[pairs + 1], order[pairs]
+    return reverse
 
 
 def bare_igraph(graph: Graph) -> Any:

@@ -5,50 +5,61 @@ from typing import NamedTuple
 import numpy as np
 
 from graphforge.graph import Graph
+from graphforge.graph.edges import edge_keys
 from graphforge.runtime.mixing import mix_bits
+from graphforge.runtime.parallel import map_threads, thread_count
 from graphforge.toolkit.graphs.adjacency import skeleton, stub_lists
 from graphforge.toolkit.kernels.compiled import inline, kernel
 
 # The searches that run at once, one to a bit.
 _BITS = 64
+_EDGES_FOR_A_THREAD = 200_000
 
 
 def triangles(graph: Graph) -> np.ndarray:
     """Return the number of triangles at each vertex, ignoring direction, in O(m^1.5)."""
-    starts, others, _ = stub_lists(skeleton(graph))
-    return _triangles(starts, others)
+    graph = skeleton(graph)
+    # Numbered by rising degree, a vertex has few neighbours of a higher number, and the hubs lie together.
+    rank = np.empty(graph.n_nodes, np.int32)
+    rank[np.argsort(graph.degrees())] = np.arange(graph.n_nodes)
+    keys = np.sort(edge_keys(rank.take(graph.edges), directed=False))
+    starts, higher = keys.searchsorted(np.arange(graph.n_nodes + 1) << 32), keys.astype(np.uint32)
+    n_parts = min(1 + graph.n_edges // _EDGES_FOR_A_THREAD, thread_count())
+
+    def count(part: int) -> np.ndarray:
+        counts = np.zeros(graph.n_nodes, np.int64)
+        _count_triangles(starts, higher, part, n_parts, np.zeros(graph.n_nodes, np.uint8), counts)
+        return counts
+
+    return np.sum(map_threads(count, range(n_parts)), axis=0)[rank]
 
 
 def local_clustering(graph: Graph) -> np.ndarray:
     """Return the share of each vertex's pairs of neighbours that are joined, ignoring direction; 0 below degree 2."""
-    starts, others, _ = stub_lists(skeleton(graph))
-    degrees = np.diff(starts)
-    return 2 * _triangles(starts, others) / np.maximum(degrees * (degrees - 1), 1)
+    graph = skeleton(graph)
+    degrees = graph.degrees()
+    return 2 * triangles(graph) / np.maximum(degrees * (degrees - 1), 1)
 
 
 @kernel
-def _triangles(starts: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Find each triangle once, along edges that point to the higher degree. Reorders `others`."""
-    n_nodes = len(starts) - 1
-    stops, marks, counts = np.empty(n_nodes, np.int64), np.zeros(n_nodes, np.int64), np.zeros(n_nodes, np.int64)
-    for u in range(n_nodes):
-        stops[u] = starts[u]
-        for entry in range(starts[u], starts[u + 1]):
-            v = others[entry]
-            if (starts[v + 1] - starts[v]) * n_nodes + v > (starts[u + 1] - starts[u]) * n_nodes + u:
-                others[stops[u]] = v
-                stops[u] += 1
-    for u in range(n_nodes):
-        for entry in range(starts[u], stops[u]):
-            marks[others[entry]] = u + 1
-        for entry in range(starts[u], stops[u]):
-            v = others[entry]
-            for far in range(starts[v], stops[v]):
-                if marks[others[far]] == u + 1:
-                    counts[u] += 1
-                    counts[v] += 1
-                    counts[others[far]] += 1
-    return counts
+def _count_triangles(
+    starts: np.ndarray, higher: np.ndarray, part: int, n_parts: int, marks: np.ndarray, counts: np.ndarray
+) -> None:
+    """Find each triangle once, from its lowest vertex. Whether a wedge is closed is added, not branched on."""
+    for u in range(part, len(counts), n_parts):
+        first, stop = np.uint64(starts[u]), np.uint64(starts[u + 1])
+        for entry in range(first, stop):
+            marks[higher[entry]] = 1
+        for entry in range(first, stop):
+            v, closed = higher[entry], 0
+            for far in range(np.uint64(starts[v]), np.uint64(starts[v + 1])):
+                third = higher[far]
+                closed += marks[third]
+                counts[third] += marks[third]
+            counts[u] += closed
+            counts[v] += closed
+        for entry in range(first, stop):
+            marks[higher[entry]] = 0
 
 
 def neighbourhood_hashes(graph: Graph, radius: int = 1) -> np.ndarray:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from graphforge.runtime.notes import warn
 from graphforge.toolkit.kernels.compiled import inline
 
 _GLOBAL_STATE = threading.RLock()
@@ -92,13 +91,14 @@ def exponential(state: np.ndarray) -> float:
 def seeded_globals(rng: np.random.Generator) -> Iterator[None]:
     """Seed Python's and numpy's global generators from `rng` for the block, then put them back.
 
-    For calls into libraries that take no generator, such as igraph. Only one thread is inside at a time. If igraph has
-    been given another generator than Python's, it gets Python's again, with a warning: it cannot say which it had.
+    For calls into libraries that take no generator, such as igraph. Only one thread is inside at a time. igraph is left
+    drawing from Python's generator, which is its default: it cannot be asked which it had.
     """
     seed = int(rng.integers(2**32))
     with _GLOBAL_STATE:
         saved = random.getstate(), np.random.get_state()  # noqa: NPY002
-        _make_igraph_use_random()
+        if igraph := sys.modules.get("igraph"):  # Each thread starts with a generator of igraph's own.
+            igraph.set_random_number_generator(random)
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002
         try:
@@ -106,12 +106,3 @@ def seeded_globals(rng: np.random.Generator) -> Iterator[None]:
         finally:
             random.setstate(saved[0])
             np.random.set_state(saved[1])  # noqa: NPY002
-
-
-def _make_igraph_use_random() -> None:
-    if igraph := sys.modules.get("igraph"):
-        before = random.getstate()
-        igraph.Graph.Erdos_Renyi(n=8, m=4)
-        if random.getstate() == before:
-            igraph.set_random_number_generator(random)
-            warn("igraph draws from Python's random again, so that seeds repeat; set your generator again afterwards")

@@ -186,3 +186,32 @@ def test_chance_matches_in_a_large_even_graph_are_not_copying(mean_degree):
     renumbered = gf.Graph(real.n_nodes, real.n_nodes - 1 - real.edges)
     assert gf.compare(real, other, ["size"]).copied < 0.1
     assert gf.compare(real, renumbered, ["size"]).copied == 1
+
+
+def like_parts():
+    """Hundreds of nearly equal eigenvalues, which stall Lanczos's method."""
+    parts = nx.disjoint_union_all(nx.gnm_random_graph(12, 40, seed) for seed in range(80))
+    return nx.compose(parts, nx.gnm_random_graph(len(parts), 200, 1))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        like_parts(),
+        nx.star_graph(700),
+        nx.complete_bipartite_graph(20, 700),
+        nx.disjoint_union_all([nx.complete_graph(5)] * 150 + [nx.complete_graph(6)] * 3),
+        nx.path_graph(700),
+        nx.wheel_graph(900),
+    ],
+    ids=["like parts", "star", "two modes", "repeats", "path", "wheel"],
+)
+def test_the_eigenvalues_of_a_large_graph_are_within_half_a_percent(graph):
+    exact = np.linalg.eigvalsh(nx.to_numpy_array(graph))[:-26:-1]
+    assert gf.measure(graph, "eigenvalues")["eigenvalues"].values == pytest.approx(exact, rel=0.005, abs=0.005)
+
+
+def test_eigenvalues_that_converge_slowly_are_left_to_lanczos(monkeypatch):
+    monkeypatch.setattr("graphforge_evaluators.subspace._MOST_PRODUCTS", 1)
+    exact = np.linalg.eigvalsh(nx.to_numpy_array(like_parts()))[:-26:-1]
+    assert gf.measure(like_parts(), "eigenvalues")["eigenvalues"].values == pytest.approx(exact, rel=1e-4)

@@ -7,6 +7,7 @@ import pytest
 import graphforge as gf
 from graphforge.toolkit import edge_keys, simple_edges, wire
 from graphforge_evaluators.isomorphism import is_copy
+from graphforge_evaluators.overlap import _with_the_degrees_of
 
 
 def bare(graph):
@@ -118,3 +119,13 @@ def test_what_is_not_matched_is_said(real, toy):
 def test_the_leaves_of_a_hub_are_spread_over_those_of_its_partner():
     stars = bare(nx.disjoint_union_all([nx.star_graph(leaves) for leaves in range(100, 200, 10)]))
     assert facts(stars, renumbered(gf.Graph(stars.n_nodes, stars.edges[1:])))["overlap"] > 0.95
+
+
+@pytest.mark.parametrize("hub", [0, 20_000])
+def test_the_random_graph_beside_a_large_one_has_its_degrees_and_not_its_edges(hub):
+    pairs = np.random.default_rng(0).integers(30_000, size=(60_000, 2))
+    pairs[:hub, 0] = 0
+    real = gf.Graph(30_000, simple_edges(pairs, directed=False))
+    made = _with_the_degrees_of(real, np.random.default_rng(1))
+    assert np.abs(made.degrees() - real.degrees()).sum() <= (0 if hub else 0.01 * real.n_edges)
+    assert np.isin(*(edge_keys(graph.edges, False) for graph in (made, real))).mean() < (0.3 if hub else 0.001)
