@@ -89,6 +89,8 @@ def _parts_of_callable(value: Any) -> tuple[tuple[Any, ...], tuple[str, ...]]:
     if isinstance(value, type) and (home in _BUILT_IN or issubclass(value, tuple | Exception)):
         return (home, value.__qualname__, getattr(value, "_fields", ()), getattr(value, "_field_defaults", ())), ()
     if not isinstance(value, FunctionType):
+        if hasattr(value, "__wrapped__"):  # An intrinsic, say.
+            return (value.__wrapped__,), ()
         raise Unknowable(repr(value))
     names = tuple(dict.fromkeys(_mentioned(value.__code__)))
     read = {name: value.__globals__[name] for name in names if name in value.__globals__}

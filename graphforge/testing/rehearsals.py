@@ -24,8 +24,8 @@ from graphforge.testing.subject import baseline, example_graph
 
 Rehearsal = Callable[[], object]
 
-# Enough for the methods that a graph of a few dozen vertices does without.
-_LARGER = 1500
+# Enough for the methods that a small graph does without.
+_LARGER = 25_000
 
 
 def _with_edges(edges: np.ndarray, directed: bool = False) -> Graph:

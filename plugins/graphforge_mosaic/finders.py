@@ -7,8 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, part, plugins
-from graphforge.toolkit import bare_igraph, find_column, record, unknown
+from graphforge.toolkit import find_column, record, unknown
 from graphforge_mosaic.extending import CommunityFinder
+from graphforge_mosaic.leiden import leiden
 
 DEFAULT, _LABEL = "leiden", "label:"
 
@@ -19,8 +20,8 @@ class Leiden:
 
     split_again: ClassVar[bool] = True
 
-    def find(self, graph: Graph, rng: Generator) -> list[int]:
-        return bare_igraph(graph).community_leiden("modularity", n_iterations=2).membership
+    def find(self, graph: Graph, rng: Generator) -> np.ndarray:
+        return leiden(graph, graph.degrees() / np.sqrt(max(2 * graph.n_edges, 1)), 2, rng)
 
 
 @attrs.frozen

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, PluginError
-from graphforge.toolkit import bare_igraph, pair_counts, seeded_globals
+from graphforge.toolkit import pair_counts, progress, seeded_globals
 from graphforge_mosaic.extending import CommunityFinder
+from graphforge_mosaic.leiden import leiden
 
 # A component with this share of the vertices is cut into communities. Smaller ones are pooled by size and density.
 _LARGE_SHARE = 0.01
@@ -59,10 +60,15 @@ def partition(
     if not large.any() and sizes.max() > plain.n_nodes / 2:
         large[sizes.argmax()] = True
     region = np.where(large, np.cumsum(large) - 1, SMALL)[component]
-    with seeded_globals(rng):
-        found = _found(finder, plain, component, rng)
-        levels = _LEVELS if getattr(finder, "split_again", False) else 1
-        community, group = _communities(plain, found, levels, component, side, pool)
+    levels = _LEVELS if getattr(finder, "split_again", False) else 1
+    least = max(pool, plain.n_nodes // (3 * _MOST_BLOCKS))
+    with seeded_globals(rng), progress("finding communities", levels) as advance:
+        found = _absorb_small(plain.edges, _found(finder, plain, component, rng), side, least)
+        community = _numbered(component * plain.n_nodes + found)
+        group = community.copy()
+        for _ in range(levels - 1):
+            advance(1)
+            group = _split_again(plain, group, side, least, rng)
     small = region == SMALL
     group[small] = group.max() + 1 + _kinds_of_component(plain, component, side, small, pool)
     community[small] = community.max() + 1
@@ -107,42 +113,36 @@ def _found(finder: CommunityFinder, plain: Graph, component: np.ndarray, rng: Ge
     return _numbered(_numbered(found) * plain.n_nodes + component)
 
 
-def _communities(
-    plain: Graph, found: np.ndarray, levels: int, component: np.ndarray, side: np.ndarray, pool: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the communities that were `found`, and what is left after splitting each again by its own modularity."""
-    least = max(pool, plain.n_nodes // (3 * _MOST_BLOCKS))
-    community = group = _numbered(component * plain.n_nodes + _absorb_small(plain.edges, found, side, least))
-    for _ in range(levels - 1):
-        ends = group[plain.edges]
-        divisible = np.bincount(group) >= 2 * max(least, plain.n_nodes / _MOST_BLOCKS)
-        within = plain.edges[(ends[:, 0] == ends[:, 1]) & divisible[ends[:, 0]]]
-        if not len(within):
-            break
-        degree = np.bincount(within.ravel(), minlength=plain.n_nodes)
-        volume = np.bincount(group, degree).clip(min=1)
-        # With these weights, one run of the constant Potts model maximises every group's own modularity.
-        weights = degree / np.sqrt(volume[group])
-        inner = bare_igraph(Graph(plain.n_nodes, within))
-        found = np.array(inner.community_leiden("CPM", node_weights=weights.tolist(), n_iterations=1).membership)
-        found = _absorb_small(within, found, side, least)
-        kept = within[found[within[:, 0]] == found[within[:, 1]]]
-        chance = np.bincount(group, degree * np.bincount(found, degree)[found]) / volume**2
-        modularity = np.bincount(group[kept.ravel()], minlength=len(volume)) / volume - chance
-        stranded = np.bincount(group, _fewest_on_a_side(found, side, side.max() + 1)[found] < least) > 0
-        split = (modularity >= _LEAST_MODULARITY) & ~stranded
-        group = _numbered(group * (plain.n_nodes + 1) + np.where(split[group], found + 1, 0))
-    return community.copy(), group.copy()
+def _split_again(plain: Graph, group: np.ndarray, side: np.ndarray, least: int, rng: Generator) -> np.ndarray:
+    """Return the groups after splitting each by its own modularity, where its parts are large and stand apart."""
+    ends = group[plain.edges]
+    divisible = np.bincount(group) >= 2 * max(least, plain.n_nodes / _MOST_BLOCKS)
+    within = plain.edges.compress((ends[:, 0] == ends[:, 1]) & divisible[ends[:, 0]], axis=0)
+    if not len(within):
+        return group
+    degree = np.bincount(within.ravel(), minlength=plain.n_nodes)
+    volume = np.bincount(group, degree).clip(min=1)
+    # With these weights, one run of the constant Potts model maximises every group's own modularity.
+    weights = degree / np.sqrt(volume[group])
+    found = _absorb_small(within, leiden(Graph(plain.n_nodes, within), weights, 1, rng), side, least)
+    kept = within.compress(found[within[:, 0]] == found[within[:, 1]], axis=0)
+    chance = np.bincount(group, degree * np.bincount(found, degree)[found]) / volume**2
+    modularity = np.bincount(group[kept.ravel()], minlength=len(volume)) / volume - chance
+    stranded = np.bincount(group, _fewest_on_a_side(found, side, side.max() + 1)[found] < least) > 0
+    split = (modularity >= _LEAST_MODULARITY) & ~stranded
+    return _numbered(group * (plain.n_nodes + 1) + np.where(split[group], found + 1, 0))
 
 
 def _absorb_small(edges: np.ndarray, group: np.ndarray, side: np.ndarray, least: int) -> np.ndarray:
     """Merge each group of fewer than `least` vertices on a side into the neighbour that it is most tied to."""
+    degree = np.bincount(edges.ravel(), minlength=len(group))
     while True:
         group = _numbered(group)
         sizes, count = _fewest_on_a_side(group, side, side.max() + 1), group.max() + 1
-        ends = group[edges]
-        volume = np.bincount(ends.ravel(), minlength=count)
-        ends = ends[ends[:, 0] != ends[:, 1]]
+        ends, volume = group[edges], np.bincount(group, degree)
+        # Groups only merge and grow, so an edge that leaves no small group now never will.
+        leaving = (ends[:, 0] != ends[:, 1]) & ((sizes[ends[:, 0]] < least) | (sizes[ends[:, 1]] < least))
+        edges, ends = edges.compress(leaving, axis=0), ends.compress(leaving, axis=0)
         ends = np.concatenate([ends, ends[:, ::-1]])
         keys, ties = np.unique(ends[sizes[ends[:, 0]] < least] @ [count, 1], return_counts=True)
         if not len(keys):

@@ -179,3 +179,15 @@ def test_a_long_task_without_a_total_shows_the_share_of_its_pieces(monkeypatch, 
     assert copy_context().run(job) == [0, 0, 1, 3, 6]
     pieces = {} if total else {("drawing, 5 pieces", 5): 5}
     assert {task: sum(done) for task, done in shown.items()} == {("drawing", total): 0} | pieces
+
+
+def test_sorting_and_counting_triangles_on_threads(monkeypatch):
+    monkeypatch.setattr("graphforge.toolkit.kernels.sorting._LEAST_PART", 10)
+    monkeypatch.setattr("graphforge.toolkit.graphs.measures._EDGES_FOR_A_THREAD", 10)
+    values, graph = np.random.default_rng(0).integers(50, size=1000) << 20, gf.read("lesmis")
+    with using_threads(3):
+        assert np.array_equal(toolkit.stable_order(values), np.argsort(values, kind="stable"))
+        assert (
+            toolkit.triangles(graph).tolist()
+            == (np.linalg.matrix_power(graph.to_scipy().toarray(), 3).diagonal() / 2).tolist()
+        )

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array, hstack
 
 from graphforge.graph import Graph
 from graphforge.graph.columns import value_text
+from graphforge.toolkit.kernels.sorting import sort_in_place
 
 # A label's value needs this many vertices to have a mean of its own.
 _SMALLEST_GROUP = 3
@@ -146,6 +147,6 @@ def stable_order(values: np.ndarray) -> np.ndarray:
     packed = np.subtract(values, low, dtype=np.int64)
     packed <<= bits
     packed |= np.arange(len(values), dtype=np.uint32 if bits <= 32 else np.int64)
-    packed.sort()
+    sort_in_place(packed)
     packed &= (1 << bits) - 1
     return np.asarray(packed)

@@ -6,14 +6,16 @@ import numpy as np
 
 from graphforge.graph import Graph
 from graphforge.graph.edges import edge_keys, edges_from_keys
+from graphforge.toolkit.columns.ranks import stable_order
 from graphforge.toolkit.kernels.compiled import kernel
+from graphforge.toolkit.kernels.sorting import sort_in_place
 
 
 def skeleton(graph: Graph) -> Graph:
     """Return the undirected simple graph under `graph`, with its labels and without its weights."""
     edges = graph.edges
     if graph.directed:
-        keys = np.sort(edge_keys(edges, directed=False))
+        keys = sort_in_place(edge_keys(edges, directed=False))
         edges = edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])
     return Graph(graph.n_nodes, edges, False, graph.label_columns)
 
@@ -30,7 +32,7 @@ def neighbours(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     [0, 2]
     """
     arcs = graph.edges if graph.directed else np.concatenate([graph.edges, graph.edges[:, ::-1]])
-    keys = np.sort(edge_keys(arcs, directed=True))
+    keys = sort_in_place(edge_keys(arcs, directed=True))
     return np.concatenate([[0], np.cumsum(graph.degrees("out"))]), keys.astype(np.int32)
 
 
@@ -62,8 +64,9 @@ def _fill_entries(ends: np.ndarray, next_free: np.ndarray, others: np.ndarray, s
 
 def reverse_edges(graph: Graph) -> np.ndarray:
     """Return, for each edge (u, v), the index of the edge (v, u), or -1 where there is none."""
-    keys = edge_keys(graph.edges, directed=False)
-    order, reverse = np.argsort(keys), np.full(len(keys), -1)
+    sources, targets = graph.edges.T
+    keys = np.minimum(sources, targets).astype(np.int64) * graph.n_nodes + np.maximum(sources, targets)
+    order, reverse = stable_order(keys), np.full(len(keys), -1)
     pairs = np.flatnonzero(np.diff(keys[order]) == 0)
     reverse[order[pairs]], reverse[order[pairs + 1]] = order[pairs + 1], order[pairs]
     return reverse

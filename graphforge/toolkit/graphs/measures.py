@@ -10,6 +10,7 @@ from graphforge.runtime.mixing import mix_bits
 from graphforge.runtime.parallel import map_threads, thread_count
 from graphforge.toolkit.graphs.adjacency import skeleton, stub_lists
 from graphforge.toolkit.kernels.compiled import inline, kernel
+from graphforge.toolkit.kernels.sorting import sort_in_place
 
 # The searches that run at once, one to a bit.
 _BITS = 64
@@ -22,7 +23,7 @@ def triangles(graph: Graph) -> np.ndarray:
     # Numbered by rising degree, a vertex has few neighbours of a higher number, and the hubs lie together.
     rank = np.empty(graph.n_nodes, np.int32)
     rank[np.argsort(graph.degrees())] = np.arange(graph.n_nodes)
-    keys = np.sort(edge_keys(rank.take(graph.edges), directed=False))
+    keys = sort_in_place(edge_keys(rank.take(graph.edges), directed=False))
     starts, higher = keys.searchsorted(np.arange(graph.n_nodes + 1) << 32), keys.astype(np.uint32)
     n_parts = min(1 + graph.n_edges // _EDGES_FOR_A_THREAD, thread_count())
 
