@@ -43,6 +43,7 @@ from .errors import GraphforgeWarning as GraphforgeWarning
 from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .evaluation.comparison import Comparison as Comparison
+from .evaluation.databases import DatabaseComparison as DatabaseComparison
 from .evaluation.measuring import Evaluator as Evaluator
 from .evaluation.measuring import SetEvaluator as SetEvaluator
 from .evaluation.measuring import compare as compare

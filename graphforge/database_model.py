@@ -16,7 +16,16 @@ from graphforge.relational.value import Database
 from graphforge.runtime.engine import run_jobs
 from graphforge.runtime.parallel import settle_seed, using_threads
 
-_FOR_ONE_GRAPH = {"size": None, "vertices": None, "densification": 1, "duration": 1}
+_FOR_ONE_GRAPH = {"size": None, "vertices": None, "densification": 1, "duration": 1, "edges": None}
+
+
+def only_scale(sizing: dict[str, Any]) -> None:
+    """Refuse the other ways to size a sample, which are for one graph."""
+    for name, value in sizing.items():
+        if name not in _FOR_ONE_GRAPH:
+            raise TypeError(f"sample() got an unexpected keyword argument {name!r}")
+        if value is not _FOR_ONE_GRAPH[name] and (name == "vertices" or value != _FOR_ONE_GRAPH[name]):
+            raise InputError(f"a sample of several tables takes a scale, and no {name}")
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -79,18 +88,14 @@ class DatabaseModel:
         scale
             The rows of each table, as a multiple of the input's. Kept tables stay as they are, and get more children.
         """
-        for name, value in others.items():
-            if name not in _FOR_ONE_GRAPH:
-                raise TypeError(f"sample() got an unexpected keyword argument {name!r}")
-            if value is not _FOR_ONE_GRAPH[name] and (name == "vertices" or value != _FOR_ONE_GRAPH[name]):
-                raise InputError(f"several tables take a scale, and no {name}")
+        only_scale(others)
         with using_threads(threads):
             return self._joined.sample(settle_seed(seed), scale)
 
     def sample_many(
         self, count: int, seed: int | None = None, *, client: Any = None, **sizing: Any
     ) -> Iterator[Database]:
-        """Yield the samples of the seeds ``seed, seed + 1, ...``, here or on a Dask `client`. The rest is as for `sample`."""
+        """Yield the samples of the seeds ``seed, seed + 1, ...``, made here or on a Dask `client`, as `sample` does."""
         if count < 1:
             raise InputError(f"count must be 1 or more; got {count}")
         seeds, draw = range(first := settle_seed(seed), first + count), partial(self.sample, **sizing)

@@ -11,6 +11,7 @@ import typer
 import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs, without_vertex_files
+from graphforge.cli.tables import are_tables
 from graphforge.cli.terminal import print_json
 from graphforge.errors import InputError
 from graphforge.runtime.atomic import check_destination
@@ -44,6 +45,15 @@ def compare(
     chosen_evaluators(evaluators)
     if report:
         check_report(report)
+    if are_tables([real]):
+        from graphforge.files.databases.dispatch import read_like
+
+        if more or not all(are_tables([name]) for name in synthetic):
+            raise InputError("several tables take no --real, and each sample must be a folder of them or a SQLite file")
+        tables = reading.read(real)
+        comparison = gf.compare(tables, [read_like(name, tables) for name in synthetic], evaluators, seed=seed)
+        show_comparison(comparison, None, report, subject([real], synthetic), as_json)
+        return
     first, synthetic = reading.read(real), without_vertex_files([real, *synthetic])[1:] or synthetic
     if reading.directed is None:
         note(f"every graph is read as {'directed' if first.directed else 'undirected'}, like {real}")
@@ -147,6 +157,8 @@ def rank(
     """Find which recipe suits a graph best."""
     from graphforge.runtime.engine import connect
 
+    if are_tables(inputs):
+        raise InputError("rank takes one graph; in Python, give it one relation of these tables")
     graphs = [reading.read(name) for name in without_vertex_files(inputs)]
     with connect(scheduler) as client:
         results = gf.rank(

@@ -8,7 +8,7 @@ import attrs
 import typer
 
 import graphforge as gf
-from graphforge.cli import options
+from graphforge.cli import options, tables
 from graphforge.cli.comparing import check_report, show_comparison, subject
 from graphforge.cli.compiling import compiling_in_company
 from graphforge.cli.inspecting import print_model
@@ -31,12 +31,18 @@ _MOST_EDGES = 1e18
 
 Inputs = Annotated[
     list[str] | None,
-    typer.Argument(metavar="INPUT...", help="Graph files, or karate or lesmis; none if -m gives the parameters."),
+    typer.Argument(
+        metavar="INPUT...",
+        help="Graph files; a folder of tables or a SQLite file; karate or lesmis; or none if -m gives the parameters.",
+    ),
 ]
 Output = Annotated[
     Path,
     typer.Option(
-        "-o", "--output", metavar="OUT", help="The file to write; its ending is the format. Several are numbered."
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="The file to write, whose ending is the format; or a folder of tables. Several are numbered.",
     ),
 ]
 
@@ -49,7 +55,9 @@ def synth(
     secrecy: Secrecy,
     output: Output,
     inputs: Inputs = None,
-    recipe: options.Recipe = None,
+    recipes: tables.Recipes = None,
+    keep: tables.Keep = None,
+    joiner: tables.Joiner = None,
     rules: options.Rule = None,
     no_rules: options.NoRules = False,
     report: options.Report = None,
@@ -80,6 +88,18 @@ def synth(
     private = secrecy.epsilon is not None
     if private and (report or evaluators or like_input):
         raise InputError("--epsilon takes no --report, --evaluator or --like-input: each would read the real rows")
+    if inputs and tables.are_tables(inputs):
+        paths, real = tables.outputs(output, count), _read_tables(inputs[0], reading, secrecy)
+        tables.check_outputs(real._form, paths, attrs.asdict(sizing))
+        if report:
+            check_report(report, output)
+        fitting = {"keep": keep or (), "joiner": joiner, "rules": rules or (), "find_rules": not no_rules}
+        with using_threads(threads), connect(scheduler) as client:
+            model = tables.fit_tables(real, recipes, seed=(seed := settle_seed(seed)), **fitting)
+            made = list(tables.write_tables(model.sample_many(count, seed, client=client, scale=scale), paths))
+            show_comparison(gf.compare(real, made, evaluators), model, report, subject(inputs, [*map(str, paths)]))
+        return
+    recipe = tables.one_recipe(recipes, keep, joiner)
     for name in filter(None, [*(inputs or []), reading.nodes]):
         mark_as_input(name)
     _check_all_outputs(output, count, report, like_input)
@@ -112,7 +132,9 @@ def fit(
     secrecy: Secrecy,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="MODEL.gfm", help="The model file to write.")],
     inputs: Inputs = None,
-    recipe: options.Recipe = None,
+    recipes: tables.Recipes = None,
+    keep: tables.Keep = None,
+    joiner: tables.Joiner = None,
     rules: options.Rule = None,
     no_rules: options.NoRules = False,
     seed: options.Seed = None,
@@ -126,9 +148,16 @@ def fit(
     if inputs and size is not None:
         raise InputError("a fitted model samples at any size: give --size to sample, not to fit")
     with using_threads(threads):
-        if secrecy.epsilon is not None:
+        if inputs and tables.are_tables(inputs):
+            real = _read_tables(inputs[0], reading, secrecy)
+            check_destination(output)
+            fitting = {"keep": keep or (), "joiner": joiner, "rules": rules or (), "find_rules": not no_rules}
+            model = tables.fit_tables(real, recipes, seed=seed, **fitting)
+        elif secrecy.epsilon is not None:
+            recipe = tables.one_recipe(recipes, keep, joiner)
             model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)
         else:
+            recipe = tables.one_recipe(recipes, keep, joiner)
             reals = _read(inputs, reading, recipe)
             check_destination(output)
             model = _model(reals, recipe, seed, size, reading.directed, rules or (), no_rules)
@@ -179,15 +208,26 @@ def sample(
         raise InputError("--vertices takes no --shards or --edges")
     for given in filter(None, (model_file, vertices)):
         mark_as_input(given)
+    model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
+    sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification, "duration": duration}
+    if isinstance(model, gf.DatabaseModel):
+        if shards:
+            model.write_shards()
+        paths = tables.outputs(output, count)
+        tables.check_outputs(model._joined.form, paths, sampling | {"vertices": vertices, "edges": edges})
+        with connect(scheduler) as client:
+            for _ in tables.write_tables(
+                model.sample_many(count, seed, client=client, scale=scale, threads=threads), paths
+            ):
+                pass
+        return
     if not shards:
         _check_all_outputs(output, count, None, like_input)
     elif _names_another_format(output):
         warn(f"shards are always Parquet, so {output} will be a folder of Parquet files")
-    model = gf.load(model_file) if model_file else _model([], recipe, seed, size, directed)
     if edges is not None:
-        scale = _scale_for(edges, model, densification, duration)
-    sampling: dict[str, Any] = {"scale": scale, "size": size, "densification": densification}
-    sampling |= {"duration": duration, "threads": threads}
+        sampling["scale"] = _scale_for(edges, model, densification, duration)
+    sampling["threads"] = threads
     with connect(scheduler) as client:
         if shards:
             sampling |= {"shard_edges": shard_edges or SHARD_EDGES, "like_input": like_input}
@@ -252,6 +292,12 @@ def _read(inputs: list[str] | None, reading: Reading, recipe: str | None) -> lis
         raise InputError("give an input: a graph file, or an example (karate, lesmis)")
     by_kind(recipe)  # A slip in the recipe should not wait for a long read.
     return [reading.read(source) for source in without_vertex_files(inputs or [])]
+
+
+def _read_tables(name: str, reading: Reading, secrecy: Secrecy) -> Any:
+    if secrecy.epsilon is not None:
+        raise InputError("--epsilon takes one graph; a model of several tables has no guarantee of privacy")
+    return reading.read(name)
 
 
 def _model(

@@ -9,7 +9,9 @@ import typer
 import graphforge as gf
 from graphforge.cli import options
 from graphforge.cli.reading import Reading, reads_graphs
+from graphforge.cli.tables import are_tables, show_tables
 from graphforge.cli.terminal import print_json, print_table
+from graphforge.errors import InputError
 from graphforge.runtime.tabulating import cell
 
 if TYPE_CHECKING:
@@ -26,8 +28,11 @@ _SHOWN_EDGES = 5
 @reads_graphs
 def info(
     reading: Reading,
-    name: Annotated[str, typer.Argument(metavar="INPUT|MODEL.gfm", help="A graph or a model.")],
+    name: Annotated[str, typer.Argument(metavar="INPUT|MODEL.gfm", help="A graph, several tables, or a model.")],
     as_json: options.Json = False,
+    write_schema: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For several tables: write their keys, to correct.")
+    ] = None,
 ) -> None:
     """Show what a graph or a model holds."""
     from graphforge.evaluation.breaches import rules_of
@@ -35,6 +40,11 @@ def info(
     from graphforge.graph import FURTHER_COLUMNS
     from graphforge.models.storage import is_model_file
 
+    if are_tables([name]):
+        show_tables(name, reading, write_schema, as_json)
+        return
+    if write_schema:
+        raise InputError("--write-schema is for several tables: a folder of them, or a SQLite file")
     if is_model_file(name):
         model = gf.load(name)
         print_json(model.summary()) if as_json else print_model(model)

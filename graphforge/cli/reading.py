@@ -4,16 +4,13 @@ import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import attrs
 from typer import Option
 
 import graphforge as gf
 from graphforge.errors import InputError
-
-if TYPE_CHECKING:
-    from graphforge.graph import Graph
 
 
 @attrs.frozen
@@ -49,14 +46,15 @@ class Reading:
         bool, Option("--skip-incomplete", help="Skip rows that lack an end, a weight or the time.")
     ] = False
     split: Annotated[str | None, Option(metavar="MARK", help="What separates several targets in a cell.")] = None
+    schema: Annotated[Path | None, Option(metavar="FILE", help="For several tables: their keys, as JSON.")] = None
     no_labels: Annotated[bool, Option("--no-labels", help="Use no vertex labels.")] = False
     no_features: Annotated[bool, Option("--no-features", help="Use no vertex features.")] = False
     no_weights: Annotated[bool, Option("--no-weights", help="Use no edge weights.")] = False
     # The file that the command will write, if any. An input whose samples could not go there is refused before the fit.
     output: Path | None = None
 
-    def read(self, name: str) -> "Graph":
-        """Read one input."""
+    def read(self, name: str) -> Any:
+        """Read one input, as a `Graph` or a `Database`."""
         from graphforge.files.writing import check_writable
 
         arguments = attrs.asdict(self)
@@ -74,7 +72,7 @@ class Reading:
                 raise InputError("--no-weights contradicts --weight; give one or the other")
             arguments["weights"] = []
         graph = gf.read(name, **arguments)
-        if self.output:
+        if self.output and isinstance(graph, gf.Graph):
             check_writable(graph, self.output)
         return graph
 

@@ -8,7 +8,19 @@ from typing import Any
 from graphforge.graph import Graph, disjoint_union
 from graphforge.recipes.recipe import configured
 from graphforge.registry import registry
+from graphforge.relational.rows import TableRows
 from graphforge.runtime.parallel import generator
+
+# For each rule in words: the share of the rows that break it, and the number of rows.
+Shares = dict[str, tuple[float, int]]
+
+
+def table_rules(name: str, rows: TableRows) -> Any:
+    """Return the default reviser fitted to one of several tables, or None if it does not take those."""
+    entry = next((entry for entry in registry().of_kind("reviser") if entry.plugin.default), None)
+    if entry is None or not hasattr(entry.load(), "fit_table") or not len(rows.rule_table()):
+        return None
+    return configured(entry, {}).settings.fit_table(name, rows.rule_table(), generator(0))
 
 
 def rules_of(graph: Graph) -> Any:
@@ -26,7 +38,11 @@ def broken_rules(reals: Sequence[Graph], samples: Sequence[Graph]) -> dict[str, 
     """
     if len({_columns(graph) for graph in reals}) > 1 or not hasattr(found := rules_of(disjoint_union(reals)), "broken"):
         return {}
-    real, made = _shares(found, reals), _shares(found, samples)
+    return more_broken(_shares(found, reals), _shares(found, samples))
+
+
+def more_broken(real: Shares, made: Shares) -> dict[str, dict[str, float]]:
+    """Return the rules that are broken clearly more often in the samples, with the share of rows on each side."""
     broken = {}
     for words in (words for words in made if words in real):
         (expected, _), (share, rows) = real[words], made[words]
@@ -39,7 +55,7 @@ def _columns(graph: Graph) -> tuple[frozenset[str], ...]:
     return tuple(map(frozenset, (graph.labels, graph.features, graph.weights, graph.edge_labels, graph.times)))
 
 
-def _shares(found: Any, graphs: Sequence[Graph]) -> dict[str, tuple[float, int]]:
+def _shares(found: Any, graphs: Sequence[Graph]) -> Shares:
     broken, rows = Counter[str](), Counter[str]()
     for graph in graphs:
         for words, (count, total) in found.broken(graph).items():

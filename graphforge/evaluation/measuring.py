@@ -1,7 +1,9 @@
 """Measuring graphs with the evaluator plugins, and comparing samples with the real thing."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import attrs
@@ -10,8 +12,10 @@ import numpy as np
 from graphforge.errors import GraphforgeError, InputError, PluginError, crash_with_place
 from graphforge.evaluation.breaches import broken_rules
 from graphforge.evaluation.comparison import Comparison
+from graphforge.evaluation.databases import compare_databases
 from graphforge.evaluation.rows import Row, Rows, SetRow
 from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
+from graphforge.files.databases.dispatch import is_database
 from graphforge.files.interop.graphs import as_graph, as_graphs
 from graphforge.graph import Graph
 from graphforge.recipes.recipe import Part, named_parts
@@ -131,7 +135,8 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     ----------
     real, synthetic
         Each a `Graph`, anything that `as_graph` converts, or a list of them. With several on both sides, they are
-        compared as two distributions, so that a set matches itself.
+        compared as two distributions, so that a set matches itself. Or a `Database` and its samples, which give a
+        `DatabaseComparison`.
     evaluators
         Names, with any settings, or ``["all"]``; by default, every one that has not opted out. Copying and broken
         rules are always measured.
@@ -144,6 +149,8 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     >>> gf.compare(real, real, ["degree", "clustering"]).score
     0.0
     """
+    if is_database(real) and not isinstance(real, str | os.PathLike):
+        return compare_databases(real, synthetic, partial(compare, evaluators=evaluators, seed=settle_seed(seed)))
     reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
     names, asked = chosen_evaluators(evaluators), _asked(evaluators)
     rows: Rows = {}

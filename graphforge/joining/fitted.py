@@ -132,7 +132,7 @@ class Joined:
 
 def _like(outline: TableRows, rows: TableRows, name: str) -> TableRows:
     """Return the rows with just the outline's columns, in its order."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for kind in ("parents", "labels", "numbers", "vectors"):
         own = columns[kind] = {column: getattr(rows, kind).get(column) for column in getattr(outline, kind)}
         for column, values in own.items():

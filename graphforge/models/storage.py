@@ -63,7 +63,7 @@ def keeper(files: dict[str, bytes]) -> Callable[[np.ndarray], str]:
 
 def write_model(model: Pipeline, stream: IO[bytes]) -> None:
     """Write `model` to an open binary file."""
-    keep = keeper(files := {})
+    keep = keeper(files := dict[str, bytes]())
     manifest = {
         "format": "graphforge-model",
         "format_version": FORMAT_VERSION,

@@ -84,7 +84,7 @@ class Database:
             if name not in (*referred_to, *self.kept)
             and len(self.rows[name].parents) == len(rules.required) == 2
             and all(len(group) == 2 for group in rules.unique)
-            and not np.array_equal(*self.rows[name].parents.values())
+            and np.not_equal(*self.rows[name].parents.values()).any()
         ]
 
     def relation(self, name: str) -> Graph:

@@ -79,7 +79,7 @@ def _is_never_below(values: np.ndarray, floor: np.ndarray, rng: Generator) -> bo
     known = np.isfinite(values + floor)
     values, floor = values[known], floor[known]
     broken, by_chance = np.count_nonzero(values < floor), np.count_nonzero(rng.permutation(values) < floor)
-    return beyond_chance(broken, by_chance, len(values))
+    return beyond_chance(int(broken), int(by_chance), len(values))
 
 
 @attrs.frozen(eq=False)
@@ -150,7 +150,7 @@ class Copy:
             broken, by_chance = (
                 np.count_nonzero(each != theirs) for each in (mine[known], rng.permutation(mine[known]))
             )
-            if beyond_chance(broken, by_chance, len(theirs)):
+            if beyond_chance(int(broken), int(by_chance), len(theirs)):
                 return copy
         return None
 

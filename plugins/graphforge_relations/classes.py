@@ -96,7 +96,8 @@ def _standardised(columns: list[np.ndarray], count: int) -> np.ndarray:
 
 def _cut(points: np.ndarray, most: int, pool: int) -> np.ndarray:
     """Split the class with the most spread in two, again and again. Neighbouring numbers are alike classes."""
-    done, waiting = [], [(0.0, "", np.arange(len(points)))]
+    done: list[tuple[float, str, np.ndarray]] = []
+    waiting = [(0.0, "", np.arange(len(points)))]
     while waiting and len(done) + len(waiting) < most:
         _, path, rows = heapq.heappop(waiting)
         if len(rows) < 2 * pool or not np.ptp(points[rows], axis=0).any():

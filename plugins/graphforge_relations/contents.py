@@ -85,7 +85,7 @@ class Contents:
 
 
 def _as_graph(around: Surroundings, table: str) -> Graph:
-    """Return a table's rows as vertices, with their labels and classes, joined as any relation among them joins them."""
+    """Return a table's rows as vertices with their labels and classes, joined by any relation among them."""
     rows, tables = around.tables[table], around.tables
     own = [step for step in steps_from(tables, table) if step.target(tables) == table]
     edges = simple_edges(np.column_stack(own[0].pairs(tables)), False) if own else np.zeros((0, 2), np.int32)

@@ -40,7 +40,9 @@ class Relations:
 
     most_classes: int = setting(64, "the most classes in a table", low=1, high=256)
     pool: int = setting(10, "the fewest rows in a class, or in a leaf of a tree", low=10)
-    cycles: bool = setting(True, "if false, cycles among relations are left to chance, which is quicker")
+    effort: float = setting(
+        1.0, "scales the steering of cycles among relations; 0 leaves them to chance", low=0, high=1000
+    )
     stated: tuple[str, ...] = setting((), "rules to keep, such as 'orders: shipped >= placed'")
     find: bool = setting(True, "if false, only the stated rules are kept within a row")
     state_types: ClassVar[tuple[type, ...]] = (KeyRules, TableRows)
@@ -56,7 +58,7 @@ class Relations:
         profiles = {name: Profile.of(simple, name, classes, database.kept, self.pool) for name in classes}
         around_pairs = Surroundings.bare(simple, classes, {})
         pairs = {name: Pairs.of(around_pairs, name, simple[name], self.pool, rng) for name in relations}
-        steerings = _steerings(database, simple, classes, rng) if self.cycles else []
+        steerings = _steerings(database, simple, classes, rng) if self.effort else []
         around, contents = Surroundings.bare(real, classes, {}), {}
         around.tables |= {name: real[name] for name in database.kept}
         for name in (name for name in order if name not in database.kept and real[name].count):
@@ -69,7 +71,7 @@ class Relations:
         )
         outlines = {name: real[name].take(np.zeros(0, np.int64)) for name in order}
         scales = around_pairs.scales, around.scales
-        return FittedRelations(outlines, database.key_rules, profiles, pairs, steerings, contents, *scales)
+        return FittedRelations(outlines, database.key_rules, profiles, pairs, steerings, self.effort, contents, *scales)
 
 
 def _steerings(database: Database, tables: Tables, classes: dict[str, np.ndarray], rng: Generator) -> list[Steering]:
@@ -81,14 +83,16 @@ def _steerings(database: Database, tables: Tables, classes: dict[str, np.ndarray
             # A directed relation within one table has an order, or mutual pairs, that trades would not keep.
             own = own[1:] if rows.undirected or len(set(rows.refers_to.values())) > 1 else []
         links += [(name, link) for link in own]
-    found = map_chunks(lambda index, rng: Steering.of(tables, *links[index], classes, rng), len(links), rng)
+    found = map_chunks(
+        lambda index, rng: Steering.of(tables, *links[index], links[index][0] in classes, rng), len(links), rng
+    )
     return [steering for steering in found if steering]
 
 
 @short_repr
 @attrs.frozen(eq=False)
 class FittedRelations:
-    """A fitted `relations`. Each field but the lists is a dict by table.
+    """A fitted `relations`. Its dicts are by table.
 
     Attributes
     ----------
@@ -96,8 +100,8 @@ class FittedRelations:
         Every table with no rows, parents first; and its `KeyRules`.
     profiles, pairs
         The `Profile` of each kind of vertex, and the `Pairs` of each relation.
-    steerings
-        The cycles, as a `Steering` for each foreign key that has some.
+    steerings, effort
+        The cycles, as a `Steering` for each foreign key that has some; and the setting.
     contents
         The `Contents` of each table that is drawn.
     pair_scales, scales
@@ -109,6 +113,7 @@ class FittedRelations:
     profiles: dict[str, Profile]
     pairs: dict[str, Pairs]
     steerings: list[Steering]
+    effort: float
     contents: dict[str, Contents]
     pair_scales: dict[str, dict[str, Scale]]
     scales: dict[str, dict[str, Scale]]
@@ -127,7 +132,7 @@ class FittedRelations:
         for again, steering in product((False, True), steerings):
             name = steering.table
             rules = linker.pair_rules(name) if name in self.pairs else self.rules[name]
-            tables[name] = steering.steered(tables, rules, classes, again, rng)
+            tables[name] = steering.steered(tables, rules, classes, self.effort, again, rng)
         tables |= {name: pairs.with_loops(tables[name], rng) for name, pairs in self.pairs.items()}
         around, given = Surroundings.bare(tables, classes, self.pair_scales), {}
         for name, pairs in self.pairs.items():

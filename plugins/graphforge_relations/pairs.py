@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -75,7 +73,7 @@ class Pairs:
         return np.append(pair[used], loops), _columns(graph, np.append(used, rng.choice(used, len(loops))))
 
 
-def _columns(graph: Graph, rows: np.ndarray) -> Mapping[str, np.ndarray | Label]:
+def _columns(graph: Graph, rows: np.ndarray) -> dict[str, np.ndarray | Label]:
     holder = graph.rows or graph
     found: dict[str, np.ndarray | Label] = {name: column[rows].astype(float) for name, column in holder.weights.items()}
     if graph.rows is not None:

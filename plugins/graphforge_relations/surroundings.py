@@ -75,7 +75,7 @@ class Surroundings:
         return found | {COLUMN + name: values for name, values in (rows.numbers | rows.labels).items()}
 
     def facts(self, table: str) -> Iterator[Fact]:
-        """Yield what is known by now: of the row, of the rows one step away, and the columns of its parents' parents."""
+        """Yield what is known by now: of the row, of the rows one step away, and of its grandparents' columns."""
         near = [(), *((step,) for step in steps_from(self.tables, table))]
         for path in near:
             yield from (Fact(path, quantity) for quantity in self.quantities(self.holder(table, path)))

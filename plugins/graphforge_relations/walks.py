@@ -13,7 +13,7 @@ from graphforge_relations.steps import Step, Tables, all_steps
 
 _LONGEST = 3
 # Counts are estimated from so many first steps, and for each from so many look-ups.
-_FIRST_STEPS, _LOOK_UPS = 4, 24
+_FIRST_STEPS, _LOOK_UPS = 3, 16
 # The columns of `Walks.paths`. The first three are the steps.
 _LENGTH, _BACK, ANCHOR, _STARTS_OWN, _ENDS_OWN, _MAY_MEET_END, _MAY_MEET_START = range(3, 10)
 

@@ -34,7 +34,7 @@ _HISTOGRAMS = {
 DRAWN_NODES, _NAMED_VALUES, _LABEL_LENGTH = 400, 12, 40
 # With this many edges a histogram of weights shows the model itself.
 _SMOOTH_EDGES = 100_000
-_STYLE = {
+STYLE = {
     "text.parse_math": False, "svg.hashsalt": "graphforge", "svg.fonttype": "none", "font.size": 9,
     "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
 }  # fmt: skip
@@ -46,7 +46,7 @@ def charts(
     """Yield each chart's title, and its SVG in base64. One that cannot be drawn is left out, with a warning."""
     for title, draw in _subjects(reals, samples, rows, model):
         try:
-            yield title, _svg(draw)
+            yield title, as_svg(draw)
         except (ValueError, TypeError, LookupError) as error:
             warn(f"the chart of {title} is left out: {error}")
 
@@ -60,15 +60,15 @@ def chart(name: str, reals: list[Graph], samples: list[Graph], rows: dict[str, R
         )
     if name not in subjects:
         raise unknown("statistic", name, subjects)
-    with matplotlib.rc_context(_STYLE):
-        figure = _figure(subjects[name], (5.5, 3.6))
+    with matplotlib.rc_context(STYLE):
+        figure = as_figure(subjects[name], (5.5, 3.6))
         figure.suptitle(printable(name))
     return figure
 
 
 def verdict_picture(facts: dict[str, Any]) -> str:
     """Return the picture of fidelity against overlap, as SVG in base64."""
-    return _svg(partial(_fidelity_against_overlap, facts), (4.2, 2.1))
+    return as_svg(partial(_fidelity_against_overlap, facts), (4.2, 2.1))
 
 
 def _fidelity_against_overlap(facts: dict[str, Any], figure: Any) -> None:
@@ -156,7 +156,7 @@ class _Figure(Figure):
         return buffer.getvalue()
 
 
-def _figure(draw: Callable[[Any], None], inches: tuple[float, float]) -> Figure:
+def as_figure(draw: Callable[[Any], None], inches: tuple[float, float]) -> Figure:
     draw(figure := _Figure(inches, layout="constrained"))
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
@@ -165,10 +165,10 @@ def _figure(draw: Callable[[Any], None], inches: tuple[float, float]) -> Figure:
     return figure
 
 
-def _svg(draw: Callable[[Any], None], inches: tuple[float, float] = (4.2, 2.8)) -> str:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def as_svg(draw: Callable[[Any], None], inches: tuple[float, float] = (4.2, 2.8)) -> str:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # The browser supplies the fonts.
-        _figure(draw, inches).savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
+        as_figure(draw, inches).savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None})
     return base64.b64encode(buffer.getvalue()).decode()
 
 

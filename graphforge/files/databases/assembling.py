@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from graphforge.errors import InputError
 from graphforge.files.databases.keys import found_keys
-from graphforge.files.databases.linking import linked
+from graphforge.files.databases.linking import linked, parents_of
 from graphforge.files.databases.roles import dates_in, guessed_role, is_filled, numbers_in
 from graphforge.files.databases.schemas import checked
 from graphforge.files.databases.source import Source
@@ -23,7 +24,7 @@ from graphforge.files.roles.weights import as_numbers
 from graphforge.graph.columns import Label
 from graphforge.relational.form import DatabaseForm, TableShape
 from graphforge.relational.rows import TableRows, parents_first
-from graphforge.relational.schema import TableSchema
+from graphforge.relational.schema import TableSchema, as_json
 from graphforge.relational.value import Database
 from graphforge.runtime.flags import flag, on_command_line
 from graphforge.runtime.notes import note
@@ -35,6 +36,13 @@ def keyed(source: Source) -> tuple[dict[str, TableSchema], list[str]]:
         return checked(source.schemas, source.tables, source.origin), []
     schemas, doubts = found_keys(source.tables, checked(source.schemas, source.tables, source.origin))
     return checked(schemas, source.tables, source.origin), doubts
+
+
+def draft_schema(source: Source) -> tuple[dict[str, Any], list[str]]:
+    """Return the likeliest ``schema.json``, whether its keys hold or not, and the doubts about them."""
+    schemas, doubts = keyed(source)
+    parents = {name: parents_of(source.tables, name, schema) for name, schema in schemas.items()}
+    return as_json({k: with_roles(source.tables[k], schema, parents[k]) for k, schema in schemas.items()}), doubts
 
 
 def assemble(source: Source, skip_incomplete: bool = False, dates: str | None = None) -> Database:
@@ -60,7 +68,9 @@ def assemble(source: Source, skip_incomplete: bool = False, dates: str | None = 
     real = {name: cells.by_name() for name, cells in tables.items()}
     for name, blobs in source.blobs.items():
         real[name] |= {column: values.take(staying[name]) for column, values in blobs.items()}
-    form = DatabaseForm(schemas, shapes, source.schema_file, source.statements, source.stores)
+    form = DatabaseForm(
+        schemas, {name: shapes[name] for name in tables}, source.schema_file, source.statements, source.stores
+    )
     return Database({name: rows[name] for name in tables}, form, real)
 
 
@@ -70,7 +80,7 @@ def _taken(cells: Cells, rows: np.ndarray) -> Cells:
 
 def with_roles(cells: Cells, schema: TableSchema, parents: Mapping[str, np.ndarray]) -> TableSchema:
     """Give a role to each column that has none, but for foreign keys, counters, and a key that is just an id."""
-    roles, counters = {}, counters_in(cells, schema)
+    roles, counters = dict[str, str](), counters_in(cells, schema)
     for name in (name for name in cells.names if not schema.link_of(name) and name not in counters):
         role = schema.roles.get(name) or guessed_role(cells, name, parents.values())
         is_id = name not in schema.roles and role != "dates" and (name,) == schema.key

@@ -15,6 +15,7 @@ from graphforge.files.formats.dispatch import claimant, opened, read_with, write
 from graphforge.files.formats.unpacking import read_utf8
 from graphforge.graph.likeness.form import PLAIN, InputForm
 from graphforge.registry import registry
+from graphforge.relational.form import DatabaseForm
 from graphforge.relational.value import Database
 from graphforge.runtime.atomic import check_destination, mark_as_input, staged
 from graphforge.runtime.litter import scratch_folder
@@ -65,12 +66,12 @@ def _cells(path: Path) -> Cells:
     return Cells.of(str(path), table)
 
 
-def check_folder(database: Database, folder: Path) -> dict[str, Path]:
+def check_folder(form: DatabaseForm, folder: Path) -> dict[str, Path]:
     """Return each table's file, or refuse a folder that cannot be written, or holds an input."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"cannot write the folder {folder}: it is a file")
     usual = registry().good_for("tables", "format")[0].plugin.suffixes[0]
-    files = {name: folder / f"{name}{database._form.shapes[name].ending or usual}" for name in database.rows}
+    files = {name: folder / f"{name}{shape.ending or usual}" for name, shape in form.shapes.items()}
     for name, file in files.items():
         if file.parent != folder or not name.isprintable() or "\\" in name or name[:1] in ".~":
             raise InputError(f"the table {name!r} cannot name a file; write a SQLite file")
@@ -81,7 +82,7 @@ def check_folder(database: Database, folder: Path) -> dict[str, Path]:
 
 def write_folder(database: Database, folder: Path) -> None:
     """Write every table, and move them into the folder together. Its other files stay."""
-    files = check_folder(database, folder)
+    files = check_folder(database._form, folder)
     if folder.exists():
         with staged(next(iter(files.values()))) as first:
             _write_files(database, files, first.parent)

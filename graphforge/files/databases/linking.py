@@ -22,7 +22,7 @@ def linked(
     tables: Mapping[str, Cells], schemas: Mapping[str, TableSchema], skip: bool
 ) -> tuple[dict[str, np.ndarray], Parents]:
     """Return the rows of each table that stay, and their parents. Skipping a row skips those that refer to it."""
-    parents = {name: _parents(tables, name, schema) for name, schema in schemas.items()}
+    parents = {name: parents_of(tables, name, schema) for name, schema in schemas.items()}
     staying = {name: np.ones(len(cells), bool) for name, cells in tables.items()}
     for name, cells in tables.items():
         for faulty, columns, fault in _faults(cells, schemas[name], parents[name]):
@@ -39,7 +39,8 @@ def linked(
     return {name: np.flatnonzero(rows) for name, rows in staying.items()}, parents
 
 
-def _parents(tables: Mapping[str, Cells], name: str, schema: TableSchema) -> dict[str, np.ndarray]:
+def parents_of(tables: Mapping[str, Cells], name: str, schema: TableSchema) -> dict[str, np.ndarray]:
+    """Return the parent of each of a table's rows, by foreign key: -1 for none, and less for one that is not there."""
     found = {}
     for link in schema.links:
         keys = key_text(tables[name], link.columns)

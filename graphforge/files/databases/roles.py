@@ -70,7 +70,7 @@ def _is_category(column: Any, parents: Iterable[np.ndarray]) -> bool:
     if len(holders) > _MOST_VALUES:
         return False
     for parent in parents:
-        examples = np.unique(combined([parent, codes]), return_index=True)[1]
+        examples = np.unique(combined([parent.clip(min=-1), codes]), return_index=True)[1]
         if _NEARLY_ALL * len(examples) <= len(np.unique(parent)) < len(codes):
             holders = np.minimum(holders, np.bincount(codes[examples]))
     return bool(len(holders) <= 2 < filled.sum() or np.mean(holders[codes[filled]] >= FEWEST_HOLDERS) >= _COMMON_SHARE)

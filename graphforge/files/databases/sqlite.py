@@ -51,7 +51,7 @@ def read_sqlite(path: Path) -> Source:
 
 
 def _ordinary(entries: list[tuple[str, str, str]], path: Path) -> list[tuple[str, str, str]]:
-    """Leave out virtual tables, such as indexes of text, with the tables that hold them and the triggers that fill them."""
+    """Leave out virtual tables, such as indexes of text, with their own tables and the triggers that fill them."""
     virtual = [name for _, name, sql in entries if re.match(r"(?i)CREATE\s+VIRTUAL", sql)]
     if not virtual:
         return entries
