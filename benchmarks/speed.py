@@ -36,6 +36,8 @@ CASES = {
     "kpgm": ["networkit rmat", "kagen rmat"],
     "mkpgm": ["networkit rmat"],
 }
+# The random graph that is fitted has no triangles, so tcl is told how many of its edges are to close one.
+RECIPES = {"tcl": "tcl(rho=0.5)"}
 
 
 def prepare(case: str, n_edges: int, folder: Path) -> Callable[[], int]:
@@ -94,7 +96,8 @@ def fit_models(cases: list[str], folder: Path) -> None:
         if "kpgm" in case:
             model = gf.specify(f"{case}(initiator={INITIATOR}, levels=20{', untied=10' * (case == 'mkpgm')})")
         else:
-            model, seconds = timed(gf.fit, real if "+" in case else gf.Graph(real.n_nodes, real.edges), case, seed=0)
+            graph = real if "+" in case else gf.Graph(real.n_nodes, real.edges)
+            model, seconds = timed(gf.fit, graph, RECIPES.get(case, case), seed=0)
             print(f"fitting {case} to {real.n_edges:,} edges: {seconds:.1f} s")
         model.save(folder / f"{case}.gfm")
 

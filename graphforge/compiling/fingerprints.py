@@ -19,7 +19,7 @@ from numba import types
 from numba.extending import is_jitted
 
 # numba has its own code for what these offer, so a name and the versions say all.
-_BUILT_IN = {"builtins", "cmath", "llvmlite", "math", "numba", "numpy", "operator", "_operator", "random"}
+_BUILT_IN = {"builtins", "cmath", "llvmlite", "math", "numba", "numpy", "operator", "_operator", "random", "typing"}
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, slice, range, np.generic, np.dtype)
 
 

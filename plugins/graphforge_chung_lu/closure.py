@@ -1,13 +1,16 @@
 """TCL's generation: every edge of a Chung-Lu graph is replaced once, oldest first."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from graphforge import Acceptance
-from graphforge.toolkit import apportion, below, inline, kernel, stream, uniform
+from graphforge.toolkit import apportion, below, inline, kernel, map_chunks, stream, uniform
+from graphforge_chung_lu.prefetching import prefetch
 
-Vertex = int | np.integer
+# Unsigned, which spares each read numba's test for a negative index.
+Vertex = np.uint32
 
 # Attempts at one replacement; the first _WALKS may be walks, and after the last the old edge stays.
 _ATTEMPTS, _WALKS = 60, 40
@@ -45,30 +48,45 @@ def close_triangles(
     if len(edges) == 0:
         return edges
     classes, table = np.array(acceptance.classes, np.int32), acceptance.table
-    order = np.argsort(classes, kind="stable").astype(np.int32)
+    order = np.argsort(classes, kind="stable").astype(Vertex)
     shares = apportion(degrees[order], 2 * len(edges), rng)
-    pool = np.repeat(order, shares)
     pool_starts = np.append(0, shares.cumsum())[classes[order].searchsorted(np.arange(len(table) + 1))]
     # Drawing the classes in proportion to volume × acceptance gives the paper's accepted proposals, with none rejected.
     volumes = np.diff(pool_starts).astype(float)
     accepted = np.outer(volumes, volumes) * table
     if not accepted.any():
         return edges
-    quotas = rng.multinomial(len(edges), accepted.sum(axis=1) / accepted.sum())
-    spans = zip(pool_starts, pool_starts[1:], quotas, strict=False)
-    sources = np.concatenate([pool[rng.integers(low, high, count, np.int32)] for low, high, count in spans if count])
-    _shuffle(sources, state := stream(rng))
+
+    def draw_sources(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        pool, quotas = np.repeat(order, shares), rng.multinomial(len(edges), accepted.sum(axis=1) / accepted.sum())
+        spans = zip(pool_starts, pool_starts[1:], quotas, strict=False)
+        sources = np.concatenate(
+            [pool[rng.integers(low, high, count, np.uint32)] for low, high, count in spans if count]
+        )
+        if len(table) > 1:
+            _shuffle(sources, stream(rng))
+        return pool, sources
+
+    steps = draw_sources, partial(_queue_up, edges, degrees)
+    (pool, sources), (rows, rings) = map_chunks(lambda step, rng: steps[step](rng), len(steps), rng)
+    chance = table / table.max(axis=1, keepdims=True).clip(min=1e-300)
+    by_degree = _Pool(pool, pool_starts, classes, accepted.cumsum(axis=1), chance)
+    _replace(edges.view(Vertex), sources, rows, rings, by_degree, rho, stream(rng))
+    return edges
+
+
+def _queue_up(edges: np.ndarray, degrees: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Shuffle the edges, and return the rows and the rings in which each vertex has its neighbours in that order."""
     start_degrees = np.maximum(np.bincount(edges.ravel(), minlength=len(degrees)), degrees)
     room = (1.5 * start_degrees + 4 * np.sqrt(start_degrees) + 4).astype(np.int64)
-    rows = np.zeros((len(degrees), 4), np.int64)
-    rows[:, _START], rows[:, _ROOM] = np.cumsum(room) - room, room
-    _shuffle(edges.view(np.int64).ravel(), state)
-    chance = table / table.max(axis=1, keepdims=True).clip(min=1e-300)
-    rings = np.empty(room.sum(), np.int32)
-    _replace(
-        edges, sources, rows, rings, _Pool(pool, pool_starts, classes, accepted.cumsum(axis=1), chance), rho, state
+    rows, rings = (
+        np.zeros((len(degrees), 4), np.int32 if room.sum() < 2**31 else np.int64),
+        np.empty(room.sum(), Vertex),
     )
-    return edges
+    rows[:, _START], rows[:, _ROOM] = np.cumsum(room) - room, room
+    _shuffle(edges.view(np.int64).ravel(), stream(rng))
+    _join_all(rows, rings, edges.view(Vertex).ravel())
+    return rows, rings
 
 
 @kernel
@@ -88,7 +106,7 @@ def _neighbour_entry(rows: np.ndarray, vertex: Vertex, age: int) -> int:
 @inline
 def _join(rows: np.ndarray, rings: np.ndarray, u: Vertex, v: Vertex) -> None:
     for vertex, other in ((u, v), (v, u)):
-        rings[_neighbour_entry(rows, vertex, rows[vertex, _SIZE])] = other
+        rings[np.uint64(_neighbour_entry(rows, vertex, rows[vertex, _SIZE]))] = other
         rows[vertex, _SIZE] += 1
 
 
@@ -121,15 +139,29 @@ def _pool_entry(pool_starts: np.ndarray, cumulative: np.ndarray, own: int, state
     return pool_starts[other] + below(state, pool_starts[other + 1] - pool_starts[other])
 
 
+@inline
+def _fetch_rows(rows: np.ndarray, vertices: np.ndarray) -> None:
+    for index in range(len(vertices)):
+        prefetch(rows, rows.shape[1] * np.int64(vertices[index]))
+
+
+@inline
+def _fetch_rings(rows: np.ndarray, rings: np.ndarray, vertices: np.ndarray) -> None:
+    """Fetch the oldest neighbours of these vertices, and the places for their next."""
+    for index in range(len(vertices)):
+        vertex = vertices[index]
+        prefetch(rings, _neighbour_entry(rows, vertex, 0))
+        prefetch(rings, _neighbour_entry(rows, vertex, rows[vertex, _SIZE]))
+
+
 @kernel
-def _warm(rows: np.ndarray, rings: np.ndarray, vertices: np.ndarray) -> int:
-    """Read what changing these vertices will need. In loops this short the cache misses overlap."""
-    total = 0
-    for vertex in vertices:
-        total += rows[vertex, _START] + rows[vertex, _SIZE]
-    for vertex in vertices:
-        total += rings[_neighbour_entry(rows, vertex, 0)] + rings[_neighbour_entry(rows, vertex, rows[vertex, _SIZE])]
-    return total
+def _join_all(rows: np.ndarray, rings: np.ndarray, ends: np.ndarray) -> None:
+    for first in range(0, len(ends), _BATCH):
+        _fetch_rows(rows, ends[first + 2 * _BATCH : first + 3 * _BATCH])
+        for vertex in ends[first + _BATCH : first + 2 * _BATCH]:
+            prefetch(rings, rows[vertex, _START] + rows[vertex, _SIZE])
+        for end in range(first, min(first + _BATCH, len(ends)), 2):
+            _join(rows, rings, ends[end], ends[end + 1])
 
 
 @kernel
@@ -141,44 +173,45 @@ def _replace(
     by_degree: _Pool,
     rho: float,
     state: np.ndarray,
-) -> int:
+) -> None:
     """Replace each edge by one from its entry in `sources`.
 
     Edges leave in the order they came, so each vertex's neighbours are a queue too. A large graph makes the first
-    attempts of a batch together, which hides the wait for memory. The result means nothing: it keeps the compiler from
-    dropping the reads that warm the cache.
+    attempts of a batch together: each loop takes one step for all of them, and asks for the memory of the next.
     """
     pool, pool_starts, classes, cumulative, chance = by_degree
-    batch, ends, labelled, read = min(_BATCH, 1 + len(edges) // 10_000), edges.reshape(-1), len(chance) > 1, 0
-    for first in range(0, len(edges), _BATCH):
-        read += _warm(rows, rings, ends[2 * first : 2 * (first + _BATCH)])
-        for edge in range(first, min(first + _BATCH, len(edges))):
-            _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
-    walks, entries, targets = np.empty(batch, np.bool_), np.empty(batch, np.int64), np.empty(batch, np.int32)
+    batch, ends, labelled = min(_BATCH, 1 + len(edges) // 10_000), edges.reshape(-1), len(chance) > 1
+    walks, entries, targets = np.empty(batch, np.bool_), np.empty(batch, np.uint64), np.empty(batch, np.uint32)
+    walkers = np.empty(batch + 1, np.uint32)
     for first in range(0, len(edges), batch):
-        count = min(batch, len(edges) - first)
-        # Each loop takes one step of the first attempt, for the whole batch.
-        read += _warm(rows, rings, sources[first : first + count])
+        count, n_walkers = min(batch, len(edges) - first), 0
+        _fetch_rows(rows, sources[first + count : first + 2 * count])
         for i in range(count):
             source = sources[first + i]
             walks[i] = uniform(state) < rho and rows[source, _SIZE] > 0
-            own = classes[source] if labelled else 0
-            entries[i] = _step(rows, source, state) if walks[i] else _pool_entry(pool_starts, cumulative, own, state)
+            if walks[i]:
+                walkers[n_walkers], entries[i] = i, _step(rows, source, state)
+                n_walkers += 1
+                prefetch(rings, entries[i])
+            else:
+                entries[i] = _pool_entry(pool_starts, cumulative, classes[source] if labelled else 0, state)
+                prefetch(pool, entries[i])
         for i in range(count):
             targets[i] = rings[entries[i]] if walks[i] else pool[entries[i]]
-        for i in range(count):
-            read += rows[targets[i], _SIZE]
-        for i in range(count):
-            entries[i] = _step(rows, targets[i], state) if walks[i] else 0
-        for i in range(count):
-            targets[i] = rings[entries[i]] if walks[i] else targets[i]
-        read += _warm(rows, rings, targets[:count])
-        for vertex in ends[2 * first : 2 * (first + count)]:
-            read += rows[vertex, _SIZE]
+        _fetch_rows(rows, targets[:count])
+        _fetch_rings(rows, rings, sources[first : first + count])
+        for i in walkers[:n_walkers]:
+            entries[i] = _step(rows, targets[i], state)
+            prefetch(rings, entries[i])
+        for i in walkers[:n_walkers]:
+            targets[i] = rings[entries[i]]
+        _fetch_rows(rows, targets[:count])
+        _fetch_rows(rows, ends[2 * first : 2 * (first + count)])
+        _fetch_rings(rows, rings, targets[:count])
 
         for edge in range(first, first + count):
-            source, target, walking = np.int64(sources[edge]), np.int64(targets[edge - first]), walks[edge - first]
-            own, u, v = classes[source] if labelled else 0, np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+            source, target, walking = sources[edge], targets[edge - first], walks[edge - first]
+            own, u, v = classes[source] if labelled else 0, edges[edge, 0], edges[edge, 1]
             for attempt in range(1, _ATTEMPTS + 1):
                 if not (walking and labelled and uniform(state) >= chance[own, classes[target]]):
                     if not _collides(rows, rings, source, target):
@@ -188,14 +221,13 @@ def _replace(
                     walking = uniform(state) < rho
                 walking = walking and attempt < _WALKS and rows[source, _SIZE] > 0
                 if walking:
-                    target = np.int64(rings[_step(rows, rings[_step(rows, source, state)], state)])
+                    target = rings[_step(rows, rings[_step(rows, source, state)], state)]
                 else:
-                    target = np.int64(pool[_pool_entry(pool_starts, cumulative, own, state)])
+                    target = pool[_pool_entry(pool_starts, cumulative, own, state)]
             for end in (u, v):
                 rows[end, _OLDEST] = _neighbour_entry(rows, end, 1) - rows[end, _START]
                 rows[end, _SIZE] -= 1
-            _join(rows, rings, np.int64(edges[edge, 0]), np.int64(edges[edge, 1]))
-    return read
+            _join(rows, rings, edges[edge, 0], edges[edge, 1])
 
 
 @kernel

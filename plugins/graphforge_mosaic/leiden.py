@@ -125,7 +125,7 @@ def _aggregated(level: _Level, cluster: np.ndarray, tallies: np.ndarray) -> _Lev
 
 
 @inline
-def _count(tally: np.ndarray, n_listed: int, label: np.uint32, edges: int) -> int:
+def _count(tally: np.ndarray, n_listed: np.int64, label: np.uint32, edges: int) -> np.int64:
     """Add edges to a label's count, and return how many labels are listed now."""
     tally[1, np.uint64(n_listed)] = label
     n_listed += tally[0, label] == 0
@@ -134,7 +134,9 @@ def _count(tally: np.ndarray, n_listed: int, label: np.uint32, edges: int) -> in
 
 
 @inline
-def _best(tally: np.ndarray, n_listed: int, own: np.uint32, weight: float, totals: np.ndarray) -> tuple[int, float]:
+def _best(
+    tally: np.ndarray, n_listed: np.int64, own: np.uint32, weight: float, totals: np.ndarray
+) -> tuple[int, float]:
     """Return the label that gains a vertex most, and how many more edges it has there. Clear the tally."""
     best, at_home = own, float(tally[0, own])
     most, links = at_home - weight * (totals[own] - weight), at_home
@@ -222,10 +224,10 @@ def _join_clusters(
     degrees: np.ndarray,
     joined: np.ndarray,
     by_edges: np.ndarray,
-) -> int:
+) -> np.int64:
     """List the clusters to which each is joined, given the vertices cluster by cluster. Return the entries made."""
     starts, others, edges, _ = level
-    count, n_listed = 0, np.int64(0)
+    count = n_listed = np.int64(0)
     for place in range(len(vertices)):
         v = vertices[place]
         for entry in range(np.uint64(starts[v]), np.uint64(starts[v + 1])):
