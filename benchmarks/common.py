@@ -144,14 +144,14 @@ def thinned(lines: Iterable[str]) -> Iterator[str]:
         yield f"\nNo run lies further from its mean than {reaches}."
 
 
+def table_row(row: Sequence[Any]) -> str:
+    return "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Print a Markdown table, each row as soon as it is ready."""
-
-    def line(row: Sequence[Any]) -> str:
-        return "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row) + " |"
-
-    print(line(header) + "\n|" + "---|" * len(header))
-    for text in thinned(map(line, rows)):
+    print(table_row(header) + "\n|" + "---|" * len(header))
+    for text in thinned(map(table_row, rows)):
         print(text, flush=True)
     print()
 

@@ -8,8 +8,6 @@ called for 20 s, or 15 times if that is sooner. A peer that is not installed, or
 
 import argparse
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
 import warnings
@@ -102,24 +100,12 @@ def fit_models(cases: list[str], folder: Path) -> None:
         model.save(folder / f"{case}.gfm")
 
 
-def first_runs(folder: Path) -> None:
-    """Time the main job with an empty cache of compiled code, and then with five seeds."""
-
-    def row(recipe: str) -> list[Any]:
-        command = [sys.executable, "-m", "graphforge", "synth", "karate", "-m", recipe, "-o", str(folder / "out.csv")]
-        options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(folder / recipe)}, "check": True, "capture_output": True}
-        times = [timed(subprocess.run, [*command, "--seed", str(seed)], **options)[1] for seed in range(6)]
-        return [recipe, times[0], float(np.median(times[1:])), max(times[1:])]
-
-    print_table(["synth karate", "first run, s", "later runs, median", "slowest"], map(row, ["auto", "cl+agm+bmm"]))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--edges", nargs="+", type=float, default=[1e6, 1e7, 1e8])
-    parser.add_argument("--only", nargs="+", choices=[*CASES, "first-run"], default=[*CASES, "first-run"])
+    parser.add_argument("--only", nargs="+", choices=[*CASES], default=[*CASES])
     arguments = parser.parse_args()
-    cases = [case for case in arguments.only if case in CASES]
+    cases = arguments.only
     sizes = [int(n_edges) for n_edges in arguments.edges]
 
     with tempfile.TemporaryDirectory() as name:
@@ -141,14 +127,11 @@ def main() -> None:
         def ratio_row(case: str, peer: str) -> list[Any]:
             return [case, peer, *(result(peer, n_edges)[1] / result(case, n_edges)[1] for n_edges in sizes)]
 
-        if cases:
-            fit_models(cases, Path(name))
-            everyone = dict.fromkeys(generator for case in cases for generator in (case, *CASES[case]))
-            columns = [f"{n_edges / 1e6:g}M edges" for n_edges in sizes]
-            print_table(["generator", *columns, "growth in time", "edges made"], map(own_row, everyone))
-            print_table(["recipe", "times as fast as", *columns], (ratio_row(c, p) for c in cases for p in CASES[c]))
-        if "first-run" in arguments.only:
-            first_runs(Path(name))
+        fit_models(cases, Path(name))
+        everyone = dict.fromkeys(generator for case in cases for generator in (case, *CASES[case]))
+        columns = [f"{n_edges / 1e6:g}M edges" for n_edges in sizes]
+        print_table(["generator", *columns, "growth in time", "edges made"], map(own_row, everyone))
+        print_table(["recipe", "times as fast as", *columns], (ratio_row(c, p) for c in cases for p in CASES[c]))
 
 
 if __name__ == "__main__":

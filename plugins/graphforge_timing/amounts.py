@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import attrs
 import numpy as np
@@ -143,11 +144,17 @@ def _scores(values: np.ndarray, groups: np.ndarray, among: np.ndarray, rng: np.r
     for group in range(groups.max() + 1):
         members = groups == group
         knots, ranks = _knots(values[among[members[among]]])
-        chosen, along = values[members], rng.random(np.count_nonzero(members), np.float32)
-        bounds = np.r_[0, ranks, 1].astype(np.float32)
-        low, high = bounds[knots.searchsorted(chosen)], bounds[knots.searchsorted(chosen, "right") + 1]
-        scores[members] = ndtri((low + along * (high - low)).clip(1e-6, 1 - 1e-6))
+        chosen = np.column_stack([values[members], rng.random(np.count_nonzero(members), np.float32)])
+        scores[members] = np.concatenate(map_rows(partial(_scores_among, knots, ranks), chosen))
     return scores
+
+
+def _scores_among(knots: np.ndarray, ranks: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """Return the normal scores of values, each given in a row with its place from 0 to 1 among its equals."""
+    values, along = chosen.T
+    bounds = np.r_[0, ranks, 1]
+    low, high = bounds[knots.searchsorted(values)], bounds[knots.searchsorted(values, "right") + 1]
+    return np.asarray(ndtri((low + along * (high - low)).clip(1e-6, 1 - 1e-6)), np.float32)
 
 
 def _knots(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import expit
 
-from graphforge.toolkit import inline, kernel, uniform
+from graphforge.toolkit import inline, kernel, stable_order, uniform
 
 # A class and how many classes there are. Each key refines the ones before it.
 Key = tuple[np.ndarray, int]
@@ -68,7 +68,7 @@ def ranks_within(classes: np.ndarray, scores: np.ndarray, rng: np.random.Generat
     """
     sizes = np.bincount(classes)
     ranks = np.empty(len(classes))
-    ranks[np.argsort(classes + scores)] = np.arange(len(classes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    ranks[stable_order(classes + scores)] = np.arange(len(classes)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     return np.asarray((ranks + rng.random(len(ranks))) / sizes[classes])
 
 

@@ -58,11 +58,10 @@ def ends_of(pairs: Pairs, pair: int, row: int) -> tuple[int, int]:
 def pairs_of(ends: np.ndarray, types: np.ndarray, degrees: np.ndarray, directed: bool) -> Pairs:
     """Gather rows, given as their (r, 2) ends, into pairs."""
     source, target = ends[:, 0], ends[:, 1]
-    rank = np.argsort(stable_order(degrees)).astype(np.int32)
-    outward = rank[source] < rank[target]
+    gap = degrees[source] - degrees[target]
+    outward = (gap < 0) | ((gap == 0) & (source < target))
     minor, major = np.where(outward, source, target), np.where(outward, target, source)
-    row = stable_order(major).astype(np.int32)
-    row = row[stable_order(minor[row])]
+    row = stable_order(minor.astype(np.int64) * len(degrees) + major).astype(np.int32)
     minor, major = minor[row], major[row]
     first = np.flatnonzero(np.r_[True, (minor[1:] != minor[:-1]) | (major[1:] != major[:-1]), True]).astype(np.int32)
     direction = np.where(outward[row] & directed, np.int8(OUTWARD), np.int8(INWARD))

@@ -12,7 +12,7 @@ import numpy as np
 
 from graphforge.toolkit import below, inline, kernel, map_chunks, stable_order, stream, uniform
 from graphforge_timing.histograms import draw_bin, inside, whole_bins
-from graphforge_timing.pairs import Pairs, Timelines, at_vertices, ends_of, vertex_bounds
+from graphforge_timing.pairs import Pairs, Timelines, at_vertices, ends_of, in_batches, vertex_bounds
 
 # A cause is three bits: the earlier event was at the burst's target (not its source); that vertex received it (did
 # not send it); and the earlier event's burst is still going on.
@@ -69,15 +69,19 @@ def sweep(
     rng: np.random.Generator,
 ) -> None:
     """Move some of the `starts` of bursts, in place. The timelines count steps from the start of each burst."""
-    state, short, reach = stream(rng), int(tables.delays[-1]), int(_REACH * n_steps)
+    short, reach = int(tables.delays[-1]), int(_REACH * n_steps)
     begin, end = vertex_bounds(pairs, lines, starts, len(size))
     give = (_GIVE * (end - begin)).astype(np.int64) + short
     # A vertex with a single burst has no span to keep.
     give[at_vertices(pairs, np.diff(lines.first_burst), len(size)) == 1] = n_steps
-    bursts = np.empty(len(starts), _BURST)
-    _pack(bursts, pairs, lines, starts, np.column_stack([begin, end, give]), reach, short, state)
-    bursts["group"] = groups
+    bursts, spans = np.empty(len(starts), _BURST), np.column_stack([begin, end, give])
     del begin, end, give
+
+    def pack(which: slice, rng: np.random.Generator) -> None:
+        _pack(bursts, pairs, which.start, which.stop, lines, starts, spans, reach, short, stream(rng))
+
+    in_batches(pack, pairs, rng)
+    bursts["group"] = groups
     stretches = np.array_split(stable_order(starts), _STRETCHES if len(starts) > _MANY_BURSTS else 1)
 
     def visit(stretch: int, rng: np.random.Generator) -> None:
@@ -105,6 +109,8 @@ def lengthened(streak: int, cause: int) -> int:
 def _pack(
     bursts: np.ndarray,
     pairs: Pairs,
+    first_pair: int,
+    stop: int,
     lines: Timelines,
     starts: np.ndarray,
     spans: np.ndarray,
@@ -113,7 +119,7 @@ def _pack(
     state: np.ndarray,
 ) -> None:
     """Fill in the records. `spans` has each vertex's first and last start, and by how much those may be moved."""
-    for pair in range(len(pairs.minor)):
+    for pair in range(first_pair, min(stop, len(pairs.minor))):
         for index in range(lines.first_burst[pair], lines.first_burst[pair + 1]):
             burst, first, last = bursts[index], lines.first_event[index], lines.first_event[index + 1] - 1
             burst["source"], burst["target"] = ends_of(pairs, pair, lines.row[first])

@@ -184,10 +184,26 @@ def test_a_long_task_without_a_total_shows_the_share_of_its_pieces(monkeypatch, 
 def test_sorting_and_counting_triangles_on_threads(monkeypatch):
     monkeypatch.setattr("graphforge.toolkit.kernels.sorting._LEAST_PART", 10)
     monkeypatch.setattr("graphforge.toolkit.graphs.measures._EDGES_FOR_A_THREAD", 10)
-    values, graph = np.random.default_rng(0).integers(50, size=1000) << 20, gf.read("lesmis")
+    values, graph = np.random.default_rng(0).integers(50, size=2000) << 20, gf.read("lesmis")
     with using_threads(3):
         assert np.array_equal(toolkit.stable_order(values), np.argsort(values, kind="stable"))
         assert (
             toolkit.triangles(graph).tolist()
             == (np.linalg.matrix_power(graph.to_scipy().toarray(), 3).diagonal() / 2).tolist()
         )
+
+
+@pytest.mark.parametrize("kind", ["close floats", "float32", "gaps", "wide", "unsigned", "short", "flags"])
+def test_the_stable_order_of_any_numbers_is_numpy_s(kind):
+    rng = np.random.default_rng(0)
+    nearly_equal = rng.choice([-1e300, -1, -0.0, 0, 1, np.inf], 5000) * (1 + rng.integers(4, size=5000) * 2.0**-52)
+    values = {
+        "close floats": nearly_equal,
+        "float32": rng.normal(size=5000).astype(np.float32),
+        "gaps": np.where(rng.random(5000) < 0.1, -np.nan, nearly_equal),
+        "wide": rng.choice([-(2**63), 0, 2**63 - 9], 5000) + rng.integers(8, size=5000),
+        "unsigned": rng.integers(2**64, size=5000, dtype=np.uint64),
+        "short": rng.integers(-128, 128, 5000, np.int8),
+        "flags": rng.random(5000) < 0.5,
+    }[kind]
+    assert np.array_equal(toolkit.stable_order(values), np.argsort(values, kind="stable"))

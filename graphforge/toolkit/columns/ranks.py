@@ -14,6 +14,8 @@ from graphforge.toolkit.kernels.sorting import sort_in_place
 
 # A label's value needs this many vertices to have a mean of its own.
 _SMALLEST_GROUP = 3
+# From this many values on, sorting each with its index is quicker than numpy's argsort.
+_MANY = 2**10
 
 
 def rank_scores(column: np.ndarray) -> np.ndarray:
@@ -37,7 +39,7 @@ def in_order_of(rising: np.ndarray, scores: np.ndarray, stable: bool = False) ->
     values = np.empty(len(scores))
     if len(rising) != len(scores):
         rising = rising[np.arange(len(scores)) * len(rising) // len(scores)]
-    values[np.argsort(scores, kind="stable" if stable else None)] = rising
+    values[stable_order(scores) if stable or len(scores) >= _MANY else np.argsort(scores)] = rising
     return values
 
 
@@ -138,15 +140,26 @@ class Ties:
 
 
 def stable_order(values: np.ndarray) -> np.ndarray:
-    """Return the stable ``argsort`` of whole numbers, several times as fast where value and index fit one word."""
-    bits, low = len(values).bit_length(), int(values.min(initial=0))
-    if (span := int(values.max(initial=0)) - low) < 2**16:  # numpy sorts such short numbers by radix.
-        return np.argsort(np.subtract(values, low, dtype=np.int64).astype(np.min_scalar_type(span)), kind="stable")
-    if span.bit_length() + bits > 63:
+    """Return the stable ``argsort`` of numbers. On many it is several times as fast, and uses the job's threads."""
+    if len(values) < _MANY or values.dtype == np.uint64 or np.isnan(values.min()):
         return np.argsort(values, kind="stable")
-    packed = np.subtract(values, low, dtype=np.int64)
+    if values.dtype.kind == "f":  # With those of the negative ones turned, a float's bits are in its order.
+        values = np.add(values, 0.0, dtype=np.float64).view(np.int64)
+        values ^= (values >> 63) & (2**63 - 1)
+    bits, low, high = len(values).bit_length(), int(values.min()), int(values.max())
+    if high - low < 2**16:  # numpy sorts such short numbers by radix.
+        return np.argsort(
+            np.subtract(values, low, dtype=np.int64).astype(np.min_scalar_type(high - low)), kind="stable"
+        )
+    # A value and its index are sorted as one word. Where they do not fit, the value's last bits are settled afterwards.
+    dropped = max((high - low).bit_length() + bits - 62, 0)
+    packed = np.subtract(values >> dropped if dropped else values, low >> dropped, dtype=np.int64)
     packed <<= bits
     packed |= np.arange(len(values), dtype=np.uint32 if bits <= 32 else np.int64)
     sort_in_place(packed)
+    tied = (packed[1:] ^ packed[:-1]) < 1 << bits if dropped else np.zeros(0, bool)
     packed &= (1 << bits) - 1
+    if tied.any():
+        places = np.flatnonzero(np.append(tied, False) | np.append(False, tied))
+        packed[places] = packed[places][np.argsort(values[packed[places]], kind="stable")]
     return np.asarray(packed)
