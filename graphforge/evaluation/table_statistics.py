@@ -49,7 +49,8 @@ def statistics_of(database: Database, real: Database, skipped: set[str]) -> Iter
         for column, values in rows.numbers.items():
             form, known = rows.times.get(column), values[~np.isnan(values)]
             if form and form.is_date:
-                column, known = f"{column} (year)", 1970 + known / (form.day * 365.2425 or 12)
+                first = np.nanmin(real.rows[name].numbers[column], initial=np.inf)
+                column, known = f"{column} ({'days' if form.day else 'months'} in)", (known - first) / (form.day or 1)
             yield f"{name}.{column}", Distribution(known, cumulative=bool(form))
         own = np.arange(rows.count)[:: rows.count // _ROWS_JUDGED + 1]
         if ties := [_correlations(x[own], y[own]) for x, y in combinations(scores[name], 2)]:

@@ -18,6 +18,8 @@ from graphforge.hookspecs import HOOKS, RECIPE_KINDS
 from graphforge.models.layers import Layers
 from graphforge.models.nesting import owner_of
 from graphforge.registry import SCRIPT, Entry, registry
+from graphforge.relational.integrity import KeyRules
+from graphforge.relational.rows import TableRows
 from graphforge.runtime.notes import warn
 
 Fields = dict[str, Any]
@@ -70,10 +72,7 @@ def state_classes(owner: type) -> dict[str, type]:
         if isinstance(value, type) and value.__module__.split(".")[0] == package
     ]
     found = [
-        Graph,
-        Label,
-        Rows,
-        TimeForm,
+        *(Graph, Label, Rows, TimeForm, KeyRules, TableRows),
         *vars(toolkit).values(),
         *own,
         owner,

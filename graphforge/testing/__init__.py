@@ -13,11 +13,12 @@ import attrs
 from graphforge.errors import GraphforgeError, GraphforgeWarning, crash_with_place
 from graphforge.registry import registry
 from graphforge.runtime.notes import without_notes
-from graphforge.testing import models, others, private, rules
+from graphforge.testing import joiners, models, others, private, rules
 from graphforge.testing.examples import with_edge_labels, with_features, with_times
+from graphforge.testing.joiners import example_tables
 from graphforge.testing.subject import NotOffered, Subject, Unmet, example_graph
 
-__all__ = ["Case", "cases", "example_graph", "with_edge_labels", "with_features", "with_times"]
+__all__ = ["Case", "cases", "example_graph", "example_tables", "with_edge_labels", "with_features", "with_times"]
 
 
 class SameFault(AssertionError):
@@ -77,7 +78,7 @@ def cases(name: str, kind: str | None = None) -> list[Case]:
     >>> for case in cases("giant"):
     ...     case.run()
     """
-    suites = models.SUITES | others.SUITES | rules.SUITES | private.SUITES
+    suites = models.SUITES | others.SUITES | rules.SUITES | private.SUITES | joiners.SUITES
     # Each kind outside recipes has names of its own, so take the first kind that has this one.
     named = [k for k in suites if any(name in (e.name, e.qualified) for e in registry().of_kind(k))]
     entry = registry().find(name, [kind] if kind else named[:1] or list(suites))

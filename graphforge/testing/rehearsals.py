@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,7 @@ from graphforge.model import fit
 from graphforge.runtime.notes import without_notes
 from graphforge.runtime.parallel import using_threads
 from graphforge.testing.examples import COLUMNS_FOR, with_edge_labels, with_features, with_times
+from graphforge.testing.joiners import example_tables
 from graphforge.testing.subject import baseline, example_graph
 
 Rehearsal = Callable[[], object]
@@ -61,6 +63,7 @@ _EXAMPLES: list[Callable[[], Graph]] = [
 def of_whole_jobs(recipes: Sequence[str | None]) -> list[Rehearsal]:
     """Return rehearsals of each recipe on each example. A recipe of None is the default."""
     jobs = [partial(_synthesise, example, recipe) for recipe in recipes for example in _EXAMPLES]
+    jobs.append(partial(_synthesise, example_tables, None))
     return [*of_later_steps(list(COLUMNS_FOR)), *jobs, lambda: number_by_hash([pa.array(np.arange(2**18).astype(str))])]
 
 
@@ -76,7 +79,7 @@ def rehearse(rehearsal: Rehearsal) -> None:
         rehearsal()
 
 
-def _synthesise(example: Callable[[], Graph], recipe: str | None) -> None:
+def _synthesise(example: Callable[[], Any], recipe: str | None) -> None:
     real = example()
     with suppress(InputError):  # The recipe is not for such a graph.
         model = fit(real, recipe, seed=0)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import product
-from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -17,13 +17,14 @@ from graphforge_relations.classes import classes_of
 from graphforge_relations.contents import Contents
 from graphforge_relations.cycles import Steering
 from graphforge_relations.draws import Scale
-from graphforge_relations.linking import Linker
+from graphforge_relations.linking import Linker, NoRoom
 from graphforge_relations.pairs import Pairs, distinct_pairs
 from graphforge_relations.profiles import Profile
 from graphforge_relations.steps import Tables
 from graphforge_relations.surroundings import Surroundings
 
 _RULES = "rules"
+_FRESH_STARTS = 20
 
 
 @attrs.frozen
@@ -45,7 +46,6 @@ class Relations:
     )
     stated: tuple[str, ...] = setting((), "rules to keep, such as 'orders: shipped >= placed'")
     find: bool = setting(True, "if false, only the stated rules are kept within a row")
-    state_types: ClassVar[tuple[type, ...]] = (KeyRules, TableRows)
 
     def classes(self, database: Database, rng: Generator) -> dict[str, np.ndarray]:
         return classes_of(database.rows, database.relations, database.kept, self.most_classes, self.pool, rng)
@@ -126,7 +126,12 @@ class FittedRelations:
     def sample(self, request: JoinRequest, rng: Generator) -> dict[str, TableRows]:
         bare = {name: attrs.evolve(rows, labels={}, numbers={}, vectors={}) for name, rows in self.outlines.items()}
         linker = Linker(bare, self.rules, self.profiles, {}, rng)
-        tables, edges = self._linked(linker, request)
+        for _ in range(_FRESH_STARTS):  # In a small table, other wishes may well fit.
+            with suppress(NoRoom):
+                tables, edges = self._linked(linker, request)
+                break
+        else:
+            tables, edges = self._linked(linker, request)
         classes = {name: wishes.classes for name, wishes in linker.wishes.items()}
         steerings = [steering for steering in self.steerings if steering.table not in request.named]
         for again, steering in product((False, True), steerings):
@@ -153,7 +158,8 @@ class FittedRelations:
         tables, edges = dict(request.kept), {}
         for name, outline in self.outlines.items():
             if name in self.pairs:
-                tables[name], edges[name] = linker.relation(name, request.relations[name])
+                count = None if name in request.named else round(request.sizes[name] * self.pairs[name].edges)
+                tables[name], edges[name] = linker.relation(name, request.relations[name], count)
             elif name not in tables:
                 referred_to = any(name in rows.refers_to.values() for rows in (*tables.values(), outline))
                 tables[name] = linker.table(name, referred_to)

@@ -27,12 +27,15 @@ class Pairs:
 
     Attributes
     ----------
+    edges
+        The pairs of two different rows, for each of the relation's rows.
     loops
         The pairs that join a row to itself, for each that does not.
     repeats
         The model of each pair's number of rows; None if it is always one.
     """
 
+    edges: float
     loops: float
     repeats: Column | None
 
@@ -41,10 +44,9 @@ class Pairs:
         """Learn from the `distinct_pairs`."""
         first, second = pairs.parents.values()
         loops = np.count_nonzero(first == second) if len(set(pairs.refers_to.values())) == 1 else 0
-        repeated = pairs.numbers[_REPEATS].max() > 1
-        return cls(
-            loops / (pairs.count - loops), Column.of(around, table, _REPEATS, pairs, pool, rng) if repeated else None
-        )
+        counts, edges = pairs.numbers[_REPEATS], pairs.count - int(loops)
+        repeats = Column.of(around, table, _REPEATS, pairs, pool, rng) if counts.max() > 1 else None
+        return cls(edges / counts.sum(), loops / edges, repeats)
 
     def with_loops(self, rows: TableRows, rng: Generator) -> TableRows:
         """Add the loops, at rows that have other pairs."""

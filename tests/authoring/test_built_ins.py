@@ -11,7 +11,7 @@ from graphforge.testing import cases, example_graph
 from graphforge.toolkit import simple_edges
 
 SLOTS = ("proposer", "correlator", "weights")
-KINDS = (*SLOTS, "refiner", "features", "edge_labels", "timing", "evaluator", "format", "refusal", "private")
+KINDS = (*SLOTS, "refiner", "features", "edge_labels", "timing", "evaluator", "format", "refusal", "private", "joiner")
 CASES = [case for kind in KINDS for name in gf.plugins(kind) for case in cases(name, kind)]
 
 

@@ -83,11 +83,20 @@ def _own_key(table: str, tables: Mapping[str, Cells]) -> tuple[str, ...]:
         needed = _MOSTLY if name.lower().endswith("id") else 1
         if name.lower() != "name" and len(_distinct(cells, (name,))) >= needed * len(cells):
             return (name,)
-    first = cells.names[:1]
-    is_shared = any(first[0] in other.names for name, other in tables.items() if name != table) if first else False
-    if first and _thing(first[0]) not in others and (is_shared or name_means(first[0], "id") or len(cells.names) == 1):
-        return tuple(first) if len(_distinct(cells, tuple(first))) == len(cells) else ()
-    return ()
+    if (
+        not cells.names
+        or _thing(first := cells.names[0]) in others
+        or len(ids := _distinct(cells, (first,))) < len(cells)
+    ):
+        return ()
+    rest = [other for name, other in tables.items() if name != table and other.names]
+    is_text = spelt_type(ids) == pa.string() and not holds_dates(ids)
+    if not (is_text or len(cells.names) == 1 or name_means(first, "id") or any(first in other.names for other in rest)):
+        return ()
+    # It may instead be a foreign key that happens not to repeat, which a larger table's first column then holds.
+    alike = (other for other in rest if len(other) > len(cells) and (is_text or other.names[0] == first))
+    firsts = ((_distinct(other, (other.names[0],)), len(other)) for other in alike)
+    return () if any(len(keys) == count and pc.all(pc.is_in(ids, keys)).as_py() for keys, count in firsts) else (first,)
 
 
 def _distinct(cells: Cells, columns: tuple[str, ...]) -> Any:
@@ -161,6 +170,10 @@ def _composite_key(child: Cells, parent: Cells, above: TableSchema, below: Table
         if len(key) < 2 or not set(key) <= set(child.names) or all(map(above.link_of, key)):
             continue
         theirs, mine = _distinct(parent, key), _distinct(child, key)
-        if len(theirs) == len(parent) and len(mine) < len(child) and pc.all(pc.is_in(mine, theirs)).as_py():
+        if (
+            len(theirs) == len(parent)
+            and len(mine) < max(len(child), len(parent))
+            and pc.all(pc.is_in(mine, theirs)).as_py()
+        ):
             return key
     return ()

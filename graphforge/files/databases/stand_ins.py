@@ -62,14 +62,12 @@ def form_of(cells: Cells, schema: TableSchema, labels: Mapping[str, Label], deri
     for at, (name, column) in enumerate(cells.by_name().items()):
         form, role = plain_form(cells, at, name), schema.roles.get(name)
         form = form if role == "numeric" else attrs.evolve(form, amounts=None)
-        if schema.link_of(name) and cells.schema is None:
-            form = attrs.evolve(form, stored_type="")  # The parent's key decides.
-        elif role in ("text", None) and name not in derived and not schema.link_of(name):
+        if role in ("text", None) and name not in derived and not schema.link_of(name):
             form = _with_stand_in(form, column.filter(is_filled(column)), cells, is_key=role is None)
         elif name in cells.categories and role == "categorical":
             used = set(texts(pa.array(labels[name].values)))
             form = attrs.evolve(form, categories=tuple(v for v in texts(cells.categories[name]) if v in used))
-        if cells.schema is None and role in ("categorical", "dates"):
+        if cells.schema is None and role in ("categorical", "dates") and form.arrow_type == pa.float64():
             form = attrs.evolve(form, stored_type="")  # Their text is spelt as it was.
         forms.append(form)
     return table_form(cells, forms)
