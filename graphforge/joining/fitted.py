@@ -91,7 +91,8 @@ class Joined:
         names = sorted(self.relations, key=lambda name: -self.sizes[name])
 
         def relation(index: int) -> Graph:
-            return self.relations[names[index]].sample(names[index], scale, chunk_seed(generator(seed, 2, index)))
+            name = names[index]
+            return self.relations[name].sample(name, scale, chunk_seed(generator(seed, 2, index)), name in self.named)
 
         graphs = dict(zip(names, map_threads(relation, range(len(names))), strict=True))
         kept = {name: self.outlines[name] for name in self.kept}

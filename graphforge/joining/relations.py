@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import attrs
@@ -65,13 +65,13 @@ class Relation:
         possible = left * (len(active) - left) if first != second else left * (left - 1) / (2 - directed)
         return cls(pipeline if keeps_sides else attrs.evolve(pipeline, sides=None), graph.n_edges / possible)
 
-    def sample(self, name: str, scale: float, seed: int) -> Graph:
-        """Return a graph as a `JoinRequest` has it."""
+    def sample(self, name: str, scale: float, seed: int, is_named: bool) -> Graph:
+        """Return a graph as a `JoinRequest` has it. Unless its recipe `is_named`, the joiner mends a shortfall."""
         [(n_nodes, _)] = self.pipeline.members[0].sizes
         size = max(2, round(n_nodes * scale))
         crowding = self.density * n_nodes / (size - 1) / max(self.density, _MOST_DENSITY)
         densification = 1 + math.log(crowding) / math.log(n_nodes / size) if crowding > 1 and size < n_nodes else 1
-        with _speaking_of(name):
+        with _speaking_of(name), nullcontext() if is_named else holding_warnings():
             graph = self.pipeline.sample(seed, Sizing(size=size, densification=min(densification, 3)))
         label, correlator = graph.label_columns.get(CLASS), self.pipeline.parts.get("correlator")
         if label is None or (correlator and is_default(correlator)):

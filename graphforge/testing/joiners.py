@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from graphforge.files.reading import read
+from graphforge.files.databases.dispatch import read_database
 from graphforge.model import fit, load
 from graphforge.relational.value import Database
 from graphforge.testing.subject import Subject, require
@@ -64,21 +64,33 @@ def example_tables(n_customers: int = 120, seed: int = 0) -> Database:
             "joined": joined,
         },
         "products": {"id": [f"P-{1000 + 7 * number}" for number in range(len(prices))], "price": prices},
-        "cards": {"id": np.arange(len(holders)) + 1, "customer": holders + 1, "points": rng.poisson(50 * busy[holders])},
+        "cards": {
+            "id": np.arange(len(holders)) + 1,
+            "customer": holders + 1,
+            "points": rng.poisson(50 * busy[holders]),
+        },
         "orders": {
             "id": np.arange(len(buyer)) + 1,
             "customer": buyer + 1,
             "placed": joined[buyer] + rng.geometric(0.02, len(buyer)),
         },
         "lines": {"order": order + 1, "line": line, "product": product, "price": prices[product], "quantity": quantity},
-        "returns": {"order": order[returned] + 1, "line": line[returned], "reason": rng.choice(["late", "broken"], len(returned))},
-        "reviews": {"customer": reviews[:, 0] + 1, "product": reviews[:, 1], "stars": rng.binomial(4, 0.7, len(reviews)) + 1},
+        "returns": {
+            "order": order[returned] + 1,
+            "line": line[returned],
+            "reason": rng.choice(["late", "broken"], len(returned)),
+        },
+        "reviews": {
+            "customer": reviews[:, 0] + 1,
+            "product": reviews[:, 1],
+            "stars": rng.binomial(4, 0.7, len(reviews)) + 1,
+        },
         "friends": {"customer": friends[:, 0] + 1, "friend": friends[:, 1] + 1},
-    }  # fmt: skip
+    }
     tables["lines"]["total"] = np.round(prices[product] * quantity, 2)
     for name in ("lines", "reviews"):
         tables[name]["product"] = np.array(tables["products"]["id"])[tables[name]["product"]]
-    return read({name: pa.table(columns) for name, columns in tables.items()}, schema={"tables": _KEYS})
+    return read_database({name: pa.table(columns) for name, columns in tables.items()}, {"tables": _KEYS})
 
 
 def _fitted(subject: Subject, **others: Any) -> Any:
@@ -109,7 +121,7 @@ def follows_its_seed_and_saves(subject: Subject) -> None:
     model = _fitted(subject)
     with TemporaryDirectory() as folder:
         model.save(path := Path(folder, "model.gfm"))
-        again = load(path)
+        again: Any = load(path)
     made = model.sample(1)
     require(_same(made, again.sample(1)), "the same seed gave another sample after saving")
     require(not _same(made, model.sample(2)), "two seeds gave the same sample")

@@ -17,7 +17,7 @@ from graphforge_relations.surroundings import Fact, Surroundings
 
 _MOST_LEAVES = 400
 # A row has so many further draws to choose from, and so many tries at each to fall within its bounds.
-_DRAWS, _TRIES = 8, 5
+_DRAWS, _TRIES = 6, 5
 # In a tree of rows, a choice at one depth has those below drawn again. That is worth it only near the roots.
 _DEPTHS_CHOSEN = 3
 _FLOOR = "floor"
@@ -145,7 +145,7 @@ class Column:
             for wave in waves[depth:]:
                 [values[wave]] = draws(wave)
             if depth < _DEPTHS_CHOSEN:
-                wave = rng.permutation(waves[depth])
+                wave = waves[depth]
                 offered = np.array(draws(wave, _DRAWS))
                 chosen = self.margins.chosen(cells, self._levels(values), wave, self._levels(offered))
                 values[wave] = np.where(chosen < 0, values[wave], offered[chosen, np.arange(len(wave))])

@@ -39,7 +39,7 @@ class Linker:
         outline, label = self.outlines[name], graph.label_columns.get("class")
         drawn = None if label is None else label.decode().astype(np.int64)
         links, edges = list(outline.parents), graph.edges
-        if count is not None and count < len(edges):
+        if count is not None:
             edges = edges[self.rng.permutation(len(edges))[:count]]
         if len(set(outline.refers_to.values())) == 1:  # A vertex is the same row at either end.
             ends = list(self._seated(name, links, edges.ravel(), drawn).reshape(-1, 2).T)
@@ -67,7 +67,7 @@ class Linker:
         return (poured if profile.real else seated)(ends, drawn, wishes.classes, wanted, self.rng)
 
     def _filled(self, name: str, link: str, ends: np.ndarray, count: int) -> np.ndarray:
-        """Add ends up to `count`, at the rows that have fewer than they want, and put every degree within its bounds."""
+        """Add ends up to `count`, at the rows that have fewer than they want, and put each degree within its bounds."""
         parent, key = self.outlines[name].refers_to[link], degree_name(name, self.outlines[name], link)
         wishes, profile = self.wishes[parent], self.profiles[parent]
         wanted = wishes.degrees[key]

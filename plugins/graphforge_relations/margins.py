@@ -14,7 +14,7 @@ from graphforge.toolkit import kernel
 
 # A number is cut into about so many levels, and a category keeps so many values apart.
 _LEVELS, _VALUES = 8, 16
-_SWEEPS = 3
+_SWEEPS = 2
 
 
 def levels_of(bins: np.ndarray, width: int, ordered: bool, pool: int) -> np.ndarray:
@@ -68,7 +68,7 @@ class Margins:
     def chosen(self, cells: np.ndarray, current: np.ndarray, rows: np.ndarray, draws: np.ndarray) -> np.ndarray:
         """Return which of its `draws`, a level each, each of some `rows` should take; or -1 to keep its `current`."""
         width = self.shares.shape[1]
-        current, draws = (levels.clip(max=width - 1).astype(np.int64) for levels in (current, draws))
+        current, draws = (levels.clip(max=width - 1) for levels in (current, draws))
         have = sum(
             np.bincount(column.astype(np.int64) * width + current, minlength=self.shares.size) for column in cells.T
         )
@@ -94,8 +94,8 @@ def _choose(
     """Give each row in turn any draw that lessens the squared `excess` of the tables."""
     chosen, facts = np.full(len(rows), -1), cells.shape[1]
     for _ in range(_SWEEPS):
-        for draw in range(len(draws)):
-            for index in range(len(rows)):
+        for index in range(len(rows)):
+            for draw in range(len(draws)):
                 row, new = rows[index], draws[draw, index]
                 old, change = current[row], 0.0
                 for fact in range(facts if new != old else 0):

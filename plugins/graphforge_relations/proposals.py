@@ -13,10 +13,11 @@ _SLIGHT = 0.1
 
 
 class Families(NamedTuple):
-    """Each parent's children, from `starts`, in order of their classes; and the classes of children and of parents."""
+    """Each parent's children, from `starts`, in order of their `classes`; and each row's class, and each parent's."""
 
     children: np.ndarray
     starts: np.ndarray
+    classes: np.ndarray
     own: np.ndarray
     theirs: np.ndarray
 
@@ -24,14 +25,14 @@ class Families(NamedTuple):
     def of(cls, parents: np.ndarray, own: np.ndarray, theirs: np.ndarray) -> "Families":
         children = stable_order((parents.astype(np.int64) + 1) * (int(own.max()) + 1) + own)
         starts = np.cumsum(np.bincount(parents + 1, minlength=len(theirs) + 1))
-        return cls(children, starts, own.astype(np.int32), theirs.astype(np.int32))
+        return cls(children.astype(np.int32), starts, *(each.astype(np.int16) for each in (own[children], own, theirs)))
 
 
 @inline
 def _first_of_class(families: Families, low: int, high: int, wanted: int) -> int:
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if families.own[families.children[middle]] < wanted else (low, middle)
+        low, high = (middle + 1, high) if families.classes[middle] < wanted else (low, middle)
     return low
 
 
@@ -72,8 +73,9 @@ def propose(
     worst = 0.0
     for cycle in range(count):
         worst = max(worst, abs(lacking[cycle]))
-    for _ in range(proposals):
-        row, aim = below(state, len(ends)), below(state, count)
+    start = below(state, len(ends))
+    for proposal in range(proposals):  # In the rows' order, which is random, and spares the processor's cache.
+        row, aim = (start + proposal) % len(ends), below(state, count)
         for _ in range(count):
             if abs(lacking[aim]) < worst * uniform(state):
                 aim = below(state, count)
