@@ -58,6 +58,7 @@ nav:
       - Examples:
           - examples/own-tables.md
           - examples/payments.md
+          - examples/shop.md
           - examples/benchmark-graph.md
           - examples/null-model.md
           - examples/homophily.md
@@ -65,6 +66,7 @@ nav:
       - Your data:
           - files.md
           - events.md
+          - tables.md
           - rules.md
           - vertices.md
           - evaluation.md
@@ -94,6 +96,7 @@ nav:
           - Edge labels: methods/edge-labels.md
           - Weights: methods/weights.md
           - Timing: methods/timing.md
+      - Several tables: methods/relations.md
       - Evidence:
           - papers.md
           - performance.md

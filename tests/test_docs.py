@@ -101,6 +101,13 @@ def payments(page):
     assert page.fake["amount"].median() == pytest.approx(page.log["amount"].median(), rel=0.1)
 
 
+def shop(page):
+    assert (page.orders["placed"] >= page.orders["joined"]).all() and len(page.orders) == 2 * page.real.rows[
+        "orders"
+    ].count
+    assert page.comparison.broken_rules == {}
+
+
 def bter(page):
     clustering = {result["recipe"]: result["statistics"]["clustering"]["distance"] for result in page.results}
     assert clustering["bter"] < clustering["cl"]
@@ -132,7 +139,7 @@ def opening(page):
 # What the prose of a page says of its results.
 CLAIMS = {
     claim.__name__: claim
-    for claim in (own_tables, benchmark_graph, null_model, homophily, payments, bter, parts, growing, opening)
+    for claim in (own_tables, benchmark_graph, null_model, homophily, payments, shop, bter, parts, growing, opening)
 }
 
 

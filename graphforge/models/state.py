@@ -163,7 +163,9 @@ def _described(value: Any) -> str:
 def _encode_foreign(value: Any, keep: Callable[[np.ndarray], str]) -> Fields:
     """Encode an object of another plugin's, under that plugin's name."""
     cls = type(value)
-    owner = owner_of(cls, (*RECIPE_KINDS, "rule", *{entry.kind for entry in registry().entries} - {*HOOKS.values()}))
+    owner = owner_of(
+        cls, (*RECIPE_KINDS, "rule", "joiner", *{entry.kind for entry in registry().entries} - {*HOOKS.values()})
+    )
     if owner is None or (classes := state_classes(owner.load())).get(cls.__name__) is not cls:
         advice = (
             "define it at the top level of the plugin's package under a name of its own, or list it in the part's "

@@ -127,7 +127,7 @@ def register(name: str, target: Any, kind: str = "proposer", **fixed: Any) -> No
         either a class or its ``"module:Class"``, to say more of the part.
     kind
         One that `as_part` takes; or, for a class, ``"preset"``, ``"rule"``, ``"format"``, ``"layout"``,
-        ``"vocabulary"`` or another plugin's extension point.
+        ``"vocabulary"``, ``"joiner"`` or another plugin's extension point.
     """
     if kind not in (kinds := [*filter(None, HOOKS.values())]):
         if not isinstance(target, type | Plugin):

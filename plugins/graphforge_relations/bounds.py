@@ -12,6 +12,7 @@ from graphforge_relations.forests import depths
 from graphforge_relations.surroundings import COLUMN, Fact, Surroundings
 
 _TRIES_AT_ANY = 100
+_FEW = 3
 
 
 @attrs.frozen(eq=False)
@@ -38,11 +39,11 @@ class Bounds:
             holder, other = around.tables[around.holder(table, fact.steps)], fact.quantity.removeprefix(COLUMN)
             mine, theirs = real.times.get(name), holder.times.get(other)
             if other in holder.numbers and (mine and mine.day) == (theirs and theirs.day) and (mine or fact.steps):
-                floors += [fact] * _is_never_below(values, around.values(table, fact), rng)
-                ceilings += [fact] * _is_never_below(-values, -around.values(table, fact), rng)
+                floors += [fact] * _is_never_below(values, around.values(table, fact), bool(mine), rng)
+                ceilings += [fact] * _is_never_below(-values, -around.values(table, fact), False, rng)
         own = [link for link, parent in real.refers_to.items() if parent == table and name in real.times]
         none, rows = np.full(real.count, np.nan), np.arange(real.count)
-        rising = [k for k in own if _is_never_below(values, cls([], [], k).raised(none, values, real, rows), rng)]
+        rising = [k for k in own if _is_never_below(values, cls([], [], k).raised(none, values, real, rows), True, rng)]
         return cls(floors, ceilings, next(iter(rising), ""))
 
     def around(self, around: Surroundings, table: str) -> tuple[np.ndarray, np.ndarray]:
@@ -75,11 +76,13 @@ class Bounds:
         return values
 
 
-def _is_never_below(values: np.ndarray, floor: np.ndarray, rng: Generator) -> bool:
+def _is_never_below(values: np.ndarray, floor: np.ndarray, is_likely: bool, rng: Generator) -> bool:
+    """That one date follows another `is_likely`, so a few rows show it if none breaks it."""
     known = np.isfinite(values + floor)
     values, floor = values[known], floor[known]
     broken, by_chance = np.count_nonzero(values < floor), np.count_nonzero(rng.permutation(values) < floor)
-    return beyond_chance(int(broken), int(by_chance), len(values))
+    is_shown = is_likely and not broken and by_chance >= _FEW
+    return bool(is_shown) or beyond_chance(int(broken), int(by_chance), len(values))
 
 
 @attrs.frozen(eq=False)
