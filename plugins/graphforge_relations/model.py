@@ -138,7 +138,8 @@ class FittedRelations:
             name = steering.table
             rules = linker.pair_rules(name) if name in self.pairs else self.rules[name]
             tables[name] = steering.steered(tables, rules, classes, self.effort, again, rng)
-        tables |= {name: pairs.with_loops(tables[name], rng) for name, pairs in self.pairs.items()}
+        for name, pairs in self.pairs.items():
+            tables[name], edges[name] = pairs.completed(tables[name], edges[name], rng)
         around, given = Surroundings.bare(tables, classes, self.pair_scales), {}
         for name, pairs in self.pairs.items():
             rows, given[name] = pairs.rows(around, name, request.relations[name], edges[name], rng)

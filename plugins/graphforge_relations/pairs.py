@@ -5,6 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 from numpy.random import Generator
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from graphforge import Graph, Label, TableRows
 from graphforge.toolkit import edge_keys
@@ -31,12 +33,16 @@ class Pairs:
         The pairs of two different rows, for each of the relation's rows.
     loops
         The pairs that join a row to itself, for each that does not.
+    mutual, acyclic
+        For a directed relation within one table: whether every pair stands both ways, and whether there is no cycle.
     repeats
         The model of each pair's number of rows; None if it is always one.
     """
 
     edges: float
     loops: float
+    mutual: bool
+    acyclic: bool
     repeats: Column | None
 
     @classmethod
@@ -46,16 +52,30 @@ class Pairs:
         loops = np.count_nonzero(first == second) if len(set(pairs.refers_to.values())) == 1 else 0
         counts, edges = pairs.numbers[_REPEATS], pairs.count - int(loops)
         repeats = Column.of(around, table, _REPEATS, pairs, pool, rng) if counts.max() > 1 else None
-        return cls(edges / counts.sum(), loops / edges, repeats)
+        is_directed = len(set(pairs.refers_to.values())) == 1 and not pairs.undirected
+        mutual, acyclic = is_directed and not len(_one_way(pairs)), is_directed and not _in_cycles(pairs).any()
+        return cls(edges / counts.sum(), loops / edges, mutual, acyclic, repeats)
 
-    def with_loops(self, rows: TableRows, rng: Generator) -> TableRows:
-        """Add the loops, at rows that have other pairs."""
-        if not self.loops:
-            return rows
-        active = np.unique(np.concatenate(list(rows.parents.values())))
-        chosen = rng.permutation(active)[: round(self.loops * rows.count)]
-        parents = {link: np.append(ends, chosen) for link, ends in rows.parents.items()}
-        return attrs.evolve(rows, count=rows.count + len(chosen), parents=parents)
+    def completed(self, rows: TableRows, edges: np.ndarray, rng: Generator) -> tuple[TableRows, np.ndarray]:
+        """Return a graph's pairs with the real ones' order, mutual pairs and loops; and the `edges` of the first."""
+        pairs = np.column_stack(list(rows.parents.values()))
+        if self.acyclic and (inside := _in_cycles(rows)).any():
+            # Within a knot, each pair is turned to lead from the row that leads more often.
+            size = pairs.max() + 1
+            lead = (
+                np.bincount(pairs[:, 0], minlength=size) - np.bincount(pairs[:, 1], minlength=size) + rng.random(size)
+            )
+            turned = inside & (lead[pairs[:, 0]] < lead[pairs[:, 1]])
+            pairs[turned] = pairs[turned, ::-1]
+            distinct = np.sort(np.unique(edge_keys(pairs, True), return_index=True)[1])
+            pairs, edges = pairs[distinct], edges[distinct]
+        if self.mutual:  # Half of the lone pairs get their reverse and half go, so that the count stays.
+            staying, going = np.array_split(rng.permutation(_one_way(rows)), 2)
+            pairs, edges = np.vstack([np.delete(pairs, going, axis=0), pairs[staying, ::-1]]), np.delete(edges, going)
+        if self.loops:
+            looped = rng.permutation(np.unique(pairs))[: round(self.loops * len(pairs))]
+            pairs = np.vstack([pairs, np.column_stack([looped, looped])])
+        return attrs.evolve(rows, count=len(pairs), parents=dict(zip(rows.parents, pairs.T, strict=True))), edges
 
     def rows(
         self, around: Surroundings, table: str, graph: Graph, edges: np.ndarray, rng: Generator
@@ -70,9 +90,23 @@ class Pairs:
         pair = pair_of if graph.rows is None else pair_of[graph.rows.edge]
         used = np.flatnonzero(pair >= 0)
         used = used if self.repeats else used[np.sort(np.unique(pair[used], return_index=True)[1])]
-        # A loop has no edge, and takes the columns of some row.
-        loops = np.arange(len(edges), count)
-        return np.append(pair[used], loops), _columns(graph, np.append(used, rng.choice(used, len(loops))))
+        # A pair that was added has no edge, and takes the columns of some row.
+        added = np.arange(len(edges), count)
+        return np.append(pair[used], added), _columns(graph, np.append(used, rng.choice(used, len(added))))
+
+
+def _one_way(rows: TableRows) -> np.ndarray:
+    """Return the pairs whose reverse is not among them."""
+    pairs = np.column_stack(list(rows.parents.values()))
+    return np.flatnonzero(~np.isin(edge_keys(pairs[:, ::-1], True), edge_keys(pairs, True)))
+
+
+def _in_cycles(rows: TableRows) -> np.ndarray:
+    """Say of each pair of two different rows whether it lies on a cycle."""
+    first, second = rows.parents.values()
+    size = int(max(first.max(initial=0), second.max(initial=0))) + 1
+    knot = connected_components(csr_array((np.ones(rows.count), (first, second)), (size, size)), connection="strong")[1]
+    return np.asarray((knot[first] == knot[second]) & (first != second))
 
 
 def _columns(graph: Graph, rows: np.ndarray) -> dict[str, np.ndarray | Label]:

@@ -145,6 +145,20 @@ def test_a_log_is_a_relation_whose_pairs_repeat():
         )
 
 
+@pytest.mark.parametrize("recipe", [None, "er"])
+@pytest.mark.filterwarnings("ignore::graphforge.GraphforgeWarning")
+def test_a_relation_stays_mutual_or_free_of_cycles(recipe):
+    pairs = np.unique(np.sort(np.random.default_rng(0).choice(40, (150, 2))), axis=0)
+    pairs, links = pairs[pairs[:, 0] != pairs[:, 1]], {"foreign_keys": {"a": "units", "b": "units"}}
+    tables = {"units": pd.DataFrame({"id": range(40)}), "needs": pd.DataFrame(pairs, columns=["a", "b"])}
+    tables["near"] = pd.DataFrame(np.vstack([pairs, pairs[:, ::-1]]), columns=["a", "b"])
+    real = gf.read(tables, schema={"tables": {"units": {"key": "id"}, "needs": links, "near": links}})
+    fake = gf.fit(real, recipe, seed=0).sample(1)
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(fake.relation("needs").edges.tolist()))
+    assert nx.reciprocity(nx.DiGraph(fake.relation("near").edges.tolist())) == 1
+    assert fake.rows["near"].count == pytest.approx(2 * len(pairs), rel=0.2)
+
+
 def test_a_stated_rule_is_kept(shop):
     with pytest.warns(gf.GraphforgeWarning, match="breaks the rule 'points <= 150' .* row .* of cards"):
         model = gf.fit(shop, joiner="relations(effort=0)", rules="cards: points <= 150", seed=0)
