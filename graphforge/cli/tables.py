@@ -119,7 +119,7 @@ def show_tables(name: str, reading: Reading, schema_file: Path | None, as_json: 
         facts["relations"] = real.relations
         for table, rows in real.rows.items():
             tables[table]["rows"] = rows.count
-            facts["rules"] += [f"{table}: {words}" for words, _ in real.key_rules[table].breaches(rows)]
+            facts["rules"] += [f"{table}: {words}" for words, _ in real.key_rules[table].breaches(rows) if rows.count]
             facts["rules"] += [f"{table}: {words}" for words in getattr(table_rules(table, rows), "words", ())]
     print_json(facts) if as_json else print_table(list(_lines(facts)))
 

@@ -71,7 +71,9 @@ class DatabaseComparison(Comparison):
             ]
             rows.append((name, *shares, "a near twin" if facts["is_near_twin"] else facts["overlap_remark"]))
         table, _, summary = super().__str__().rpartition("\n\n")
-        return "\n\n".join([table, *["\n".join(table_lines(rows, right=(1, 2)))] * bool(self.relations), summary])
+        return "\n\n".join(
+            [table, *["\n".join(table_lines(rows, right=(1, 2)))] * any(any(row[1:]) for row in rows[1:]), summary]
+        )
 
 
 def compare_databases(real: Any, synthetic: Any, compare: Callable[[Graph, list[Graph]], Comparison]) -> Comparison:
@@ -81,8 +83,12 @@ def compare_databases(real: Any, synthetic: Any, compare: Callable[[Graph, list[
         raise InputError("several tables can be compared only with one or more samples of the same tables")
     real = read_database(real)
     samples = [read_like(sample, real) for sample in given]
-    copies = {name for name in real.rows if all(_is_copy(real, sample, name) for sample in samples)}
-    if copies == set(real.rows):
+    copies = {
+        name
+        for name, rows in real.rows.items()
+        if rows.count and all(_is_copy(real, sample, name) for sample in samples)
+    }
+    if copies == {name for name, rows in real.rows.items() if rows.count}:
         copies = set()
     elif copies:
         note(f"these tables are copies, and are not scored: {', '.join(sorted(copies))}")

@@ -4,7 +4,9 @@ from typing import Literal, Protocol
 
 from graphforge.registry import registry
 
-Meaning = Literal["id", "row number", "bookkeeping", "weight", "type", "time", "person", "personal", "reference"]
+Meaning = Literal[
+    "id", "row number", "bookkeeping", "weight", "type", "time", "person", "personal", "actor", "reference"
+]
 
 
 class Vocabulary(Protocol):
@@ -25,7 +27,8 @@ class Vocabulary(Protocol):
         ``"id"`` is a code whose size means nothing; ``"row number"`` what a program calls its index; ``"bookkeeping"``
         any number that is no weight; ``"weight"`` an amount; ``"type"`` the kind of an edge; ``"time"`` its time;
         ``"person"`` another person, such as a manager; ``"personal"`` a name, an address or the like, which no sample
-        of several tables may show; and ``"reference"`` a column that likely holds another row's key.
+        of several tables may show; ``"actor"`` whoever did or got something, such as an author or a payee; and
+        ``"reference"`` a column that likely holds another row's key.
         """
 
 

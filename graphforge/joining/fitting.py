@@ -98,7 +98,7 @@ def _stated(database: Database, rules: Sequence[str]) -> tuple[str, ...]:
     stated = []
     for text in rules:
         if not (found := re.fullmatch(r"\s*([^:'\"`<>=]+?)\s*:(.+)", text)):
-            raise InputError(f"name the rule's table before it, as in '{next(iter(database.rows))}: {text}'")
+            raise InputError(f"name the rule's table before it, as in 'TABLE: {text}'")
         name = find_column(found[1], database.rows, "table", f"the rule {text!r}")
         if name in database.kept:
             raise InputError(f"the rule {text!r} is about a table that is kept as it is")
@@ -127,6 +127,9 @@ def _report_what_shows(database: Database) -> None:
         note(f"the model and its samples hold the real rows of {', '.join(database.kept)}")
     if text := [f"{name}.{column}" for name in drawn for column, role in roles[name].items() if role == "text"]:
         note(f"text gets made-up stand-ins, unless a schema lists it as categorical: {', '.join(text)}")
+    words = [(k, c) for k, rows in drawn.items() for c, label in rows.labels.items() if label.values.dtype.kind == "U"]
+    if shown := [f"{name}.{column}" for name, column in words if roles[name][column] == "categorical"]:
+        note(f"real values are shown, unless a schema lists them as text: {', '.join(shown)}")
     for name, rows in drawn.items():
         for column in (column for column in rows.labels if roles[name][column] == "categorical"):
             label = rows.labels[column]
@@ -134,7 +137,7 @@ def _report_what_shows(database: Database) -> None:
             if len(alone) and label.values.dtype.kind == "U":
                 (warn if 2 * len(alone) > rows.count else note)(
                     f"{name}.{column} has {counted(len(alone), 'value')} that only one row has, such as "
-                    f"{alone[0].item()!r}; the model and its samples show every value of a category"
+                    f"{alone[0].item()!r}"
                 )
     if few := [name for name, rows in drawn.items() if rows.numbers and 0 < rows.count < _FEWEST_TO_POOL]:
         note(f"with fewer than {_FEWEST_TO_POOL} rows, the model may describe these closely: {', '.join(few)}")

@@ -22,6 +22,8 @@ class TableShape:
         For each column that numbers the rows which agree in some others, as an order's lines: those, and the start.
     copies
         For each column of text that repeats one of a parent's: the foreign key, and the parent's column.
+    markers
+        For each column of dates that has one such as 9999-12-31 in place of a gap: that text.
     ordered
         Of its two foreign keys, the first always has the smaller value.
     """
@@ -30,6 +32,7 @@ class TableShape:
     ending: str = ""
     counters: dict[str, tuple[tuple[str, ...], int]] = attrs.Factory(dict)
     copies: dict[str, tuple[str, str]] = attrs.Factory(dict)
+    markers: dict[str, str] = attrs.Factory(dict)
     ordered: bool = False
 
 

@@ -15,7 +15,10 @@ from graphforge.graph.likeness.form import ColumnForm
 from graphforge.graph.likeness.types import as_type, with_pandas_types
 from graphforge.relational.form import DatabaseForm
 from graphforge.relational.rows import TableRows, combined
+from graphforge.runtime.limits import MAX_NODES
 from graphforge.runtime.notes import warn
+
+_MOST_COLUMNS = 2**10
 
 
 @attrs.frozen(eq=False)
@@ -61,9 +64,10 @@ class Renderer:
             within, first = shape.counters[name]
             return pa.array(first + places_within(self.groups(table, within)))
         if form.row_ids or form.placeholder is not None:
-            return _stand_ins(form, rows)
+            return _stand_ins(form, rows, list(self.rows).index(table) * _MOST_COLUMNS + shape.form.columns.index(form))
         if name in rows.times:
-            return written_times(rows.times[name], rows.numbers[name])
+            times = written_times(rows.times[name], rows.numbers[name])
+            return times.cast(pa.string()).fill_null(shape.markers[name]) if name in shape.markers else times
         if name in rows.numbers:
             return pa.array(rows.numbers[name], from_pandas=True)
         if name in rows.labels:
@@ -87,10 +91,12 @@ def places_within(groups: np.ndarray) -> np.ndarray:
     return places
 
 
-def _stand_ins(form: ColumnForm, rows: TableRows) -> Any:
+def _stand_ins(form: ColumnForm, rows: TableRows, place: int) -> Any:
+    """Where there is room, as among UUIDs, a column's `place` among all gives it ids that no other has."""
     numbers = np.arange(rows.count)
     if form.row_ids:
-        values = form.row_ids.new(numbers)
+        start = place * MAX_NODES
+        values = form.row_ids.new(numbers + start * (start + MAX_NODES < form.row_ids.room < np.inf))
     else:
         values = pc.binary_join_element_wise(form.placeholder, pa.array(numbers + 1).cast(pa.string()), " ")
     filled = rows.labels.get(form.name)

@@ -71,6 +71,11 @@ _MEANINGS = {
     "personal": (
         r"(?i).*(name|address|addr|street|e-?mail|phone|mobile|fax|password|passport|iban|ssn)([ _.-]?(line)?[ _]?\d)?"
     ),
+    "actor": (
+        r"(?i:.*[ _.-](by|to)|(.*[ _-])?(author|owner|contact|customer|client|employee|user|login|patient|doctor"
+        r"|surgeon|teacher|student|driver|agent|assignee|holder|beneficiary|payee|payer|sender|recipient|buyer|seller))"
+        r"|.*[a-z](By|To)"
+    ),
     "reference": (
         r"(?i:.*[ _.-](id|key|fk|ref|by|to)|(.*[ _-])?(parent|owner|manager|boss|supervisor|friend|follower|followee"
         r"|source|target|from|origin|destination|sender|receiver|recipient|author|buyer|seller|payer|payee))"

@@ -13,6 +13,7 @@ from numpy.random import Generator
 import graphforge as gf
 from graphforge import Database, JoinRequest, KeyRules, TableRows, setting
 from graphforge.toolkit import map_chunks, parents_first, record, short_repr
+from graphforge_relations.agreements import Agreement
 from graphforge_relations.classes import classes_of
 from graphforge_relations.contents import Contents
 from graphforge_relations.cycles import Steering
@@ -55,13 +56,18 @@ class Relations:
         order = parents_first({name: rows.refers_to.values() for name, rows in real.items()})
         order.sort(key=lambda name: (name not in database.kept, name in relations))
         simple = real | {name: distinct_pairs(real[name]) for name in relations}
-        profiles = {name: Profile.of(simple, name, classes, database.kept, self.pool) for name in classes}
+        own = [name for name in order if name not in database.kept]
+        agreements = [
+            found for k in own for found in Agreement.among(simple, k, database.key_rules[k], k in relations, rng)
+        ]
+        drawn, drawn_rules = _without_implied(simple, database.key_rules, agreements)
+        profiles = {name: Profile.of(drawn, name, classes, database.kept, self.pool) for name in classes}
         around_pairs = Surroundings.bare(simple, classes, {})
         pairs = {name: Pairs.of(around_pairs, name, simple[name], self.pool, rng) for name in relations}
-        steerings = _steerings(database, simple, classes, rng) if self.effort else []
+        steerings = _steerings(database, drawn, classes, rng) if self.effort else []
         around, contents = Surroundings.bare(real, classes, {}), {}
         around.tables |= {name: real[name] for name in database.kept}
-        for name in (name for name in order if name not in database.kept and real[name].count):
+        for name in (name for name in own if real[name].count):
             stated = tuple(rule.partition(":")[2].strip() for rule in self.stated if rule.partition(":")[0] == name)
             rules = attrs.evolve(gf.part(_RULES), stated=stated, find=self.find)
             contents[name] = Contents.of(around, name, real[name], rules, self.pool, rng)
@@ -71,7 +77,30 @@ class Relations:
         )
         outlines = {name: real[name].take(np.zeros(0, np.int64)) for name in order}
         scales = around_pairs.scales, around.scales
-        return FittedRelations(outlines, database.key_rules, profiles, pairs, steerings, self.effort, contents, *scales)
+        return FittedRelations(
+            outlines,
+            database.key_rules,
+            drawn_rules,
+            agreements,
+            profiles,
+            pairs,
+            steerings,
+            self.effort,
+            contents,
+            *scales,
+        )
+
+
+def _without_implied(
+    tables: Tables, rules: dict[str, KeyRules], agreements: list[Agreement]
+) -> tuple[dict[str, TableRows], dict[str, KeyRules]]:
+    """Return the tables with each link empty where it is implied, and the rules that they then keep."""
+    drawn, rules = dict(tables), dict(rules)
+    for found in (found for found in agreements if found.is_implied):
+        name = found.table
+        drawn[name] = attrs.evolve(drawn[name], parents=drawn[name].parents | {found.link: found.unimplied(tables)})
+        rules[name] = attrs.evolve(rules[name], required=tuple(k for k in rules[name].required if k != found.link))
+    return drawn, rules
 
 
 def _steerings(database: Database, tables: Tables, classes: dict[str, np.ndarray], rng: Generator) -> list[Steering]:
@@ -98,6 +127,8 @@ class FittedRelations:
     ----------
     outlines, rules
         Every table with no rows, parents first; and its `KeyRules`.
+    drawn_rules, agreements
+        The rules while implied links are still empty, and each `Agreement`.
     profiles, pairs
         The `Profile` of each kind of vertex, and the `Pairs` of each relation.
     steerings, effort
@@ -110,6 +141,8 @@ class FittedRelations:
 
     outlines: dict[str, TableRows]
     rules: dict[str, KeyRules]
+    drawn_rules: dict[str, KeyRules]
+    agreements: list[Agreement]
     profiles: dict[str, Profile]
     pairs: dict[str, Pairs]
     steerings: list[Steering]
@@ -120,12 +153,13 @@ class FittedRelations:
 
     @property
     def words(self) -> list[str]:
-        """Every rule among columns, in words."""
-        return [words for name, contents in self.contents.items() for words in contents.words(name)]
+        """Every rule but the `KeyRules`, in words."""
+        found = [agreement.words for agreement in self.agreements]
+        return found + [words for name, contents in self.contents.items() for words in contents.words(name)]
 
     def sample(self, request: JoinRequest, rng: Generator) -> dict[str, TableRows]:
         bare = {name: attrs.evolve(rows, labels={}, numbers={}, vectors={}) for name, rows in self.outlines.items()}
-        linker = Linker(bare, self.rules, self.profiles, {}, rng)
+        linker = Linker(bare, self.drawn_rules, self.profiles, {}, rng)
         for _ in range(_FRESH_STARTS):  # In a small table, other wishes may well fit.
             with suppress(NoRoom):
                 tables, edges = self._linked(linker, request)
@@ -136,8 +170,11 @@ class FittedRelations:
         steerings = [steering for steering in self.steerings if steering.table not in request.named]
         for again, steering in product((False, True), steerings):
             name = steering.table
-            rules = linker.pair_rules(name) if name in self.pairs else self.rules[name]
+            rules = linker.pair_rules(name) if name in self.pairs else self.drawn_rules[name]
             tables[name] = steering.steered(tables, rules, classes, self.effort, again, rng)
+        for found in self.agreements:
+            rules = linker.pair_rules(found.table) if found.table in self.pairs else self.rules[found.table]
+            tables[found.table] = found.kept(tables, rules, rng)
         for name, pairs in self.pairs.items():
             tables[name], edges[name] = pairs.completed(tables[name], edges[name], rng)
         around, given = Surroundings.bare(tables, classes, self.pair_scales), {}

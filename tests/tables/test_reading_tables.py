@@ -1,6 +1,7 @@
 """Reading several tables: their keys, the roles of their columns, and what is refused."""
 
 import json
+import uuid
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ def test_skipping_a_row_skips_those_that_refer_to_it(folder):
     [
         ('{"tables": {\n"pets" 1}}', "line 2: this is not JSON"),
         ('{"pets": {}}', "expected"),
-        ('{"tables": {"pets": {"foreign_key": {}}}}', "did you mean 'foreign_keys'"),
+        ('{"tables": {"pets": {"foreign_key": {}}}}', "unknown field 'foreign_key'; the fields are key,"),
         ('{"tables": {"pets": {"foreign_keys": {"keeper": "peple"}}, "people": {}}}', "did you mean 'people'"),
         ('{"tables": {"pets": {"foreign_keys": {"keeper": "people"}}, "people": {}}}', "which has no key"),
         ('{"tables": {"pets": {"numeric": ["id"], "text": ["id"]}}}', "both 'numeric' and 'text'"),
@@ -102,6 +103,46 @@ def test_what_a_parent_fixes_counts_once_for_each_parent():
     bills["place"], bills["first_name"] = "Road " + bills["buyer"].astype(str), RNG.choice(["Al", "Bo", "Cy"], 240)
     entry = gf.read({"buyers": buyers, "bills": bills}).schema["tables"]["bills"]
     assert (entry["categorical"], entry["text"]) == (["state"], ["place", "first_name"])
+
+
+def test_names_are_never_shown():
+    full, short = (
+        [f"{a} {b}" for a in ("Ann", "Bo", "Éva") for b in ("Lee", "de Roy")],
+        ["rosa", "dubois", "li", "olsen", "kim"],
+    )
+    users = pd.DataFrame({"id": range(200), "handle": [f"{short[n % 5 if n % 3 else 0]}_{n}" for n in range(200)]})
+    users["nick"] = [f"zork{chr(97 + n % 26)}{chr(97 + n // 26)}" for n in range(200)]
+    posts = pd.DataFrame(
+        {"user": np.arange(300) % 200, "about": RNG.choice(full, 300), "created_by": RNG.choice(short, 300)}
+    )
+    posts["mention"], posts["mood"] = RNG.choice(users["nick"][:6], 300), RNG.choice(["Very Glad", "sad", "so-so"], 300)
+    posts["memo"] = ["rent" if n % 9 else f"gift for Chloé, {n}" for n in range(300)]
+    model = gf.fit(real := gf.read({"users": users, "posts": posts}), seed=0)
+    assert real.schema["tables"]["posts"]["categorical"] == ["mood"]
+    written = "".join(frame.to_csv() for frame in model.sample(1).to_pandas().values())
+    assert [word for word in (*full, "rosa", "dubois", "zorkaa", "Chloé") if word in written] == []
+
+
+def test_times_of_day_markers_and_uuids_keep_their_sense():
+    ids = [str(uuid.UUID(bytes=RNG.bytes(16))) for _ in range(260)]
+    rooms = pd.DataFrame({"id": ids[:60], "valid_to": np.where(np.arange(60) % 2, "9999-12-31", "2020-03-05")})
+    slots = pd.DataFrame({"id": ids[60:], "room": RNG.choice(ids[:60], 200)})
+    slots["start"] = [f"{hour:02}:{minute:02}" for hour, minute in RNG.integers([8, 0], [18, 60], (200, 2))]
+    fake = gf.fit({"rooms": rooms, "slots": slots}, seed=0).sample(1).to_pandas()
+    assert fake["slots"]["start"].str.fullmatch(r"(0[89]|1[0-7]):[0-5]\d").all()
+    assert fake["rooms"]["valid_to"].value_counts().to_dict() == pytest.approx(
+        {"9999-12-31": 30, "2020-03-05": 30}, abs=2
+    )
+    assert len({*fake["rooms"]["id"], *fake["slots"]["id"], *ids}) == 2 * len(ids)
+
+
+def test_composite_keys_are_found_under_a_prefix():
+    courses = pd.DataFrame({"Dept": ["BIO", "BIO", "ART", "ART"], "No.": [1, 2, 1, 2]})
+    sections = courses.merge(pd.DataFrame({"Term": ["2024S", "2024W"]}), how="cross")
+    needs = pd.DataFrame({"Dept": ["BIO", "ART"], "No.": [2, 2], "PDept": ["BIO", "BIO"], "PNo": [1, 1]})
+    found = keys(gf.read({"courses": courses, "seats": sections.loc[[0, 0, 3]], "sections": sections, "needs": needs}))
+    assert found["seats"][1] == {"Dept,No.,Term": "sections"}
+    assert found["needs"][1] == {"Dept,No.": "courses", "PDept,PNo": "courses"}
 
 
 def test_options_for_one_graph_are_refused(shop):

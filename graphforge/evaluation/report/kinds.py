@@ -55,7 +55,8 @@ def _draw(real: Database, sample: Database, figure: Any) -> None:
         style["patchB"] = boxes[parent].get_bbox_patch()
         axes.annotate("", places[parent], places[name], arrowprops=style, zorder=3)
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        middle = 0.52 * places[name] + 0.48 * places[parent]
+        along = 0.68 if (parent, name) in arrows else 0.48
+        middle = (1 - along) * places[name] + along * places[parent]
         words = "\n".join(map(printable, links))
         axes.text(*middle, words, ha="center", va="center", fontsize=8, color=_LINE, bbox=backing, zorder=4)
 

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from graphforge.errors import InputError
 from graphforge.files.databases.keys import found_keys
-from graphforge.files.databases.linking import linked, parents_of
-from graphforge.files.databases.roles import dates_in, guessed_role, is_filled, numbers_in
+from graphforge.files.databases.linking import Parents, linked, parents_of
+from graphforge.files.databases.roles import dates_in, guessed_role, is_filled, numbers_in, repeats_any
 from graphforge.files.databases.schemas import checked
 from graphforge.files.databases.source import Source
 from graphforge.files.databases.stand_ins import copied_from, counters_in, form_of
@@ -23,7 +23,7 @@ from graphforge.files.roles.labels import label_of
 from graphforge.files.roles.weights import as_numbers
 from graphforge.graph.columns import Label
 from graphforge.relational.form import DatabaseForm, TableShape
-from graphforge.relational.rows import TableRows, parents_first
+from graphforge.relational.rows import TableRows, combined, is_repeat, parents_first
 from graphforge.relational.schema import TableSchema, as_json
 from graphforge.relational.value import Database
 from graphforge.runtime.flags import flag, on_command_line
@@ -42,7 +42,7 @@ def draft_schema(source: Source) -> tuple[dict[str, Any], list[str]]:
     """Return the likeliest ``schema.json``, whether its keys hold or not, and the doubts about them."""
     schemas, doubts = keyed(source)
     parents = {name: parents_of(source.tables, name, schema) for name, schema in schemas.items()}
-    return as_json({k: with_roles(source.tables[k], schema, parents[k]) for k, schema in schemas.items()}), doubts
+    return as_json(with_roles(source.tables, schemas, parents)), doubts
 
 
 def assemble(source: Source, skip_incomplete: bool = False, dates: str | None = None) -> Database:
@@ -61,9 +61,10 @@ def assemble(source: Source, skip_incomplete: bool = False, dates: str | None = 
         name: cells if len(staying[name]) == len(cells) else _taken(cells, staying[name])
         for name, cells in source.tables.items()
     }
+    schemas = with_roles(tables, schemas, parents)
     rows, shapes, earlier = {}, {}, dict[str, Cells]()
     for name in parents_first({name: [link.parent for link in schema.links] for name, schema in schemas.items()}):
-        schemas[name], rows[name], shape = _table(tables[name], schemas[name], parents[name], earlier, dates)
+        rows[name], shape = _table(tables[name], schemas[name], parents[name], earlier, dates)
         shapes[name], earlier[name] = attrs.evolve(shape, ending=source.endings.get(name, "")), tables[name]
     real = {name: cells.by_name() for name, cells in tables.items()}
     for name, blobs in source.blobs.items():
@@ -78,20 +79,29 @@ def _taken(cells: Cells, rows: np.ndarray) -> Cells:
     return attrs.evolve(cells.take(rows), vectors={name: matrix[rows] for name, matrix in cells.vectors.items()})
 
 
-def with_roles(cells: Cells, schema: TableSchema, parents: Mapping[str, np.ndarray]) -> TableSchema:
+def with_roles(
+    tables: Mapping[str, Cells], schemas: Mapping[str, TableSchema], parents: Parents
+) -> dict[str, TableSchema]:
     """Give a role to each column that has none, but for foreign keys, counters, and a key that is just an id."""
-    roles, counters = dict[str, str](), counters_in(cells, schema)
-    for name in (name for name in cells.names if not schema.link_of(name) and name not in counters):
-        role = schema.roles.get(name) or guessed_role(cells, name, parents.values())
-        is_id = name not in schema.roles and role != "dates" and (name,) == schema.key
-        roles |= {} if is_id else {name: role}
-    return attrs.evolve(schema, roles=roles)
+    roles: dict[str, dict[str, str]] = {table: {} for table in tables}
+    hidden = []
+    for table, cells in tables.items():
+        schema, counters = schemas[table], counters_in(cells, schemas[table])
+        for name in (name for name in cells.names if not schema.link_of(name) and name not in counters):
+            role = schema.roles.get(name) or guessed_role(cells, name, parents[table].values())
+            is_id = name not in schema.roles and role != "dates" and (name,) == schema.key
+            roles[table] |= {} if is_id else {name: role}
+            hidden += [cells.by_name()[name]] * (is_id or role == "text")
+    for table, own in roles.items():
+        guessed = [name for name, role in own.items() if role == "categorical" and name not in schemas[table].roles]
+        own |= {name: "text" for name in guessed if repeats_any(tables[table].by_name()[name], hidden)}
+    return {table: attrs.evolve(schema, roles=roles[table]) for table, schema in schemas.items()}
 
 
 def _table(
     cells: Cells, schema: TableSchema, parents: dict[str, np.ndarray], earlier: Mapping[str, Cells], order: str | None
-) -> tuple[TableSchema, TableRows, TableShape]:
-    schema, labels, numbers, times, copies = with_roles(cells, schema, parents), {}, {}, {}, {}
+) -> tuple[TableRows, TableShape]:
+    labels, numbers, times, copies, markers = {}, {}, {}, {}, {}
     for name, role in schema.roles.items():
         column = cells.by_name()[name]
         if role == "categorical":
@@ -99,17 +109,33 @@ def _table(
         elif role == "numeric":
             numbers[name] = numbers_in(cells, name)
         elif role == "dates":
-            numbers[name], times[name] = dates_in(cells, name, order)
+            numbers[name], times[name], markers[name] = dates_in(cells, name, order)
         elif copy := copied_from(column, schema, parents, earlier):
             copies[name] = copy
         elif not (filled := np.asarray(is_filled(column))).all():
             labels[name] = Label(filled.astype(np.int32), np.array(["", "text"]))
     counters, ordered = counters_in(cells, schema), _is_ordered(cells, schema)
-    schema = attrs.evolve(schema, undirected=schema.undirected or ordered)
     refers_to = {link.name: link.parent for link in schema.links}
-    rows = TableRows(len(cells), parents, refers_to, labels, numbers, times, cells.vectors, schema.undirected)
+    rows = TableRows(
+        len(cells),
+        parents,
+        refers_to,
+        labels,
+        numbers,
+        times,
+        cells.vectors,
+        schema.undirected and not _lists_both_ways(parents),
+    )
     form = form_of(cells, schema, labels, {*counters, *copies})
-    return schema, rows, TableShape(form, counters=counters, copies=copies, ordered=ordered)
+    return rows, TableShape(
+        form, counters=counters, copies=copies, markers={k: v for k, v in markers.items() if v}, ordered=ordered
+    )
+
+
+def _lists_both_ways(parents: Mapping[str, np.ndarray]) -> bool:
+    """Say whether pairs stand once each way, and never twice one way. Their order then is part of the table."""
+    ends = np.array(list(parents.values()))
+    return bool(is_repeat(combined(list(np.sort(ends, axis=0)))).any() and not is_repeat(combined(list(ends))).any())
 
 
 def _is_ordered(cells: Cells, schema: TableSchema) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import permutations
+from itertools import permutations, product
 from typing import Any
 
 import attrs
@@ -45,20 +45,26 @@ def found_keys(
     for name, schema in schemas.items():
         schemas[name] = attrs.evolve(schema, key=schema.key or _own_key(name, tables))
     keys = {name: _distinct(tables[name], schema.key) for name, schema in schemas.items() if len(schema.key) == 1}
-    keys, doubts = dict(sorted(keys.items(), key=lambda item: len(item[1]))), []
+    keys, doubts = dict(sorted(keys.items(), key=lambda item: len(item[1]))), {}
     for name, cells in tables.items():
         links = []
         for column in cells.names:
             parent, doubt = _parent_of(name, column, tables, schemas, keys)
             links += [Link((column,), parent)] if parent else []
-            doubts += [f"{name}.{column} {doubt}"] if doubt else []
+            doubts |= {(name, column): doubt} if doubt else {}
         schemas[name] = attrs.evolve(schemas[name], links=tuple(links))
-    for child, parent in permutations(tables, 2):
-        if key := _composite_key(tables[child], tables[parent], schemas[parent], schemas[child]):
-            schemas[parent] = attrs.evolve(schemas[parent], key=key)
-            links = [link for link in schemas[child].links if link.name not in key]
-            schemas[child] = attrs.evolve(schemas[child], links=(*links, Link(key, parent)))
-    return schemas, doubts
+    wide = {name: key for name, cells in tables.items() if (key := _composite_key(cells, schemas[name]))}
+    for parent, child in permutations(sorted(tables, key=lambda name: -len(wide.get(name, ()))), 2):
+        for columns in _referring(tables[child], tables[parent], wide[parent]) if parent in wide else ():
+            overlapping = [link for link in schemas[child].links if set(link.columns) & set(columns)]
+            if all(len(link.columns) == 1 for link in overlapping):
+                links = [link for link in schemas[child].links if link not in overlapping]
+                is_part = not known.get(child, TableSchema()).key and set(schemas[child].key) < set(columns)
+                key = () if is_part else schemas[child].key
+                schemas[child] = attrs.evolve(schemas[child], key=key, links=(*links, Link(columns, parent)))
+                doubts = {place: doubt for place, doubt in doubts.items() if place not in product([child], columns)}
+                schemas[parent] = attrs.evolve(schemas[parent], key=wide[parent])
+    return schemas, [f"{name}.{column} {doubt}" for (name, column), doubt in doubts.items()]
 
 
 def _singulars(name: str, whole: bool = False) -> set[str]:
@@ -161,19 +167,23 @@ def _verdict(matches: list[_Match], sure: bool) -> tuple[str, str]:
     return matches[0].parent, "" if sure else f"may refer to {matches[0].parent}, whose keys hold all its values"
 
 
-def _composite_key(child: Cells, parent: Cells, above: TableSchema, below: TableSchema) -> tuple[str, ...]:
-    """Return the parent's first columns, if the child has them too, they name its rows, and it names only those."""
-    if len(above.key) == 1 or any(len(link.columns) > 1 for link in below.links):
-        return ()
-    for key in [above.key] if above.key else [tuple(parent.names[:2]), tuple(parent.names[:3])]:
-        # Two tables of the same foreign keys are two relations, even if one's pairs are all in the other.
-        if len(key) < 2 or not set(key) <= set(child.names) or all(map(above.link_of, key)):
-            continue
-        theirs, mine = _distinct(parent, key), _distinct(child, key)
-        if (
-            len(theirs) == len(parent)
-            and len(mine) < max(len(child), len(parent))
-            and pc.all(pc.is_in(mine, theirs)).as_py()
-        ):
-            return key
-    return ()
+def _composite_key(cells: Cells, schema: TableSchema) -> tuple[str, ...]:
+    """Return the first two or three columns, if they name the rows and are not all foreign keys."""
+    offers = [schema.key] if schema.key else [tuple(cells.names[:2]), tuple(cells.names[:3])]
+    key = next((key for key in offers if len(key) > 1 and len(_distinct(cells, key)) == len(cells)), ())
+    return () if all(map(schema.link_of, key)) else key
+
+
+def _referring(child: Cells, parent: Cells, key: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """Yield the child's columns that have a composite key's names, with any one prefix, and only its values."""
+    by_plain, theirs = {_plain(name): name for name in child.names}, _distinct(parent, key)
+    for prefix in (name.removesuffix(_plain(key[0])) for name in by_plain if name.endswith(_plain(key[0]))):
+        if all(prefix + _plain(name) in by_plain for name in key):
+            columns = tuple(by_plain[prefix + _plain(name)] for name in key)
+            mine = _distinct(child, columns)
+            if 0 < len(mine) < max(len(child), len(parent)) and np.mean(pc.is_in(mine, theirs)) >= _MOSTLY:
+                yield columns
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())

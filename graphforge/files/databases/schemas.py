@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from graphforge.errors import InputError, find_column, unknown
+from graphforge.errors import InputError, find_column
 from graphforge.files.formats.cells import Cells
 from graphforge.relational.schema import ROLES, Link, TableSchema
 
@@ -41,7 +41,7 @@ def _schema(entry: Mapping[str, Any], origin: str) -> TableSchema:
         return tuple(listed)
 
     if strange := entry.keys() - set(_FIELDS):
-        raise InputError(f"{origin}: {unknown('field', min(strange), _FIELDS)}")
+        raise InputError(f"{origin}: unknown field {min(strange)!r}; the fields are {', '.join(_FIELDS)}")
     foreign, unique = entry.get("foreign_keys") or {}, entry.get("unique") or []
     if not isinstance(foreign, Mapping) or not all(isinstance(parent, str) for parent in foreign.values()):
         raise InputError(f"{origin}: 'foreign_keys' must give a table's name for each column; got {foreign!r}")

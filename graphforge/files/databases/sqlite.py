@@ -153,7 +153,7 @@ def write_sqlite(database: Database, path: Path) -> None:
         except sqlite3.IntegrityError as error:
             raise InputError(
                 f"cannot write {path}, as the sample breaks a constraint ({error}). State it with "
-                f"{flag('--rule', 'TABLE: RULE')}, list the column as categorical in a schema, or write a folder"
+                f"{flag('--rule', 'TABLE: RULE')} if it is about numbers or dates; else write a folder"
             ) from None
         except sqlite3.Error as error:
             raise InputError(f"cannot write {path}: {error}") from None

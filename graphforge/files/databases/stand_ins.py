@@ -18,7 +18,7 @@ from graphforge.files.likeness.finding import plain_form, table_form
 from graphforge.files.likeness.ids import id_form
 from graphforge.files.roles.weights import as_numbers
 from graphforge.files.values.ids import id_text
-from graphforge.files.values.text import as_text, texts
+from graphforge.files.values.text import all_match, as_text, texts
 from graphforge.graph.columns import Label
 from graphforge.graph.likeness.form import ColumnForm, TableForm, type_text
 from graphforge.relational.schema import TableSchema
@@ -75,8 +75,13 @@ def form_of(cells: Cells, schema: TableSchema, labels: Mapping[str, Label], deri
 
 def _with_stand_in(form: ColumnForm, filled: Any, cells: Cells, is_key: bool) -> ColumnForm:
     values = pc.unique(id_text(filled, cells.origin) if is_key else filled)
-    if is_key or (len(values) and are_row_ids(as_text(values))):
+    has_parts = len(values) and all_match(
+        values, r"\d+(\.\d+){2,}"
+    )  # Such as IP addresses, whose parts differ in length.
+    if is_key or (len(values) and are_row_ids(as_text(values)) and not has_parts):
         if cells.schema is None and spelt_type(values) == pa.int64():
             form = attrs.evolve(form, stored_type=type_text(pa.int64()))
         return attrs.evolve(form, row_ids=id_form(values))
-    return attrs.evolve(form, placeholder=form.name)
+    # With its number, it should be no longer than the real text, for which a database may have a limit.
+    room = (pc.max(pc.utf8_length(as_text(values))).as_py() or len(form.name)) - len(f" {len(cells)}0")
+    return attrs.evolve(form, placeholder=form.name[: max(room, 1)].strip())

@@ -1,5 +1,6 @@
 """Finding the form of a column's ids, such as ``ACC-`` and six digits."""
 
+import re
 import string
 from itertools import groupby
 from typing import Any
@@ -22,6 +23,8 @@ _TIMES_SEEN = 10
 _FEWEST_TO_SHARE = 3
 # A number this long has room to spare, and may be near the largest that its type holds.
 _LONG_NUMBER = 10
+# So many words before the numbers are sorts of id. More may be names.
+_MOST_PREFIXES = 4
 _HEX_LETTERS = ("abcdef", "ABCDEF")
 _LETTERS = (string.ascii_lowercase, string.ascii_uppercase, string.ascii_letters)
 _SIX_DIGITS = [DIGITS[1:], *[DIGITS] * 5]
@@ -85,9 +88,17 @@ def _places_of_codes(text: Any) -> list[str]:
         outline = _mode(outlines).as_py()
         alike = pc.equal(outlines, outline)
         if _share(alike) >= least and required in outline and outline.isascii() and outline.isprintable():
-            text = _with_one_prefix(text.filter(alike))
-            return _places(_of_length(text, _mode(pc.binary_length(text)).as_py()))
+            chosen = _with_one_prefix(text.filter(alike))
+            places = _places(_of_length(chosen, _mode(pc.binary_length(chosen)).as_py()))
+            return [] if _shows_a_name(places, text) else places
     return []
+
+
+def _shows_a_name(places: list[str], text: Any) -> bool:
+    """Say whether a form spells out a word that only some ids have, among many such, as ``rosa_17`` does."""
+    words = re.findall(r"[A-Za-z][a-z]{2,}", "".join(place if len(place) == 1 else " " for place in places))
+    is_partial = any(_share(pc.match_substring(text, word)) < _MOSTLY for word in words)
+    return is_partial and len(pc.unique(pc.replace_substring_regex(text, r"\d", ""))) > _MOST_PREFIXES
 
 
 def _with_one_prefix(text: Any) -> Any:

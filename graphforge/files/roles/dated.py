@@ -18,7 +18,7 @@ from graphforge.files.words import name_means, names_a_weight
 from graphforge.graph.times import DAY, TimeForm
 from graphforge.runtime.notes import note, warn, without_notes
 
-_CLOCK = r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d{1,9})?)?( ?[AaPp][Mm])?"
+CLOCK = r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d([.,]\d{1,9})?)?( ?[AaPp][Mm])?"
 _EPOCH, _EPOCH_PATTERN = "1970-01-01 ", "{yyyy}-{mm}-{dd} "
 
 
@@ -31,6 +31,14 @@ def times_with_gaps(name: str, column: Any, place: Callable[[int], str], order: 
     return units, form
 
 
+def times_of_day(name: str, column: Any, place: Callable[[int], str]) -> tuple[Any, TimeForm]:
+    """As `times_with_gaps`, for times with no date. They are held as seconds since midnight."""
+    dated = pc.if_else(missing_times(column), None, pc.binary_join_element_wise(_EPOCH, as_text(column), ""))
+    with without_notes():
+        units, form = times_with_gaps(name, dated, place, None)
+    return units, attrs.evolve(form, pattern=re.sub(r"^\S+ ", "", form.pattern))
+
+
 def with_clock(
     records: Records, ticks: np.ndarray, form: TimeForm, taken: Collection[str]
 ) -> tuple[np.ndarray, TimeForm, tuple[TimeForm, ...]]:
@@ -41,7 +49,7 @@ def with_clock(
         is_duration = names_a_weight(name) and not name_means(name, "time")
         if name in taken or is_duration or not pa.types.is_string(column.type):
             continue
-        if not len(column) or not all_match(column[:20], _CLOCK):
+        if not len(column) or not all_match(column[:20], CLOCK):
             continue
         try:
             dated = pc.binary_join_element_wise(_EPOCH, as_text(column), "")

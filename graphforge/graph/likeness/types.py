@@ -37,6 +37,8 @@ def _cast(column: Any, wanted: Any) -> Any:
         return pa.ExtensionArray.from_storage(wanted, _cast(column, wanted.storage_type))
     if pa.types.is_fixed_size_binary(wanted):  # Reading spells these in hex, as a UUID is.
         return pa.array([text and bytes.fromhex(text.replace("-", "")) for text in column.to_pylist()], wanted)
+    if pa.types.is_time(wanted) and pa.types.is_string(column.type):
+        return pc.binary_join_element_wise("1970-01-01 ", column, "").cast(pa.timestamp("ns")).cast(wanted)
     is_number = pa.types.is_integer(wanted) or pa.types.is_floating(wanted)
     if is_number and pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(column, r"^0\d")).as_py():
         raise ValueError("007 is not 7")

@@ -152,11 +152,40 @@ def test_a_relation_stays_mutual_or_free_of_cycles(recipe):
     pairs, links = pairs[pairs[:, 0] != pairs[:, 1]], {"foreign_keys": {"a": "units", "b": "units"}}
     tables = {"units": pd.DataFrame({"id": range(40)}), "needs": pd.DataFrame(pairs, columns=["a", "b"])}
     tables["near"] = pd.DataFrame(np.vstack([pairs, pairs[:, ::-1]]), columns=["a", "b"])
-    real = gf.read(tables, schema={"tables": {"units": {"key": "id"}, "needs": links, "near": links}})
+    tables["near"]["km"] = np.tile(np.arange(len(pairs)), 2)
+    real = gf.read(
+        tables, schema={"tables": {"units": {"key": "id"}, "needs": links, "near": links | {"undirected": True}}}
+    )
     fake = gf.fit(real, recipe, seed=0).sample(1)
     assert nx.is_directed_acyclic_graph(nx.DiGraph(fake.relation("needs").edges.tolist()))
-    assert nx.reciprocity(nx.DiGraph(fake.relation("near").edges.tolist())) == 1
+    near = fake.to_pandas()["near"]
+    assert len(near.merge(near.rename(columns={"a": "b", "b": "a"}))) == len(near) == len(near.drop_duplicates())
     assert fake.rows["near"].count == pytest.approx(2 * len(pairs), rel=0.2)
+
+
+@pytest.mark.parametrize("scale", [0.5, 3])
+def test_two_ways_that_agree_still_do(scale):
+    rng, rows = np.random.default_rng(0), np.arange(300)
+    staff = pd.DataFrame({"id": range(80), "ward": np.arange(80) % 8})
+    cases = pd.DataFrame({"id": range(40), "ward": rng.integers(8, size=40)})
+    notes = pd.DataFrame({"id": rows, "case": rows % 40, "after": pd.array(rows - 40, "Int64")})
+    notes["after"] = notes["after"].mask(rows < 40)
+    notes["writer"] = cases["ward"].to_numpy()[notes["case"]] + 8 * rng.integers(10, size=300)
+    tables = {"wards": pd.DataFrame({"id": range(8), "head": range(8)}), "staff": staff, "cases": cases, "notes": notes}
+    links = [
+        {"head": "staff"},
+        {"ward": "wards"},
+        {"ward": "wards"},
+        {"case": "cases", "after": "notes", "writer": "staff"},
+    ]
+    schema = {"tables": {name: {"key": "id", "foreign_keys": own} for name, own in zip(tables, links, strict=True)}}
+    fake = gf.fit(gf.read(tables, schema=schema), seed=0).sample(1, scale=scale).to_pandas()
+    wards, staff, cases, notes = (fake[name].set_index("id") for name in tables)
+    assert (wards["head"].map(staff["ward"]) == wards.index).all()
+    assert (notes["writer"].map(staff["ward"]) == notes["case"].map(cases["ward"])).all()
+    replies = notes.dropna()
+    assert (replies["after"].map(notes["case"]) == replies["case"]).all()
+    assert sorted(notes["case"][notes["after"].isna()]) == sorted(cases.index)
 
 
 def test_a_stated_rule_is_kept(shop):
