@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import permutations, product
+from itertools import permutations
 from typing import Any
 
 import attrs
@@ -41,30 +41,35 @@ def found_keys(
     tables: Mapping[str, Cells], known: Mapping[str, TableSchema]
 ) -> tuple[dict[str, TableSchema], list[str]]:
     """Return the schemas with their likeliest keys, and a sentence on each key that is doubtful."""
-    schemas = {name: known.get(name, TableSchema()) for name in tables}
-    for name, schema in schemas.items():
-        schemas[name] = attrs.evolve(schema, key=schema.key or _own_key(name, tables))
+    schemas = {name: attrs.evolve(known[name], key=known[name].key or _own_key(name, tables)) for name in tables}
     keys = {name: _distinct(tables[name], schema.key) for name, schema in schemas.items() if len(schema.key) == 1}
-    keys, doubts = dict(sorted(keys.items(), key=lambda item: len(item[1]))), {}
+    keys, doubts = dict(sorted(keys.items(), key=lambda item: len(item[1]))), dict[tuple[str, Link], str]()
     for name, cells in tables.items():
-        links = []
-        for column in cells.names:
-            parent, doubt = _parent_of(name, column, tables, schemas, keys)
-            links += [Link((column,), parent)] if parent else []
-            doubts |= {(name, column): doubt} if doubt else {}
+        found = [(column, *_parent_of(name, column, tables, schemas, keys)) for column in cells.names]
+        links = {Link((column,), parent): doubt for column, parent, doubt in found if parent}
         schemas[name] = attrs.evolve(schemas[name], links=tuple(links))
+        doubts |= {(name, link): doubt for link, doubt in links.items() if doubt}
+    schemas = _with_composite_keys(tables, schemas, known)
+    return schemas, [f"{k}.{link.name} {doubt}" for (k, link), doubt in doubts.items() if link in schemas[k].links]
+
+
+def _with_composite_keys(
+    tables: Mapping[str, Cells], schemas: dict[str, TableSchema], known: Mapping[str, TableSchema]
+) -> dict[str, TableSchema]:
+    """A composite key takes the place of whatever was guessed of its single columns. The widest come first."""
     wide = {name: key for name, cells in tables.items() if (key := _composite_key(cells, schemas[name]))}
     for parent, child in permutations(sorted(tables, key=lambda name: -len(wide.get(name, ()))), 2):
         for columns in _referring(tables[child], tables[parent], wide[parent]) if parent in wide else ():
             overlapping = [link for link in schemas[child].links if set(link.columns) & set(columns)]
             if all(len(link.columns) == 1 for link in overlapping):
                 links = [link for link in schemas[child].links if link not in overlapping]
-                is_part = not known.get(child, TableSchema()).key and set(schemas[child].key) < set(columns)
-                key = () if is_part else schemas[child].key
+                key = known[child].key if set(schemas[child].key) < set(columns) else schemas[child].key
                 schemas[child] = attrs.evolve(schemas[child], key=key, links=(*links, Link(columns, parent)))
-                doubts = {place: doubt for place, doubt in doubts.items() if place not in product([child], columns)}
                 schemas[parent] = attrs.evolve(schemas[parent], key=wide[parent])
-    return schemas, [f"{name}.{column} {doubt}" for (name, column), doubt in doubts.items()]
+    return {
+        name: attrs.evolve(schema, links=tuple(link for link in schema.links if schemas[link.parent].key))
+        for name, schema in schemas.items()
+    }
 
 
 def _singulars(name: str, whole: bool = False) -> set[str]:
