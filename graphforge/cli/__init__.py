@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from graphforge.cli import comparing, compiling, generating, inspecting, plugins, terminal
+from graphforge.compiling import before_compiling
 from graphforge.errors import GraphforgeError, GraphforgeWarning, InputError, explain
 from graphforge.registry import DISTRIBUTION, registry
 from graphforge.runtime import notes
@@ -72,6 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def run() -> None:
     """Be the command. Libraries load countless long-lived objects, and the garbage collector need not revisit them."""
     gc.set_threshold(200_000)
+    before_compiling.append(lambda cache: gc.set_threshold(5_000_000))
     if {"synth", "fit", "sample", "compare", "rank"} & {*sys.argv[1:3]} and "--help" not in sys.argv:
         _import_libraries_alone()
     code = main()
