@@ -43,12 +43,19 @@ def _tree(n_nodes: int = 60) -> Graph:
     return _with_edges(np.column_stack([np.arange(1, n_nodes), np.arange(n_nodes - 1) // 3]))
 
 
+def _mutual_and_mostly_isolated() -> Graph:
+    graph = example_graph()
+    edges, calls = np.concatenate([graph.edges, graph.edges[:, ::-1]]), np.tile(graph.weights["calls"], 2)
+    return Graph.from_edges(edges, 4 * len(edges), directed=True, weights={"calls": calls})
+
+
 # A graph of each shape, and with each kind of column, that a part may treat in a way of its own.
 _EXAMPLES: list[Callable[[], Graph]] = [
     example_graph,
     lambda: with_times(example_graph(directed=True)),
     lambda: example_graph(True, _LARGER),
     lambda: with_features(with_edge_labels(example_graph())),
+    _mutual_and_mostly_isolated,
     _grid,
     _tree,
     lambda: _with_edges(np.sort(example_graph().edges), directed=True),
