@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from graphforge import Graph, Scalar
 from graphforge.toolkit import reverse_edges
-from graphforge_evaluators.shared import degrees, plain
+from graphforge_evaluators.shared import adjacency, degrees
 
 
 class Size:
@@ -37,7 +37,10 @@ class Assortativity:
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Scalar:
-        return Scalar(np.nan_to_num(plain(graph).assortativity_degree()), span=1)
+        degree = degrees(graph).astype(float)
+        gaps = degree - (degree**2).sum() / max(degree.sum(), 1)  # From the mean at an edge's end.
+        variance = (degree * gaps**2).sum()
+        return Scalar((gaps * (adjacency(graph) @ gaps)).sum() / variance if variance else 0.0, span=1)
 
 
 class Reciprocity:

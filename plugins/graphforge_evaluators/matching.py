@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import inline, kernel, neighbours, simple_edges
+from graphforge.toolkit import inline, kernel, neighbours, simple_edges, stable_order
 from graphforge_evaluators.shared import adjacency, once, triangle_counts
 
 # What a gap of one standard deviation costs, in log degree and in log triangles: a vertex's own, then their means
@@ -248,7 +248,7 @@ def _settled(beliefs: _Beliefs) -> np.ndarray:
     """Grant the firmest beliefs first. The vertices that are left over are paired in order of their traits."""
     n_nodes, width = beliefs.partners.shape
     partner, free = np.full(n_nodes, -1), np.ones(n_nodes, np.bool_)
-    order = np.argsort(-beliefs.chances.ravel(), kind="stable")
+    order = stable_order(-beliefs.chances.ravel())
     _grant(order // width, beliefs.partners.ravel()[order], partner, free)
     partner[partner < 0] = np.flatnonzero(free)
     return partner

@@ -21,6 +21,8 @@ _MARGIN = 0.03
 # A filter may favour the first vector this much before rounding drowns the others; the random start bears less.
 _MOST_GAIN, _FIRST_GAIN = 1e5, 30.0
 _MOST_DEGREE, _MOST_PRODUCTS = 24, 400
+# Dense products take this many rows at a time, for which BLAS starts no threads to compete with the job's own.
+_SLAB = 128
 _BOUNDING_STEPS = 8
 _ENTRIES_AT_ONCE = 2**19
 
@@ -40,6 +42,7 @@ def largest_eigenvalues(matrix: Any, count: int) -> np.ndarray | None:
 
     radius, products, gain = _radius_bound(matrix), 0, _FIRST_GAIN
     block = np.random.default_rng(0).standard_normal((matrix.shape[0], _WIDTH), np.float32)
+    block = np.pad(block, ((0, -len(block) % _SLAB), (0, 0)))
     former = np.zeros(count)
     while products < _MOST_PRODUCTS:
         values, block, image = _ritz(block, multiply(block, np.zeros_like(block), 1, 0, 0))
@@ -70,13 +73,14 @@ def _radius_bound(matrix: Any) -> float:
 
 def _ritz(block: np.ndarray, image: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the best values in a block's span, falling; their unit vectors; and those vectors' images."""
-    gram, projected = (block.T @ block).astype(float), (block.T @ image).astype(float)
+    vectors, images = block.reshape(-1, _SLAB, _WIDTH), image.reshape(-1, _SLAB, _WIDTH)
+    gram, projected = ((vectors.mT @ other).sum(axis=0, dtype=float) for other in (vectors, images))
     lengths = np.sqrt(gram.diagonal())
     spreads, axes = np.linalg.eigh(gram / np.outer(lengths, lengths))
     basis = axes / np.sqrt(spreads.clip(min=1e-6)) / lengths[:, None]
     values, turns = np.linalg.eigh(basis.T @ projected @ basis)
     turns = (basis @ turns[:, ::-1]).astype(np.float32)
-    return values[::-1], block @ turns, image @ turns
+    return values[::-1], (vectors @ turns).reshape(block.shape), (images @ turns).reshape(block.shape)
 
 
 @kernel
