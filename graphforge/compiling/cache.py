@@ -37,7 +37,7 @@ class Cache:
         # Why the disk did not take the code, if it did not.
         self.fault = ""
         # Where the code that is being compiled will go, and its fingerprint.
-        self._awaited: tuple[Path, str] | None = None
+        self.awaited: tuple[Path, str] | None = None
 
     @property
     def folders(self) -> list[Path]:
@@ -64,7 +64,7 @@ class Cache:
         if found:
             return found
         file = (self.cache_path or self.folders[0]) / name
-        self._awaited = file, stamp
+        self.awaited = file, stamp
         self._wait_for_others(file)
         if found := _load(file, stamp, context):
             self.release()
@@ -73,8 +73,8 @@ class Cache:
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Keep the code if that is possible. Code that holds an address of this process is of no use to another."""
         try:
-            if self._awaited and not compiled.lifted and not compiled.library.has_dynamic_globals:
-                _save(*self._awaited, dumps(compiled._reduce()))
+            if self.awaited and not compiled.lifted and not compiled.library.has_dynamic_globals:
+                _save(*self.awaited, dumps(compiled._reduce()))
         except Exception as error:  # The disk is full or read-only, or a constant cannot be pickled.
             self.fault = str(error)
         finally:
@@ -82,7 +82,7 @@ class Cache:
 
     def release(self) -> None:
         """Let other processes stop waiting."""
-        lock, self._lock, self._awaited = self._lock, None, None
+        lock, self._lock, self.awaited = self._lock, None, None
         if lock:
             lock.release()
 

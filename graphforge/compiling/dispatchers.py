@@ -52,7 +52,8 @@ class _Listener(event.Listener):
         dispatcher = happening.data["dispatcher"]
         if not hasattr(dispatcher, "compiled_as"):
             return
-        if cache := getattr(dispatcher, "kernel_cache", None):
+        cache = getattr(dispatcher, "kernel_cache", None)
+        if cache and cache.awaited:
             for call in before_compiling:
                 call(cache)
         with suppress(Exception):  # What has no fingerprint is not cached.

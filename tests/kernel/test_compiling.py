@@ -148,6 +148,13 @@ def test_a_cache_that_cannot_be_written_is_read_and_is_not_called_a_first_run(lo
     assert said[0].startswith("compiling, as every run will") and "NUMBA_CACHE_DIR" in said[0]
 
 
+def test_a_kernel_with_no_source_file_runs_and_leaves_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    exec(HEAD + DOUBLE, names := {})
+    assert (names["value"](2), [*tmp_path.iterdir()]) == (4, [])
+
+
 def test_a_named_folder_is_the_only_cache(load, tmp_path, monkeypatch):
     load().value(2)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "named"))

@@ -20,7 +20,8 @@ def kernel(function: F) -> F:
     """Compile a hot loop with numba, on its first call. Use it as a decorator.
 
     The function is serial and releases the GIL, so `map_chunks` can run it on several threads. Division by zero follows
-    numpy and does not raise. The code is cached on disk, until the function or anything that it uses changes.
+    numpy and does not raise. The code is cached on disk, until the function or anything that it uses changes; but
+    not that of a function with no source file, as in a notebook.
 
     Examples
     --------
