@@ -227,7 +227,7 @@ from graphforge.testing import example_graph, rehearsals, with_times
 def signatures():
     ours = [module for name, module in sys.modules.items() if name.startswith("graphforge")]
     return {item: len(item.signatures) for module in ours for item in vars(module).values() if hasattr(item, "py_func")}
-rehearsals.rehearse(rehearsals.of_whole_jobs([None])[len(rehearsals.COLUMNS_FOR) + 2])
+rehearsals._synthesise(lambda: with_times(example_graph(directed=True)), None)
 before, real = signatures(), with_times(example_graph(True, 60, seed=5).with_weights({}))
 gf.fit(real, seed=1).save("model.gfm")
 gf.compare(real, gf.load("model.gfm").sample(1))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphforge.toolkit.columns.ranks import stable_order
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.randomness import below, stream
 
@@ -78,9 +79,9 @@ def join_fragments(
         if not is_loose.any():
             return total
         piece = roots[edges[:, 0]]
-        keys = 2 * (wholes[piece][:, None] * (groups.max() + 1) + groups) + spare[:, None]
+        keys = np.repeat(2 * (int(groups.max()) + 1) * wholes[piece] + spare, 2) + np.int64(2) * groups.ravel()
         guests, hosts = (np.flatnonzero(np.repeat(mask[piece], 2)) for mask in (is_loose, is_main))
-        joined = _trade(edges, keys.ravel(), guests, hosts, piece, costs.astype(np.float64), rng)
+        joined = _trade(edges, keys, guests, hosts, piece, costs.astype(np.float64), rng)
         total += joined
         if joined in (0, np.count_nonzero(is_loose)):
             return total
@@ -96,8 +97,8 @@ def _trade(
     rng: np.random.Generator,
 ) -> int:
     """Trade one of each fragment's `guests` with one of the `hosts`. An end's key is odd if its edge is on a cycle."""
-    hosts = hosts[np.isin(keys[hosts] >> 1, keys[guests] >> 1)]
-    offers = np.sort(keys[hosts] * len(keys) + hosts)
+    hosts = hosts[stable_order(keys[hosts])]
+    offers = keys[hosts] * len(keys) + hosts
 
     def offered(wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return offers.searchsorted(wanted * len(keys)), offers.searchsorted((wanted + 1) * len(keys))
@@ -111,7 +112,7 @@ def _trade(
     chosen = order[np.unique(piece[guests[order] // 2], return_index=True)[1]]
     guests, wanted = guests[chosen], wanted[chosen]
     places = np.column_stack([*offered(wanted), offers.searchsorted(wanted * len(keys) + guests)])
-    return _swap_ends(edges.reshape(-1), guests, offers % len(keys), places, costs, stream(rng))
+    return _swap_ends(edges.reshape(-1), guests, hosts, places, costs, stream(rng))
 
 
 @kernel
