@@ -51,6 +51,7 @@ from graphforge.toolkit.graphs.measures import (
 )
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
+from graphforge.toolkit.kernels.prefetching import prefetch
 from graphforge.toolkit.kernels.randomness import below, exponential, seeded_globals, stream, uniform
 from graphforge.toolkit.sampling.blocks import BlockModel
 from graphforge.toolkit.sampling.directions import anneal_directions, as_arcs
@@ -135,6 +136,7 @@ __all__ = [
     "place_of_row",
     "plain_amounts",
     "possible_edges",
+    "prefetch",
     "progress",
     "rank_scores",
     "read_utf8",

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphforge import Acceptance
-from graphforge.toolkit import apportion, below, inline, kernel, map_chunks, stream, uniform
-from graphforge_chung_lu.prefetching import prefetch
+from graphforge.toolkit import apportion, below, inline, kernel, map_chunks, prefetch, stream, uniform
 
 # Unsigned, which spares each read numba's test for a negative index.
 Vertex = np.uint32

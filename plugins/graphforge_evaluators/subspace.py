@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from graphforge.toolkit import kernel, map_threads
+from graphforge.toolkit import kernel, map_threads, prefetch
 
 # The vectors in the block: two lines of the cache for each vertex.
 _WIDTH = 32
@@ -24,7 +24,7 @@ _MOST_DEGREE, _MOST_PRODUCTS = 24, 400
 # Dense products take this many rows at a time, for which BLAS starts no threads to compete with the job's own.
 _SLAB = 128
 _BOUNDING_STEPS = 8
-_ENTRIES_AT_ONCE = 2**19
+_ENTRIES_AT_ONCE, _AHEAD = 2**19, 16
 
 
 def largest_eigenvalues(matrix: Any, count: int) -> np.ndarray | None:
@@ -96,13 +96,16 @@ def _multiply(
     stop: int,
 ) -> None:
     """Set these rows of `into` to those of ``scale * (A - shift) @ block + kept * into``."""
-    width = block.shape[1]  # Loops of a constant length would be unrolled, and then not vectorised.
+    width = np.uint64(block.shape[1])  # Loops of a constant length would be unrolled, and then not vectorised.
     sums = np.empty(width, np.float32)
-    for row in range(first, stop):
+    for row in range(np.uint64(first), np.uint64(stop)):
         for column in range(width):
             sums[column] = -shift * block[row, column]
-        for entry in range(starts[row], starts[row + 1]):
-            other = others[np.uint64(entry)]
+        for entry in range(starts[row], starts[row + np.uint64(1)]):
+            other, coming = others[np.uint64(entry)], _WIDTH * others[np.uint64(min(entry + _AHEAD, len(others) - 1))]
+            prefetch(block, coming)  # A row may lie across three lines of the cache.
+            prefetch(block, coming + _WIDTH // 2)
+            prefetch(block, coming + _WIDTH - 1)
             for column in range(width):
                 sums[column] += block[other, column]
         for column in range(width):

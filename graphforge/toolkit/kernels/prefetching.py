@@ -2,15 +2,25 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from graphforge.toolkit.kernels.compiled import inline
+
+
+@inline
+def prefetch(array: np.ndarray, index: int) -> None:
+    """Start fetching an item that a `kernel` will soon read, and do not wait for it.
+
+    `index` counts the items of a contiguous array as if it were flat. It is only a hint, so any index is safe.
+    """
+    _prefetch(array, index)
+
 
 @intrinsic
-def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """In a kernel, start fetching the item at a flat index of a contiguous array. No index can cause a fault."""
-
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         offset = context.cast(builder, arguments[1], index, types.intp)
