@@ -49,6 +49,8 @@ from graphforge.toolkit.graphs.measures import (
     path_lengths,
     triangles,
 )
+from graphforge.toolkit.graphs.subgraphs import graphlets, graphlets_at, shared_neighbours, triangle_sides, twins
+from graphforge.toolkit.graphs.triads import triad_counts
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.kernels.randomness import below, exponential, seeded_globals, stream, uniform
@@ -101,6 +103,8 @@ __all__ = [
     "exponential",
     "find_column",
     "flag",
+    "graphlets",
+    "graphlets_at",
     "group_numbers",
     "has_key",
     "id_column",
@@ -145,6 +149,7 @@ __all__ = [
     "reverse_edges",
     "sample_plan",
     "seeded_globals",
+    "shared_neighbours",
     "short_repr",
     "simple_edges",
     "skeleton",
@@ -154,7 +159,10 @@ __all__ = [
     "texts",
     "thinned",
     "traded",
+    "triad_counts",
+    "triangle_sides",
     "triangles",
+    "twins",
     "uniform",
     "uniform_plan",
     "unknown",

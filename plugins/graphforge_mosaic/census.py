@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 from enum import IntEnum
-from typing import Any
 
 import attrs
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import bare_igraph, dyad_degrees, note, record, skeleton, triangles
+from graphforge.toolkit import (
+    bare_igraph,
+    dyad_degrees,
+    note,
+    record,
+    shared_neighbours,
+    skeleton,
+    triad_counts,
+    triangles,
+)
 from graphforge_mosaic.classes import VertexClasses, wedges
 from graphforge_mosaic.extending import CommunityFinder
 from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.layers import Layer, count_layers
 from graphforge_mosaic.partition import LEAST_POOL, SMALL, Partition, partition, two_sides
 from graphforge_mosaic.quantiles import Quantiles, bands
+from graphforge_mosaic.shapes import count_shapes
 
 # The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
 _TIER_RATIO = 1.3
 _CORE_RATIO = 1.2
 _MOST_DENSE_POOL = 30
 _FINE, _COARSE = 500, 16
-# Where one district is the whole graph, this share of its edges join the districts of a larger sample.
-_FEWEST_BRIDGES, _MOST_BRIDGES = 0.02, 0.1
+# Where one district is the whole graph, the ties between its communities join the tiles of a larger sample: at least
+# this share of the edges, and all that close no triangle. The other edges must make up the triangles that bridges lose,
+# and can the less, the more they have. So beyond that, the bridges' share times the transitivity is at most this.
+_FEWEST_BRIDGES, _BRIDGING = 0.02, 0.0135
 
 
 class Share(IntEnum):
@@ -71,6 +82,8 @@ class Blocks:
         Rows of (group, size, components of that size).
     likeness
         The share of the edges in small components whose ends agree in the first label, beyond chance.
+    community
+        The community that it was split from. A model of an earlier release has None.
     """
 
     region: np.ndarray
@@ -79,6 +92,7 @@ class Blocks:
     district: np.ndarray
     small_components: np.ndarray
     likeness: float
+    community: np.ndarray | None = None
 
 
 @attrs.frozen(eq=False)
@@ -101,6 +115,8 @@ class Census:
         Edge counts inside each district, a group of communities that is wired on one thread. Most graphs have one.
     bridges
         The same for the edges between districts, or if there is one, for the weakest edges between communities.
+    shapes, triads
+        The totals that `shapes` steers toward, and any `triad_counts`. A model of an earlier release has neither.
     """
 
     n_edges: int
@@ -111,6 +127,8 @@ class Census:
     labels: dict[str, LabelColumn]
     districts: list[Layer]
     bridges: Layer
+    shapes: np.ndarray | None = None
+    triads: dict[str, float] | None = None
 
     @property
     def n_nodes(self) -> int:
@@ -126,7 +144,7 @@ def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng
     record(pool=pool)
     parts = partition(plain.with_labels(graph.label_columns), library, side, pool, finder, rng)
     degree, core, closed = plain.degrees(), np.array(library.coreness()), triangles(plain)
-    is_bridge = _bridges(plain, library, parts, rng)
+    is_bridge = _bridges(plain, parts, rng)
     columns = [closed / wedges(degree).clip(min=1)]
     columns.append(np.bincount(plain.edges[is_bridge].ravel(), minlength=graph.n_nodes) / degree.clip(min=1))
     if graph.directed:
@@ -143,7 +161,9 @@ def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng
     groupings = [parts.block, tier, shell, *groups]
     layers = count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups])
     classes = VertexClasses.of(parts.block, degree, core, shares, pooled, pool)
-    return Census(graph.n_edges, plain.n_edges, _blocks(plain, parts), classes, sides, labels, layers[:-1], layers[-1])
+    totals = count_shapes(plain, parts.community), triad_counts(graph) if graph.directed else None
+    blocks = _blocks(plain, parts)
+    return Census(graph.n_edges, plain.n_edges, blocks, classes, sides, labels, layers[:-1], layers[-1], *totals)
 
 
 def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:
@@ -169,20 +189,20 @@ def label_quantities(degree: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return np.column_stack(columns).astype(float)
 
 
-def _bridges(plain: Graph, library: Any, parts: Partition, rng: Generator) -> np.ndarray:
+def _bridges(plain: Graph, parts: Partition, rng: Generator) -> np.ndarray:
     """Mark the edges between districts; or if there is only one, the weakest ties between its communities."""
     u, v = plain.edges.T
     if parts.district.any():
         return parts.district[u] != parts.district[v]
     across = parts.community[u] != parts.community[v]
-    eligible = np.flatnonzero(across if across.any() else parts.region[u] != SMALL)
-    eligible = rng.permutation(eligible)[: int(3 * _MOST_BRIDGES * plain.n_edges) + 2]
-    shared = np.array(library.similarity_jaccard(pairs=plain.edges[eligible].tolist(), loops=False))
-    count = np.clip(
-        np.count_nonzero(shared == 0), _FEWEST_BRIDGES * plain.n_edges + 2, _MOST_BRIDGES * plain.n_edges + 2
-    )
+    eligible = rng.permutation(np.flatnonzero(across if across.any() else parts.region[u] != SMALL))
+    shared = shared_neighbours(plain)
+    eligible = eligible[np.argsort(shared[eligible], kind="stable")]
+    transitivity = shared.sum() / max(wedges(plain.degrees()).sum(), 1)
+    most = max(np.count_nonzero(shared[eligible] == 0), _BRIDGING * plain.n_edges / max(transitivity, _BRIDGING))
+    count = int(max(most if across.any() else 0, _FEWEST_BRIDGES * plain.n_edges + 2))
     is_bridge = np.zeros(plain.n_edges, bool)
-    is_bridge[eligible[np.argsort(shared, kind="stable")[: int(count)]]] = True
+    is_bridge[eligible[:count]] = True
     return is_bridge
 
 
@@ -222,6 +242,5 @@ def _blocks(plain: Graph, parts: Partition) -> Blocks:
         ends = next(iter(plain.label_columns.values())).codes[edges]
         chance = ((np.bincount(ends.ravel()) / ends.size) ** 2).sum()
         likeness = max(0.0, float((np.mean(ends[:, 0] == ends[:, 1]) - chance) / max(1 - chance, 1e-9)))
-    return Blocks(
-        parts.region[first], parts.group[first], parts.side[first], parts.district[first], components, likeness
-    )
+    where = (column[first] for column in (parts.region, parts.group, parts.side, parts.district))
+    return Blocks(*where, components, likeness, parts.community[first])

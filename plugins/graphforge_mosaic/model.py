@@ -36,6 +36,7 @@ class Mosaic:
     )
     rare: int = setting(3, "label values on fewer vertices than this are pooled in the table of label mixing", low=2)
     communities: str = setting(DEFAULT, "a finder of communities, or the input's label that names them")
+    tail: bool = setting(False, "in a larger sample, the largest degrees follow the fitted tail, and so grow with it")
     models_labels: ClassVar[bool] = True
     distinct_edges: ClassVar[bool] = True
     read_only: ClassVar[bool] = True
@@ -52,7 +53,7 @@ class Mosaic:
             two_mode=len(census.sides) == 2,
             closure=round(closure, 2),
         )
-        return FittedMosaic(census, closure, self.effort)
+        return FittedMosaic(census, closure, self.effort, self.tail)
 
 
 @short_repr
@@ -68,14 +69,17 @@ class FittedMosaic:
         While a sample is built, a vertex closes this many times its clustering among its first neighbours.
     effort
         Scales the steps of polishing; 0 skips them.
+    tail
+        Whether the largest degrees of a larger sample follow the fitted tail.
     """
 
     census: Census
     closure: float
     effort: float
+    tail: bool = False
 
     def plan(self, request: Request, rng: Generator) -> MosaicPlan:
-        plan = lay_out(self.census, self.closure, self.effort, request, rng)
+        plan = lay_out(self.census, self.closure, self.effort, request, rng, self.tail)
         record(tiles=plan.n_tiles, polishing_steps_an_edge=round(plan.sweeps, 1))
         return plan
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import attrs
 import numpy as np
 from numpy.random import Generator
 
-from graphforge.toolkit import join_fragments, stream
+from graphforge import Graph
+from graphforge.toolkit import join_fragments, stream, triangles
 from graphforge_mosaic.building import TURN, build
-from graphforge_mosaic.census import Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, SHELL_TABLE, Layer
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.polishing import polish
+from graphforge_mosaic.shapes import Shapes, counted_share
 from graphforge_mosaic.targets import Targets
 from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
 
@@ -27,6 +26,9 @@ _TRIANGLE_COST = 2.5
 _MOST_ROUNDS, _LEAST_ROUND = 10, 2
 # After polishing few stubs are left, so they can stay free for the sake of cores as shallow as this.
 _POLISHED_GUARD = 4
+# For each triangle that a tile misses, this many are added to the goals, since most of those are missed too. They go to
+# vertices with so many that one more hardly moves their clustering.
+_MAKING_UP, _MANY_TRIANGLES = 3, 10
 
 
 @attrs.frozen(eq=False)
@@ -39,18 +41,24 @@ class Pattern:
         The graph before it has any edge, and what each vertex needs when it arrives.
     members
         For each vertex of the wiring, its row of the `Targets`.
-    anchored
-        Whether it has edges in another layer too.
+    bridges, community
+        Its edges in another layer, and its community.
+    shapes
+        The goals of the totals in `shapes`; or None, to leave them to chance.
     """
 
     wiring: Wiring
     turns: np.ndarray
     members: np.ndarray
-    anchored: np.ndarray
+    bridges: np.ndarray
+    community: np.ndarray
+    shapes: np.ndarray | None = None
 
     @classmethod
-    def of(cls, targets: Targets, layer: Layer, degree: np.ndarray, quota: np.ndarray, closure: float) -> Pattern:
-        """Prepare to give the vertices these degrees and core quotas, in the proportions of `layer`.
+    def of(
+        cls, targets: Targets, layer: Layer, degree: np.ndarray, quota: np.ndarray, goal: np.ndarray, closure: float
+    ) -> Pattern:
+        """Prepare to give the vertices these degrees, core quotas and triangles, in the proportions of `layer`.
 
         Vertices close `closure` times their clustering among their seniors; with 0, no triangles are sought.
         """
@@ -65,8 +73,7 @@ class Pattern:
         vertices["core"], vertices["quota"], vertices["rank"] = targets.core[members], quota[members], rank
         vertices["component"], vertices["side"] = targets.component[members], targets.side[members]
         if closure:
-            goal = np.rint(targets.shares[members, Share.CLUSTERING] * wedges(targets.degree[members]))
-            vertices["goal"] = np.minimum(goal, wedges(wanted))
+            vertices["goal"] = np.rint(goal[members]).clip(0, wedges(wanted))
             vertices["weight"] = _TRIANGLE_COST / np.sqrt(1 + vertices["goal"])  # A larger goal may be missed by more.
         groups = targets.groups[members]
         ends = [_fitted_ends(pairs.table(), groups[:, index], wanted) for index, pairs in enumerate(layer.pairs)]
@@ -76,7 +83,8 @@ class Pattern:
         wiring = Wiring(
             vertices, owner, owner, np.append(0, stubs.cumsum()), destinations, order, _tables(groups, ends)
         )
-        return cls(wiring, _turns(wiring, ends[SHELL_TABLE], closure), members, wanted < targets.degree[members])
+        turns = _turns(wiring, ends[SHELL_TABLE], closure)
+        return cls(wiring, turns, members, targets.degree[members] - wanted, targets.community[members])
 
     @property
     def n_edges(self) -> int:
@@ -89,20 +97,40 @@ class Pattern:
         wiring, state, steps = self.wiring.fresh(), stream(rng), int(sweeps * self.n_edges)
         build(wiring, self.turns, state)
         if steps:
-            rounds = int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS))
-            for first, last in pairwise(steps * index // rounds for index in range(rounds + 1)):
-                if first:
-                    _trade_goals(wiring.vertices)
-                polish(wiring, steps, first, last, state)
+            self._polish(wiring, steps, int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS)), state, rng)
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
         pair_leftovers(wiring, guarded)
         split_edges(wiring, guarded)
         edges = edges_of(wiring.vertices, wiring.adjacent)
         # A closed triangle or a short path meets all of its own targets, so some are left adrift.
         vertices = wiring.vertices
-        whole = np.where(self.anchored, -1, vertices["component"])  # A bridge holds such a fragment already.
+        whole = np.where(self.bridges > 0, -1, vertices["component"])  # A bridge holds such a fragment already.
         join_fragments(edges, (vertices["side"] > 0)[edges], whole, vertices["triangles"] / vertices["wanted"], rng)
         return edges
+
+    def made_up(self, sweeps: float, rng: Generator) -> Pattern:
+        """Return the pattern with the triangles that a trial misses shared out among the vertices that made many.
+
+        A hub that has lost edges to the bridges cannot reach its goal with the rest.
+        """
+        wiring = self.wiring.fresh()
+        goal, made = wiring.vertices["goal"], triangles(Graph(len(self.members), self.wire(sweeps, rng)))
+        room = np.minimum(wedges(wiring.vertices["wanted"]) - goal, _MAKING_UP * goal) * (goal >= _MANY_TRIANGLES)
+        room *= (made / goal.clip(min=1)).clip(max=1) ** 4  # Only those that came near their goals.
+        goal += np.rint(room * np.clip(_MAKING_UP * (goal.sum() - made.sum()) / max(room.sum(), 1), 0, 1))
+        return attrs.evolve(self, wiring=wiring)
+
+    def _polish(self, wiring: Wiring, steps: int, rounds: int, state: np.ndarray, rng: Generator) -> None:
+        shapes, first_counted = Shapes.none(wiring), rounds
+        if self.shapes is not None:
+            shapes = Shapes.of(wiring, self.shapes, self.community, self.bridges, rng)
+            first_counted -= round(rounds * counted_share(wiring.vertices["wanted"]))
+        for index in range(rounds):
+            if index:
+                _trade_goals(wiring.vertices)
+            if index == first_counted:
+                shapes.price_subgraphs(wiring)
+            polish(wiring, shapes, steps, steps * index // rounds, steps * (index + 1) // rounds, state)
 
 
 def _trade_goals(vertices: np.ndarray) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from graphforge.toolkit import below, exponential, inline, kernel, uniform
 from graphforge_mosaic.costs import cheaper_of_two, edge_cost, third_costs, triangle_cost
 from graphforge_mosaic.neighbours import Search, account, bit_rows, common, is_joined, remove
+from graphforge_mosaic.shapes import Shapes, allows, most_gain
 from graphforge_mosaic.wiring import Wiring, any_neighbour, any_of_patch, at, link, may_join, wide, without
 
 _HOT, _COLD = 0.6, 0.13
@@ -21,6 +22,8 @@ _FREE_SHARE, _CLOSING = 0.07, 0.9
 _STEPS_FOR_A_STUB = 30
 # The chances that y is a neighbour's neighbour, a senior, and (while closing) another vertex with a free stub.
 _WALK, _SENIOR, _PAIRING = 0.8, 0.1, 0.3
+# The share of the walks that take a third step while shapes are steered, as a 4-cycle or a twin needs.
+_THIRD_STEP = 0.2
 # The chance that y uses a free stub of its own if it has one: before closing, and during it.
 _JOIN, _LAST_JOIN = 0.02, 0.5
 # A step that the cheap terms put further than this above the threshold is refused without counting triangles.
@@ -47,7 +50,7 @@ class _Stage(NamedTuple):
 
 
 @kernel
-def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray) -> None:
+def polish(wiring: Wiring, shapes: Shapes, steps: int, first: int, last: int, state: np.ndarray) -> None:
     """Take the steps ``first:last`` of a cooling that has `steps` in all."""
     vertices, n_stubs = wiring.vertices, len(wiring.adjacent)
     marks, found = np.full(len(vertices), -1), np.empty(2 * len(vertices), np.int32)
@@ -62,9 +65,9 @@ def polish(wiring: Wiring, steps: int, first: int, last: int, state: np.ndarray)
         # Each kind of step has a loop of its own, since a call for every step would add a third to the time.
         while step < stop:
             if n_free < stage.kept_free:
-                step, n_free, gained = _remove_edges(wiring, search, free, n_free, stage, step, stop, state)
+                step, n_free, gained = _remove_edges(wiring, shapes, search, free, n_free, stage, step, stop, state)
             elif n_free:
-                step, n_free, gained = _move_stubs(wiring, search, free, n_free, stage, step, stop, state)
+                step, n_free, gained = _move_stubs(wiring, shapes, search, free, n_free, stage, step, stop, state)
             else:
                 return
             total += gained
@@ -84,6 +87,7 @@ def _stage(step: int, steps: int, n_stubs: int, shortfall: float) -> _Stage:
 @kernel
 def _remove_edges(
     wiring: Wiring,
+    shapes: Shapes,
     search: Search,
     free: np.ndarray,
     n_free: int,
@@ -102,6 +106,8 @@ def _remove_edges(
         y, z = wide(owner[stub]), wide(adjacent[stub])
         if stub >= vertices[y].start + vertices[y].degree:
             continue
+        if len(shapes.totals):
+            allows(shapes, adjacent, wide(-1), y, z, 0.0, np.inf)
         lost = common(vertices, adjacent, search, 2 * step, y, z, wide(0))
         remove(vertices, adjacent, tables, search, y, z, wide(0), lost)
         free[n_free], free[n_free + 1] = y, z
@@ -113,6 +119,7 @@ def _remove_edges(
 @kernel
 def _move_stubs(
     wiring: Wiring,
+    shapes: Shapes,
     search: Search,
     free: np.ndarray,
     n_free: int,
@@ -126,7 +133,8 @@ def _move_stubs(
     A vertex x with a free stub joins some y, which gives up its neighbour z or (if z is -1) a free stub of its own.
     """
     vertices, adjacent, _, _, _, _, tables = wiring
-    found, total = search.found, 0
+    found, total, steered = search.found, 0, len(shapes.totals) > 0
+    leeway = most_gain(shapes.totals, n_free / len(adjacent)) if steered else 0.0
     for step in range(first, stop):
         if n_free < stage.kept_free or n_free == 0:
             return step, n_free, total
@@ -134,7 +142,7 @@ def _move_stubs(
         place = below(state, n_free)
         x = wide(at(free, place))
         own = at(vertices, x)
-        y = wide(_propose(wiring, own, free, n_free, stage.kept_free == 0, state))
+        y = wide(_propose(wiring, own, free, n_free, stage.kept_free == 0, steered, state))
         pivot = at(vertices, y)
         if y == x or not may_join(own, pivot) or is_joined(own, adjacent, search.bits, y):
             continue
@@ -155,7 +163,10 @@ def _move_stubs(
             cost += triangle_cost(at(vertices, z), won - end)
         gained = won - (end - won)
         cost += triangle_cost(own, won) + triangle_cost(pivot, gained) + third_costs(vertices, found, won, end)
-        if cost - stage.subsidy * (own.weight + pivot.weight) * gained > threshold:
+        spare = threshold - cost + stage.subsidy * (own.weight + pivot.weight) * gained
+        if spare < -leeway:
+            continue
+        if steered and not allows(shapes, adjacent, x, y, wide(z), n_free / len(adjacent), spare):
             continue
 
         if z >= 0:
@@ -171,14 +182,18 @@ def _move_stubs(
 
 
 @inline
-def _propose(wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: bool, state: np.ndarray) -> int:
+def _propose(
+    wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: bool, steered: bool, state: np.ndarray
+) -> int:
     """Return a vertex that one with a free stub might join."""
     vertices, adjacent, owner, patches, destinations, order, _ = wiring
     draw = uniform(state)
     if closing and draw > 1 - _PAIRING:
         return at(free, below(state, n_free))
-    if draw < _WALK and own.degree and own.goal > 0:
-        return any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
+    further = steered and draw < _WALK * _THIRD_STEP
+    if draw < _WALK and own.degree and (own.goal > 0 or further):
+        reached = any_neighbour(at(vertices, any_neighbour(own, adjacent, state)), adjacent, state)
+        return any_neighbour(at(vertices, reached), adjacent, state) if further else reached
     if draw > 1 - _SENIOR and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
     return any_of_patch(owner, patches, any_of_patch(destinations, patches, own.patch, state), state)

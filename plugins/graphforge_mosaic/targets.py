@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -20,6 +22,10 @@ _POPULOUS = 0.02
 _LEAST_ROOM = 0.9
 # A change in the mean degree smaller than this is rounding, and is not passed on to the core numbers.
 _ROUNDING = 0.03
+# Degrees that need a higher power than this to reach their total are nearly all 1, and the rest is shared out evenly.
+_HIGHEST_POWER = 4.0
+# No hub grows more than this many times as much as the vertices that grow do together.
+_HEADROOM = 1.2
 
 
 @attrs.frozen(eq=False)
@@ -28,8 +34,8 @@ class Targets:
 
     Attributes
     ----------
-    district, degree, core, shares, labels
-        Its district, degree, core number, each `Share`, and labels.
+    district, community, degree, core, shares, labels
+        Its district, community, degree, core number, each `Share`, and labels.
     component
         The large components come first, numbered as the census's regions; the small ones follow.
     patch
@@ -41,6 +47,7 @@ class Targets:
     """
 
     district: np.ndarray
+    community: np.ndarray
     component: np.ndarray
     patch: np.ndarray
     side: np.ndarray
@@ -66,20 +73,22 @@ def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -
     if room.sum() < 2 * _LEAST_ROOM * n_pairs:  # Too dense for these components, so they become one.
         component = np.zeros(n_nodes, np.int64)
         room = _room(component, side, len(census.sides))
-    degree, core, tier, shell = np.zeros((4, n_nodes), np.int64)
+    degree, before, core, tier, shell = np.zeros((5, n_nodes), np.int64)
     tiers: list[Tier] = []
     n_shells = 0
     for index, known in enumerate(census.sides):
         own = np.flatnonzero((side == index) & (room > 0))
         rough = _capped(rough_degree[own], room[own])
         fitted = np.rint(known.degrees.by_rank(rough)).clip(1, room[own]).astype(np.int64)
-        degree[own] = _with_total(fitted, round(2 * n_pairs / len(census.sides)), room[own], rng)
+        total = round(2 * n_pairs / len(census.sides))
+        raised = _raised(fitted, total, component[own] <= max(blocks.region.max(), 0), room[own], rng)
+        degree[own] = _with_total(raised, total, room[own], rng)
         tier[own] = len(tiers) + bands_by_rank(rough, np.array([one.count for one in known.tiers]))
-        rough, growth = _capped(rough_core[own], fitted), degree[own].sum() / max(fitted.sum(), 1)
-        cores = _cores(known, rough) * (growth if abs(growth - 1) > _ROUNDING else 1)
-        core[own] = np.minimum(np.rint(cores).clip(min=1), degree[own])
+        rough = _capped(rough_core[own], fitted)
+        core[own], before[own] = _cores(known, rough), fitted
         shell[own] = n_shells + bands_by_rank(rough, known.shells)
         tiers, n_shells = tiers + known.tiers, n_shells + len(known.shells)
+    core = np.minimum(np.rint(_grown_cores(core, before, degree)).clip(min=1), degree).astype(np.int64)
     shares = classes.draw_shares(counts, degree, core, rng)
     for index, one in enumerate(tiers):
         own = np.flatnonzero((tier == index) & (degree > 0))
@@ -91,7 +100,8 @@ def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -
     groups = np.column_stack([block, tier, shell, *label_groups]).astype(np.int16)
     patch = np.where(component > blocks.region.max(), len(blocks.region) + component, block)
     signed = 2 * side - 1 if len(census.sides) == 2 else side
-    return Targets(blocks.district[block], component, patch, signed, degree, core, shares, groups, labels)
+    community = (blocks.group if blocks.community is None else blocks.community)[block].astype(np.int64)
+    return Targets(blocks.district[block], community, component, patch, signed, degree, core, shares, groups, labels)
 
 
 def _capped(rough: np.ndarray, most: np.ndarray) -> np.ndarray:
@@ -133,6 +143,35 @@ def _cores(known: Side, rough: np.ndarray) -> np.ndarray:
     return np.where(
         np.isin(ranked, populous) | np.isin(rounded, populous), ranked, rounded.clip(max=ranked.max(initial=0))
     )
+
+
+def _grown(values: Callable[[float], np.ndarray], total: float, most: np.ndarray) -> np.ndarray:
+    """Return `values`, no higher than `most`, at the power with which they come nearest to `total`."""
+    low, high = -_HIGHEST_POWER, _HIGHEST_POWER
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if np.minimum(values(middle), most).sum() < total else (low, middle)
+    return np.minimum(values(low), most)
+
+
+def _grown_cores(cores: np.ndarray, before: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """Multiply core numbers, as far as each degree allows, so that their sum grows as the degrees' has."""
+    growth = degree.sum() / max(before.sum(), 1)
+    if abs(growth - 1) <= _ROUNDING:
+        return cores
+    return _grown(lambda power: cores * np.exp(power), growth * np.minimum(cores, before).sum(), degree)
+
+
+def _raised(degree: np.ndarray, total: int, grows: np.ndarray, room: np.ndarray, rng: Generator) -> np.ndarray:
+    """Raise the degrees that `grows` marks to the power that gives about this total: hubs gain, and leaves stay."""
+    grows = grows & (degree > 1)
+    if not grows.any() or abs(total - degree.sum()) <= _ROUNDING * degree.sum():
+        return degree
+    wanted, raised = total - degree[~grows].sum(), degree.copy()
+    smooth = degree[grows] + rng.random(np.count_nonzero(grows)) - 0.5  # Or a high power would skip degrees.
+    most = np.minimum(smooth * max(_HEADROOM * wanted / smooth.sum(), 1), room[grows])
+    raised[grows] = _grown(lambda power: smooth**power, wanted, most).clip(min=1) + rng.random(len(smooth))
+    return raised
 
 
 def _with_total(degree: np.ndarray, total: int, room: np.ndarray, rng: Generator) -> np.ndarray:

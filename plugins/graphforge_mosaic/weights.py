@@ -14,6 +14,7 @@ from graphforge import Graph, setting
 from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges, short_repr
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
+from graphforge_mosaic.triangles import Triangles
 
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
@@ -23,6 +24,8 @@ _MOVES, _PRIOR_EDGES = 5, 2
 _TABLED = 2**16
 # Rounds of balancing: small graphs can afford more, up to this many visits to an edge.
 _FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
+# Balancing undoes some of the steering toward the triangles, so the two take turns of this many rounds.
+_ROUNDS_IN_A_TURN = 4
 
 
 @attrs.frozen
@@ -42,7 +45,9 @@ class Pooled:
     read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
-        columns = {name: Column.of(graph, weights, self.pool, rng) for name, weights in graph.weights.items()}
+        signed = any(weights.min() < 0 for weights in graph.weights.values())
+        triangles = Triangles.of(graph.edges, graph.n_nodes, graph.directed, signed)
+        columns = {name: Column.of(graph, own, triangles, self.pool, rng) for name, own in graph.weights.items()}
         scores = ndtri((np.column_stack([rankdata(w) for w in graph.weights.values()]) - 0.5) / graph.n_edges)
         scores /= scores.std(axis=0).clip(min=1e-9)
         correlation, effects = scores.T @ scores / graph.n_edges, {}
@@ -74,6 +79,9 @@ class Column:
     strengths
         For the sources and for the targets (in an undirected graph, for all ends), by rising tier of degree: the
         distribution of a vertex's mean weight, or of its logarithm.
+    embedded, unbalanced
+        Its rank correlation with embeddedness, and if it has signs, the share of the triangles that are unbalanced.
+        None leaves either to chance.
     """
 
     values: Quantiles
@@ -84,9 +92,11 @@ class Column:
     high: float
     strengths: list[list[Quantiles]]
     offset: float = 0
+    embedded: float | None = None
+    unbalanced: float | None = None
 
     @classmethod
-    def of(cls, graph: Graph, weights: np.ndarray, pool: int, rng: Generator) -> Column:
+    def of(cls, graph: Graph, weights: np.ndarray, triangles: Triangles, pool: int, rng: Generator) -> Column:
         positive = bool(weights.min() > 0)
         scale = np.log if positive else np.asarray
         step, decimals, offset = attrs.astuple(Lattice.of(weights))
@@ -115,6 +125,10 @@ class Column:
             float(high),
             strengths,
             offset,
+            triangles.correlation(weights[triangles.measured])
+            if np.count_nonzero(triangles.embedded > 0) >= pool
+            else None,
+            triangles.unbalanced(weights) if weights.min() < 0 and len(triangles.sides) >= pool else None,
         )
 
     def table(self, count: int) -> np.ndarray:
@@ -131,6 +145,25 @@ class Column:
             own = active[tier == index]
             aims[own] = known.by_rank(means[own])
         return np.exp(aims) if self.positive else aims
+
+    def settled(
+        self,
+        scores: np.ndarray,
+        table: np.ndarray,
+        edges: np.ndarray,
+        triangles: Triangles | None,
+        aims: np.ndarray,
+        degrees: np.ndarray,
+        rounds: int,
+    ) -> np.ndarray:
+        """Return the scores, balanced toward the strengths `aims` and steered toward the figures of the triangles."""
+        if triangles is None or self.embedded is None:
+            return balance(edges, scores, table, aims, degrees, rounds)
+        turns = max(rounds // _ROUNDS_IN_A_TURN, 2)
+        for _ in range(turns):
+            scores = triangles.steered(scores, table, self.embedded, self.unbalanced)
+            scores = balance(edges, scores, table, aims, degrees, rounds // turns)
+        return scores
 
 
 @attrs.frozen(eq=False)
@@ -194,6 +227,10 @@ class FittedPooled:
         rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
         sides = _ends(edges, graph.directed)
         degrees = [np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides]
+        triangles = None
+        if any(column.embedded is not None for column in self.columns.values()):
+            signed = any(column.unbalanced is not None for column in self.columns.values())
+            triangles = Triangles.of(edges, n_nodes, graph.directed, signed)
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
         for index, column in enumerate(self.columns.values()):
@@ -203,11 +240,11 @@ class FittedPooled:
             for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
                 means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
                 aims.append(column.aims(side, degree, means, rng) * degree)
-            balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
+            balanced = column.settled(start, table, edges, triangles, np.array(aims), np.array(degrees), rounds)
             # Balancing weakens the correlation with the earlier columns, which is therefore restored once more.
             if index:
                 balanced = self._correlated(in_order_of(normal, balanced), scores[:, :index])
-                balanced = balance(edges, balanced, table, np.array(aims), np.array(degrees), rounds)
+                balanced = column.settled(balanced, table, edges, triangles, np.array(aims), np.array(degrees), rounds)
             weights.append(in_order_of(table, balanced))
             if index + 1 < len(self.columns):
                 scores[:, index] = in_order_of(normal, balanced)

@@ -9,6 +9,7 @@ from graphforge_mosaic import partition
 from graphforge_mosaic.building import build
 from graphforge_mosaic.polishing import polish
 from graphforge_mosaic.quantiles import Quantiles
+from graphforge_mosaic.shapes import Shapes
 from graphforge_mosaic.wiring import edges_of
 
 STRUCTURE = ["degree", "clustering", "transitivity", "cores", "assortativity", "giant"]
@@ -188,7 +189,7 @@ def test_the_running_counts_agree_with_a_recount(real, model):
     wiring = pattern.wiring.fresh()
     for work in (
         lambda: build(wiring, pattern.turns, stream(rng)),
-        lambda: polish(wiring, 50_000, 0, 25_000, stream(rng)),
+        lambda: polish(wiring, Shapes.none(wiring), 50_000, 0, 25_000, stream(rng)),
     ):
         work()
         vertices = wiring.vertices

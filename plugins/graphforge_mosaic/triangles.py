@@ -1,0 +1,85 @@
+"""How a weight lies on the triangles: whether strong ties are embedded (Granovetter), and signs balanced (Heider).
+
+A pair's weight is the mean of its directions, and its embeddedness the share of its ends' other neighbours that they
+have in common. A triangle is unbalanced if one or three of its pairs are negative.
+"""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from graphforge import Graph
+from graphforge.toolkit import edge_keys, in_order_of, rank_scores, shared_neighbours, triangle_sides
+
+# The correlation is taken over at most this many pairs, and signs are steered among at most this many triangles.
+_MOST_PAIRS, _MOST_TRIANGLES = 50_000, 1_000_000
+# The most that one step toward balance moves a typical score, in standard deviations.
+_BALANCING_STEP = 0.3
+
+
+@attrs.frozen(eq=False)
+class Triangles:
+    """A graph's triangles, as its weights meet them.
+
+    Attributes
+    ----------
+    pair
+        For each edge, the number of the pair that it joins.
+    embedded
+        For each edge, the rank of its embeddedness, in standard units.
+    measured
+        The edges over which the correlation is taken.
+    sides
+        The three pairs of each triangle; none, if signs are not steered.
+    """
+
+    pair: np.ndarray
+    embedded: np.ndarray
+    measured: np.ndarray
+    sides: np.ndarray
+
+    @classmethod
+    def of(cls, edges: np.ndarray, n_nodes: int, directed: bool, signed: bool) -> Triangles:
+        pair = np.arange(len(edges))
+        if directed:
+            _, first, pair = np.unique(edge_keys(edges, directed=False), return_index=True, return_inverse=True)
+            edges = edges[first]
+        plain = Graph(n_nodes, edges)
+        shared, degrees = shared_neighbours(plain), plain.degrees()
+        overlap = shared / (degrees[edges[:, 0]] + degrees[edges[:, 1]] - 2 - shared).clip(min=1)
+        sides = triangle_sides(plain, _MOST_TRIANGLES) if signed and shared.sum() <= 3 * _MOST_TRIANGLES else None
+        measured = np.flatnonzero(pair % -(-len(edges) // _MOST_PAIRS) == 0)
+        return cls(pair, rank_scores(overlap)[pair], measured, np.empty((0, 3), np.int32) if sides is None else sides)
+
+    def correlation(self, weights: np.ndarray) -> float:
+        """Return Spearman's correlation between weight and embeddedness, given the weights of the `measured` edges."""
+        _, first, pair = np.unique(self.pair[self.measured], return_index=True, return_inverse=True)
+        return float(np.mean(rank_scores(_means(pair, weights)) * self.embedded[self.measured[first]]))
+
+    def unbalanced(self, weights: np.ndarray) -> float:
+        """Return the share of the triangles that are unbalanced."""
+        return float(np.mean(self._signs(weights).prod(axis=1) < 0))
+
+    def _signs(self, weights: np.ndarray) -> np.ndarray:
+        return np.where(_means(self.pair, weights) < 0, -1, 1)[self.sides]
+
+    def steered(
+        self, scores: np.ndarray, table: np.ndarray, correlation: float, unbalanced: float | None
+    ) -> np.ndarray:
+        """Move scores a step toward these two figures. The weights are `table`, placed in the order of the scores."""
+        spread = scores.std()
+        if unbalanced is not None and len(self.sides):
+            weights = in_order_of(table, scores)
+            signs, made = self._signs(weights), self.unbalanced(weights)
+            # The triangles that each pair would balance by being positive, less those that it would by being negative.
+            pull = np.bincount(self.sides.ravel(), (signs * signs.prod(axis=1, keepdims=True)).ravel(), len(scores))
+            pull = (np.sign(pull) * np.sqrt(np.abs(pull)))[self.pair]
+            excess = (made - unbalanced) / max(made, unbalanced, 1e-9)
+            scores = scores + spread * _BALANCING_STEP * excess * pull / max(pull.std(), 1e-9)
+        gap = correlation - self.correlation(in_order_of(table, scores[self.measured]))
+        return scores + spread * gap * self.embedded
+
+
+def _means(pair: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.bincount(pair, weights) / np.bincount(pair)
