@@ -36,6 +36,15 @@ _EVALUATORS = [
     ("singular", "spectra:Singular", "Singular values and first singular vector of the weighted matrix", False),
     ("triads", "weighted:Triads", "Fagiolo's weighted clustering, and triad participation", False),
     ("cross-labels", "labels:CrossLabels", "Association across edges between two different labels", False),
+    ("epidemics", "experiments:Epidemics", "How far an epidemic spreads", False),
+    ("robustness", "experiments:Robustness", "The largest component as vertices fail or hubs are attacked", False),
+    ("link-prediction", "experiments:LinkPrediction", "How well hidden edges can be guessed", False),
+    ("label-propagation", "experiments:LabelPropagation", "How well labels can be guessed from neighbours", False),
+    ("communities", "experiments:Communities", "The size and conductance of communities, and their clarity", False),
+    ("graphlets", "patterns:Graphlets", "Induced 4-cycles, diamonds and 4-cliques", False),
+    ("twins", "patterns:Twins", "The share of the vertices with the same neighbours as another", False),
+    ("directed-triads", "patterns:DirectedTriads", "The kinds of wedge and triangle, and the cyclic triangles", False),
+    ("strong-ties", "patterns:StrongTies", "Whether strong ties are embedded, and signs balanced", False),
     ("mmd", "mmd:Discrepancy", "The MMD between two sets of graphs, on degree, clustering and spectrum", False),
 ]
 _SLIDES = "Kunegis, Generating networks with realistic properties based on a given (set of) network(s), 2016"

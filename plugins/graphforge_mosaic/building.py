@@ -42,7 +42,7 @@ _OUT = 2**20
 @kernel
 def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
     """Let every vertex arrive. A few stubs stay free, for which no partner was found."""
-    vertices, adjacent, _, patches, destinations, order, tables = wiring
+    vertices, adjacent, _, patches, destinations, routes, order, tables = wiring
     # For the arriving vertex u: `marks` is u at those it has chosen, and `shared` counts the chosen juniors of each.
     marks, shared = np.full(len(vertices), -1, np.int32), np.zeros(len(vertices), np.int32)
     # The owners of a patch's free stubs lie in `free_stubs`, from the patch's first stub up to its free end.
@@ -84,9 +84,9 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
                     if v < 0 or at(vertices, v).patch != own.patch:
                         continue
                 else:  # A free stub in a patch to which this one sends edges; if that keeps failing, one patch further.
-                    patch = any_of_patch(destinations, patches, own.patch, state)
+                    patch = any_of_patch(destinations, routes, own.patch, state)
                     if attempt > 2 * _ATTEMPTS:
-                        patch = any_of_patch(destinations, patches, patch, state)
+                        patch = any_of_patch(destinations, routes, patch, state)
                     v = _any_free(vertices, free_stubs, at(patches, patch), free_ends, patch, state)
                 if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, vertices[v]):
                     continue

@@ -199,7 +199,7 @@ def _bridges(plain: Graph, parts: Partition, rng: Generator) -> np.ndarray:
     shared = shared_neighbours(plain)
     eligible = eligible[np.argsort(shared[eligible], kind="stable")]
     transitivity = shared.sum() / max(wedges(plain.degrees()).sum(), 1)
-    most = max(np.count_nonzero(shared[eligible] == 0), _BRIDGING * plain.n_edges / max(transitivity, _BRIDGING))
+    most = max(float(np.sum(shared[eligible] == 0)), _BRIDGING * plain.n_edges / max(transitivity, _BRIDGING))
     count = int(max(most if across.any() else 0, _FEWEST_BRIDGES * plain.n_edges + 2))
     is_bridge = np.zeros(plain.n_edges, bool)
     is_bridge[eligible[:count]] = True
@@ -242,5 +242,5 @@ def _blocks(plain: Graph, parts: Partition) -> Blocks:
         ends = next(iter(plain.label_columns.values())).codes[edges]
         chance = ((np.bincount(ends.ravel()) / ends.size) ** 2).sum()
         likeness = max(0.0, float((np.mean(ends[:, 0] == ends[:, 1]) - chance) / max(1 - chance, 1e-9)))
-    where = (column[first] for column in (parts.region, parts.group, parts.side, parts.district))
-    return Blocks(*where, components, likeness, parts.community[first])
+    region, group, side, district = parts.region[first], parts.group[first], parts.side[first], parts.district[first]
+    return Blocks(region, group, side, district, components, likeness, parts.community[first])

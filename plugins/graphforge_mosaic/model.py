@@ -80,6 +80,8 @@ class FittedMosaic:
 
     def plan(self, request: Request, rng: Generator) -> MosaicPlan:
         plan = lay_out(self.census, self.closure, self.effort, request, rng, self.tail)
+        if self.tail and plan.n_tiles == 1:
+            warn("tail has no effect on a sample of one tile; ask for a larger one")
         record(tiles=plan.n_tiles, polishing_steps_an_edge=round(plan.sweeps, 1))
         return plan
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import join_fragments, stream, triangles
+from graphforge.toolkit import join_fragments, stable_order, stream, triangles
 from graphforge_mosaic.building import TURN, build
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, SHELL_TABLE, Layer
 from graphforge_mosaic.leftovers import pair_leftovers, split_edges
 from graphforge_mosaic.polishing import polish
-from graphforge_mosaic.shapes import Shapes, counted_share
+from graphforge_mosaic.shapes import Shapes, counted_share, sealed
 from graphforge_mosaic.targets import Targets
 from graphforge_mosaic.wiring import CELL, FRAGILE_CORE, VERTEX, Tables, Wiring, edges_of
 
@@ -80,9 +80,8 @@ class Pattern:
         stubs = np.bincount(patch, wanted, len(names)).astype(np.int64)
         owner = np.repeat(np.arange(len(members), dtype=np.int32), wanted)
         destinations = _destinations(ends[BLOCK_TABLE], names, stubs)
-        wiring = Wiring(
-            vertices, owner, owner, np.append(0, stubs.cumsum()), destinations, order, _tables(groups, ends)
-        )
+        patches = np.append(0, stubs.cumsum())
+        wiring = Wiring(vertices, owner, owner, patches, destinations, patches, order, _tables(groups, ends))
         turns = _turns(wiring, ends[SHELL_TABLE], closure)
         return cls(wiring, turns, members, targets.degree[members] - wanted, targets.community[members])
 
@@ -99,12 +98,15 @@ class Pattern:
         if steps:
             self._polish(wiring, steps, int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS)), state, rng)
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
+        vertices, component = wiring.vertices, self.wiring.vertices["component"]
+        if self.shapes is not None:  # To the leftovers, which are joined blindly, a sealed community is a component.
+            apart = sealed(self.shapes, self.community)
+            vertices["component"][apart] = (component + (component.max() + 1) * (self.community + 1))[apart]
         pair_leftovers(wiring, guarded)
         split_edges(wiring, guarded)
         edges = edges_of(wiring.vertices, wiring.adjacent)
         # A closed triangle or a short path meets all of its own targets, so some are left adrift.
-        vertices = wiring.vertices
-        whole = np.where(self.bridges > 0, -1, vertices["component"])  # A bridge holds such a fragment already.
+        whole = np.where(self.bridges > 0, -1, component)  # A bridge holds such a fragment already.
         join_fragments(edges, (vertices["side"] > 0)[edges], whole, vertices["triangles"] / vertices["wanted"], rng)
         return edges
 
@@ -135,8 +137,9 @@ class Pattern:
 
 def _trade_goals(vertices: np.ndarray) -> None:
     """Among vertices of one degree, give the higher goals to those with more triangles. The distribution stays."""
-    by_merit = np.lexsort((vertices["goal"], vertices["triangles"], vertices["wanted"]))
-    by_goal = np.lexsort((vertices["goal"], vertices["wanted"]))
+    degree, goal, made = (vertices[field].astype(np.int64) for field in ("wanted", "goal", "triangles"))
+    by_goal = stable_order(degree * (goal.max() + 1) + goal)
+    by_merit = by_goal[stable_order((degree * (made.max() + 1) + made)[by_goal])]
     for field in ("goal", "weight"):
         vertices[field][by_merit] = vertices[field][by_goal]
 

@@ -26,7 +26,7 @@ from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.hubs import Hubs
 from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, TIER_TABLE, Layer
 from graphforge_mosaic.pattern import Pattern
-from graphforge_mosaic.redrawing import redrawn, traders
+from graphforge_mosaic.redrawing import Traders, redrawn
 from graphforge_mosaic.shapes import LEAKS
 from graphforge_mosaic.shrinking import loosened, shrunk
 from graphforge_mosaic.targets import Targets, draw_targets, shared_out
@@ -59,7 +59,7 @@ class District:
     layer: Layer
     bridges: np.ndarray
     shifts: np.ndarray
-    traders: list[tuple[np.ndarray, np.ndarray]]
+    traders: list[Traders]
 
     def without_repeats(self, edges: np.ndarray) -> np.ndarray:
         """Return the pattern's `edges`, less any that a bridge which stays in its tile makes already."""
@@ -68,8 +68,8 @@ class District:
             return edges
         touched = np.isin(members, staying)
         suspects = np.flatnonzero(touched[edges[:, 0]] & touched[edges[:, 1]])
-        keys = (edge_keys(ends, directed=False) for ends in (members[edges[suspects]], staying))
-        repeats = suspects[np.isin(*keys)]
+        keys = edge_keys(members[edges[suspects]], directed=False)
+        repeats = suspects[np.isin(keys, edge_keys(staying, directed=False))]
         return np.delete(edges, repeats, axis=0) if len(repeats) else edges
 
 
@@ -160,7 +160,7 @@ def lay_out(
     n_tiles = _count_tiles(census, request.n_nodes, max(growth, 1))
     size = -(-request.n_nodes // n_tiles)
     census = shrunk(census, size / census.n_nodes)
-    # Much of the order in a sparse graph is chance. That fades as the root of the degree, as a random graph's modularity.
+    # Much of the order in a sparse graph is chance. Like a random graph's modularity, it fades as √degree.
     kept = growth**-0.5 if growth > 1 + _SAME_DEGREES else 1.0
     census = loosened(census, kept, rng)
     targets = draw_targets(
@@ -176,7 +176,7 @@ def lay_out(
     if n_tiles == 1 and len(census.districts) == 1:
         layers, bridges = [census.districts[0] + census.bridges], np.empty((0, 2), np.int64)
     else:
-        layers, bridges = census.districts, _bridges(census, targets, goal, closure * (n_tiles > 1), rng)
+        layers, bridges = census.districts, _bridges(census, targets, goal, closure * (len(census.districts) == 1), rng)
         goal = goal - triangles(Graph(size, bridges))
     degree = targets.degree - np.bincount(bridges.ravel(), minlength=size)
     ends, others = bridges.ravel(), bridges[:, ::-1].ravel()
@@ -190,6 +190,8 @@ def lay_out(
         kinds = _directions(targets, census.bridges, np.arange(size), bridges, _BRIDGE_SWEEPS, rng)
         bridges, shifts, home = (as_arcs(ends, kinds) for ends in (bridges, shifts, home))
 
+    sides: list[int] = np.unique(targets.side).tolist() if n_tiles > 1 else []
+
     def district(number: int) -> District:
         pattern = Pattern.of(targets, layers[number], degree * (targets.district == number), quota, goal, closure)
         if n_tiles > 1 and len(layers) == 1:
@@ -197,13 +199,13 @@ def lay_out(
         if sweeps >= _STEERING_SWEEPS:
             pattern = attrs.evolve(pattern, shapes=_shape_goals(census, targets, number))
         leaving = home[:, 0] == number
-        varied = traders(pattern.wiring, pattern.bridges) if n_tiles > 1 else []
-        return District(pattern, layers[number], bridges[leaving], shifts[leaving], varied)
+        traders = [Traders.of(pattern.wiring, pattern.bridges, side) for side in sides]
+        return District(pattern, layers[number], bridges[leaving], shifts[leaving], traders)
 
     districts = map_threads(district, range(len(layers)))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
     extra, triads = int(targets.degree.argmin()), census.triads if sweeps >= _STEERING_SWEEPS else None
-    hubs = [Hubs.of(targets, side, n_tiles, rng) for side in np.unique(targets.side)] if tail and n_tiles > 1 else []
+    hubs = [Hubs.of(targets, side, n_tiles, rng) for side in sides] if tail else []
     return MosaicPlan(targets, districts, request.directed, n_tiles, full_tiles, extra, sweeps, triads, hubs)
 
 
@@ -256,4 +258,6 @@ def _bridges(census: Census, targets: Targets, goal: np.ndarray, closure: float,
         degree[own] = shared_out(int(wanted[number] + rng.random()), leaning[own], targets.degree[own], rng)
     own_goal = goal * degree / (2 * targets.degree).clip(min=1)
     pattern = Pattern.of(targets, census.bridges, degree, np.minimum(targets.core, degree), own_goal, closure)
-    return pattern.members[pattern.wire(min(_SWEEPS, _MOST_STEPS / 4 / max(pattern.n_edges, 1)), rng)]
+    return pattern.members[
+        pattern.wire(min(_SWEEPS if closure else _BRIDGE_SWEEPS, _MOST_STEPS / 4 / max(pattern.n_edges, 1)), rng)
+    ]

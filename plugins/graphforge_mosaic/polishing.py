@@ -97,7 +97,7 @@ def _remove_edges(
     state: np.ndarray,
 ) -> tuple[int, int, int]:
     """Remove random edges until enough stubs are free. Return the next step, `n_free` and triangles gained."""
-    vertices, adjacent, owner, _, _, _, tables = wiring
+    vertices, adjacent, owner, _, _, _, _, tables = wiring
     total = 0
     for step in range(first, stop):
         if n_free >= stage.kept_free:
@@ -132,7 +132,7 @@ def _move_stubs(
 
     A vertex x with a free stub joins some y, which gives up its neighbour z or (if z is -1) a free stub of its own.
     """
-    vertices, adjacent, _, _, _, _, tables = wiring
+    vertices, adjacent, _, _, _, _, _, tables = wiring
     found, total, steered = search.found, 0, len(shapes.totals) > 0
     leeway = most_gain(shapes.totals, n_free / len(adjacent)) if steered else 0.0
     for step in range(first, stop):
@@ -186,7 +186,7 @@ def _propose(
     wiring: Wiring, own: Any, free: np.ndarray, n_free: int, closing: bool, steered: bool, state: np.ndarray
 ) -> int:
     """Return a vertex that one with a free stub might join."""
-    vertices, adjacent, owner, patches, destinations, order, _ = wiring
+    vertices, adjacent, owner, patches, destinations, routes, order, _ = wiring
     draw = uniform(state)
     if closing and draw > 1 - _PAIRING:
         return at(free, below(state, n_free))
@@ -196,7 +196,7 @@ def _propose(
         return any_neighbour(at(vertices, reached), adjacent, state) if further else reached
     if draw > 1 - _SENIOR and own.peers < own.quota:
         return at(order, below(state, min(own.rank + own.core + 1, len(order))))
-    return any_of_patch(owner, patches, any_of_patch(destinations, patches, own.patch, state), state)
+    return any_of_patch(owner, patches, any_of_patch(destinations, routes, own.patch, state), state)
 
 
 @kernel

@@ -4,6 +4,9 @@ A vertex keeps its block, labels, core number and bridges. The rest of its degre
 theirs, which keeps the distribution, and each is then moved a little, so that hubs differ too.
 """
 
+from __future__ import annotations
+
+import attrs
 import numpy as np
 from numpy.random import Generator
 
@@ -15,40 +18,59 @@ from graphforge_mosaic.wiring import Wiring
 _TRADE, _MOVE = 0.3, 0.1
 # A vertex that is joined to more than this share of those that it could be has no room to vary.
 _CROWDED = 0.5
+# No degree's logarithm comes near this, so vertices that are this far apart never trade.
+_APART = 64.0
 
 
-def traders(wiring: Wiring, bridges: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Return, for each side, the vertices whose degrees can vary, and a number that is equal for those that trade."""
-    vertices, found = wiring.vertices, []
-    for side in np.unique(vertices["side"]):
+@attrs.frozen(eq=False)
+class Traders:
+    """The vertices of one side whose degrees can vary, in order of their `sizes`.
+
+    Attributes
+    ----------
+    sizes
+        The logarithm of the degree, set `_APART` between vertices that differ in component, core or bridges.
+    least, spare
+        The edges that each needs for its core, and the rest.
+    clustering, weight
+        Its goal of triangles as a share of its wedges, and the cost of each that it is off. They go with the degree.
+    """
+
+    vertices: np.ndarray
+    sizes: np.ndarray
+    least: np.ndarray
+    spare: np.ndarray
+    clustering: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def of(cls, wiring: Wiring, bridges: np.ndarray, side: int) -> Traders:
+        vertices = wiring.vertices
         room = np.bincount(vertices["component"], vertices["side"] == -side)[vertices["component"]]
         own = np.flatnonzero((vertices["side"] == side) & (vertices["wanted"] <= _CROWDED * room))
-        keys = np.column_stack([vertices["component"], vertices["quota"], bridges])[own]
-        found.append((own, np.unique(keys, axis=0, return_inverse=True)[1].ravel()))
-    return found
+        kinds = np.column_stack([vertices["component"], vertices["quota"], bridges])
+        own = own[np.lexsort((vertices["wanted"][own], *kinds[own].T))]
+        kind = np.diff(kinds[own], axis=0, prepend=-1).any(axis=1).cumsum()
+        degree, quota, goal, weight = (vertices[field][own] for field in ("wanted", "quota", "goal", "weight"))
+        least = np.minimum(degree, quota)
+        return cls(
+            own, np.log(degree) + _APART * kind, least, degree - least, goal / wedges(degree).clip(min=1), weight
+        )
 
 
-def redrawn(wiring: Wiring, sides: list[tuple[np.ndarray, np.ndarray]], rng: Generator) -> Wiring:
-    """Return a wiring with no edges yet and other degrees, which have the same sum on each of the `traders`' sides."""
+def redrawn(wiring: Wiring, sides: list[Traders], rng: Generator) -> Wiring:
+    """Return a wiring with no edges yet and other degrees, which have the same sum on each side."""
     vertices = wiring.fresh().vertices
-    old = wiring.vertices["wanted"]
-    wanted, least = old.copy(), np.minimum(old, vertices["quota"])
-    for own, kind in sides:
-        sizes = np.log(old[own]) + 64.0 * kind  # No degree's logarithm reaches the next kind's.
-        takers = own[np.argsort(sizes + _TRADE * rng.standard_normal(len(own)))]
-        givers = own[np.argsort(sizes, kind="stable")]
-        spare = old[givers] - least[givers]
-        if total := int(spare.sum()):
-            spare = apportion(spare * np.exp(_MOVE * rng.standard_normal(len(own))), total, rng)
-        wanted[takers] = least[givers] + spare
-        # Triangles go with the degree, since clustering depends on it.
-        growth = wedges(wanted[takers]) / wedges(old[givers]).clip(min=1)
-        vertices["goal"][takers] = np.floor(wiring.vertices["goal"][givers] * growth + rng.random(len(own)))
-        vertices["weight"][takers] = wiring.vertices["weight"][givers]
-    vertices["wanted"], vertices["start"] = wanted, np.cumsum(wanted) - wanted
-    stubs = np.bincount(vertices["patch"], wanted).astype(np.int64)
-    patches = np.append(0, stubs.cumsum())
-    # Each patch's destinations are stretched over its new number of stubs.
-    places = np.interp(np.arange(patches[-1]) + 0.5, patches, wiring.patches).astype(np.int64)
+    for side in sides:
+        if not (total := int(side.spare.sum())):
+            continue
+        trade, move, rounding = rng.random((3, len(side.vertices)))
+        takers = side.vertices[np.argsort(side.sizes + _TRADE * np.sqrt(12) * trade)]
+        degree = side.least + apportion(side.spare * (1 + _MOVE * np.sqrt(12) * (move - 0.5)), total, rng)
+        vertices["wanted"][takers], vertices["weight"][takers] = degree, side.weight
+        vertices["goal"][takers] = np.floor(side.clustering * wedges(degree) + rounding)
+    wanted = vertices["wanted"].copy()
+    vertices["start"] = np.cumsum(wanted) - wanted
+    patches = np.append(0, np.bincount(vertices["patch"], wanted).cumsum()).astype(np.int64)
     owner = np.repeat(np.arange(len(wanted), dtype=np.int32), wanted)
-    return wiring._replace(vertices=vertices, owner=owner, patches=patches, destinations=wiring.destinations[places])
+    return wiring._replace(vertices=vertices, owner=owner, patches=patches)

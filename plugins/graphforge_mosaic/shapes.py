@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from graphforge import Graph
 from graphforge.toolkit import add_key, edge_set, graphlets, graphlets_at, has_key, inline, kernel, remove_key, twins
-from graphforge_mosaic.wiring import Wiring, edges_of, without
+from graphforge_mosaic.wiring import Wiring, edges_of, wide, without
 
 # The places of the totals. Each community has one, from the last place on.
 CYCLES, DIAMONDS, CLIQUES, TWINS, LEAKS = range(5)
@@ -24,7 +24,9 @@ _EDGES_IN_SHAPE = (4, 5, 6, 3, 1)
 # A total that is off by this share has the highest price.
 _TOLERANCE = 0.1
 # The highest price of the subgraphs on an average edge, of a twin, and of a unit of leak.
-_SUBGRAPH_PRICE, _TWIN_PRICE, _LEAK_PRICE = 2.0, 8.0, 30.0
+_SUBGRAPH_PRICE, _TWIN_PRICE, _LEAK_PRICE = 2.0, 8.0, 60.0
+# A community with less leak than this hangs on a few vertices.
+_SEALED = 3.0
 # A step that costs this much too much is refused without counting its subgraphs.
 _MARGIN = 1.0
 # A count costs about the mean squared degree. A cooling may spend this much on it for each step.
@@ -48,7 +50,7 @@ def _leaving(plain: Graph, community: np.ndarray) -> np.ndarray:
 _TRACKED = np.dtype(
     [("tag", np.int64), ("key", np.int64), ("free", np.int32), ("community", np.int32), ("leak", np.float64)]
 )
-_TOTAL = np.dtype([(name, np.float64) for name in ("value", "goal", "price", "fading")])
+_TOTAL = np.dtype([(name, np.float64) for name in ("value", "goal", "price", "tolerance", "fading")])
 
 
 class Shapes(NamedTuple):
@@ -57,7 +59,7 @@ class Shapes(NamedTuple):
     Attributes
     ----------
     totals
-        For each: its value, its goal, its highest price, and its entry of `_EDGES_IN_SHAPE`.
+        For each: its value, its goal, its highest price, the excess at which it has that, and its entry of `_EDGES_IN_SHAPE`.
     tracked
         For each vertex: what tells its twins, its community, and the leak of each of its edges that leaves that.
     known
@@ -93,6 +95,7 @@ class Shapes(NamedTuple):
         tracked["community"], tracked["leak"] = community, 1 / (wanted + bridges)
         leaks = np.bincount(community, (_leaving(graph, community) + bridges) * tracked["leak"], len(goals) - LEAKS)
         totals["goal"], totals["fading"] = goals, np.take(_EDGES_IN_SHAPE, np.arange(len(goals)), mode="clip")
+        totals["tolerance"] = _TOLERANCE * (goals + 1)
         totals["value"][TWINS], totals["price"][TWINS] = _list_all(tracked, known), _TWIN_PRICE
         totals["value"][LEAKS:], totals["price"][LEAKS:] = leaks, _LEAK_PRICE
         return cls(totals, tracked, known, vertices["start"], vertices["degree"], np.zeros(count, np.int64))
@@ -103,6 +106,11 @@ class Shapes(NamedTuple):
         totals["value"] = graphlets(graph)
         on_an_edge = np.maximum(totals["value"], totals["goal"]) * totals["fading"] / max(graph.n_edges, 1)
         totals["price"] = _SUBGRAPH_PRICE / on_an_edge.clip(min=1)
+
+
+def sealed(goals: np.ndarray, community: np.ndarray) -> np.ndarray:
+    """Mark the vertices of communities that leak so little that one stray edge would undo their bottleneck."""
+    return goals[LEAKS + community] < _SEALED
 
 
 def counted_share(degree: np.ndarray) -> float:
@@ -121,7 +129,7 @@ def _list_all(tracked: np.ndarray, known: np.ndarray) -> int:
     count = 0
     for v in range(len(tracked)):
         if tracked[v].free == 0:
-            count += _list(known, tracked[v].key, tracked[v].tag, np.int64(1))
+            count += _list(known, tracked[v].key, tracked[v].tag, wide(1))
     return count
 
 
@@ -144,7 +152,7 @@ def _list(known: np.ndarray, key: int, tag: int, step: int) -> int:
 @inline
 def _price(total: Any, change: float, missing: float) -> float:
     """Return a total's price, halfway through a change. `missing` is the share of the edges that is out."""
-    excess = (total.value + change / 2 - total.goal * (1 - total.fading * missing)) / (_TOLERANCE * total.goal + 1)
+    excess = (total.value + change / 2 - total.goal * (1 - total.fading * missing)) / total.tolerance
     return total.price * max(min(excess, 1.0), -1.0)
 
 
@@ -170,7 +178,7 @@ def _count_ends(
         own.key += step * tracked[other].tag
         if own.community != tracked[other].community:
             cost += _add(totals, LEAKS + own.community, step * own.leak, missing)
-    return cost + _add(totals, np.int64(TWINS), float(gained), missing)
+    return cost + _add(totals, wide(TWINS), float(gained), missing)
 
 
 @kernel
@@ -180,7 +188,7 @@ def allows(shapes: Shapes, adjacent: np.ndarray, x: int, y: int, z: int, missing
     Either may be -1, for none. The caller then changes the edges.
     """
     totals, tracked, known, starts, degrees, marks = shapes
-    changes, cost = ((z, np.int64(-1)), (x, np.int64(1))), 0.0
+    changes, cost = ((z, wide(-1)), (x, wide(1))), 0.0
     for end, step in changes:
         if end >= 0:
             cost += _count_ends(totals, tracked, known, y, end, step, missing)

@@ -48,7 +48,7 @@ def shrunk(census: Census, scale: float) -> Census:
 
 
 def loosened(census: Census, kept: float, rng: Generator) -> Census:
-    """Return the census with a share of each table of edges `kept`, and the rest left to chance. Labels' tables stay."""
+    """Return the census with a share of each table `kept`, and the rest left to chance. Those of labels stay."""
     if kept == 1:
         return census
     blocks, sides = census.blocks, np.arange(len(census.sides))

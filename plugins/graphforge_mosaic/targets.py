@@ -65,7 +65,7 @@ def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -
     over the whole graph, which pool more vertices and so can be finer.
     """
     blocks, classes = census.blocks, census.classes
-    counts = apportion(classes.counts, n_nodes, rng)
+    counts = _class_sizes(census, n_nodes, n_pairs, rng)
     block = np.repeat(classes.block, counts)
     side, (rough_degree, rough_core) = blocks.side[block], classes.draw_sizes(counts, rng)
     component = _components(census, block, rough_degree, rng)
@@ -102,6 +102,18 @@ def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -
     signed = 2 * side - 1 if len(census.sides) == 2 else side
     community = (blocks.group if blocks.community is None else blocks.community)[block].astype(np.int64)
     return Targets(blocks.district[block], community, component, patch, signed, degree, core, shares, groups, labels)
+
+
+def _class_sizes(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -> np.ndarray:
+    """Share the vertices out among the classes. The smaller side of a two-mode graph gets enough to hold the edges."""
+    weights, side = census.classes.counts, census.blocks.side[census.classes.block]
+    if len(census.sides) == 1:
+        return apportion(weights, n_nodes, rng)
+    smaller = side == np.bincount(side, weights).argmin()
+    # The root of few × (n_nodes - few) = the edges; or half of the vertices, if there is none.
+    least = np.ceil(n_nodes / 2 - np.sqrt(max(n_nodes**2 / 4 - _LEAST_ROOM * n_pairs, 0)))
+    few = int(max(n_nodes * weights[smaller].sum() / weights.sum() + rng.random(), min(least, n_nodes // 2)))
+    return apportion(weights * smaller, few, rng) + apportion(weights * ~smaller, n_nodes - few, rng)
 
 
 def _capped(rough: np.ndarray, most: np.ndarray) -> np.ndarray:

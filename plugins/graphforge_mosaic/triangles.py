@@ -13,9 +13,10 @@ from graphforge import Graph
 from graphforge.toolkit import edge_keys, in_order_of, rank_scores, shared_neighbours, triangle_sides
 
 # The correlation is taken over at most this many pairs, and signs are steered among at most this many triangles.
-_MOST_PAIRS, _MOST_TRIANGLES = 50_000, 1_000_000
+_MOST_PAIRS, _MOST_TRIANGLES = 50_000, 5_000_000
 # The most that one step toward balance moves a typical score, in standard deviations.
 _BALANCING_STEP = 0.3
+_BINS = 2**14
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +51,7 @@ class Triangles:
         overlap = shared / (degrees[edges[:, 0]] + degrees[edges[:, 1]] - 2 - shared).clip(min=1)
         sides = triangle_sides(plain, _MOST_TRIANGLES) if signed and shared.sum() <= 3 * _MOST_TRIANGLES else None
         measured = np.flatnonzero(pair % -(-len(edges) // _MOST_PAIRS) == 0)
-        return cls(pair, rank_scores(overlap)[pair], measured, np.empty((0, 3), np.int32) if sides is None else sides)
+        return cls(pair, _coarse_ranks(overlap)[pair], measured, np.empty((0, 3), np.int32) if sides is None else sides)
 
     def correlation(self, weights: np.ndarray) -> float:
         """Return Spearman's correlation between weight and embeddedness, given the weights of the `measured` edges."""
@@ -79,6 +80,14 @@ class Triangles:
             scores = scores + spread * _BALANCING_STEP * excess * pull / max(pull.std(), 1e-9)
         gap = correlation - self.correlation(in_order_of(table, scores[self.measured]))
         return scores + spread * gap * self.embedded
+
+
+def _coarse_ranks(shares: np.ndarray) -> np.ndarray:
+    """Return `rank_scores` of numbers from 0 to 1, cut into bins so that they need no sorting."""
+    bins = np.ceil(np.sqrt(shares) * _BINS).astype(np.int64)
+    counts = np.bincount(bins)
+    ranks = (counts.cumsum() - (counts + len(bins)) / 2)[bins]
+    return ranks / (ranks.std() or 1)
 
 
 def _means(pair: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges, short_repr
+from graphforge.toolkit import Lattice, in_order_of, note, record, reverse_edges, short_repr
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 from graphforge_mosaic.triangles import Triangles
@@ -26,6 +26,8 @@ _TABLED = 2**16
 _FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
 # Balancing undoes some of the steering toward the triangles, so the two take turns of this many rounds.
 _ROUNDS_IN_A_TURN = 4
+# Finding the triangles adds a fifth to the time of a sample, so one with more edges than this does without.
+_MOST_STEERED = 5_000_000
 
 
 @attrs.frozen
@@ -33,8 +35,10 @@ class Pooled:
     """Draw weights that suit the labels at an edge's ends, and that add up at the vertices as the real ones do.
 
     It is what `auto` chooses, and works over any proposer. It keeps each weight's distribution, the correlation between
-    weights and between the two directions of a pair, and the vertices' strengths (their total weights, in and out) by
-    degree. Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
+    weights and between the two directions of a pair, the vertices' strengths (their total weights, in and out) by
+    degree, how embedded strong ties are, and the balance of signs in triangles.
+
+    Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
     shards, on the edges that the vertex has in each.
 
     The time is O(edges × log edges). The model holds moments of groups of values, and no real weight.
@@ -227,10 +231,7 @@ class FittedPooled:
         rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
         sides = _ends(edges, graph.directed)
         degrees = [np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides]
-        triangles = None
-        if any(column.embedded is not None for column in self.columns.values()):
-            signed = any(column.unbalanced is not None for column in self.columns.values())
-            triangles = Triangles.of(edges, n_nodes, graph.directed, signed)
+        triangles = self._triangles(edges, n_nodes, graph.directed)
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
         for index, column in enumerate(self.columns.values()):
@@ -251,6 +252,18 @@ class FittedPooled:
         for low, high in self.below:
             weights[low] = _kept_below(weights[low], weights[high])
         return dict(zip(self.columns, weights, strict=True))
+
+    def _triangles(self, edges: np.ndarray, n_nodes: int, directed: bool) -> Triangles | None:
+        """Return the triangles of a sample, if any column is steered by them."""
+        if all(column.embedded is None for column in self.columns.values()):
+            return None
+        if len(edges) > _MOST_STEERED:
+            note(
+                f"pooled does not tie weight to embeddedness on over {_MOST_STEERED:,} edges; in smaller shards it does"
+            )
+            return None
+        signed = any(column.unbalanced is not None for column in self.columns.values())
+        return Triangles.of(edges, n_nodes, directed, signed)
 
     def _correlated(self, scores: np.ndarray, earlier: np.ndarray) -> np.ndarray:
         """Return one column's scores in standard units, with the real correlation to those of the `earlier` columns."""

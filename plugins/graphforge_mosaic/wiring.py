@@ -56,8 +56,8 @@ class Wiring(NamedTuple):
         For each stub: the neighbour in it, and the vertex that has it.
     patches
         The first stub of each patch, and then the number of stubs.
-    destinations
-        For each stub, a patch. Those in a patch's own stubs are in proportion to the edges that it should send there.
+    destinations, routes
+        Patches, and where each patch's run of them begins. A run is in proportion to the edges that it should send.
     order
         The vertices by rank.
     """
@@ -67,6 +67,7 @@ class Wiring(NamedTuple):
     owner: np.ndarray
     patches: np.ndarray
     destinations: np.ndarray
+    routes: np.ndarray
     order: np.ndarray
     tables: Tables
 

@@ -15,6 +15,8 @@ _HOT, _COLD = 0.25, 0.03
 # With every vertex on the wrong side of one cut of a histogram, moving one across it is worth this many unit lengths.
 _STIFFNESS = 60.0
 _FEWEST_SWEEPS, _MOST_SWEEPS, _STEPS = 8, 30, 3_000_000
+# A sample may have this many times the edges that are asked for, if it takes so many to connect it.
+_FOREST_EXCESS = 1.05
 
 
 class Targets(NamedTuple):
@@ -51,7 +53,10 @@ def choose(
     targets: Targets,
     rng: Generator,
 ) -> np.ndarray:
-    """Return about `n_edges` of `pairs`, among them the `forced` ones, that connect whatever the pairs connect."""
+    """Return about `n_edges` of `pairs`, among them the `forced` ones, that connect whatever the pairs connect.
+
+    Where they are too few for that, they form a forest.
+    """
     starts, others, stubs = stub_lists(Graph(n_nodes, pairs))
     sweeps = int(np.clip(_STEPS / max(len(pairs), 1), _FEWEST_SWEEPS, _MOST_SWEEPS))
     # Where triangles are rare, each counts for more.
@@ -69,7 +74,9 @@ def choose(
         _anneal(state, pairs, lengths, fixed, len(targets.degrees), np.geomspace(hottest, _COLD, sweeps), stream(rng))
         if fixed is forced:
             order = np.lexsort((lengths + rng.random(len(pairs)), ~chosen))  # Kruskal's spanning forest stays.
-            fixed = forced | ~components(pairs[order], n_nodes)[1][np.argsort(order)]
+            forest = order[~components(pairs[order], n_nodes)[1]]
+            fixed = forced.copy()
+            fixed[forest if len(forest) <= _FOREST_EXCESS * n_edges else forest[:n_edges]] = True
     return pairs[chosen]
 
 

@@ -56,7 +56,7 @@ class Spatial:
         # The highest degrees are pooled, so that none of them is held.
         n_degrees = int(np.sort(degree)[-min(_POOL, len(degree))]) + 2
         top = degree >= n_degrees - 2
-        capped = np.where(top, np.minimum(degree, round(degree[top].mean() + degree[top].std())), degree)
+        capped = np.where(top, np.minimum(degree, max(round(degree[top].mean() + degree[top].std()), 1)), degree)
         degrees = histograms(capped, np.zeros_like(closed), capped.max() + 2)[0] / graph.n_nodes
         clustering = histograms(degree, closed, 1)[1] / graph.n_nodes
         components = np.column_stack(np.unique(bare_igraph(plain).connected_components().sizes(), return_counts=True))
@@ -105,6 +105,8 @@ class FittedSpatial:
 
     def draw(self, n_nodes: int, n_pairs: int, rng: Generator) -> np.ndarray:
         """Return undirected edges."""
+        if not n_pairs:
+            return np.empty((0, 2), np.int32)
         neighbours = int(np.ceil(3 * n_pairs / n_nodes)) + 2
         require_memory(_BYTES_PER_CANDIDATE * n_nodes * (neighbours + 6), "spatial", "mosaic needs less, and can shard")
         sizes = self._sizes(n_nodes, n_pairs, rng)

@@ -36,6 +36,8 @@ class Lattice:
         for decimals in range(_MOST_DECIMALS + 1):
             scaled = values * 10**decimals
             if np.abs(scaled).max() >= 2**53:
+                if not decimals and not (values % 1).any():  # Floats so large are whole, but show no step.
+                    return cls(1)
                 break
             if np.allclose(scaled, np.rint(scaled), rtol=precision, atol=0):
                 units = np.rint(scaled).astype(np.int64)

@@ -47,7 +47,7 @@ def walks(edges: np.ndarray, n_nodes: int) -> np.ndarray | None:
 
 
 def triads_of(edges: np.ndarray, kinds: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    """Count the wedges and triangles of each kind, among undirected `edges` of these `kinds` that have these `walks`."""
+    """Count each kind of wedge and triangle among undirected `edges` of these `kinds`, given their `walks`."""
     seen = np.column_stack([kinds, 2 - kinds]).ravel()
     ties = np.bincount(3 * edges.ravel().astype(np.int64) + seen, minlength=3 * (edges.max(initial=0) + 1))
     ties = ties.reshape(-1, 3).astype(float)

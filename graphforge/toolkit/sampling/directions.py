@@ -94,7 +94,7 @@ def anneal_directions(
     edges, kinds, state = edges.astype(np.int32, copy=False), np.full(len(edges), -1, np.int8), stream(rng)
     mix = _Triads(np.empty((0, 2)), np.empty(0, np.int64), np.empty((0, 2), np.int32), ties.ravel())
     _sweep(edges, kinds, shares, counts, mix, allowed, np.ones(1), state)
-    if triads and (triangles := walks(edges, len(shares))) is not None:
+    if triads and len(edges) and (triangles := walks(edges, len(shares))) is not None:
         mix = _Triads(
             _triad_totals(triads_of(edges, kinds, triangles), triads, len(edges)),
             *_by_edge(triangles, len(edges)),
