@@ -25,8 +25,8 @@ _EDGES_IN_SHAPE = (4, 5, 6, 3, 1)
 _TOLERANCE = 0.1
 # The highest price of the subgraphs on an average edge, of a twin, and of a unit of leak.
 _SUBGRAPH_PRICE, _TWIN_PRICE, _LEAK_PRICE = 2.0, 8.0, 60.0
-# A community with less leak than this hangs on a few vertices.
-_SEALED = 3.0
+# A community with less leak than this for each vertex hangs on a few of them.
+_SEALED = 0.03
 # A step that costs this much too much is refused without counting its subgraphs.
 _MARGIN = 1.0
 # A count costs about the mean squared degree. A cooling may spend this much on it for each step.
@@ -110,7 +110,7 @@ class Shapes(NamedTuple):
 
 def sealed(goals: np.ndarray, community: np.ndarray) -> np.ndarray:
     """Mark the vertices of communities that leak so little that one stray edge would undo their bottleneck."""
-    return goals[LEAKS + community] < _SEALED
+    return goals[LEAKS + community] < _SEALED * np.bincount(community)[community]
 
 
 def counted_share(degree: np.ndarray) -> float:

@@ -65,21 +65,37 @@ class Triangles:
     def _signs(self, weights: np.ndarray) -> np.ndarray:
         return np.where(_means(self.pair, weights) < 0, -1, 1)[self.sides]
 
-    def steered(
-        self, scores: np.ndarray, table: np.ndarray, correlation: float, unbalanced: float | None
-    ) -> np.ndarray:
-        """Move scores a step toward these two figures. The weights are `table`, placed in the order of the scores."""
-        spread = scores.std()
+    def gaps(self, scores: np.ndarray, table: np.ndarray, correlation: float, unbalanced: float | None) -> np.ndarray:
+        """Return by how much the correlation is too low, and as a share, the unbalanced triangles too many.
+
+        The weights are `table`, placed in the order of the scores.
+        """
+        excess = 0.0
         if unbalanced is not None and len(self.sides):
-            weights = in_order_of(table, scores)
-            signs, made = self._signs(weights), self.unbalanced(weights)
+            made = self.unbalanced(_roughly_in_order(table, scores))
+            excess = (made - unbalanced) / max(made, unbalanced, 1e-9)
+        return np.array([correlation - self.correlation(in_order_of(table, scores[self.measured])), excess])
+
+    def steered(self, scores: np.ndarray, table: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+        """Move the scores a step toward closing these `gaps`."""
+        step = gaps[0] * self.embedded
+        if gaps[1]:
+            signs = self._signs(_roughly_in_order(table, scores))
             # The triangles that each pair would balance by being positive, less those that it would by being negative.
             pull = np.bincount(self.sides.ravel(), (signs * signs.prod(axis=1, keepdims=True)).ravel(), len(scores))
             pull = (np.sign(pull) * np.sqrt(np.abs(pull)))[self.pair]
-            excess = (made - unbalanced) / max(made, unbalanced, 1e-9)
-            scores = scores + spread * _BALANCING_STEP * excess * pull / max(pull.std(), 1e-9)
-        gap = correlation - self.correlation(in_order_of(table, scores[self.measured]))
-        return scores + spread * gap * self.embedded
+            pull -= self.embedded * np.mean(self.embedded * pull)  # So that the correlation stays.
+            step += _BALANCING_STEP * gaps[1] * pull / max(pull.std(), 1e-9)
+        return scores + scores.std() * step
+
+
+def _roughly_in_order(table: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Return `in_order_of`, but for scores in one narrow bin, which needs no sorting."""
+    bins = ((scores - scores.min()) / (np.ptp(scores) or 1) * _BINS).astype(np.int64)
+    counts = np.bincount(bins)
+    return table[((counts.cumsum() - counts / 2) * len(table) / len(scores)).astype(np.int64).clip(max=len(table) - 1)][
+        bins
+    ]
 
 
 def _coarse_ranks(shares: np.ndarray) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import attrs
@@ -16,6 +18,8 @@ from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 from graphforge_mosaic.triangles import Triangles
 
+Balancing = Callable[..., np.ndarray]
+
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
 _MOST_GROUPS = 128
@@ -25,7 +29,11 @@ _TABLED = 2**16
 # Rounds of balancing: small graphs can afford more, up to this many visits to an edge.
 _FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
 # Balancing undoes some of the steering toward the triangles, so the two take turns of this many rounds.
-_ROUNDS_IN_A_TURN = 4
+_ROUNDS_IN_A_TURN = 5
+# This share of a gap that is left after a turn is added to every later step, to make up for what is undone.
+_LEARNING = 0.3
+# Steering costs the strengths a little, so a gap smaller than this is left.
+_NEAR_ENOUGH = 0.03
 # Finding the triangles adds a fifth to the time of a sample, so one with more edges than this does without.
 _MOST_STEERED = 5_000_000
 
@@ -141,32 +149,32 @@ class Column:
         values = (np.exp(values) if self.positive else values).clip(self.low, self.high)
         return Lattice(self.step, self.decimals, self.offset).snap(values)
 
-    def aims(self, side: int, degree: np.ndarray, means: np.ndarray, rng: Generator) -> np.ndarray:
-        """Return a mean weight for each vertex to aim at. Within a tier, they are in the order of `means`."""
-        active, aims = rng.permutation(np.flatnonzero(degree)), np.zeros(len(degree))
-        tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in self.strengths[side]]))
-        for index, known in enumerate(self.strengths[side]):
-            own = active[tier == index]
-            aims[own] = known.by_rank(means[own])
-        return np.exp(aims) if self.positive else aims
+    def aims(self, sides: list[np.ndarray], degrees: np.ndarray, weights: np.ndarray, rng: Generator) -> np.ndarray:
+        """Return a strength on each side for each vertex. Within a tier, they are in the order of its mean `weights`."""
+        aims = np.zeros(degrees.shape)
+        for tiers, ends, degree, side_aims in zip(self.strengths, sides, degrees, aims, strict=True):
+            means = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1]), len(degree)) / degree.clip(min=1)
+            active = rng.permutation(np.flatnonzero(degree))
+            tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in tiers]))
+            for index, known in enumerate(tiers):
+                own = active[tier == index]
+                side_aims[own] = known.by_rank(means[own])
+        return degrees * (np.exp(aims) if self.positive else aims)
 
     def settled(
-        self,
-        scores: np.ndarray,
-        table: np.ndarray,
-        edges: np.ndarray,
-        triangles: Triangles | None,
-        aims: np.ndarray,
-        degrees: np.ndarray,
-        rounds: int,
+        self, scores: np.ndarray, table: np.ndarray, triangles: Triangles | None, balanced: Balancing, rounds: int
     ) -> np.ndarray:
-        """Return the scores, balanced toward the strengths `aims` and steered toward the figures of the triangles."""
+        """Return the scores, `balanced` for so many rounds; and if they then miss the triangles' figures, steered."""
+        scores = balanced(scores, rounds=rounds)
         if triangles is None or self.embedded is None:
-            return balance(edges, scores, table, aims, degrees, rounds)
-        turns = max(rounds // _ROUNDS_IN_A_TURN, 2)
-        for _ in range(turns):
-            scores = triangles.steered(scores, table, self.embedded, self.unbalanced)
-            scores = balance(edges, scores, table, aims, degrees, rounds // turns)
+            return scores
+        turns, undone = max(rounds // _ROUNDS_IN_A_TURN, _FEWEST_ROUNDS), np.zeros(2)
+        for turn in range(turns):
+            gaps = triangles.gaps(scores, table, self.embedded, self.unbalanced)
+            if not turn and np.abs(gaps).max() < _NEAR_ENOUGH:
+                break
+            undone = (undone + _LEARNING * gaps * (turn > 0)).clip(-1, 1)
+            scores = balanced(triangles.steered(scores, table, gaps + undone), rounds=rounds // turns)
         return scores
 
 
@@ -230,22 +238,22 @@ class FittedPooled:
         scores = self._scores(graph, rng)
         rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
         sides = _ends(edges, graph.directed)
-        degrees = [np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides]
+        degrees = np.array([np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides])
         triangles = self._triangles(edges, n_nodes, graph.directed)
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
+
         for index, column in enumerate(self.columns.values()):
-            table, start = column.table(tabled), self._correlated(scores[:, index], scores[:, :index])
+            table = column.table(tabled)
+            start = self._correlated(scores[:, index], scores[:, :index])
             # A later column's aims must follow the strengths that the earlier ones have left it.
-            aims, first = [], in_order_of(table, start) if index else start
-            for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
-                means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
-                aims.append(column.aims(side, degree, means, rng) * degree)
-            balanced = column.settled(start, table, edges, triangles, np.array(aims), np.array(degrees), rounds)
+            aims = column.aims(sides, degrees, in_order_of(table, start) if index else start, rng)
+            balancing = partial(balance, edges, table=table, aims=aims, degrees=degrees)
+            balanced = column.settled(start, table, triangles, balancing, rounds)
             # Balancing weakens the correlation with the earlier columns, which is therefore restored once more.
             if index:
                 balanced = self._correlated(in_order_of(normal, balanced), scores[:, :index])
-                balanced = column.settled(balanced, table, edges, triangles, np.array(aims), np.array(degrees), rounds)
+                balanced = column.settled(balanced, table, triangles, balancing, rounds)
             weights.append(in_order_of(table, balanced))
             if index + 1 < len(self.columns):
                 scores[:, index] = in_order_of(normal, balanced)
