@@ -2,7 +2,8 @@
 
 The proposer `mosaic` is in `model`, and the weight model `pooled` in `weights`. Fitting `mosaic` takes a `census`. A
 sample is laid out in `plan`: it draws `targets` for its vertices, and each `pattern` then makes edges by `building`,
-`polishing` and `leftovers`. `extending` is public, for adding a finder of communities. These modules share some words:
+`polishing` (with `costs` and `shapes`) and `leftovers`. The tiles of a larger sample differ by `redrawing` and `hubs`.
+`extending` is public, for adding a finder of communities. These modules share some words:
 
 block
     A small community, or a kind of small component; in a bipartite graph, one side of that.

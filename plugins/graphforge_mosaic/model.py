@@ -13,7 +13,7 @@ from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
 from graphforge_mosaic.finders import DEFAULT, chosen_finder
 from graphforge_mosaic.partition import LEAST_POOL
-from graphforge_mosaic.plan import MosaicPlan, lay_out
+from graphforge_mosaic.plan import STEERING_SWEEPS, MosaicPlan, lay_out
 
 _SHORTFALL = 0.95
 
@@ -23,7 +23,8 @@ class Mosaic:
     """The default proposer: communities of new vertices, drawn from classes that each sum up many real ones.
 
     It keeps degrees, clustering, core numbers, communities, degree correlation, path lengths, components, direction,
-    the two sides of a bipartite graph, and labels with their mixing. The model holds counts and moments over groups of
+    the two sides of a bipartite graph, and labels with their mixing; and given ten steps of polishing for each edge,
+    twins, 4-cycles, 4-cliques, bottlenecks and directed triads. The model holds counts and moments over groups of
     vertices, and nothing of any one, though that is no guarantee of privacy.
 
     A sample is wired in one pass, and then *polished*: edges move one at a time toward those targets. A larger sample
@@ -82,6 +83,11 @@ class FittedMosaic:
         plan = lay_out(self.census, self.closure, self.effort, request, rng, self.tail)
         if self.tail and plan.n_tiles == 1:
             warn("tail has no effect on a sample of one tile; ask for a larger one")
+        if self.effort and plan.sweeps < STEERING_SWEEPS:
+            note(
+                f"with under {STEERING_SWEEPS} steps of polishing for each edge, mosaic leaves twins, 4-cycles, "
+                "cliques, bottlenecks and directed triads to chance; a higher effort keeps them"
+            )
         record(tiles=plan.n_tiles, polishing_steps_an_edge=round(plan.sweeps, 1))
         return plan
 

@@ -1,8 +1,9 @@
 """A sample of any size, as independent pieces.
 
 One set of vertices, of about the input's size, is drawn with its targets and repeated as often as needed; each repeat
-is a tile. Every district of every tile is wired afresh. The bridges are wired once, and each is then laid from every
-tile to the one a fixed random number of tiles further on, which keeps every degree and table.
+is a tile. Every district of every tile draws its degrees again, and is wired afresh. The bridges are wired once, and
+laid as many times as there are tiles. In each copy of them, a vertex lies a random number of tiles on, its own. So they
+join tiles at random, and keep every degree and table, and the triangles that they close among themselves.
 """
 
 from __future__ import annotations
@@ -35,13 +36,14 @@ from graphforge_mosaic.targets import Targets, draw_targets, shared_out
 _SWEEPS, _FEWEST_STEPS, _MOST_STEPS = 100, 100_000, 4_000_000
 # Building alone mixes labels loosely, so a labelled sample of any size gets this many.
 _LABEL_SWEEPS = 4
+# For bridges that seek no triangles, and for the trial of a tile.
 _BRIDGE_SWEEPS = _TRIAL_SWEEPS = 10
 # Tiles smaller than this share a draw of degrees, which would otherwise take longer than wiring them.
 _REDRAWN_EDGES = 2000
 # A graph whose mean degree grows is one whole that has grown, so a tile grows as this power of it, up to so many edges.
 _TILE_GROWTH, _GROWN_EDGES = 6, 400_000
 # With fewer steps than this for each edge, shapes and triads are left to chance, which saves counting them.
-_STEERING_SWEEPS = 10
+STEERING_SWEEPS = 10
 # The totals of shapes hold for a mean degree within this share of the real one.
 _SAME_DEGREES = 0.1
 # The fewest and the most sweeps in annealing the directions.
@@ -196,7 +198,7 @@ def lay_out(
         pattern = Pattern.of(targets, layers[number], degree * (targets.district == number), quota, goal, closure)
         if n_tiles > 1 and len(layers) == 1:
             pattern = pattern.made_up(min(sweeps, _TRIAL_SWEEPS), rng)
-        if sweeps >= _STEERING_SWEEPS:
+        if sweeps >= STEERING_SWEEPS:
             pattern = attrs.evolve(pattern, shapes=_shape_goals(census, targets, number))
         leaving = home[:, 0] == number
         traders = [Traders.of(pattern.wiring, pattern.bridges, side) for side in sides]
@@ -204,7 +206,7 @@ def lay_out(
 
     districts = map_threads(district, range(len(layers)))
     full_tiles = request.n_nodes - (size - 1) * n_tiles
-    extra, triads = int(targets.degree.argmin()), census.triads if sweeps >= _STEERING_SWEEPS else None
+    extra, triads = int(targets.degree.argmin()), census.triads if sweeps >= STEERING_SWEEPS else None
     hubs = [Hubs.of(targets, side, n_tiles, rng) for side in sides] if tail else []
     return MosaicPlan(targets, districts, request.directed, n_tiles, full_tiles, extra, sweeps, triads, hubs)
 

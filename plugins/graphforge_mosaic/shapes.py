@@ -59,7 +59,7 @@ class Shapes(NamedTuple):
     Attributes
     ----------
     totals
-        For each: its value, its goal, its highest price, the excess at which it has that, and its entry of `_EDGES_IN_SHAPE`.
+        For each: its value, goal and highest price, the excess that has that price, and its `_EDGES_IN_SHAPE`.
     tracked
         For each vertex: what tells its twins, its community, and the leak of each of its edges that leaves that.
     known

@@ -15,7 +15,7 @@ from graphforge.toolkit import edge_keys, in_order_of, rank_scores, shared_neigh
 # The correlation is taken over at most this many pairs, and signs are steered among at most this many triangles.
 _MOST_PAIRS, _MOST_TRIANGLES = 50_000, 5_000_000
 # The most that one step toward balance moves a typical score, in standard deviations.
-_BALANCING_STEP = 0.3
+_BALANCING_STEP = 0.6
 _BINS = 2**14
 
 

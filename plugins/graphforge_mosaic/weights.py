@@ -150,7 +150,7 @@ class Column:
         return Lattice(self.step, self.decimals, self.offset).snap(values)
 
     def aims(self, sides: list[np.ndarray], degrees: np.ndarray, weights: np.ndarray, rng: Generator) -> np.ndarray:
-        """Return a strength on each side for each vertex. Within a tier, they are in the order of its mean `weights`."""
+        """Return each vertex's strength on each side. Within a tier, they are in the order of the mean `weights`."""
         aims = np.zeros(degrees.shape)
         for tiers, ends, degree, side_aims in zip(self.strengths, sides, degrees, aims, strict=True):
             means = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1]), len(degree)) / degree.clip(min=1)

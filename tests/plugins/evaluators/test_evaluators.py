@@ -174,7 +174,9 @@ def test_a_renumbered_copy_scores_zero_and_is_flagged(toy, directed):
     labels = {name: column[np.argsort(order)] for name, column in real.labels.items()}
     copy = gf.Graph.from_edges(order[real.edges], 120, directed, labels, real.weights)
     facts = gf.compare(real, copy, ["all"]).to_dict()
-    assert {name for name, row in facts["statistics"].items() if row["distance"] > 1e-9} <= {"modularity"}
+    experiments = ["epidemics", "robustness", "link-prediction", "label-propagation", "community-detection"]
+    random = {name for evaluator in ["modularity", *experiments] for name in gf.measure(real, evaluator)}
+    assert all(row["distance"] <= (0.1 if name in random else 1e-9) for name, row in facts["statistics"].items())
     assert (facts["copied"], facts["is_copy"]) == (1, True)
     other = gf.compare(real, gf.fit(real, "er", seed=0).sample(1), ["ks3d"])
     assert other.copied < 0.1 < other.score

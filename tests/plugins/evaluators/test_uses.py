@@ -22,7 +22,7 @@ def test_graphlets_agree_with_brute_force():
     shapes = Counter(tuple(sorted(dict(graph.subgraph(four).degree).values())) for four in combinations(graph, 4))
     wanted = [shapes[degrees] / 16 for degrees in ((2, 2, 2, 2), (2, 2, 3, 3), (3, 3, 3, 3))]
     assert min(wanted) > 0
-    assert values(gf.as_graph(graph), "graphlets") == pytest.approx(wanted)
+    assert values(gf.as_graph(graph), "graphlet-counts") == pytest.approx(wanted)
 
 
 def test_graphlets_are_estimated_where_counting_is_dear(monkeypatch):
@@ -39,7 +39,7 @@ def test_twins_agree_with_brute_force():
     alike = [(u, v) for u, v in combinations(graph, 2) if {*graph[u]} - {v} == {*graph[v]} - {u}]
     wanted = {v for pair in alike for v in pair if graph.degree[v] > 1}
     assert {14, 15, 16, 17} <= wanted
-    assert values(gf.as_graph(graph), "twins") == pytest.approx([len(wanted) / 20])
+    assert values(gf.as_graph(graph), "twin-vertices") == pytest.approx([len(wanted) / 20])
 
 
 def test_triads_agree_with_the_census():
@@ -86,5 +86,5 @@ def test_links_labels_and_communities_are_found_in_caves_and_not_in_noise():
     assert values(noise, "link-prediction")[0] == pytest.approx(0.5, abs=0.03)
     assert values(caves, "label-propagation")[0] > 0.95
     assert values(noise, "label-propagation")[0] == pytest.approx(0.25, abs=0.04)
-    assert values(caves, "communities") == pytest.approx([20, 2 / 380, 1])
-    assert values(noise, "communities")[2] < 0.3
+    assert values(caves, "community-detection") == pytest.approx([20, 2 / 380, 1])
+    assert values(noise, "community-detection")[2] < 0.3
