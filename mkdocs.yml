@@ -68,6 +68,7 @@ nav:
           - rules.md
           - vertices.md
           - evaluation.md
+          - conclusions.md
           - scale.md
       - Extending:
           - plugins/tutorial.md

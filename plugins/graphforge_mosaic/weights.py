@@ -33,7 +33,7 @@ _ROUNDS_IN_A_TURN = 5
 # This share of a gap that is left after a turn is added to every later step, to make up for what is undone.
 _LEARNING = 0.3
 # Steering costs the strengths a little, so a gap smaller than this is left.
-_NEAR_ENOUGH = 0.03
+_NEAR_ENOUGH = 0.02
 # Finding the triangles adds a fifth to the time of a sample, so one with more edges than this does without.
 _MOST_STEERED = 5_000_000
 
@@ -171,7 +171,7 @@ class Column:
         turns, undone = max(rounds // _ROUNDS_IN_A_TURN, _FEWEST_ROUNDS), np.zeros(2)
         for turn in range(turns):
             gaps = triangles.gaps(scores, table, self.embedded, self.unbalanced)
-            if not turn and np.abs(gaps).max() < _NEAR_ENOUGH:
+            if np.abs(gaps).max() < _NEAR_ENOUGH:
                 break
             undone = (undone + _LEARNING * gaps * (turn > 0)).clip(-1, 1)
             scores = balanced(triangles.steered(scores, table, gaps + undone), rounds=rounds // turns)
