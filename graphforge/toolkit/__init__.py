@@ -53,6 +53,8 @@ from graphforge.toolkit.graphs.measures import (
     path_lengths,
     triangles,
 )
+from graphforge.toolkit.graphs.subgraphs import graphlets, graphlets_at, shared_neighbours, triangle_sides, twins
+from graphforge.toolkit.graphs.triads import triad_counts
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.edgeset import add_edges, add_key, edge_set, has_key, pair_key, remove_key
 from graphforge.toolkit.kernels.prefetching import prefetch
@@ -107,6 +109,8 @@ __all__ = [
     "exponential",
     "find_column",
     "flag",
+    "graphlets",
+    "graphlets_at",
     "group_numbers",
     "grow_tree",
     "has_key",
@@ -156,6 +160,7 @@ __all__ = [
     "reverse_edges",
     "sample_plan",
     "seeded_globals",
+    "shared_neighbours",
     "shares_within",
     "short_repr",
     "simple_edges",
@@ -167,7 +172,10 @@ __all__ = [
     "thinned",
     "traded",
     "tree_leaves",
+    "triad_counts",
+    "triangle_sides",
     "triangles",
+    "twins",
     "uniform",
     "uniform_plan",
     "unknown",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import attrs
@@ -10,9 +12,12 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, in_order_of, record, reverse_edges, short_repr
+from graphforge.toolkit import Lattice, in_order_of, note, record, reverse_edges, short_repr
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
+from graphforge_mosaic.triangles import Triangles
+
+Balancing = Callable[..., np.ndarray]
 
 _FINE, _COARSE = 200, 16
 _TIER_RATIO = 1.5
@@ -22,6 +27,14 @@ _MOVES, _PRIOR_EDGES = 5, 2
 _TABLED = 2**16
 # Rounds of balancing: small graphs can afford more, up to this many visits to an edge.
 _FEWEST_ROUNDS, _MOST_ROUNDS, _VISITS = 4, 100, 10_000_000
+# Balancing undoes some of the steering toward the triangles, so the two take turns of this many rounds.
+_ROUNDS_IN_A_TURN = 5
+# This share of a gap that is left after a turn is added to every later step, to make up for what is undone.
+_LEARNING = 0.3
+# Steering costs the strengths a little, so a gap smaller than this is left.
+_NEAR_ENOUGH = 0.02
+# Finding the triangles adds a fifth to the time of a sample, so one with more edges than this does without.
+_MOST_STEERED = 5_000_000
 
 
 @attrs.frozen
@@ -29,8 +42,10 @@ class Pooled:
     """Draw weights that suit the labels at an edge's ends, and that add up at the vertices as the real ones do.
 
     It is what `auto` chooses, and works over any proposer. It keeps each weight's distribution, the correlation between
-    weights and between the two directions of a pair, and the vertices' strengths (their total weights, in and out) by
-    degree. Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
+    weights and between the two directions of a pair, the vertices' strengths (their total weights, in and out) by
+    degree, how embedded strong ties are, and the balance of signs in triangles.
+
+    Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
     shards, on the edges that the vertex has in each.
 
     The time is O(edges × log edges). The model holds moments of groups of values, and no real weight.
@@ -41,7 +56,9 @@ class Pooled:
     read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
-        columns = {name: Column.of(graph, weights, self.pool, rng) for name, weights in graph.weights.items()}
+        signed = any(weights.min() < 0 for weights in graph.weights.values())
+        triangles = Triangles.of(graph.edges, graph.n_nodes, graph.directed, signed)
+        columns = {name: Column.of(graph, own, triangles, self.pool, rng) for name, own in graph.weights.items()}
         scores = np.column_stack([_normal_scores(weights) for weights in graph.weights.values()])
         scores /= scores.std(axis=0).clip(min=1e-9)
         correlation, effects = scores.T @ scores / graph.n_edges, {}
@@ -73,6 +90,9 @@ class Column:
     strengths
         For the sources and for the targets (in an undirected graph, for all ends), by rising tier of degree: the
         distribution of a vertex's mean weight, or of its logarithm.
+    embedded, unbalanced
+        Its rank correlation with embeddedness, and if it has signs, the share of the triangles that are unbalanced.
+        None leaves either to chance.
     """
 
     values: Quantiles
@@ -83,9 +103,11 @@ class Column:
     high: float
     strengths: list[list[Quantiles]]
     offset: float = 0
+    embedded: float | None = None
+    unbalanced: float | None = None
 
     @classmethod
-    def of(cls, graph: Graph, weights: np.ndarray, pool: int, rng: Generator) -> Column:
+    def of(cls, graph: Graph, weights: np.ndarray, triangles: Triangles, pool: int, rng: Generator) -> Column:
         positive = bool(weights.min() > 0)
         scale = np.log if positive else np.asarray
         step, decimals, offset = attrs.astuple(Lattice.of(weights))
@@ -114,6 +136,10 @@ class Column:
             float(high),
             strengths,
             offset,
+            triangles.correlation(weights[triangles.measured])
+            if np.count_nonzero(triangles.embedded > 0) >= pool
+            else None,
+            triangles.unbalanced(weights) if weights.min() < 0 and len(triangles.sides) >= pool else None,
         )
 
     def table(self, count: int) -> np.ndarray:
@@ -122,14 +148,33 @@ class Column:
         values = (np.exp(values) if self.positive else values).clip(self.low, self.high)
         return Lattice(self.step, self.decimals, self.offset).snap(values)
 
-    def aims(self, side: int, degree: np.ndarray, means: np.ndarray, rng: Generator) -> np.ndarray:
-        """Return a mean weight for each vertex to aim at. Within a tier, they are in the order of `means`."""
-        active, aims = rng.permutation(np.flatnonzero(degree)), np.zeros(len(degree))
-        tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in self.strengths[side]]))
-        for index, known in enumerate(self.strengths[side]):
-            own = active[tier == index]
-            aims[own] = known.by_rank(means[own])
-        return np.exp(aims) if self.positive else aims
+    def aims(self, sides: list[np.ndarray], degrees: np.ndarray, weights: np.ndarray, rng: Generator) -> np.ndarray:
+        """Return each vertex's strength on each side. Within a tier, they are in the order of the mean `weights`."""
+        aims = np.zeros(degrees.shape)
+        for tiers, ends, degree, side_aims in zip(self.strengths, sides, degrees, aims, strict=True):
+            means = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1]), len(degree)) / degree.clip(min=1)
+            active = rng.permutation(np.flatnonzero(degree))
+            tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in tiers]))
+            for index, known in enumerate(tiers):
+                own = active[tier == index]
+                side_aims[own] = known.by_rank(means[own])
+        return degrees * (np.exp(aims) if self.positive else aims)
+
+    def settled(
+        self, scores: np.ndarray, table: np.ndarray, triangles: Triangles | None, balanced: Balancing, rounds: int
+    ) -> np.ndarray:
+        """Return the scores, `balanced` for so many rounds; and if they then miss the triangles' figures, steered."""
+        scores = balanced(scores, rounds=rounds)
+        if triangles is None or self.embedded is None:
+            return scores
+        turns, undone = max(rounds // _ROUNDS_IN_A_TURN, _FEWEST_ROUNDS), np.zeros(2)
+        for turn in range(turns):
+            gaps = triangles.gaps(scores, table, self.embedded, self.unbalanced)
+            if np.abs(gaps).max() < _NEAR_ENOUGH:
+                break
+            undone = (undone + _LEARNING * gaps * (turn > 0)).clip(-1, 1)
+            scores = balanced(triangles.steered(scores, table, gaps + undone), rounds=rounds // turns)
+        return scores
 
 
 @attrs.frozen(eq=False)
@@ -192,27 +237,40 @@ class FittedPooled:
         scores = self._scores(graph, rng)
         rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
         sides = _ends(edges, graph.directed)
-        degrees = [np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides]
+        degrees = np.array([np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides])
+        triangles = self._triangles(edges, n_nodes, graph.directed)
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
+
         for index, column in enumerate(self.columns.values()):
-            table, start = column.table(tabled), self._correlated(scores[:, index], scores[:, :index])
+            table = column.table(tabled)
+            start = self._correlated(scores[:, index], scores[:, :index])
             # A later column's aims must follow the strengths that the earlier ones have left it.
-            aims, first = [], in_order_of(table, start) if index else start
-            for side, (ends, degree) in enumerate(zip(sides, degrees, strict=True)):
-                means = np.bincount(ends.ravel(), np.repeat(first, ends.shape[1]), n_nodes) / degree.clip(min=1)
-                aims.append(column.aims(side, degree, means, rng) * degree)
-            balanced = balance(edges, start, table, np.array(aims), np.array(degrees), rounds)
+            aims = column.aims(sides, degrees, in_order_of(table, start) if index else start, rng)
+            balancing = partial(balance, edges, table=table, aims=aims, degrees=degrees)
+            balanced = column.settled(start, table, triangles, balancing, rounds)
             # Balancing weakens the correlation with the earlier columns, which is therefore restored once more.
             if index:
                 balanced = self._correlated(in_order_of(normal, balanced), scores[:, :index])
-                balanced = balance(edges, balanced, table, np.array(aims), np.array(degrees), rounds)
+                balanced = column.settled(balanced, table, triangles, balancing, rounds)
             weights.append(in_order_of(table, balanced))
             if index + 1 < len(self.columns):
                 scores[:, index] = in_order_of(normal, balanced)
         for low, high in self.below:
             weights[low] = _kept_below(weights[low], weights[high])
         return dict(zip(self.columns, weights, strict=True))
+
+    def _triangles(self, edges: np.ndarray, n_nodes: int, directed: bool) -> Triangles | None:
+        """Return the triangles of a sample, if any column is steered by them."""
+        if all(column.embedded is None for column in self.columns.values()):
+            return None
+        if len(edges) > _MOST_STEERED:
+            note(
+                f"pooled does not tie weight to embeddedness on over {_MOST_STEERED:,} edges; in smaller shards it does"
+            )
+            return None
+        signed = any(column.unbalanced is not None for column in self.columns.values())
+        return Triangles.of(edges, n_nodes, directed, signed)
 
     def _correlated(self, scores: np.ndarray, earlier: np.ndarray) -> np.ndarray:
         """Return one column's scores in standard units, with the real correlation to those of the `earlier` columns."""
