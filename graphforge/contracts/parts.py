@@ -125,6 +125,7 @@ class Preset(Protocol):
 
         Parts named beside the preset replace its parts of the same kind; a refiner replaces only its namesake. With
         a keyword ``beside``, this method is given those parts, as a list of their kinds and `Plugin` records.
+        For a relation among several tables, the joiner is one of them.
         """
 
 

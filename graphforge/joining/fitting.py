@@ -50,7 +50,7 @@ def fit_tables(
 
     def relation(index: int) -> Relation:
         name = database.relations[index]
-        return Relation.of(database, name, named.get(name), classes, chunk_seed(generator(seed, 2, index)))
+        return Relation.of(database, name, named.get(name), part, classes, chunk_seed(generator(seed, 2, index)))
 
     with without_notes():
         relations = dict(zip(database.relations, map_threads(relation, range(len(database.relations))), strict=True))

@@ -18,6 +18,7 @@ from graphforge.models.nesting import is_default
 from graphforge.models.pipeline import Pipeline
 from graphforge.models.sizing import Sizing
 from graphforge.models.slots import by_kind
+from graphforge.recipes.recipe import Part
 from graphforge.relational.graphs import SIDE, Ends, relation_graph
 from graphforge.relational.value import Database
 from graphforge.runtime.notes import holding_warnings, warn
@@ -36,7 +37,9 @@ class Relation:
     density: float
 
     @classmethod
-    def of(cls, database: Database, name: str, recipe: Any, classes: Mapping[str, np.ndarray], seed: int) -> Relation:
+    def of(
+        cls, database: Database, name: str, recipe: Any, joiner: Part, classes: Mapping[str, np.ndarray], seed: int
+    ) -> Relation:
         """Fit the rows that have a pair, labelled by class. It has columns only if the recipe names a part for them."""
         ends, named = Ends(name, *database.rows[name].parents), by_kind(recipe)
         first, second = ends.kinds(database.rows)
@@ -60,7 +63,7 @@ class Relation:
             graph = attrs.evolve(graph, directed=directed, features={}, encodings=type(graph.encodings)())
             graph = graph.with_labels({key: column[active] for key, column in sorted(labels.items(), reverse=True)})
             has_rules = bool(graph.weights or graph.rows) or "reviser" in named
-            pipeline = fit_pipeline([graph], recipe, seed, None, (), has_rules)
+            pipeline = fit_pipeline([graph], recipe, seed, None, (), has_rules, [joiner])
         left = np.count_nonzero(active < sizes[0])
         possible = left * (len(active) - left) if first != second else left * (left - 1) / (2 - directed)
         return cls(pipeline if keeps_sides else attrs.evolve(pipeline, sides=None), graph.n_edges / possible)

@@ -24,7 +24,13 @@ from graphforge.runtime.parallel import generator, settle_seed, using_threads
 
 
 def fit_pipeline(
-    graphs: Sequence[Graph], recipe: Any, seed: int | None, threads: int | None, rules: Sequence[str], find_rules: bool
+    graphs: Sequence[Graph],
+    recipe: Any,
+    seed: int | None,
+    threads: int | None,
+    rules: Sequence[str],
+    find_rules: bool,
+    around: Sequence[Part] = (),
 ) -> Pipeline:
     """Do the work of `graphforge.fit`."""
     from graphforge.files.likeness.samples import form_for_samples
@@ -35,7 +41,7 @@ def fit_pipeline(
     union = disjoint_union(graphs)
     schema = Schema.of(union)
     graphs = [_coded_alike(member, schema) for member in graphs]
-    parts = resolve(recipe, graphs, rules, find_rules)
+    parts = resolve(recipe, graphs, rules, find_rules, around)
     report_revealing_values(graphs, union)
     seed = settle_seed(seed)
     diagnostics: dict[str, Any] = {}

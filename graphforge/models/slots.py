@@ -54,12 +54,15 @@ def by_kind(recipe: Any) -> dict[str, list[Part]]:
     return _grouped(list(parts_of([] if recipe is None else recipe)))
 
 
-def resolve(recipe: Any, graphs: Sequence[Graph], rules: Sequence[str] = (), find: bool = True) -> dict[str, Part]:
+def resolve(
+    recipe: Any, graphs: Sequence[Graph], rules: Sequence[str] = (), find: bool = True, around: Sequence[Part] = ()
+) -> dict[str, Part]:
     """Return the part for each slot that `graphs` need, expanding a preset and filling empty slots.
 
-    The reviser is given the stated `rules`. Without `find` it keeps no others, and so may be left out.
+    The reviser is given the stated `rules`. Without `find` it keeps no others, and so may be left out. A preset is
+    told of the parts `around` the recipe, which get no slot.
     """
-    written = list(parts_of([] if recipe is None else recipe))
+    written = [*parts_of([] if recipe is None else recipe), *around]
     if not _grouped(written).keys() & {"proposer", "preset"}:
         written.append(configured(registry().default("preset"), {}))
     preset = next((part for part in written if part.kind == "preset"), None)

@@ -10,6 +10,8 @@ from graphforge.toolkit import note, path_lengths, skeleton
 
 # Up to this many edges, mosaic polishes this much harder. That adds a few seconds to a sample of any size.
 _SMALL_EDGES, _SMALL_EFFORT = 200_000, 4
+# The relations among several tables share the time of one sample, and their joiner steers them further.
+_JOINED_EFFORT = 0.25
 # In the plane, paths are longer than both of these times √n and ln n, and degrees vary by less than their mean.
 _LEAST_BY_ROOT, _LEAST_BY_LOG = 0.1, 1.4
 # A smaller graph's paths tell nothing, and one with more leaves is a bushy tree.
@@ -23,7 +25,8 @@ class Auto:
     """Choose a recipe that is close to the input and quick, and say why. It is used when a recipe names no proposer.
 
     - A graph with long paths and no hubs, such as a road map, gets `spatial`, with `arrange` for its labels.
-    - Any other gets `mosaic`, with `effort=4` if it has at most 200,000 edges.
+    - Any other gets `mosaic`, with `effort=4` if it has at most 200,000 edges; or 0.25 if it is one relation among
+      several tables.
     - A graph with no cycle also gets `acyclic`, and one with weights `pooled`.
     - One with numbers, times or several labels gets `rules`, unless a part named beside `auto` is a paper's method.
       That has `dependence=true`, unless the recipe names a model of features, weights or times.
@@ -35,6 +38,8 @@ class Auto:
         if length and graph.n_edges <= _MOST_SPATIAL_EDGES:
             note(f"auto: paths are {length:.0f} steps long and no vertex is a hub, as on a map, so spatial suits")
             parts = ["spatial", "arrange"] if graph.labels else ["spatial"]
+        elif any(kind == "joiner" for kind, _ in beside):
+            parts = [f"mosaic(effort={_JOINED_EFFORT})"]
         elif graph.n_edges <= _SMALL_EDGES:
             note("auto: mosaic suits a graph with short paths or hubs; this one is small enough to polish in seconds")
             parts = [f"mosaic(effort={_SMALL_EFFORT})"]
