@@ -34,7 +34,7 @@ _MOST_DENSE_POOL = 30
 _FINE, _COARSE = 500, 16
 # Where one district is the whole graph, the ties between its communities join the tiles of a larger sample: at least
 # this share of the edges, and all that close no triangle. The other edges must make up the triangles that bridges lose,
-# and can the less, the more they have. So beyond that, the bridges' share times the transitivity is at most this.
+# and have less room the more they close. So beyond that, the bridges' share times the transitivity is at most this.
 _FEWEST_BRIDGES, _BRIDGING = 0.02, 0.0135
 
 

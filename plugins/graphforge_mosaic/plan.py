@@ -185,7 +185,10 @@ def lay_out(
     quota = (targets.core - np.bincount(ends[targets.core[others] >= targets.core[ends]], minlength=size)).clip(min=1)
     shifts = np.zeros(bridges.shape, np.int64)
     if n_tiles > 1:
-        shifts[:, 1] = np.diff(rng.integers(n_tiles, size=size)[bridges]).ravel() % n_tiles
+        if len(layers) == 1:
+            shifts[:, 1] = np.diff(rng.integers(n_tiles, size=size)[bridges]).ravel() % n_tiles
+        else:  # Bridges between districts seek no triangles, so each can leave its tile, and then repeats no edge.
+            shifts[:, 1] = rng.integers(1, n_tiles, len(bridges))
         shifts[:1, 1] = 1  # Whatever the others are, this one reaches every tile.
     home = targets.district[bridges[:, [0, 0]]]
     if request.directed:

@@ -138,9 +138,14 @@ def _list(known: np.ndarray, key: int, tag: int, step: int) -> int:
     """Put a vertex's two keys into `known` (`step` is 1) or take them out (-1). Return the change in the twins."""
     change = 0
     for first in (key, key + tag):
-        others = 0
-        while has_key(known, first + others + (step < 0)):
-            others += 1
+        count, reach = 0, 1  # The keys from `first` on have no gap, so their end is found by doubling and halving.
+        while has_key(known, first + reach - 1):
+            count, reach = reach, 2 * reach
+        stride = count // 2
+        while stride:
+            count += stride * has_key(known, first + count + stride - 1)
+            stride //= 2
+        others = count - (step < 0)
         if step > 0:
             add_key(known, first + others)
         else:

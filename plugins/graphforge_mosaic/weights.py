@@ -46,8 +46,8 @@ class Pooled:
     weights and between the two directions of a pair, the vertices' strengths (their total weights, in and out) by
     degree, how embedded strong ties are, and the balance of signs in triangles.
 
-    Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in
-    shards, on the edges that the vertex has in each.
+    Weights come from a Gaussian copula, and are then shifted vertex by vertex toward those strengths; in shards, on
+    the edges that the vertex has in each.
 
     The time is O(edges × log edges). The model holds moments of groups of values, and no real weight.
     """
@@ -128,6 +128,7 @@ class Column:
             few = sum(map(len, tiers)) < pool
             values = [np.full(1, weights.mean())] if few else [means[tier] for tier in tiers]
             strengths.append([Quantiles.of(scale(own), pool, _COARSE) for own in values])
+        enough_embedded = np.count_nonzero(triangles.embedded > 0) >= pool
         return cls(
             Quantiles.of(scale(weights), pool, _FINE),
             positive,
@@ -137,9 +138,7 @@ class Column:
             float(high),
             strengths,
             offset,
-            triangles.correlation(weights[triangles.measured])
-            if np.count_nonzero(triangles.embedded > 0) >= pool
-            else None,
+            triangles.correlation(weights[triangles.measured]) if enough_embedded else None,
             triangles.unbalanced(weights) if weights.min() < 0 and len(triangles.sides) >= pool else None,
         )
 

@@ -96,11 +96,11 @@ def _trade(
     rng: np.random.Generator,
 ) -> int:
     """Trade one of each fragment's `guests` with one of the `hosts`. An end's key is odd if its edge is on a cycle."""
-    hosts = hosts[np.isin(keys[hosts] >> 1, keys[guests] >> 1)]
-    offers = np.sort(keys[hosts] * len(keys) + hosts)
+    bits = len(keys).bit_length()
+    offers = np.sort(keys[hosts] << bits | hosts)
 
     def offered(wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return offers.searchsorted(wanted * len(keys)), offers.searchsorted((wanted + 1) * len(keys))
+        return offers.searchsorted(wanted << bits), offers.searchsorted((wanted + 1) << bits)
 
     # An edge on a cycle of the large piece is wanted. Failing that, a guest that is on a cycle itself takes any other.
     wanted = keys[guests] | 1
@@ -110,8 +110,8 @@ def _trade(
     order = np.lexsort((~keys[guests] & 1, costs[edges[guests // 2]].min(axis=1)))
     chosen = order[np.unique(piece[guests[order] // 2], return_index=True)[1]]
     guests, wanted = guests[chosen], wanted[chosen]
-    places = np.column_stack([*offered(wanted), offers.searchsorted(wanted * len(keys) + guests)])
-    return _swap_ends(edges.reshape(-1), guests, offers % len(keys), places, costs, stream(rng))
+    places = np.column_stack([*offered(wanted), offers.searchsorted(wanted << bits | guests)])
+    return _swap_ends(edges.reshape(-1), guests, offers & (2**bits - 1), places, costs, stream(rng))
 
 
 @kernel
