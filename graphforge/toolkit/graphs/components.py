@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphforge.toolkit.columns.ranks import stable_order
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.randomness import below, stream
 
@@ -97,7 +98,8 @@ def _trade(
 ) -> int:
     """Trade one of each fragment's `guests` with one of the `hosts`. An end's key is odd if its edge is on a cycle."""
     bits = len(keys).bit_length()
-    offers = np.sort(keys[hosts] << bits | hosts)
+    hosts = hosts[stable_order(keys[hosts])]
+    offers = keys[hosts] << bits | hosts
 
     def offered(wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return offers.searchsorted(wanted << bits), offers.searchsorted((wanted + 1) << bits)
@@ -111,7 +113,7 @@ def _trade(
     chosen = order[np.unique(piece[guests[order] // 2], return_index=True)[1]]
     guests, wanted = guests[chosen], wanted[chosen]
     places = np.column_stack([*offered(wanted), offers.searchsorted(wanted << bits | guests)])
-    return _swap_ends(edges.reshape(-1), guests, offers & (2**bits - 1), places, costs, stream(rng))
+    return _swap_ends(edges.reshape(-1), guests, hosts, places, costs, stream(rng))
 
 
 @kernel
