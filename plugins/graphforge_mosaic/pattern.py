@@ -126,7 +126,7 @@ class Pattern:
         shapes, first_counted = Shapes.none(wiring), rounds
         if self.shapes is not None:
             shapes = Shapes.of(wiring, self.shapes, self.community, self.bridges, rng)
-            first_counted -= round(rounds * counted_share(wiring.vertices["wanted"]))
+            first_counted -= round(rounds * counted_share(wiring, steps))
         for index in range(rounds):
             if index:
                 _trade_goals(wiring.vertices)

@@ -29,8 +29,8 @@ _SUBGRAPH_PRICE, _TWIN_PRICE, _LEAK_PRICE = 2.0, 8.0, 60.0
 _SEALED = 0.03
 # A step that costs this much too much is refused without counting its subgraphs.
 _MARGIN = 1.0
-# A count costs about the mean squared degree. A cooling may spend this much on it for each step.
-_COUNTING_WORK = 1000
+# A count costs about the mean squared degree. A cooling may spend so much on that for each step, and so much in all.
+_COUNTING_WORK, _ALL_COUNTING = 1000, 1.5e10
 
 
 def count_shapes(plain: Graph, community: np.ndarray) -> np.ndarray:
@@ -113,9 +113,13 @@ def sealed(goals: np.ndarray, community: np.ndarray) -> np.ndarray:
     return goals[LEAKS + community] < _SEALED * np.bincount(community)[community]
 
 
-def counted_share(degree: np.ndarray) -> float:
-    """Return the share of a cooling, at its end, in which subgraphs can be counted among vertices of these degrees."""
-    return min(1.0, _COUNTING_WORK / float(np.mean(degree.astype(float) ** 2)))
+def counted_share(wiring: Wiring, steps: int) -> float:
+    """Return the share of a cooling, at its end, in which subgraphs can be counted."""
+    degree, (u, v) = wiring.vertices["wanted"].astype(float), edges_of(wiring.vertices, wiring.adjacent).T
+    # A count looks at the neighbours' neighbours of the edge's lesser end, and beside hubs those are many.
+    around = np.bincount(u, degree[v], len(degree)) + np.bincount(v, degree[u], len(degree))
+    looks = np.where(degree[u] < degree[v], around[u] + degree[v], around[v] + degree[u]).sum() / max(len(u), 1)
+    return min(1.0, _COUNTING_WORK / float(np.mean(degree**2)), _ALL_COUNTING / max(float(looks) * steps, 1))
 
 
 @inline
