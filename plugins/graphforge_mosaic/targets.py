@@ -26,6 +26,8 @@ _ROUNDING = 0.03
 _HIGHEST_POWER = 4.0
 # No hub grows more than this many times as much as the vertices that grow do together.
 _HEADROOM = 1.2
+# The largest degrees make a graph a star of sorts if they have this share of its ends.
+_HUB_SHARE = 0.25
 
 
 @attrs.frozen(eq=False)
@@ -81,6 +83,7 @@ def draw_targets(census: Census, n_nodes: int, n_pairs: float, rng: Generator) -
         rough = _capped(rough_degree[own], room[own])
         fitted = np.rint(known.degrees.by_rank(rough)).clip(1, room[own]).astype(np.int64)
         total = round(2 * n_pairs / len(census.sides))
+        fitted = _with_the_hub(fitted, known, total, room[own], rough)
         raised = _raised(fitted, total, component[own] <= max(blocks.region.max(), 0), room[own], rng)
         degree[own] = _with_total(raised, total, room[own], rng)
         tier[own] = len(tiers) + bands_by_rank(rough, np.array([one.count for one in known.tiers]))
@@ -155,6 +158,17 @@ def _cores(known: Side, rough: np.ndarray) -> np.ndarray:
     return np.where(
         np.isin(ranked, populous) | np.isin(rounded, populous), ranked, rounded.clip(max=ranked.max(initial=0))
     )
+
+
+def _with_the_hub(degree: np.ndarray, known: Side, total: int, room: np.ndarray, rough: np.ndarray) -> np.ndarray:
+    """A sample may be too small to have any vertex of the top run. If that has many of the edges, one stands in."""
+    counts, means = known.degrees.runs[:, 0], known.degrees.runs[:, 1]
+    share = counts[-1] * means[-1] / (counts @ means) if len(counts) and len(degree) else 0
+    if share < _HUB_SHARE or counts[-1] * len(degree) >= counts.sum():
+        return degree
+    degree, top = degree.copy(), rough.argmax()
+    degree[top] = min(max(degree.max(), round(share * total)), room[top])
+    return degree
 
 
 def _grown(values: Callable[[float], np.ndarray], total: float, most: np.ndarray) -> np.ndarray:

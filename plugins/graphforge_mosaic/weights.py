@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, in_order_of, note, record, reverse_edges, short_repr
+from graphforge.toolkit import Lattice, in_order_of, note, record, reverse_edges, short_repr, warn
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 from graphforge_mosaic.triangles import Triangles
@@ -35,6 +35,8 @@ _LEARNING = 0.3
 _NEAR_ENOUGH = 0.02
 # Finding the triangles adds a fifth to the time of a sample, so one with more edges than this does without.
 _MOST_STEERED = 5_000_000
+# Among so many triangles, a share of unbalanced ones that is this far off gets a warning.
+_FEWEST_TRIANGLES, _FAR_FROM_BALANCE = 100, 0.05
 
 
 @attrs.frozen
@@ -257,6 +259,9 @@ class FittedPooled:
                 scores[:, index] = in_order_of(normal, balanced)
         for low, high in self.below:
             weights[low] = _kept_below(weights[low], weights[high])
+        for (name, column), values in zip(self.columns.items(), weights, strict=True):
+            if triangles:
+                _report_balance(name, values, column.unbalanced, triangles)
         return dict(zip(self.columns, weights, strict=True))
 
     def _triangles(self, edges: np.ndarray, n_nodes: int, directed: bool) -> Triangles | None:
@@ -291,6 +296,16 @@ class FittedPooled:
         for name, effect in self.effects.items():
             scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
         return scores
+
+
+def _report_balance(name: str, weights: np.ndarray, real: float | None, triangles: Triangles) -> None:
+    if real is None or len(triangles.sides) < _FEWEST_TRIANGLES:
+        return
+    if abs((made := triangles.unbalanced(weights)) - real) > _FAR_FROM_BALANCE:
+        warn(
+            f"{made:.0%} of the triangles are unbalanced in {name!r}, against {real:.0%} in the input; "
+            "if it has factions, give them as a label"
+        )
 
 
 def _normal_scores(weights: np.ndarray) -> np.ndarray:

@@ -124,6 +124,19 @@ def test_signs_are_as_balanced_as_the_real_ones():
     assert values(fake, "strong-ties")[1] == pytest.approx(values(real, "strong-ties")[1], abs=0.05)
 
 
+def test_a_balance_that_is_out_of_reach_gets_a_warning():
+    real = gf.as_graph(nx.gnp_random_graph(150, 0.2, seed=0))
+    real = real.with_weights({"trust": -np.where(np.arange(150) % 2, 1, -1)[real.edges].prod(axis=1)})
+    with pytest.warns(gf.GraphforgeWarning, match="unbalanced in 'trust', against 100%"):
+        gf.fit(real, "er+pooled", seed=0).sample(1)
+
+
+@pytest.mark.parametrize("scale", [0.01, 0.04, 0.07])
+def test_a_shrunken_star_keeps_its_hub(scale):
+    fake = gf.fit(gf.as_graph(nx.star_graph(2000)), "mosaic(effort=0.2)", seed=0).sample(1, scale=scale)
+    assert fake.degrees().max() > 0.8 * fake.n_nodes
+
+
 def test_tiles_draw_their_own_degrees_and_their_communities_touch(towns, model):
     fake = model.sample(1, scale=20)
     degrees, tiles = fake.degrees().reshape(20, -1), fake.edges // towns.n_nodes
