@@ -38,7 +38,7 @@ def crash_with_place(error: BaseException, package: str = "") -> str:
     """
     steps = list(traceback.walk_tb(error.__traceback__))
     packages = [frame.f_globals.get("__name__", "").split(".")[0] for frame, _ in steps]
-    outside = [name for name in packages if name not in ("graphforge", "contextlib")]
+    outside = [name for name in packages if name not in ("graphforge", "contextlib", "concurrent")]
     if package not in outside:
         package = outside[0] if outside else packages[-1]
     frame, line = [step for step, name in zip(steps, packages, strict=True) if name == package][-1]

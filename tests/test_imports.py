@@ -16,8 +16,20 @@ PLUGINS = sorted(path.parent.name for path in ROOT.glob("plugins/*/__init__.py")
 PUBLIC = {f"{module.__name__}.{name}" for module in (graphforge, graphforge.toolkit) for name in module.__all__}
 KERNEL_WINGS = ("contracts", "graph", "recipes", "models", "shards", "runtime")
 # The kernel's own terms, after which evaluators and layouts are named.
-OWN_TERMS = {"weights", "edges", "size", "degree", "events", "vectors", "overlap", "numbers", "rules"}
-ORDINARY_WORDS = {"mean", "counts", "blocks", "connect", "gaps", "reach", "matrix", "adjacency", "guess", "roles"}
+OWN_TERMS = {"weights", "edges", "size", "degree", "events", "vectors", "overlap", "numbers", "rules", "relations"}
+ORDINARY_WORDS = {
+    "mean",
+    "counts",
+    "blocks",
+    "connect",
+    "gaps",
+    "reach",
+    "matrix",
+    "adjacency",
+    "guess",
+    "roles",
+    "lookup",
+}
 HOMONYMS = {
     *(("privacy/reading.py", ending) for ending in ("csv", "tsv", "parquet")),  # The strict reader trusts no plugin.
     ("privacy/fitting.py", "csv"),  # A file's name in an example.

@@ -38,7 +38,7 @@ def info(
     from graphforge.evaluation.breaches import rules_of
     from graphforge.files.reading import EXAMPLES
     from graphforge.graph import FURTHER_COLUMNS
-    from graphforge.models.storage import is_model_file
+    from graphforge.joining.storage import is_model_file
 
     if are_tables([name]):
         show_tables(name, reading, write_schema, as_json)

@@ -4,6 +4,7 @@ import io
 import os
 import zipfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -81,3 +82,14 @@ def _read(
     kept = {name: _from_bytes(fetch(file)) for name, file in manifest["kept"].items()}
     fields = {field: decode(manifest[field], _CLASSES, fetch) for field in _PLAIN_FIELDS}
     return Joined(joiner=joiner, state=state, relations=relations, kept=kept, **fields)
+
+
+def is_model_file(path: str | os.PathLike[str]) -> bool:
+    """Say whether `path` is meant as a model, by its ending or by its content."""
+    if Path(path).suffix.lower() == ".gfm":
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return storage.MANIFEST in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False

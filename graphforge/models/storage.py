@@ -32,7 +32,7 @@ from graphforge.runtime.atomic import staged
 from graphforge.runtime.limits import require_memory
 
 FORMAT_VERSION = 1
-_MANIFEST = "model.json"
+MANIFEST = "model.json"
 _FORMS = (InputForm, TableForm, ColumnForm, AmountForm, TensorForm, IdForm)
 KERNEL_CLASSES: dict[str, type] = {
     cls.__name__: cls for cls in (Schema, WeightKind, FeatureKind, TimeForm, Encodings, OwnLabels, *_FORMS)
@@ -87,7 +87,7 @@ def write_model(model: Pipeline, stream: IO[bytes]) -> None:
 
 def write_archive(manifest: dict[str, Any], files: dict[str, bytes], stream: IO[bytes]) -> None:
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in {_MANIFEST: json.dumps(manifest).encode(), **files}.items():
+        for name, content in {MANIFEST: json.dumps(manifest).encode(), **files}.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
 
 
@@ -130,9 +130,9 @@ def opened(path: str | os.PathLike[str]) -> Iterator[zipfile.ZipFile]:
 
 
 def manifest_of(archive: zipfile.ZipFile, path: str | os.PathLike[str], newest: int) -> dict[str, Any]:
-    unpacked = sum(i.file_size * (_JSON_GROWTH if i.filename == _MANIFEST else 2) for i in archive.infolist())
+    unpacked = sum(i.file_size * (_JSON_GROWTH if i.filename == MANIFEST else 2) for i in archive.infolist())
     require_memory(unpacked, f"unpacking {path}")
-    manifest = json.loads(archive.read(_MANIFEST))
+    manifest = json.loads(archive.read(MANIFEST))
     if (version := manifest["format_version"]) > newest:
         raise InputError(f"{path} has format version {version}; this graphforge reads up to {newest}")
     return manifest
@@ -191,14 +191,3 @@ def decode_part(
             f"{path} holds a state that {part.name} does not understand ({explain(error)}). If the part's fields have "
             "changed, it needs a higher state_version and a migrate that returns today's; otherwise the file is damaged"
         ) from error
-
-
-def is_model_file(path: str | os.PathLike[str]) -> bool:
-    """Say whether `path` is meant as a model, by its ending or by its content."""
-    if Path(path).suffix.lower() == ".gfm":
-        return True
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return _MANIFEST in archive.namelist()
-    except (OSError, zipfile.BadZipFile):
-        return False

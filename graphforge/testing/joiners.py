@@ -12,7 +12,7 @@ import pyarrow as pa
 from graphforge.files.databases.dispatch import read_database
 from graphforge.model import fit, load
 from graphforge.relational.value import Database
-from graphforge.testing.subject import Subject, require
+from graphforge.testing.subject import Subject, baseline, require
 
 _KEYS: dict[str, Any] = {
     "countries": {"key": "code"},
@@ -94,8 +94,7 @@ def example_tables(n_customers: int = 120, seed: int = 0) -> Database:
 
 
 def _fitted(subject: Subject, **others: Any) -> Any:
-    # The relations get the default recipe. A small shop keeps that quick.
-    return fit(example_tables(40), joiner=subject.entry.qualified, seed=0, **others)
+    return fit(example_tables(40), baseline(), joiner=subject.entry.qualified, seed=0, **others)
 
 
 def _same(first: Database, second: Database) -> bool:

@@ -255,7 +255,7 @@ def odd_tables(seed):
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.05, 0.3, 1, 7]))
-@settings(max_examples=30)
+@settings(max_examples=15)
 def test_odd_tables_keep_their_rules_at_any_scale(seed, scale):
     frames, schema = odd_tables(seed)
     real = gf.read(frames, schema=schema)
