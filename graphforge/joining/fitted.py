@@ -11,7 +11,7 @@ import numpy as np
 from graphforge.errors import InputError
 from graphforge.graph import Graph
 from graphforge.joining.constraints import with_constraints_kept
-from graphforge.joining.relations import Relation
+from graphforge.joining.relations import Relation, for_each
 from graphforge.models.sizing import Sizing
 from graphforge.models.structure import checking, running
 from graphforge.recipes.recipe import Part
@@ -22,7 +22,7 @@ from graphforge.relational.rows import TableRows
 from graphforge.relational.value import Database
 from graphforge.runtime.limits import MAX_NODES, require_memory
 from graphforge.runtime.notes import progress, warn
-from graphforge.runtime.parallel import chunk_seed, generator, map_threads
+from graphforge.runtime.parallel import chunk_seed, generator
 
 # The size of a relation is its recipe's to draw, and may be off by this share with no warning.
 _LEEWAY = 0.05
@@ -94,7 +94,7 @@ class Joined:
             name = names[index]
             return self.relations[name].sample(name, scale, chunk_seed(generator(seed, 2, index)), name in self.named)
 
-        graphs = dict(zip(names, map_threads(relation, range(len(names))), strict=True))
+        graphs = dict(zip(names, for_each(relation, len(names)), strict=True))
         kept = {name: self.outlines[name] for name in self.kept}
         with running(self.joiner.name, diagnostics), progress("joining the tables"):
             made = self.state.sample(JoinRequest(sizes, kept, graphs, frozenset(self.named)), generator(seed, 1))

@@ -11,7 +11,7 @@ import numpy as np
 
 from graphforge.errors import InputError, PluginError, find_column, unknown
 from graphforge.joining.fitted import Joined
-from graphforge.joining.relations import Relation
+from graphforge.joining.relations import Relation, for_each
 from graphforge.models.nesting import adopted, report_contents
 from graphforge.models.slots import by_kind
 from graphforge.models.structure import running
@@ -19,8 +19,8 @@ from graphforge.recipes.recipe import Part, configured, named_parts
 from graphforge.registry import registry
 from graphforge.relational.value import Database
 from graphforge.runtime.flags import flag
-from graphforge.runtime.notes import note, progress, warn, without_notes
-from graphforge.runtime.parallel import chunk_seed, generator, map_threads, settle_seed
+from graphforge.runtime.notes import note, progress, warn
+from graphforge.runtime.parallel import chunk_seed, generator, settle_seed
 from graphforge.runtime.tabulating import counted
 
 # A lookup table has at most so many rows, and some table has so many for each of them.
@@ -52,8 +52,7 @@ def fit_tables(
         name = database.relations[index]
         return Relation.of(database, name, named.get(name), part, classes, chunk_seed(generator(seed, 2, index)))
 
-    with without_notes():
-        relations = dict(zip(database.relations, map_threads(relation, range(len(database.relations))), strict=True))
+    relations = dict(zip(database.relations, for_each(relation, len(database.relations)), strict=True))
     with running(part.name, diagnostics), progress(f"fitting {part.name}"):
         state = adopted(part.settings.fit(database, classes, generator(seed, 1)), part)
     report_contents(part, state)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -21,8 +22,10 @@ from graphforge.models.slots import by_kind
 from graphforge.recipes.recipe import Part
 from graphforge.relational.graphs import SIDE, Ends, relation_graph
 from graphforge.relational.value import Database
-from graphforge.runtime.notes import holding_warnings, warn
+from graphforge.runtime.notes import holding_warnings, logger, warn
+from graphforge.runtime.parallel import map_threads
 
+T = TypeVar("T")
 CLASS = "class"
 _DRAW_COLUMNS = {"weights", "edge_labels", "timing"}
 # A smaller sample is denser, but not denser than this unless the input is.
@@ -80,6 +83,19 @@ class Relation:
         if label is None or (correlator and is_default(correlator)):
             return graph.with_labels({})
         return graph.with_labels({CLASS: Label(label.codes, np.maximum(label.values, -1 - label.values))})
+
+
+def for_each(work: Callable[[int], T], count: int) -> list[T]:
+    """Do the work of each relation, on the job's threads. A recipe's notes are about a graph that nobody sees."""
+
+    def is_for_the_user(record: logging.LogRecord) -> bool:
+        return record.getMessage().startswith("compiling")
+
+    logger.addFilter(is_for_the_user)
+    try:
+        return map_threads(work, range(count))
+    finally:
+        logger.removeFilter(is_for_the_user)
 
 
 def _keeps_sides(proposer: Any) -> bool:
