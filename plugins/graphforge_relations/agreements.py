@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from graphforge import KeyRules, TableRows
 from graphforge.toolkit import beyond_chance, stable_order, warn
-from graphforge_relations.forests import depths
+from graphforge_relations.forests import by_depth
 from graphforge_relations.steps import Tables
 
 _TRIES = 20
@@ -104,8 +104,7 @@ class Agreement:
         if self.link in rules.required:
             own[own < 0] = rng.integers(tables[rows.refers_to[self.link]].count, size=np.count_nonzero(own < 0))
         if (rows.refers_to[first], second) == (self.table, self.link):  # It is handed down a tree, from the root.
-            depth = depths(parents)
-            for wave in np.split(stable_order(depth), np.cumsum(np.bincount(depth))[:-1])[1:]:
+            for wave in by_depth(parents)[1:]:
                 own[wave] = own[parents[wave]]
         else:
             own = np.where((implied := self._ends(tables)[1]) >= 0, implied, own)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from graphforge import Label, TableRows
 from graphforge.toolkit import beyond_chance
-from graphforge_relations.forests import depths
+from graphforge_relations.forests import by_depth
 from graphforge_relations.surroundings import COLUMN, Fact, Surroundings
 
 _TRIES_AT_ANY = 100
@@ -56,8 +56,7 @@ class Bounds:
         """Return the rows by their depth, if each must follow its parent in the same table; and else all at once."""
         if not self.link:
             return [np.arange(rows.count)]
-        depth = depths(rows.parents[self.link])
-        return np.split(np.argsort(depth, kind="stable"), np.cumsum(np.bincount(depth))[:-1])
+        return by_depth(rows.parents[self.link])
 
     def raised(self, floors: np.ndarray, values: np.ndarray, table: TableRows, rows: np.ndarray) -> np.ndarray:
         """Return the floors of some rows, counting the values of their parents in the same table."""

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from graphforge.toolkit import on_cycles
+from graphforge.toolkit import on_cycles, stable_order
 
 
 def depths(parent: np.ndarray) -> np.ndarray:
@@ -16,6 +16,12 @@ def depths(parent: np.ndarray) -> np.ndarray:
     while (far[far] != far).any():
         depth, far = depth + depth[far], far[far]
     return depth
+
+
+def by_depth(parent: np.ndarray) -> list[np.ndarray]:
+    """Return the rows at each depth, from the roots down."""
+    depth = depths(parent)
+    return np.split(stable_order(depth), np.cumsum(np.bincount(depth))[:-1])
 
 
 def without_cycles(parent: np.ndarray, roots: np.ndarray, classes: np.ndarray, rng: Generator) -> np.ndarray:
