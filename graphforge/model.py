@@ -12,7 +12,7 @@ import attrs
 
 from graphforge.database_model import DatabaseModel
 from graphforge.errors import InputError
-from graphforge.files.databases.dispatch import is_database, read_database
+from graphforge.files.databases.dispatch import is_database_in_memory, read_database
 from graphforge.files.interop.graphs import as_graphs
 from graphforge.graph import Graph
 from graphforge.joining.fitting import fit_tables
@@ -276,7 +276,7 @@ def fit(
     340
     """
     stated = [rules] if isinstance(rules, str) else rules
-    if is_database(graph) and not isinstance(graph, str | os.PathLike):
+    if is_database_in_memory(graph):
         kept = [keep] if isinstance(keep, str) else keep
         with using_threads(threads):
             return DatabaseModel(fit_tables(read_database(graph), recipe, kept, joiner, seed, stated, find_rules))

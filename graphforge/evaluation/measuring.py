@@ -1,6 +1,5 @@
 """Measuring graphs with the evaluator plugins, and comparing samples with the real thing."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -15,7 +14,7 @@ from graphforge.evaluation.comparison import Comparison
 from graphforge.evaluation.databases import compare_databases
 from graphforge.evaluation.rows import Row, Rows, SetRow
 from graphforge.evaluation.statistics import Difference, Distribution, Overlap, Scalar
-from graphforge.files.databases.dispatch import is_database
+from graphforge.files.databases.dispatch import is_database_in_memory
 from graphforge.files.interop.graphs import as_graph, as_graphs
 from graphforge.graph import Graph
 from graphforge.recipes.recipe import Part, named_parts
@@ -149,7 +148,7 @@ def compare(real: Any, synthetic: Any, evaluators: Sequence[str] | None = None, 
     >>> gf.compare(real, real, ["degree", "clustering"]).score
     0.0
     """
-    if is_database(real) and not isinstance(real, str | os.PathLike):
+    if is_database_in_memory(real):
         return compare_databases(real, synthetic, partial(compare, evaluators=evaluators, seed=settle_seed(seed)))
     reals, samples, seed = as_graphs(real), as_graphs(synthetic), settle_seed(seed)
     names, asked = chosen_evaluators(evaluators), _asked(evaluators)

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphforge.errors import InputError
 from graphforge.files.assembly.vectors import warn_of_other_vectors, write_vectors
-from graphforge.files.databases.dispatch import is_database, read_database, write_database
+from graphforge.files.databases.dispatch import is_database_in_memory, read_database, write_database
 from graphforge.files.formats.dispatch import claimant, writer_for
 from graphforge.files.interop.graphs import as_graph
 from graphforge.files.likeness.notes import note_like_input, warn_of_no_form
@@ -49,7 +49,7 @@ def write(graph: Any, path: str | os.PathLike[str], *, like_input: bool = False)
     >>> gf.read("club.csv")
     Graph(34 vertices, 78 undirected edges, labels=['club'], weights=['weight'])
     """
-    if is_database(graph) and not isinstance(graph, str | os.PathLike):
+    if is_database_in_memory(graph):
         write_database(read_database(graph), Path(path))
         return
     path, graph = Path(path), as_graph(graph)

@@ -31,6 +31,11 @@ def is_database(thing: Any) -> bool:
     """Say whether a path or an object holds several tables."""
     if isinstance(thing, str | os.PathLike):
         return folders.holds_tables(Path(thing)) or _is_sqlite(Path(thing))
+    return is_database_in_memory(thing)
+
+
+def is_database_in_memory(thing: Any) -> bool:
+    """Say whether an object holds several tables. A path does not, and is not opened."""
     if "torch_geometric" in libraries_of(thing):
         return any(cls.__name__ == "HeteroData" for cls in type(thing).__mro__)
     return isinstance(thing, Database) or (
