@@ -72,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def run() -> None:
     """Be the command. Libraries load countless long-lived objects, and the garbage collector need not revisit them."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     before_compiling.append(lambda cache: gc.set_threshold(5_000_000))
     if {"synth", "fit", "sample", "compare", "rank"} & {*sys.argv[1:3]} and "--help" not in sys.argv:
         _import_libraries_alone()

@@ -6,6 +6,7 @@ between the two sides.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import ClassVar
 
 import attrs
@@ -66,21 +67,29 @@ class Distribution(_Statistic):
         """The mean."""
         return float(np.average(self.values, weights=self.counts)) if len(self.values) else 0.0
 
+    @cached_property
+    def _steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct values, rising; and the share that is at least each, and then 0."""
+        if self.counts is None:
+            distinct, counts = np.unique(self.values, return_counts=True)
+        else:
+            distinct, place = np.unique(self.values, return_inverse=True)
+            counts = np.bincount(place, self.counts)
+        tails = np.append(counts[::-1].cumsum()[::-1], 0)
+        return distinct, tails / (tails[0] or 1)
+
     def ccdf(self, at: np.ndarray) -> np.ndarray:
         """Return the share of the values that are at least each of `at`, forgiving rounding noise."""
-        below = np.sort(self.values).searchsorted(at - 1e-9 * np.abs(at) - 1e-12)
-        if self.counts is None:
-            return (len(self.values) - below) / max(len(self.values), 1)
-        tails = np.append(self.counts[np.argsort(self.values)][::-1].cumsum()[::-1], 0)
-        return tails[below] / (tails[0] or 1)
+        distinct, shares = self._steps
+        return shares[distinct.searchsorted(at - 1e-9 * np.abs(at) - 1e-12)]
 
     def distance(self, other: Distribution) -> float:
-        at = np.union1d(self.values, other.values)
+        at = np.union1d(self._steps[0], other._steps[0])
         return float(np.abs(self.ccdf(at) - other.ccdf(at)).max(initial=0))
 
     def details(self, other: Distribution) -> dict[str, float]:
         """Return log-KS and log-L2 between the CCDFs, over the positive values at which neither is 0."""
-        at = np.union1d(self.values, other.values)
+        at = np.union1d(self._steps[0], other._steps[0])
         mine, theirs = self.ccdf(at), other.ccdf(at)
         shared = (at > 0) & (mine > 0) & (theirs > 0)
         if shared.sum() < 2:

@@ -51,7 +51,8 @@ def simple_edges(edges: Any, directed: bool) -> np.ndarray:
     [[0, 1], [1, 2]]
     """
     edges = np.asarray(edges, np.int64).reshape(-1, 2)
-    keys = np.sort(edge_keys(edges[edges[:, 0] != edges[:, 1]], directed))
+    keys = edge_keys(edges, directed)[edges[:, 0] != edges[:, 1]]
+    keys.sort()
     return edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])
 
 

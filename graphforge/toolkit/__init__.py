@@ -24,7 +24,7 @@ from graphforge.runtime.flags import end_flags, flag
 from graphforge.runtime.limits import require_memory
 from graphforge.runtime.mixing import mix_bits
 from graphforge.runtime.notes import note, progress, record, warn
-from graphforge.runtime.parallel import map_chunks, map_rows, map_threads
+from graphforge.runtime.parallel import at_once, map_chunks, map_rows, map_threads
 from graphforge.runtime.tabulating import counted
 from graphforge.toolkit.columns.bins import Bins
 from graphforge.toolkit.columns.chance import beyond_chance, is_kept, thinned
@@ -48,6 +48,7 @@ from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse
 from graphforge.toolkit.graphs.components import components, join_fragments
 from graphforge.toolkit.graphs.measures import (
     PathLengths,
+    core_numbers,
     local_clustering,
     neighbourhood_hashes,
     path_lengths,
@@ -93,10 +94,12 @@ __all__ = [
     "as_arcs",
     "as_list",
     "as_text",
+    "at_once",
     "bare_igraph",
     "below",
     "beyond_chance",
     "components",
+    "core_numbers",
     "counted",
     "dyad_degrees",
     "edge_columns",

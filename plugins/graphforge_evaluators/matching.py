@@ -7,13 +7,14 @@ the shortlists, so a partner that traits alone would never single out can still 
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph
-from graphforge.toolkit import inline, kernel, neighbours, simple_edges, stable_order
+from graphforge.toolkit import inline, kernel, map_threads, neighbours, simple_edges, stable_order
 from graphforge_evaluators.shared import adjacency, once, triangle_counts
 
 # What a gap of one standard deviation costs, in log degree and in log triangles: a vertex's own, then their means
@@ -22,8 +23,9 @@ _TRAIT_COSTS = np.array([20, 10, 8, 4, 6, 4, 4, 3], np.float32)
 _TRAITS = len(_TRAIT_COSTS)
 # Keeps the costs finite where a trait does not vary.
 _LEAST_DEVIATION = 0.1
-# What a vote is worth in each round, in the same units. Early votes come from vague beliefs, so they count for less.
-_VOTE_WORTH = (0.0, *np.linspace(1.5, 6, 8))
+# The rounds of voting, and what a vote is worth in each, in the same units. Early ones come from vague beliefs.
+VOTES = 8
+_VOTE_WORTH = np.linspace(1.5, 6, VOTES)
 _SHORTLIST = 12
 # Only this many places at the head of each shortlist vote, and only if they are at least this likely.
 _VOTERS, _FAINTEST_VOTE = 3, 0.02
@@ -35,7 +37,8 @@ _BALANCING_STEPS, _LEAST_DEMAND = 4, 0.5
 # Too small to matter, but it marks a candidate as listed.
 _TOKEN = np.float32(1e-9)
 # A sample vertex's row of the ballot has its first traits and then these, so that one read fetches them all.
-_PRICE, _VOTES = 2, 3
+_PRICE, _TALLY = 2, 3
+_MOST_PARTS, _ENTRIES_IN_A_PART = 8, 50_000
 
 
 class Profile(NamedTuple):
@@ -67,18 +70,23 @@ class _Beliefs(NamedTuple):
     prices: np.ndarray
 
 
-class _Room(NamedTuple):
-    """For one real vertex at a time: the votes' chances and ranges of entries; the candidates, and their gains.
+class _Part(NamedTuple):
+    """A run of real vertices. `passed` counts each sample vertex's neighbours numbered below the one in hand."""
 
-    `passed` counts each sample vertex's neighbours that have a lower number than that real vertex.
-    """
+    first: int
+    stop: int
+    passed: np.ndarray
+
+
+class _Room(NamedTuple):
+    """For one real vertex of a part at a time: the votes' chances and ranges of entries; the candidates and gains."""
 
     chances: np.ndarray
     ranges: np.ndarray
     listed: np.ndarray
     ballot: np.ndarray
     gains: np.ndarray
-    passed: np.ndarray
+    part: _Part
 
 
 @once
@@ -94,16 +102,20 @@ def profile(graph: Graph, n_nodes: int, rng: Generator) -> Profile:
     """Describe an undirected graph, with isolated vertices added or dropped to make `n_nodes`."""
     traits = np.pad(_traits(graph), ((0, max(n_nodes - graph.n_nodes, 0)), (0, 0)))
     order = np.lexsort([rng.random(len(traits)), *-traits.T[::-1]])
-    edges = simple_edges(np.argsort(order)[graph.edges], directed=False)
+    edges = simple_edges(np.argsort(order).take(graph.edges), directed=False)
     return Profile(Graph(n_nodes, edges), traits[order[:n_nodes]])
 
 
 def match(
-    real: Profile, known_edges: np.ndarray, sample: Profile, advance: Callable[[float], None] = lambda share: None
+    real: Profile,
+    known_edges: np.ndarray,
+    sample: Profile,
+    advance: Callable[[float], None] = lambda share: None,
+    votes: int = VOTES,
 ) -> np.ndarray:
     """Return a distinct sample vertex for each real one. Of the real edges, only `known_edges` carry votes.
 
-    `advance` is called with each share of the work that is done.
+    `advance` is called with each share of the work that is done. `votes` is the number of rounds of voting.
     """
     n_nodes = real.graph.n_nodes
     scale = _TRAIT_COSTS / np.resize(real.traits[:, :2].std(axis=0).clip(min=_LEAST_DEVIATION), _TRAITS)
@@ -111,9 +123,10 @@ def match(
     theirs = _side(sample.traits * scale, sample.graph)
     partners = _nearest(mine.traits, theirs.traits, min(_SHORTLIST, n_nodes))
     beliefs = _Beliefs(partners, np.zeros(partners.shape, np.float32), np.zeros(n_nodes, np.float32))
-    for worth in _VOTE_WORTH:
-        beliefs = _balanced(*_shortlists(beliefs, mine, theirs, worth), beliefs.prices)
-        advance(1 / len(_VOTE_WORTH))
+    parts = _parts(mine, theirs)
+    for worth in (0.0, *_VOTE_WORTH[:votes]):
+        beliefs = _balanced(*_shortlists(beliefs, mine, theirs, worth, parts), beliefs.prices)
+        advance(1 / (1 + votes))
     return _settled(beliefs)
 
 
@@ -143,20 +156,39 @@ def _runs(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return firsts, np.diff(firsts, append=len(rows))
 
 
-def _shortlists(beliefs: _Beliefs, mine: _Side, theirs: _Side, worth: float) -> tuple[np.ndarray, np.ndarray]:
+def _parts(mine: _Side, theirs: _Side) -> list[_Part]:
+    """Cut the real vertices into runs of about equal work, for as many threads as are idle."""
+    n_nodes = len(mine.traits)
+    count = min(1 + mine.starts[-1] // _ENTRIES_IN_A_PART, _MOST_PARTS)
+    cuts = [0, *mine.starts.searchsorted(mine.starts[-1] * np.arange(1, count) // count).tolist(), n_nodes]
+    parts, passed = [], np.zeros(n_nodes, np.int32)
+    for first, stop in pairwise(cuts):
+        parts.append(_Part(first, stop, passed.copy()))
+        passed += np.bincount(theirs.others[theirs.starts[first] : theirs.starts[stop]], minlength=n_nodes)
+    return parts
+
+
+def _shortlists(
+    beliefs: _Beliefs, mine: _Side, theirs: _Side, worth: float, parts: list[_Part]
+) -> tuple[np.ndarray, np.ndarray]:
     """Return each real vertex's best partners, and what each gains it: votes, less the price and the gap in traits."""
     n_nodes, most_voters = len(beliefs.prices), _VOTERS * int(np.diff(mine.starts).max()) + 1
-    room = _Room(
-        chances=np.empty(most_voters, np.float32),
-        ranges=np.empty((most_voters, 3), np.uint32),
-        listed=np.empty(n_nodes + 1, np.uint32),
-        ballot=np.column_stack([theirs.traits[:, :_PRICE], beliefs.prices, np.zeros(n_nodes, np.float32)]),
-        gains=np.empty(n_nodes, np.float32),
-        passed=np.zeros(n_nodes, np.int32),
-    )
+    ballot = np.column_stack([theirs.traits[:, :_PRICE], beliefs.prices, np.zeros(n_nodes, np.float32)])
     voters = _Beliefs(beliefs.partners[:, :_VOTERS].copy(), beliefs.chances[:, :_VOTERS].copy(), beliefs.prices)
     partners, gains = beliefs.partners.copy(), np.full(beliefs.partners.shape, -np.inf, np.float32)
-    _elect(mine, theirs, voters, np.float32(worth), room, partners, gains)
+
+    def elect(part: _Part) -> None:
+        room = _Room(
+            chances=np.empty(most_voters, np.float32),
+            ranges=np.empty((most_voters, 3), np.uint32),
+            listed=np.empty(n_nodes + 1, np.uint32),
+            ballot=ballot.copy(),
+            gains=np.empty(n_nodes, np.float32),
+            part=part._replace(passed=part.passed.copy()),
+        )
+        _elect(mine, theirs, voters, np.float32(worth), room, partners, gains)
+
+    map_threads(elect, parts)
     return partners, gains
 
 
@@ -169,9 +201,9 @@ def _elect(
     Every step reads from all over memory. So each is a short loop with no branch, in which many reads overlap.
     """
     (my_traits, my_starts, my_others), (traits, starts, others) = mine, theirs
-    chances, ranges, listed, ballot, gains, passed = room
-    n_nodes, width = best.shape
-    for u in range(n_nodes):
+    chances, ranges, listed, ballot, gains, part = room
+    (n_nodes, width), passed = best.shape, part.passed
+    for u in range(part.first, part.stop):
         n_voting = np.uint64(0)
         for entry in range(my_starts[u], my_starts[u + 1]):
             w = my_others[np.uint64(entry)]
@@ -193,27 +225,27 @@ def _elect(
         for k in range(width + min(2 * _REACH, n_nodes)):
             y = np.uint32(best[u, k] if k < width else near + k - width)
             listed[count] = y
-            count += np.uint64(ballot[y, _VOTES] == 0)
-            ballot[y, _VOTES] += _TOKEN
+            count += np.uint64(ballot[y, _TALLY] == 0)
+            ballot[y, _TALLY] += _TOKEN
         for index in range(n_voting):
             chance = chances[index]
             for far in range(ranges[index, 0], ranges[index, 1]):
                 y = others[np.uint64(far)]
                 listed[count] = y
-                count += np.uint64(ballot[y, _VOTES] == 0)
-                ballot[y, _VOTES] += chance
+                count += np.uint64(ballot[y, _TALLY] == 0)
+                ballot[y, _TALLY] += chance
 
         # Most are ruled out by their row of the ballot, as they fall short of a whole shortlist of others.
         bar, n_kept = np.float32(np.inf), np.uint64(0)
         for index in range(width):
             y = listed[index]
             bar = min(
-                bar, _less_gaps(worth * ballot[y, _VOTES] - ballot[y, _PRICE], my_traits, u, traits, y, range(_TRAITS))
+                bar, _less_gaps(worth * ballot[y, _TALLY] - ballot[y, _PRICE], my_traits, u, traits, y, range(_TRAITS))
             )
         for index in range(count):
             y = listed[index]
-            gain = _less_gaps(worth * ballot[y, _VOTES] - ballot[y, _PRICE], my_traits, u, ballot, y, range(_PRICE))
-            listed[n_kept], gains[n_kept], ballot[y, _VOTES] = y, gain, 0
+            gain = _less_gaps(worth * ballot[y, _TALLY] - ballot[y, _PRICE], my_traits, u, ballot, y, range(_PRICE))
+            listed[n_kept], gains[n_kept], ballot[y, _TALLY] = y, gain, 0
             n_kept += np.uint64(gain >= bar)
         for index in range(n_kept):
             y = listed[index]

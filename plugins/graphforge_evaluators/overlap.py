@@ -9,7 +9,7 @@ from numpy.random import Generator
 from graphforge import Graph, Overlap, setting
 from graphforge.toolkit import edge_keys, map_chunks, progress, simple_edges, wire
 from graphforge_evaluators.isomorphism import is_copy
-from graphforge_evaluators.matching import match, profile
+from graphforge_evaluators.matching import VOTES, match, profile
 from graphforge_evaluators.shared import clustering, degrees, undirected
 
 # A sample is scaled if it has more than this many times the real edges, or the reverse.
@@ -25,8 +25,9 @@ class EdgeOverlap:
 
     Blind to numbering, direction, labels and weights. The vertices are matched by their degrees, their triangles and
     half of the real edges; the figure is the share of the other half that the sample then has too. A renumbered copy
-    gives 1. The random graph has the real degrees, and is matched in the same way. Any graph that also has the real
-    communities gives more than it does. The figure is a lower bound: a better match may exist.
+    gives 1. The random graph has the real degrees, and is matched in the same way; but from 50,000 edges on, in one
+    round and not eight, as more find nothing in it. Any graph that also has the real communities gives more than it
+    does. The figure is a lower bound: a better match may exist.
 
     Of several samples, those most like a real graph in size, degrees and clustering are matched, and the worst is
     reported. The vertex counts may differ. A sample with over 1.5 times more or fewer edges is not matched.
@@ -53,7 +54,9 @@ class EdgeOverlap:
                 original, sample = pairs[index]
                 return shared_edges(undirected(original), undirected(sample), rng, advance)
             original = undirected(originals[index - len(pairs)])
-            return shared_edges(original, _with_the_degrees_of(original, rng), rng, advance)
+            # A large random graph holds nothing for the votes to find, so it gets one round of them.
+            votes = 1 if original.n_edges >= _LARGE else VOTES
+            return shared_edges(original, _with_the_degrees_of(original, rng), rng, advance, votes)
 
         with progress("matching vertices, for the overlap", count := len(pairs) + len(originals)) as advance:
             shares = map_chunks(job, count, rng)
@@ -96,7 +99,11 @@ def _outline(graph: Graph) -> np.ndarray:
 
 
 def shared_edges(
-    real: Graph, sample: Graph, rng: Generator, advance: Callable[[float], None] = lambda share: None
+    real: Graph,
+    sample: Graph,
+    rng: Generator,
+    advance: Callable[[float], None] = lambda share: None,
+    votes: int = VOTES,
 ) -> float:
     """Return the share of held-out real edges that a match finds in the sample. Both graphs are undirected."""
     if is_copy(real, sample):
@@ -104,11 +111,11 @@ def shared_edges(
         return 1.0
     n_nodes = max(int(np.count_nonzero(graph.degrees())) for graph in (real, sample))
     mine, theirs = profile(real, n_nodes, rng), profile(sample, n_nodes, rng)
-    present, shares = np.sort(edge_keys(theirs.graph.edges, directed=False)), []
+    present, shares = edge_keys(theirs.graph.edges, directed=False), []  # A profile's edges are sorted.
     splits = min(1 + 2 * _HELD_OUT // real.n_edges, _MOST_SPLITS)
     for _ in range(splits):
         held_out, known = np.array_split(mine.graph.edges.take(rng.permutation(real.n_edges), axis=0), 2)
-        partner = match(mine, known, theirs, lambda share: advance(share / splits))
+        partner = match(mine, known, theirs, lambda share: advance(share / splits), votes)
         wanted = np.sort(edge_keys(partner[held_out], directed=False))
         shares.append(np.mean(present.take(present.searchsorted(wanted), mode="clip") == wanted))
     return float(np.mean(shares))

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Distribution, Graph, Scalar
-from graphforge.toolkit import components, kernel, seeded_globals
-from graphforge_evaluators.shared import adjacency, clustering, degrees, plain, row_blocks
+from graphforge.toolkit import components, core_numbers, seeded_globals
+from graphforge_evaluators.shared import adjacency, clustering, degrees, plain, row_blocks, undirected
 
 _SKEW = 0.99
 
@@ -55,27 +55,7 @@ class Cores:
     """
 
     def measure(self, graph: Graph, rng: Generator) -> Distribution:
-        cores, matrix = degrees(graph).copy(), adjacency(graph)
-        order, firsts = np.argsort(cores), np.append(0, np.bincount(cores).cumsum())
-        _peel(matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), order, np.argsort(order), firsts, cores)
-        return _CoreNumbers(cores)
-
-
-@kernel
-def _peel(
-    starts: np.ndarray, others: np.ndarray, order: np.ndarray, places: np.ndarray, firsts: np.ndarray, cores: np.ndarray
-) -> None:
-    """Lower degrees to core numbers (Batagelj and Zaveršnik, 2003). `firsts` marks each degree in `order`."""
-    for done in range(len(order)):
-        v = order[done]
-        for entry in range(starts[v], starts[v + 1]):
-            u = others[entry]
-            if cores[u] > cores[v]:
-                place, first = places[u], firsts[cores[u]]
-                order[place], places[order[first]] = order[first], place
-                order[first], places[u] = u, first
-                firsts[cores[u]] += 1
-                cores[u] -= 1
+        return _CoreNumbers(core_numbers(undirected(graph)))
 
 
 class Giant:

@@ -23,11 +23,12 @@ class Strength:
     """The distribution of strength, a vertex's total weight, for each weight; in a directed graph, in and out."""
 
     def measure(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
-        sides = {"in-strength": 0, "out-strength": 1} if graph.directed else {"strength": 0}
+        sources, targets = graph.edges.T
+        sides = {"in-strength": [targets], "out-strength": [sources]} if graph.directed else {"strength": graph.edges.T}
         return {
-            f"{side}: {name}": matrix(graph, column).sum(axis=axis)
+            f"{side}: {name}": np.sum([np.bincount(ends, column, graph.n_nodes) for ends in columns], axis=0)
             for name, column in graph.weights.items()
-            for side, axis in sides.items()
+            for side, columns in sides.items()
         }
 
 

@@ -10,7 +10,8 @@ from numpy.random import Generator
 
 from graphforge import Graph
 from graphforge.toolkit import (
-    bare_igraph,
+    at_once,
+    core_numbers,
     dyad_degrees,
     note,
     record,
@@ -25,7 +26,7 @@ from graphforge_mosaic.labels import LabelColumn, learn_labels
 from graphforge_mosaic.layers import Layer, count_layers
 from graphforge_mosaic.partition import LEAST_POOL, SMALL, Partition, partition, two_sides
 from graphforge_mosaic.quantiles import Quantiles, bands
-from graphforge_mosaic.shapes import count_shapes
+from graphforge_mosaic.shapes import count_leaks, count_shapes
 
 # The degrees in one tier differ by at most this factor, but for those that are too few to stand alone.
 _TIER_RATIO = 1.3
@@ -138,17 +139,23 @@ class Census:
 def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng: Generator) -> Census:
     """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value."""
     plain = skeleton(graph)
-    library = bare_igraph(plain)
-    side = two_sides(graph, library)
+    side = two_sides(graph)
     pool = _pool_for(plain, side, pool)
     record(pool=pool)
-    parts = partition(plain.with_labels(graph.label_columns), library, side, pool, finder, rng)
-    degree, core, closed = plain.degrees(), np.array(library.coreness()), triangles(plain)
+    parts, shapes, triads, core, closed, dyads = at_once(
+        lambda: partition(plain, side, pool, finder, rng),
+        lambda: count_shapes(plain),
+        lambda: triad_counts(graph) if graph.directed else None,
+        lambda: core_numbers(plain),
+        lambda: triangles(plain),
+        lambda: dyad_degrees(graph),
+    )
+    degree = plain.degrees()
     is_bridge = _bridges(plain, parts, rng)
     columns = [closed / wedges(degree).clip(min=1)]
     columns.append(np.bincount(plain.edges[is_bridge].ravel(), minlength=graph.n_nodes) / degree.clip(min=1))
     if graph.directed:
-        outward, mutual, inward = dyad_degrees(graph).T
+        outward, mutual, inward = dyads.T
         one_way = outward + inward
         columns += [mutual / degree.clip(min=1), np.where(one_way, outward / one_way.clip(min=1), 0.5)]
     shares = np.column_stack(columns)
@@ -159,11 +166,12 @@ def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng
     n_districts = parts.district.max() + 1
     layer = np.where(is_bridge, n_districts, parts.district[plain.edges[:, 0]])
     groupings = [parts.block, tier, shell, *groups]
-    layers = count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups])
-    classes = VertexClasses.of(parts.block, degree, core, shares, pooled, pool)
-    totals = count_shapes(plain, parts.community), triad_counts(graph) if graph.directed else None
-    blocks = _blocks(plain, parts)
-    return Census(graph.n_edges, plain.n_edges, blocks, classes, sides, labels, layers[:-1], layers[-1], *totals)
+    classes, layers = at_once(
+        lambda: VertexClasses.of(parts.block, degree, core, shares, pooled, pool),
+        lambda: count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups]),
+    )
+    shapes, blocks = np.append(shapes, count_leaks(plain, parts.community)), _blocks(plain, parts)
+    return Census(graph.n_edges, plain.n_edges, blocks, classes, sides, labels, layers[:-1], layers[-1], shapes, triads)
 
 
 def _pool_for(plain: Graph, side: np.ndarray, least: int) -> int:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from graphforge import Graph
-from graphforge.toolkit import edge_keys, pair_counts
+from graphforge.toolkit import edge_keys, map_threads, pair_counts, stable_order
 
 # The places of a layer's tables. Each label has one, from the last place on.
 BLOCK_TABLE, TIER_TABLE, SHELL_TABLE, LABEL_TABLES = range(4)
@@ -68,12 +68,18 @@ def count_layers(
     def counted(ends: np.ndarray, groups: np.ndarray) -> Counts:
         return Counts.of(pair_counts(ends, groups.max() + 1, directed=True))
 
+    def by_layer(edges: np.ndarray, layer: np.ndarray) -> list[np.ndarray]:
+        return np.split(edges.take(stable_order(layer), axis=0), np.bincount(layer, minlength=n_layers).cumsum()[:-1])
+
+    def of_layer(index: int) -> Layer:
+        arcs = [counted(groups.take(own_arcs[index]), groups) for groups in arc_groupings] if graph.directed else []
+        return Layer([counted(lower_first(groups.take(own_edges[index])), groups) for groups in groupings], arcs)
+
+    def lower_first(ends: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.minimum(*ends.T), np.maximum(*ends.T)])
+
+    own_edges = by_layer(plain.edges, layer)
     if graph.directed:  # Its skeleton's edges are sorted.
-        arc_layer = layer[edge_keys(plain.edges, directed=False).searchsorted(edge_keys(graph.edges, directed=False))]
-    layers = []
-    for index in range(n_layers):
-        edges, arcs = plain.edges[layer == index], []
-        if graph.directed:
-            arcs = [counted(groups[graph.edges[arc_layer == index]], groups) for groups in arc_groupings]
-        layers.append(Layer([counted(np.sort(groups[edges], axis=1), groups) for groups in groupings], arcs))
-    return layers
+        edge = edge_keys(plain.edges, directed=False).searchsorted(edge_keys(graph.edges, directed=False))
+        own_arcs = by_layer(graph.edges, layer[edge])
+    return map_threads(of_layer, range(n_layers))

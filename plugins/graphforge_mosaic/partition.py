@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, PluginError
-from graphforge.toolkit import pair_counts, progress, seeded_globals
+from graphforge.toolkit import components, pair_counts, progress, seeded_globals
 from graphforge_mosaic.extending import CommunityFinder
 from graphforge_mosaic.leiden import leiden
 
@@ -50,11 +50,9 @@ class Partition(NamedTuple):
     district: np.ndarray
 
 
-def partition(
-    plain: Graph, library: Any, side: np.ndarray, pool: int, finder: CommunityFinder, rng: Generator
-) -> Partition:
-    """Find the blocks of an undirected graph, which igraph has as `library`."""
-    component = np.array(library.connected_components().membership)
+def partition(plain: Graph, side: np.ndarray, pool: int, finder: CommunityFinder, rng: Generator) -> Partition:
+    """Find the blocks of an undirected graph."""
+    component = _numbered(components(plain.edges, plain.n_nodes)[0])
     sizes, sides = np.bincount(component), side.max() + 1
     large = (sizes >= _LARGE_SHARE * plain.n_nodes) & (_fewest_on_a_side(component, side, sides) >= pool)
     if not large.any() and sizes.max() > plain.n_nodes / 2:
@@ -86,10 +84,14 @@ def _fewest_on_a_side(group: np.ndarray, side: np.ndarray, sides: int) -> np.nda
     return np.bincount(group * sides + side, minlength=(group.max() + 1) * sides).reshape(-1, sides).min(axis=1)
 
 
-def two_sides(graph: Graph, library: Any) -> np.ndarray:
+def two_sides(graph: Graph) -> np.ndarray:
     """Return 0 or 1 for each vertex of a two-mode graph, and 0 throughout any other."""
-    bipartite, colours = library.is_bipartite(return_types=True)
-    if not bipartite:
+    # Each vertex gets two copies, and each edge joins unlike ones. Only an odd cycle leads from one copy to the other.
+    doubled = np.tile(2 * graph.edges, (2, 1))
+    doubled[: graph.n_edges, 0] += 1
+    doubled[graph.n_edges :, 1] += 1
+    first, second = components(doubled, 2 * graph.n_nodes)[0].reshape(-1, 2).T
+    if (first == second).any():
         return np.zeros(graph.n_nodes, np.int64)
     # Each component can be coloured two ways. A label, or the edges' direction, tells which is meant.
     labels = [label.codes for label in graph.label_columns.values() if len(label.values) == 2]
@@ -98,7 +100,7 @@ def two_sides(graph: Graph, library: Any) -> np.ndarray:
         if (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all():
             return side.astype(np.int64)
     # With neither, a side that is too small to pool is taken for an accident, as in a star.
-    side = np.array(colours, np.int64)
+    side = (first > second).astype(np.int64)
     return side if np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL else np.zeros_like(side)
 
 

@@ -33,10 +33,14 @@ _MARGIN = 1.0
 _COUNTING_WORK, _ALL_COUNTING = 1000, 1.5e10
 
 
-def count_shapes(plain: Graph, community: np.ndarray) -> np.ndarray:
-    """Return the totals of an undirected graph."""
-    leaks = np.bincount(community, _leaving(plain, community) / plain.degrees().clip(min=1))
-    return np.concatenate([graphlets(plain), [twins(plain).sum()], leaks])
+def count_shapes(plain: Graph) -> np.ndarray:
+    """Return the totals of an undirected graph, up to the leaks."""
+    return np.append(graphlets(plain), twins(plain).sum())
+
+
+def count_leaks(plain: Graph, community: np.ndarray) -> np.ndarray:
+    """Return each community's leak."""
+    return np.bincount(community, _leaving(plain, community) / plain.degrees().clip(min=1))
 
 
 def _leaving(plain: Graph, community: np.ndarray) -> np.ndarray:

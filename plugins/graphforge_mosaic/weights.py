@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, in_order_of, note, record, reverse_edges, short_repr, warn
+from graphforge.toolkit import Lattice, at_once, in_order_of, note, record, reverse_edges, short_repr, warn
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 from graphforge_mosaic.triangles import Triangles
@@ -58,9 +58,18 @@ class Pooled:
     read_only: ClassVar[bool] = True
 
     def fit(self, graph: Graph, rng: Generator) -> FittedPooled:
+        columns, copula = at_once(lambda: self._columns(graph, rng), lambda: self._copula(graph))
+        real = list(graph.weights.values())
+        below = [(a, b) for a, low in enumerate(real) for b, high in enumerate(real) if a != b and (low <= high).all()]
+        return FittedPooled(columns, **copula, below=below)
+
+    def _columns(self, graph: Graph, rng: Generator) -> dict[str, Column]:
         signed = any(weights.min() < 0 for weights in graph.weights.values())
         triangles = Triangles.of(graph.edges, graph.n_nodes, graph.directed, signed)
-        columns = {name: Column.of(graph, own, triangles, self.pool, rng) for name, own in graph.weights.items()}
+        return {name: Column.of(graph, own, triangles, self.pool, rng) for name, own in graph.weights.items()}
+
+    def _copula(self, graph: Graph) -> dict[str, Any]:
+        """Return the fields of `FittedPooled` that describe the weights' normal scores."""
         scores = np.column_stack([_normal_scores(weights) for weights in graph.weights.values()])
         scores /= scores.std(axis=0).clip(min=1e-9)
         correlation, effects = scores.T @ scores / graph.n_edges, {}
@@ -71,10 +80,9 @@ class Pooled:
         reverse = reverse_edges(graph) if graph.directed else np.full(graph.n_edges, -1)
         returned = reverse >= 0
         agreement = (scores[returned] * scores[reverse[returned]]).sum() / max((scores[returned] ** 2).sum(), 1e-9)
-        real = list(graph.weights.values())
-        below = [(a, b) for a, low in enumerate(real) for b, high in enumerate(real) if a != b and (low <= high).all()]
         record(agreement_of_directions=round(float(agreement), 3))
-        return FittedPooled(columns, effects, scores.std(axis=0), correlation, float(np.clip(agreement, 0, 1)), below)
+        agreement = float(np.clip(agreement, 0, 1))
+        return {"effects": effects, "noise": scores.std(axis=0), "correlation": correlation, "agreement": agreement}
 
 
 @attrs.frozen(eq=False)
@@ -235,11 +243,12 @@ class FittedPooled:
 
     def sample(self, graph: Graph, rng: Generator) -> dict[str, np.ndarray]:
         edges, n_nodes = compacted(graph.edges, graph.n_nodes)
-        scores = self._scores(graph, rng)
+        scores, triangles = at_once(
+            lambda: self._scores(graph, rng), lambda: self._triangles(edges, n_nodes, graph.directed)
+        )
         rounds = int(np.clip(_VISITS / graph.n_edges, _FEWEST_ROUNDS, _MOST_ROUNDS))
         sides = _ends(edges, graph.directed)
         degrees = np.array([np.bincount(ends.ravel(), minlength=n_nodes) for ends in sides])
-        triangles = self._triangles(edges, n_nodes, graph.directed)
         weights, tabled = [], min(graph.n_edges, _TABLED)
         normal = ndtri((np.arange(tabled) + 0.5) / tabled)
 

@@ -1,4 +1,4 @@
-"""Triangles, neighbourhoods and path lengths, which both models and evaluators need. All ignore direction."""
+"""Triangles, cores, neighbourhoods and path lengths, which both models and evaluators need. All ignore direction."""
 
 from typing import NamedTuple
 
@@ -61,6 +61,40 @@ def _count_triangles(
             counts[v] += closed
         for entry in range(first, stop):
             marks[higher[entry]] = 0
+
+
+def core_numbers(graph: Graph) -> np.ndarray:
+    """Return, for each vertex, the largest k for which it lies in a subgraph whose degrees are all at least k.
+
+    Direction is ignored, and the time is O(m).
+
+    Examples
+    --------
+    >>> core_numbers(gf.Graph.from_edges([(0, 1), (1, 2), (0, 2), (2, 3)])).tolist()
+    [2, 2, 2, 1]
+    """
+    starts, others, _ = stub_lists(skeleton(graph))
+    cores = np.diff(starts)
+    order, firsts = np.argsort(cores), np.append(0, np.bincount(cores).cumsum())
+    _peel(starts, others, order, np.argsort(order), firsts, cores)
+    return cores
+
+
+@kernel
+def _peel(
+    starts: np.ndarray, others: np.ndarray, order: np.ndarray, places: np.ndarray, firsts: np.ndarray, cores: np.ndarray
+) -> None:
+    """Lower degrees to core numbers (Batagelj and Zaveršnik, 2003). `firsts` marks each degree in `order`."""
+    for done in range(len(order)):
+        v = order[done]
+        for entry in range(starts[v], starts[v + 1]):
+            u = others[entry]
+            if cores[u] > cores[v]:
+                place, first = places[u], firsts[cores[u]]
+                order[place], places[order[first]] = order[first], place
+                order[first], places[u] = u, first
+                firsts[cores[u]] += 1
+                cores[u] -= 1
 
 
 def neighbourhood_hashes(graph: Graph, radius: int = 1) -> np.ndarray:

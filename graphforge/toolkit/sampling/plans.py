@@ -1,6 +1,6 @@
 """Helpers for an `EdgePlan`."""
 
-from concurrent.futures import Future
+from threading import Lock
 
 import attrs
 import numpy as np
@@ -23,21 +23,24 @@ def sample_plan(plan: EdgePlan, rng: np.random.Generator) -> np.ndarray:
         return np.array(map_chunks(plan.piece, 1, rng)[0], np.int32).reshape(-1, 2)
     # Each piece goes straight to its place, since fresh memory costs as much as sampling. Unused room costs nothing.
     edges = np.empty((min(2 * PIECE_EDGES * plan.n_pieces, memory_limit() // 16), 2), np.int32)
-    starts: list[Future[int]] = [Future() for _ in range(plan.n_pieces + 1)]
-    starts[0].set_result(0)
+    finished: dict[int, np.ndarray] = {}
+    starts, lock = [0], Lock()
+    rest = [np.empty((0, 2), np.int32)] * plan.n_pieces  # What there was no room for.
 
-    def place(index: int, rng: np.random.Generator) -> np.ndarray:
-        """Return what there was no room for."""
-        piece = edges[:0]
-        try:
-            piece = np.reshape(plan.piece(index, rng), (-1, 2))
-        finally:  # Pieces begin in order, so the wait is short; and even after a failure the next must not wait.
-            starts[index + 1].set_result((start := starts[index].result()) + len(piece))
-        room = edges[start : start + len(piece)]
-        room[:] = piece[: len(room)]
-        return piece[len(room) :].astype(np.int32)
+    def place(index: int, rng: np.random.Generator) -> None:
+        """A piece that is done before an earlier one is left for that one's thread to place."""
+        piece, ready = np.reshape(plan.piece(index, rng), (-1, 2)), {}
+        with lock:
+            finished[index] = piece
+            while (due := len(starts) - 1) in finished:
+                ready[due] = finished.pop(due)
+                starts.append(starts[due] + len(ready[due]))
+        for due, piece in ready.items():
+            room = edges[starts[due] : starts[due + 1]]
+            room[:], rest[due] = piece[: len(room)], piece[len(room) :].astype(np.int32)
 
-    rest, total = map_chunks(place, plan.n_pieces, rng), starts[-1].result()
+    map_chunks(place, plan.n_pieces, rng)
+    total = starts[-1]
     if total > len(edges):
         return np.concatenate([edges, *rest])
     edges.resize((total, 2), refcheck=False)

@@ -70,7 +70,7 @@ def test_the_running_totals_agree_with_a_recount(authors):
     again = Shapes.of(wiring, pattern.shapes, pattern.community, pattern.bridges, rng)
     graph = gf.Graph(len(wiring.vertices), edges_of(wiring.vertices, wiring.adjacent))
     assert (shapes.totals["value"] != before)[:LEAKS].all()
-    assert shapes.totals["value"][:TWINS] == pytest.approx(count_shapes(graph, pattern.community)[:TWINS])
+    assert shapes.totals["value"][:TWINS] == pytest.approx(count_shapes(graph)[:TWINS])
     assert shapes.totals["value"][TWINS:] == pytest.approx(again.totals["value"][TWINS:])
 
 
