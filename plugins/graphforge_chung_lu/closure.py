@@ -1,19 +1,22 @@
 """TCL's generation: every edge of a Chung-Lu graph is replaced once, oldest first."""
 
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from graphforge import Acceptance
-from graphforge.toolkit import apportion, below, inline, kernel, map_chunks, prefetch, stream, uniform
+from graphforge.toolkit import apportion, below, inline, kernel, map_chunks, map_threads, prefetch, stream, uniform
 
 # Unsigned, which spares each read numba's test for a negative index.
 Vertex = np.uint32
 
 # Attempts at one replacement; the first _WALKS may be walks, and after the last the old edge stays.
 _ATTEMPTS, _WALKS = 60, 40
-_BATCH = 128
+_BATCH = 32
+# The rings are first filled in this many runs of vertices, each of which looks through the ends so many at a time.
+_RUNS, _ENDS_AT_ONCE = 4, 512
 # A vertex's row: where its ring of neighbours starts, the ring's room, its oldest entry, and its size.
 _START, _ROOM, _OLDEST, _SIZE = range(4)
 
@@ -84,7 +87,8 @@ def _queue_up(edges: np.ndarray, degrees: np.ndarray, rng: np.random.Generator) 
     )
     rows[:, _START], rows[:, _ROOM] = np.cumsum(room) - room, room
     _shuffle(edges.view(np.int64).ravel(), stream(rng))
-    _join_all(rows, rings, edges.view(Vertex).ravel())
+    cuts = rows[:, _START].searchsorted(len(rings) * np.arange(_RUNS + 1) // _RUNS).tolist()
+    map_threads(lambda run: _fill_rings(rows, rings, edges.view(Vertex).ravel(), *run), pairwise(cuts))
     return rows, rings
 
 
@@ -154,13 +158,23 @@ def _fetch_rings(rows: np.ndarray, rings: np.ndarray, vertices: np.ndarray) -> N
 
 
 @kernel
-def _join_all(rows: np.ndarray, rings: np.ndarray, ends: np.ndarray) -> None:
-    for first in range(0, len(ends), _BATCH):
-        _fetch_rows(rows, ends[first + 2 * _BATCH : first + 3 * _BATCH])
-        for vertex in ends[first + _BATCH : first + 2 * _BATCH]:
-            prefetch(rings, rows[vertex, _START] + rows[vertex, _SIZE])
-        for end in range(first, min(first + _BATCH, len(ends)), 2):
-            _join(rows, rings, ends[end], ends[end + 1])
+def _fill_rings(rows: np.ndarray, rings: np.ndarray, ends: np.ndarray, low: int, high: int) -> None:
+    """Give the vertices from `low` up to `high` their neighbours, in the order of the edges."""
+    own, entries = np.empty(_ENDS_AT_ONCE + 1, np.uint64), np.empty(_ENDS_AT_ONCE, np.uint64)
+    for first in range(0, len(ends), _ENDS_AT_ONCE):
+        count = np.uint64(0)
+        for end in range(np.uint64(first), np.uint64(min(first + _ENDS_AT_ONCE, len(ends)))):
+            own[count] = end
+            count += np.uint64((low <= ends[end]) & (ends[end] < high))
+        for index in range(count):
+            prefetch(rows, rows.shape[1] * np.int64(ends[own[index]]))
+        for index in range(count):
+            vertex = ends[own[index]]
+            entries[index] = rows[vertex, _START] + rows[vertex, _SIZE]
+            rows[vertex, _SIZE] += 1
+            prefetch(rings, entries[index])
+        for index in range(count):
+            rings[entries[index]] = ends[own[index] ^ np.uint64(1)]
 
 
 @kernel

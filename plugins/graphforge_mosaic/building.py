@@ -4,11 +4,11 @@ For each edge it takes the best of a few candidates, judged by the tables and by
 has few seniors, and they come first in its stubs, so triangles are cheap to count: the cost is O(edges × core number).
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphforge.toolkit import below, inline, kernel, uniform
+from graphforge.toolkit import below, inline, kernel, prefetch, uniform
 from graphforge_mosaic.wiring import Tables, Wiring, any_neighbour, any_of_patch, at, cell_of, link, may_join, wide
 
 # What a vertex needs at its turn, by rank.
@@ -37,16 +37,28 @@ _SPARE_FOR_CLIQUES = 2
 _SPARE_TO_HOLD_BACK = 2.5
 # Taken from the count of shared neighbours of a vertex that cannot be chosen.
 _OUT = 2**20
+# Free stubs are drawn ahead, this many at most, so that their reads from memory overlap.
+_BATCH = 32
+
+
+class _Free(NamedTuple):
+    """The free stubs. The owners of a patch's lie in `owners`, from the patch's first stub up to its entry in `ends`.
+
+    `drawn` has a row for each of a batch: its patch, its place in `owners`, and its owner or -1.
+    """
+
+    owners: np.ndarray
+    ends: np.ndarray
+    drawn: np.ndarray
 
 
 @kernel
 def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
     """Let every vertex arrive. A few stubs stay free, for which no partner was found."""
-    vertices, adjacent, _, patches, destinations, routes, order, tables = wiring
+    vertices, adjacent, _, patches, _, _, order, tables = wiring
     # For the arriving vertex u: `marks` is u at those it has chosen, and `shared` counts the chosen juniors of each.
     marks, shared = np.full(len(vertices), -1, np.int32), np.zeros(len(vertices), np.int32)
-    # The owners of a patch's free stubs lie in `free_stubs`, from the patch's first stub up to its free end.
-    free_stubs, free_ends = np.empty(len(adjacent), np.int32), patches[:-1].copy()
+    free = _Free(np.empty(len(adjacent), np.int32), patches[:-1].copy(), np.empty((_BATCH, 3), np.int32))
     spare = 0.0
     for rank in range(len(order)):
         u = wide(order[rank])
@@ -55,7 +67,8 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
         spare += turn.spare
         aim = most - 1 if most > 1 and spare > _SPARE_TO_HOLD_BACK * most else most
         marks[u] = u
-        favourite, resorts = wide(-1), 0  # The vertex that would close the most triangles; the last resorts used.
+        # The vertex that would close the most triangles; the last resorts used; the free stubs drawn and not yet tried.
+        favourite, resorts, left = wide(-1), 0, wide(0)
         while own.degree < aim:
             # The triangles by which u is behind.
             lack = min(turn.closure * own.degree * (own.degree + 1) / 2, own.goal) - own.triangles
@@ -84,20 +97,24 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
                     if v < 0 or at(vertices, v).patch != own.patch:
                         continue
                 else:  # A free stub in a patch to which this one sends edges; if that keeps failing, one patch further.
-                    patch = any_of_patch(destinations, routes, own.patch, state)
-                    if attempt > 2 * _ATTEMPTS:
-                        patch = any_of_patch(destinations, routes, patch, state)
-                    v = _any_free(vertices, free_stubs, at(patches, patch), free_ends, patch, state)
+                    further = attempt > 2 * _ATTEMPTS
+                    if further or not left:
+                        left = 1 if further else min(2 * (aim - own.degree) + 1, _BATCH)
+                        _draw_free(wiring, free, own.patch, further, left, state)
+                    left -= 1
+                    v = free.drawn[left, 2]
                 if v < 0 or v == u or at(shared, v) < 0 or not may_join(own, vertices[v]):
                     continue
                 other = vertices[v]
-                closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
+                seen += 1
                 helps_core = other.peers < other.quota and other.core == own.core
-                score = _table_score(tables, u, v) + _CORE_WORTH * helps_core
-                score -= (1 + _CLUSTERING_COST / aim) * abs(lack - closed)
+                score, cost = _table_score(tables, u, v) + _CORE_WORTH * helps_core, 1 + _CLUSTERING_COST / aim
+                if score - cost * max(at(shared, v) - lack, 0) <= best_score:
+                    continue  # It cannot win, so its triangles need no counting.
+                closed = at(shared, v) + _chosen_seniors(other, adjacent, marks, u)
+                score -= cost * abs(lack - closed)
                 if score > best_score:
                     best, best_score, best_closed = v, score, closed
-                seen += 1
             if best < 0:
                 break
 
@@ -107,24 +124,48 @@ def build(wiring: Wiring, turns: np.ndarray, state: np.ndarray) -> None:
         _end_turn(vertices, adjacent, marks, shared, u)
         own.listed = own.wanted - own.degree
         for _ in range(own.listed):
-            free_stubs[free_ends[own.patch]] = u
-            free_ends[own.patch] += 1
+            free.owners[free.ends[own.patch]] = u
+            free.ends[own.patch] += 1
 
 
 @inline
-def _any_free(
-    vertices: np.ndarray, free_stubs: np.ndarray, first: int, ends: np.ndarray, patch: int, state: np.ndarray
-) -> int:
-    """Return a vertex of a patch in proportion to its free stubs, or -1. Stubs filled since are struck out as met."""
+def _draw_free(wiring: Wiring, free: _Free, home: int, further: bool, count: int, state: np.ndarray) -> None:
+    """Draw a batch in patches to which `home` sends edges. Each loop asks for the memory that the next one reads."""
+    vertices, adjacent, _, patches, destinations, routes, _, tables = wiring
+    owners, ends, drawn = free
+    for row in range(count):
+        patch = any_of_patch(destinations, routes, home, state)
+        drawn[row, 0] = any_of_patch(destinations, routes, patch, state) if further else patch
+    for row in range(count):
+        first = at(patches, drawn[row, 0])
+        drawn[row, 1] = first + below(state, at(ends, drawn[row, 0]) - first)
+        prefetch(owners, drawn[row, 1])
+    for row in range(count):
+        if drawn[row, 1] < at(ends, drawn[row, 0]):
+            prefetch(vertices, at(owners, drawn[row, 1]))
+    for row in range(count):
+        drawn[row, 2] = v = _owner(vertices, free, at(patches, drawn[row, 0]), drawn[row, 0], drawn[row, 1], state)
+        if v >= 0:
+            own = at(vertices, v)
+            prefetch(adjacent, own.start)
+            prefetch(adjacent, own.start + own.seniors // 2)
+            prefetch(adjacent, own.start + own.seniors)
+            prefetch(tables.groups, v * tables.groups.shape[1])
+
+
+@inline
+def _owner(vertices: np.ndarray, free: _Free, first: int, patch: int, place: int, state: np.ndarray) -> int:
+    """Return the owner of a patch's free stub, or -1. A stub filled since is struck out, and another is drawn."""
+    owners, ends, _ = free
     while at(ends, patch) > first:
+        if place < at(ends, patch):
+            own = at(vertices, at(owners, place))
+            if own.listed <= own.wanted - own.degree:
+                return at(owners, place)
+            own.listed -= 1
+            ends[patch] -= 1
+            owners[np.uint64(place)] = at(owners, at(ends, patch))
         place = first + below(state, at(ends, patch) - first)
-        v = at(free_stubs, place)
-        own = at(vertices, v)
-        if own.listed <= own.wanted - own.degree:
-            return v
-        own.listed -= 1
-        ends[patch] -= 1
-        free_stubs[np.uint64(place)] = at(free_stubs, at(ends, patch))
     return -1
 
 

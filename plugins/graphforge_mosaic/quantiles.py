@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy.special import ndtri
 
-from graphforge.toolkit import in_order_of
+from graphforge.toolkit import in_order_of, stable_order
 
 # The skews that a run can have, as the σ of a log-normal; a negative one is its mirror image.
 _SKEWS = np.concatenate([-np.geomspace(12, 0.1, 24), [0], np.geomspace(0.1, 12, 24)])
@@ -102,5 +102,6 @@ def bands(vertices: np.ndarray, values: np.ndarray, ratio: float, pool: int) -> 
 
 def bands_by_rank(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Cut scores by rank into bands in the proportions of `counts`."""
-    places = (np.argsort(np.argsort(scores, kind="stable")) + 0.5) / max(len(scores), 1)
-    return (np.cumsum(counts) / counts.sum()).searchsorted(places)
+    band, places = np.empty(len(scores), np.int64), (np.arange(len(scores)) + 0.5) / max(len(scores), 1)
+    band[stable_order(scores)] = (np.cumsum(counts) / counts.sum()).searchsorted(places)
+    return band

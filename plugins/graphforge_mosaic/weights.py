@@ -12,7 +12,18 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from graphforge import Graph, setting
-from graphforge.toolkit import Lattice, at_once, in_order_of, note, record, reverse_edges, short_repr, warn
+from graphforge.toolkit import (
+    Lattice,
+    at_once,
+    in_order_of,
+    map_rows,
+    map_threads,
+    note,
+    record,
+    reverse_edges,
+    short_repr,
+    warn,
+)
 from graphforge_mosaic.quantiles import Quantiles, bands, bands_by_rank
 from graphforge_mosaic.strengths import balance, compacted, pair_noise
 from graphforge_mosaic.triangles import Triangles
@@ -159,14 +170,17 @@ class Column:
 
     def aims(self, sides: list[np.ndarray], degrees: np.ndarray, weights: np.ndarray, rng: Generator) -> np.ndarray:
         """Return each vertex's strength on each side. Within a tier, they are in the order of the mean `weights`."""
-        aims = np.zeros(degrees.shape)
-        for tiers, ends, degree, side_aims in zip(self.strengths, sides, degrees, aims, strict=True):
+        aims, shuffled = np.zeros(degrees.shape), [rng.permutation(np.flatnonzero(degree)) for degree in degrees]
+
+        def aim(side: int) -> None:
+            tiers, ends, degree, active = self.strengths[side], sides[side], degrees[side], shuffled[side]
             means = np.bincount(ends.ravel(), np.repeat(weights, ends.shape[1]), len(degree)) / degree.clip(min=1)
-            active = rng.permutation(np.flatnonzero(degree))
             tier = bands_by_rank(degree[active], np.array([known.runs[:, 0].sum() for known in tiers]))
             for index, known in enumerate(tiers):
                 own = active[tier == index]
-                side_aims[own] = known.by_rank(means[own])
+                aims[side, own] = known.by_rank(means[own])
+
+        map_threads(aim, range(len(sides)))
         return degrees * (np.exp(aims) if self.positive else aims)
 
     def settled(
@@ -299,8 +313,9 @@ class FittedPooled:
         """Draw each edge's normal scores, from its labels and chance alone."""
         noise = rng.standard_normal((graph.n_edges, len(self.columns)))
         if graph.directed and self.agreement:
-            shared = pair_noise(graph.edges, rng.integers(2**63, size=len(self.columns), dtype=np.uint64))
-            noise = np.sqrt(1 - self.agreement) * noise + np.sqrt(self.agreement) * ndtri(shared)
+            seeds = rng.integers(2**63, size=len(self.columns), dtype=np.uint64)
+            shared = np.concatenate(map_rows(lambda edges: ndtri(pair_noise(edges, seeds)), graph.edges))
+            noise = np.sqrt(1 - self.agreement) * noise + np.sqrt(self.agreement) * shared
         scores = noise * self.noise.clip(min=1e-3)
         for name, effect in self.effects.items():
             scores += effect.means[effect.cells(graph.label_columns[name].codes[graph.edges])]
