@@ -3,6 +3,7 @@ from .contracts import Acceptance as Acceptance
 from .contracts import Accepting as Accepting
 from .contracts import AcceptingByFamily as AcceptingByFamily
 from .contracts import Candidates as Candidates
+from .contracts import CompilesAhead as CompilesAhead
 from .contracts import Correlator as Correlator
 from .contracts import DrawsSize as DrawsSize
 from .contracts import EdgeLabelModel as EdgeLabelModel

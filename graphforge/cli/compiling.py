@@ -71,7 +71,7 @@ def _fill(recipes: list[str | None], index: int) -> int:
 
 
 @contextmanager
-def compiling_in_company(reals: Sequence["Graph"]) -> Iterator[None]:
+def compiling_in_company(reals: Sequence["Graph"], recipe: str | None = None) -> Iterator[None]:
     """If the block has to compile, let other cores meanwhile compile for its later steps with such graphs."""
     from graphforge.models.stages import STAGES
     from graphforge.runtime.parallel import thread_count
@@ -87,7 +87,8 @@ def compiling_in_company(reals: Sequence["Graph"]) -> Iterator[None]:
         kinds = [kind for kind in COLUMNS_FOR if getattr(reals[0], STAGES[kind].fills)]
         count, quiet = min(spare_cores, len(of_later_steps(kinds))), subprocess.DEVNULL
         for first in range(count):
-            command = [sys.executable, "-P", "-c", f"import {__name__} as c; c._accompany({kinds}, {first}, {count})"]
+            code = f"import sys, {__name__} as c; c._accompany({kinds}, {first}, {count}, *sys.argv[1:])"
+            command = [sys.executable, "-P", "-c", code, *([recipe] if recipe else [])]
             with suppress(OSError):
                 others.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
 
@@ -101,8 +102,8 @@ def compiling_in_company(reals: Sequence["Graph"]) -> Iterator[None]:
             process.wait()
 
 
-def _accompany(kinds: list[str], first: int, step: int) -> None:
+def _accompany(kinds: list[str], first: int, step: int, recipe: str | None = None) -> None:
     from graphforge.testing.rehearsals import of_later_steps, rehearse
 
-    for rehearsal in of_later_steps(kinds)[first::step]:
+    for rehearsal in of_later_steps(kinds, recipe)[first::step]:
         rehearse(rehearsal)

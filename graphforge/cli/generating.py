@@ -109,7 +109,7 @@ def synth(
         if real.n_edges:  # Refuse an impossible size before a long fit.
             sizing.request(real.n_nodes, real.n_edges, real.directed)
     seed = settle_seed(seed)
-    with using_threads(threads), compiling_in_company(reals):
+    with using_threads(threads), compiling_in_company(reals, recipe):
         with connect(scheduler) as client:
             if private:
                 model = secrecy.fit(inputs or [], reading, recipe, seed, rules or (), not no_rules)

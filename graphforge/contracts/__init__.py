@@ -10,6 +10,7 @@ such as ``models_labels``, are listed in docs/plugins/rules.md.
 """
 
 from graphforge.contracts.capabilities import (
+    CompilesAhead,
     DrawsSize,
     EdgePlan,
     FitsPopulation,
@@ -58,6 +59,7 @@ __all__ = [
     "Accepting",
     "AcceptingByFamily",
     "Candidates",
+    "CompilesAhead",
     "Correlator",
     "DrawsSize",
     "EdgeLabelModel",

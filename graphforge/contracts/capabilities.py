@@ -44,6 +44,17 @@ class Specifiable(Protocol):
         """Return the fitted object, which must be a `DrawsSize`. `n_nodes` is the user's ``size``, if given."""
 
 
+@runtime_checkable
+class CompilesAhead(Protocol):
+    """A proposer with a kernel that is slow to compile, and that a job reaches only after others."""
+
+    def compile_ahead(self) -> None:
+        """Call that kernel with empty arguments of the real types.
+
+        In a first ``synth``, a spare core does this while the job compiles its earlier kernels.
+        """
+
+
 class EdgePlan(Protocol):
     """A sample cut into independent pieces of similar size (about 250,000 edges), no pair being possible in two.
 

@@ -7,8 +7,7 @@ from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.registry import registry
 from graphforge.runtime.notes import warn
-from graphforge.toolkit.graphs.components import find_root
-from graphforge.toolkit.kernels.compiled import kernel
+from graphforge.toolkit.graphs.components import two_colours
 
 # Each edge crosses a label, and each independent cycle is even, by a chance of about a half. This many are no accident.
 _EVIDENCE = 10
@@ -62,26 +61,8 @@ def _within_sides(edges: np.ndarray, side: np.ndarray) -> int:
 
 def _two_colours(graph: Graph) -> tuple[int, np.ndarray]:
     """Return the number of independent cycles, or -1 if any is odd; and each vertex's side."""
-    parents = np.arange(2 * graph.n_nodes)
-    edges = graph.edges.astype(np.int32, copy=False)
-    cycles = _colour(edges, parents)
+    cycles, side = two_colours(graph.edges, graph.n_nodes)
     if graph.directed and cycles > 0:
         # A mutual pair is no evidence.
-        cycles -= graph.n_edges - len(simple_edges(edges, directed=False))
-    return cycles, parents[::2] < parents[1::2]
-
-
-@kernel
-def _colour(edges: np.ndarray, parents: np.ndarray) -> int:
-    """Union-find, in which 2v stands for v's side and 2v + 1 for the other. It stops at the first odd cycle."""
-    cycles = 0
-    for edge in range(len(edges)):
-        u, v = 2 * edges[edge, 0], 2 * edges[edge, 1]
-        if find_root(parents, u) == find_root(parents, v):
-            return -1
-        cycles += find_root(parents, u) == find_root(parents, v + 1)
-        parents[find_root(parents, u)] = find_root(parents, v + 1)
-        parents[find_root(parents, u + 1)] = find_root(parents, v)
-    for item in range(len(parents)):
-        parents[item] = find_root(parents, item)
-    return cycles
+        cycles -= graph.n_edges - len(simple_edges(graph.edges, directed=False))
+    return cycles, side

@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from graphforge.contracts import CompilesAhead
 from graphforge.errors import InputError
-from graphforge.evaluation.measuring import compare
+from graphforge.evaluation.measuring import chosen_evaluators, compare
 from graphforge.files.assembly.hashing import number_by_hash
 from graphforge.graph import Graph
 from graphforge.graph.edges import simple_edges
 from graphforge.model import fit
+from graphforge.models.slots import resolve
 from graphforge.runtime.notes import without_notes
 from graphforge.runtime.parallel import using_threads
 from graphforge.testing.examples import COLUMNS_FOR, with_edge_labels, with_features, with_times
@@ -74,10 +76,20 @@ def of_whole_jobs(recipes: Sequence[str | None]) -> list[Rehearsal]:
     return [*of_later_steps(list(COLUMNS_FOR)), *jobs, lambda: number_by_hash([pa.array(np.arange(2**18).astype(str))])]
 
 
-def of_later_steps(kinds: Sequence[str]) -> list[Rehearsal]:
-    """Return rehearsals of these kinds of column, and of the comparison. None needs the default proposer's kernels."""
+def of_later_steps(kinds: Sequence[str], recipe: str | None = None) -> list[Rehearsal]:
+    """Return rehearsals that need no fit of the recipe's proposer: its own, these kinds of column, and compare.
+
+    The comparison runs backward, so that a job which reaches its own meanwhile begins at the other end.
+    """
     columns = [partial(_synthesise, partial(COLUMNS_FOR[kind], example_graph(True)), baseline()) for kind in kinds]
-    return [*columns, lambda: compare(example_graph(), example_graph(seed=1))]
+    comparison = partial(compare, example_graph(), example_graph(seed=1), chosen_evaluators(None)[::-1])
+    return [partial(_compile_ahead, recipe), *columns, comparison]
+
+
+def _compile_ahead(recipe: str | None) -> None:
+    proposer = resolve(recipe, [example_graph()])["proposer"].settings
+    if isinstance(proposer, CompilesAhead):
+        proposer.compile_ahead()
 
 
 def rehearse(rehearsal: Rehearsal) -> None:

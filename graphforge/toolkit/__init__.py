@@ -45,7 +45,7 @@ from graphforge.toolkit.columns.ranks import (
 from graphforge.toolkit.columns.trading import across_edges, traded
 from graphforge.toolkit.columns.trees import grow_tree, shares_within, tree_leaves
 from graphforge.toolkit.graphs.adjacency import bare_igraph, neighbours, reverse_edges, skeleton, stub_lists
-from graphforge.toolkit.graphs.components import components, join_fragments
+from graphforge.toolkit.graphs.components import components, join_fragments, two_colours
 from graphforge.toolkit.graphs.measures import (
     PathLengths,
     core_numbers,
@@ -179,6 +179,7 @@ __all__ = [
     "triangle_sides",
     "triangles",
     "twins",
+    "two_colours",
     "uniform",
     "uniform_plan",
     "unknown",

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from graphforge import Graph, Plugin
-from graphforge.toolkit import note, path_lengths, skeleton
+from graphforge.toolkit import components, note, path_lengths, skeleton
 
 # Up to this many edges, mosaic polishes this much harder. That adds a few seconds to a sample of any size.
 _SMALL_EDGES, _SMALL_EFFORT = 200_000, 4
@@ -91,8 +90,10 @@ def _has_two_modes(graph: Graph) -> bool:
 def _needs_acyclic(graph: Graph) -> bool:
     """Say whether a graph has no cycle, though a sample with its degrees could."""
     if graph.directed:
+        from scipy.sparse.csgraph import connected_components
+
         could = (graph.degrees("in") * graph.degrees("out")).any()
         return bool(could) and connected_components(graph.to_scipy(), connection="strong")[0] == graph.n_nodes
     if graph.n_edges >= graph.n_nodes or not (graph.degrees()[graph.edges] > 1).all(axis=1).any():
         return False
-    return connected_components(graph.to_scipy(), directed=False)[0] == graph.n_nodes - graph.n_edges
+    return not components(graph.edges, graph.n_nodes)[1].any()

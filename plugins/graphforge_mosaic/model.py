@@ -5,15 +5,19 @@ from __future__ import annotations
 from typing import ClassVar
 
 import attrs
+import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import note, record, sample_plan, short_repr, warn
+from graphforge.toolkit import note, record, sample_plan, short_repr, stream, warn
 from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
 from graphforge_mosaic.finders import DEFAULT, chosen_finder
 from graphforge_mosaic.partition import LEAST_POOL
 from graphforge_mosaic.plan import STEERING_SWEEPS, MosaicPlan, lay_out
+from graphforge_mosaic.polishing import polish
+from graphforge_mosaic.shapes import Shapes
+from graphforge_mosaic.wiring import Wiring
 
 _SHORTFALL = 0.95
 
@@ -55,6 +59,11 @@ class Mosaic:
             closure=round(closure, 2),
         )
         return FittedMosaic(census, closure, self.effort, self.tail)
+
+    def compile_ahead(self) -> None:
+        """Compile the polishing, which takes nearly as long as all the other kernels together."""
+        wiring = Wiring.empty()
+        polish(wiring, Shapes.none(wiring), 0, 0, 0, stream(np.random.default_rng(0)))
 
 
 @short_repr

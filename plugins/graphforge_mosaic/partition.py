@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, PluginError
-from graphforge.toolkit import components, pair_counts, progress, seeded_globals
+from graphforge.toolkit import components, pair_counts, progress, seeded_globals, two_colours
 from graphforge_mosaic.extending import CommunityFinder
 from graphforge_mosaic.leiden import leiden
 
@@ -86,12 +86,8 @@ def _fewest_on_a_side(group: np.ndarray, side: np.ndarray, sides: int) -> np.nda
 
 def two_sides(graph: Graph) -> np.ndarray:
     """Return 0 or 1 for each vertex of a two-mode graph, and 0 throughout any other."""
-    # Each vertex gets two copies, and each edge joins unlike ones. Only an odd cycle leads from one copy to the other.
-    doubled = np.tile(2 * graph.edges, (2, 1))
-    doubled[: graph.n_edges, 0] += 1
-    doubled[graph.n_edges :, 1] += 1
-    first, second = components(doubled, 2 * graph.n_nodes)[0].reshape(-1, 2).T
-    if (first == second).any():
+    cycles, colours = two_colours(graph.edges, graph.n_nodes)
+    if cycles < 0:
         return np.zeros(graph.n_nodes, np.int64)
     # Each component can be coloured two ways. A label, or the edges' direction, tells which is meant.
     labels = [label.codes for label in graph.label_columns.values() if len(label.values) == 2]
@@ -100,7 +96,7 @@ def two_sides(graph: Graph) -> np.ndarray:
         if (side[graph.edges[:, 0]] != side[graph.edges[:, 1]]).all():
             return side.astype(np.int64)
     # With neither, a side that is too small to pool is taken for an accident, as in a star.
-    side = (first > second).astype(np.int64)
+    side = colours.astype(np.int64)
     return side if np.bincount(side[graph.degrees() > 0]).min() >= LEAST_POOL else np.zeros_like(side)
 
 

@@ -71,6 +71,13 @@ class Wiring(NamedTuple):
     order: np.ndarray
     tables: Tables
 
+    @classmethod
+    def empty(cls) -> Wiring:
+        """Return one with no stubs, and the types of any other. With under two vertices, their fields would differ."""
+        short, long = np.empty(0, np.int32), np.empty(0, np.int64)
+        tables = Tables(np.empty((0, 0), np.int16), long, np.empty(0, CELL))
+        return cls(np.zeros(2, VERTEX), short, short, long, short, long, short, tables)
+
     def fresh(self) -> Wiring:
         """Return a copy to work on."""
         tables = self.tables._replace(cells=_copy(self.tables.cells))

@@ -204,7 +204,7 @@ def test_compile_fails_if_the_cache_cannot_be_written(load, monkeypatch, tmp_pat
         before_compiling[:] = listeners
 
 
-@pytest.mark.parametrize(("threads", "companions"), [(1, 0), (2, 1), (8, 2)])
+@pytest.mark.parametrize(("threads", "companions"), [(1, 0), (2, 1), (8, 3)])
 def test_a_run_has_company_only_while_it_compiles(load, monkeypatch, toy, threads, companions):
     started, start = [], subprocess.Popen
 
@@ -227,6 +227,8 @@ from graphforge.testing import example_graph, rehearsals, with_times
 def signatures():
     ours = [module for name, module in sys.modules.items() if name.startswith("graphforge")]
     return {item: len(item.signatures) for module in ours for item in vars(module).values() if hasattr(item, "py_func")}
+rehearsals._compile_ahead(None)
+assert any(signatures().values())
 rehearsals._synthesise(lambda: with_times(example_graph(directed=True)), None)
 before, real = signatures(), with_times(example_graph(True, 60, seed=5).with_weights({}))
 gf.fit(real, seed=1).save("model.gfm")

@@ -1,4 +1,4 @@
-"""Connected components: finding them by union-find, and joining them by swaps that keep every degree."""
+"""Connected components: finding and colouring them by union-find, and joining them by swaps that keep every degree."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _OFFERS = 8
 
 
 @inline
-def find_root(parents: np.ndarray, item: int) -> int:
+def _find_root(parents: np.ndarray, item: int) -> int:
     """Return the item that stands for an item's set, and halve the path to it."""
     while parents[item] != item:
         parents[item] = parents[parents[item]]
@@ -36,12 +36,43 @@ def _components(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray
     for vertex in range(n_nodes):
         parents[vertex] = vertex
     for edge in range(len(edges)):
-        u, v = find_root(parents, edges[edge, 0]), find_root(parents, edges[edge, 1])
+        u, v = _find_root(parents, edges[edge, 0]), _find_root(parents, edges[edge, 1])
         spare[edge] = u == v
         parents[max(u, v)] = min(u, v)
     for vertex in range(n_nodes):  # A parent has a lower number than its child, and so is settled first.
         parents[vertex] = parents[parents[vertex]]
     return parents, spare
+
+
+def two_colours(edges: np.ndarray, n_nodes: int) -> tuple[int, np.ndarray]:
+    """Return the number of independent cycles, or -1 if any is odd; and if none is, each vertex's side.
+
+    The lowest vertex of each component is on the side False.
+
+    Examples
+    --------
+    >>> cycles, side = two_colours(np.array([[0, 1], [1, 2], [2, 3], [3, 0]]), 4)
+    >>> cycles, side.tolist()
+    (1, [False, True, False, True])
+    """
+    parents = np.arange(2 * n_nodes)
+    return _colour(np.require(edges, np.int32, ["C", "W"]), parents), parents[::2] > parents[1::2]
+
+
+@kernel
+def _colour(edges: np.ndarray, parents: np.ndarray) -> int:
+    """Union-find, in which 2v stands for v's side and 2v + 1 for the other. It stops at the first odd cycle."""
+    cycles = 0
+    for edge in range(len(edges)):
+        u, v = _find_root(parents, 2 * edges[edge, 0]), _find_root(parents, 2 * edges[edge, 1] + 1)
+        if u == v ^ 1:
+            return -1
+        cycles += u == v
+        # The roots of a component's two sides are the two items of its lowest vertex.
+        parents[max(u, v)], parents[max(u, v) ^ 1] = min(u, v), min(u, v) ^ 1
+    for item in range(len(parents)):
+        parents[item] = parents[parents[item]]
+    return cycles
 
 
 def join_fragments(
