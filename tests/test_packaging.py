@@ -1,6 +1,7 @@
 """The wheel in a clean environment, with a scaffolded plugin of every kind beside it."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,18 +12,23 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_wheel_and_new_plugins_work_outside_the_checkout(tmp_path):
+    # Nothing is installed with bytecode, so the modules that are used must be free to keep theirs.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
     def run(program, *arguments):
         command = [program if program == sys.executable else tmp_path / "env" / "bin" / program, *arguments]
-        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout
 
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", "dist", ROOT)
     run(sys.executable, "-m", "venv", "env")
-    run("pip", "install", "--no-compile", *(tmp_path / "dist").glob("*.whl"), "pytest")
+    run("pip", "install", "--no-compile", *(tmp_path / "dist").glob("*.whl"), "pytest", "hatchling")
     for kind in KINDS:
         run("graphforge", "plugin", "new", f"my-{kind}", "--kind", kind)
-    run("pip", "install", *(f"./my-{kind}" for kind in KINDS))
+    first, *others = (f"./my-{kind}" for kind in KINDS)
+    run("pip", "install", first)
+    run("pip", "install", "--no-build-isolation", *others)  # Their build settings are those of the first.
     listed = {(row["name"], row["kind"], row["problem"]) for row in json.loads(run("graphforge", "list", "--json"))}
     assert {(f"my-{kind}", kind, "") for kind in KINDS} <= listed
     run("pytest", *(f"my-{kind}" for kind in KINDS))

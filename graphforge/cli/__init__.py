@@ -5,7 +5,6 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -48,11 +47,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     wording = on_command_line.set(True)
     level = notes.logger.level
     notes.logger.setLevel("DEBUG" if "--debug" in arguments else level)
+    is_first = notes.first_sight()
+
+    def show_once(message: object, *_: object, **__: object) -> None:
+        if is_first(str(message)):
+            notes.logger.warning("warning: %s", message)
+
     try:
         with warnings.catch_warnings(), guarding_inputs():
             warnings.simplefilter("always", GraphforgeWarning)
-            show_once = cache(lambda text: notes.logger.warning("warning: %s", text))
-            warnings.showwarning = lambda message, *_, **__: show_once(str(message))
+            warnings.showwarning = show_once
             app([argument for argument in arguments if argument != "--debug"], prog_name="graphforge")
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
@@ -22,7 +21,7 @@ from graphforge.models.slots import by_kind
 from graphforge.recipes.recipe import Part
 from graphforge.relational.graphs import SIDE, Ends, relation_graph
 from graphforge.relational.value import Database
-from graphforge.runtime.notes import holding_warnings, logger, warn
+from graphforge.runtime.notes import holding_warnings, warn, without_notes
 from graphforge.runtime.parallel import map_threads
 
 T = TypeVar("T")
@@ -87,15 +86,8 @@ class Relation:
 
 def for_each(work: Callable[[int], T], count: int) -> list[T]:
     """Do the work of each relation, on the job's threads. A recipe's notes are about a graph that nobody sees."""
-
-    def is_for_the_user(record: logging.LogRecord) -> bool:
-        return record.getMessage().startswith("compiling")
-
-    logger.addFilter(is_for_the_user)
-    try:
+    with without_notes():
         return map_threads(work, range(count))
-    finally:
-        logger.removeFilter(is_for_the_user)
 
 
 def _keeps_sides(proposer: Any) -> bool:

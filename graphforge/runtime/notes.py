@@ -32,6 +32,7 @@ _recorded: ContextVar[dict[str, Any] | None] = ContextVar("recorded", default=No
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 _originals: ContextVar[dict[str, str] | None] = ContextVar("originals", default=None)
 _unmeasured: ContextVar[str | None] = ContextVar("unmeasured", default=None)
+_muted: ContextVar[bool] = ContextVar("muted", default=False)
 _SECONDS_UNSHOWN = 0.25
 display: ContextVar[ProgressDisplay | None] = ContextVar("display", default=None)
 
@@ -43,7 +44,7 @@ def printable(text: object) -> str:
 
 class _StandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(printable(record.getMessage()), file=sys.stderr)
+        print(printable(record.getMessage()) + "\n", end="", file=sys.stderr)  # One write, which no thread splits.
 
 
 logger = logging.getLogger("graphforge")
@@ -55,7 +56,14 @@ logger.propagate = False
 
 def note(text: str) -> None:
     """Tell the user what was chosen, merged or dropped: on standard error, through the ``graphforge`` logger."""
-    logger.info("%s", _with_originals(text))
+    if not _muted.get():
+        logger.info("%s", _with_originals(text))
+
+
+def first_sight() -> Callable[[str], bool]:
+    """Return a function that is true of each text only once, though several threads ask together."""
+    seen: dict[str, object] = {}
+    return lambda text: seen.setdefault(text, mark := object()) is mark
 
 
 @contextmanager
@@ -86,24 +94,20 @@ def _with_originals(text: str) -> str:
 @contextmanager
 def without_notes() -> Iterator[None]:
     """Keep the block's notes from the user. Its warnings still reach them."""
-    level = logger.level
-    logger.setLevel(max(level, logging.WARNING))
+    token = _muted.set(True)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        _muted.reset(token)
 
 
 @contextmanager
 def each_note_once() -> Iterator[None]:
     """Pass on only the first of the block's notes that are alike."""
-    seen: set[str] = set()
+    is_first = first_sight()
 
     def is_new(record: logging.LogRecord) -> bool:
-        text = record.getMessage()
-        repeated = record.levelno == logging.INFO and text in seen
-        seen.add(text)
-        return not repeated
+        return is_first(record.getMessage()) or record.levelno != logging.INFO
 
     logger.addFilter(is_new)
     try:

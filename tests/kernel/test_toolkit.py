@@ -207,3 +207,17 @@ def test_the_stable_order_of_any_numbers_is_numpy_s(kind):
         "flags": rng.random(5000) < 0.5,
     }[kind]
     assert np.array_equal(toolkit.stable_order(values), np.argsort(values, kind="stable"))
+
+
+@given(st.integers(1, 40), st.floats(0, 3), st.booleans(), st.integers(0, 99))
+def test_cores_and_sides_agree_with_networkx(n_nodes, degree, two_mode, seed):
+    reference = nx.gnp_random_graph(n_nodes, degree / n_nodes, seed)
+    if two_mode:
+        reference.remove_edges_from([(u, v) for u, v in reference.edges if (u % 3 == 0) == (v % 3 == 0)])
+    graph = gf.Graph.from_edges(np.random.default_rng(seed).permutation(list(reference.edges)), n_nodes)
+    assert dict(enumerate(toolkit.core_numbers(graph).tolist())) == nx.core_number(reference)
+    cycles, side = toolkit.two_colours(graph.edges, n_nodes)
+    assert cycles == (len(nx.cycle_basis(reference)) if nx.is_bipartite(reference) else -1)
+    if cycles >= 0:
+        assert all(side[u] != side[v] for u, v in reference.edges)
+        assert not any(side[min(piece)] for piece in nx.connected_components(reference))

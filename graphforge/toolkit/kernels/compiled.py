@@ -1,13 +1,12 @@
 """The decorator for hot loops."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar, cast
 
 from graphforge.compiling import before_compiling
 from graphforge.compiling.cache import Cache
 from graphforge.compiling.dispatchers import cached_njit
-from graphforge.runtime.notes import note
+from graphforge.runtime.notes import first_sight, logger
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,5 +49,11 @@ def _announce(code: Cache) -> None:
         _note_once("compiling, as every run will: the cache cannot be written; name a folder for it in NUMBA_CACHE_DIR")
 
 
-_note_once = cache(note)
+def _note_once(text: str) -> None:
+    """Say it even where other notes are kept from the user, who has to wait all the same."""
+    if _is_first(text):
+        logger.info("%s", text)
+
+
+_is_first = first_sight()
 before_compiling.append(_announce)

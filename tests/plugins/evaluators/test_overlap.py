@@ -7,7 +7,7 @@ import pytest
 import graphforge as gf
 from graphforge.toolkit import edge_keys, simple_edges, wire
 from graphforge_evaluators.isomorphism import is_copy
-from graphforge_evaluators.overlap import _with_the_degrees_of
+from graphforge_evaluators.overlap import _with_the_degrees_of, shared_edges
 
 
 def bare(graph):
@@ -129,3 +129,19 @@ def test_the_random_graph_beside_a_large_one_has_its_degrees_and_not_its_edges(h
     made = _with_the_degrees_of(real, np.random.default_rng(1))
     assert np.abs(made.degrees() - real.degrees()).sum() <= (0 if hub else 0.01 * real.n_edges)
     assert np.isin(*(edge_keys(graph.edges, False) for graph in (made, real))).mean() < (0.3 if hub else 0.001)
+
+
+def test_a_match_in_parts_is_the_match_made_whole(real, monkeypatch):
+    sample = renumbered(rewired(real, 0.3))
+    whole = shared_edges(real, sample, np.random.default_rng(0))
+    monkeypatch.setattr("graphforge_evaluators.matching._ENTRIES_IN_A_PART", 100)
+    assert shared_edges(real, sample, np.random.default_rng(0)) == whole > 0.5
+
+
+def test_a_large_random_graph_gives_as_much_after_one_round_as_after_all_and_a_large_twin_gets_them_all():
+    large = bare(nx.powerlaw_cluster_graph(5100, 10, 0.5, seed=0))
+    found, rng = facts(large, renumbered(rewired(large, 0.3))), np.random.default_rng(0)
+    in_full = shared_edges(large, _with_the_degrees_of(large, rng), rng)
+    assert large.n_edges > 50_000
+    assert found["overlap_by_chance"] == pytest.approx(in_full, abs=0.005)
+    assert found["overlap"] > 0.65
