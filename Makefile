@@ -1,6 +1,8 @@
 PYTHON ?= python3
+# .venv is installed without bytecode, so the modules that are used must be free to keep theirs.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs test
+.PHONY: demo docs lint suite test
 
 demo: .venv-demo/installed
 	mkdir -p demo
@@ -12,11 +14,17 @@ docs: .venv/installed
 	.venv/bin/mkdocs serve
 
 test: .venv/installed
+	$(MAKE) --jobs 2 lint suite
+
+lint: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports --no-logo
-	.venv/bin/pytest -n 2
+
+# One worker more than two cores, since each often waits for a kernel that another is compiling.
+suite: .venv/installed
+	.venv/bin/pytest -n 3
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
@@ -25,5 +33,5 @@ test: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --editable '.[dev]'
+	$(@D)/bin/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@

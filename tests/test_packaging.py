@@ -1,7 +1,6 @@
 """The wheel in a clean environment, with a scaffolded plugin of every kind beside it."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,12 +11,9 @@ ROOT = Path(__file__).parents[1]
 
 
 def test_the_wheel_and_new_plugins_work_outside_the_checkout(tmp_path):
-    # Nothing is installed with bytecode, so the modules that are used must be free to keep theirs.
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-
     def run(program, *arguments):
         command = [program if program == sys.executable else tmp_path / "env" / "bin" / program, *arguments]
-        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout
 

@@ -2,18 +2,16 @@
 
 import os
 import secrets
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from numbers import Integral
-from queue import Empty, SimpleQueue
-from threading import Thread
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
 
+from graphforge.crews import Crew, tokens
 from graphforge.errors import InputError
 from graphforge.runtime.notes import gathered, note, thread_context
 
@@ -73,85 +71,14 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     items = list(items)
     if min(_limit(), len(items)) <= 1:
         return gathered((work(item) for item in items), len(items))
-    with closing(_Crew(work, items).results()) as results:
+    context, idle = thread_context(), _idle.get() or tokens(_limit() - 1)
+    context.run(_idle.set, idle)
+    with closing(Crew(work, items, context, idle).results()) as results:
         return gathered(results, len(items))
 
 
-class _Crew:
-    """The calling thread works through the items. Whoever takes one calls in a helper, if a thread is idle by then.
-
-    Each member that runs out of items gives a token back, but for the last: its place is the caller's, which therefore
-    never has to wait for a token.
-    """
-
-    def __init__(self, work: Callable[[Any], Any], items: list[Any]) -> None:
-        self._work, self._context = work, thread_context()
-        self._futures: list[Future[Any]] = [Future() for _ in items]
-        self._waiting = deque(zip(items, self._futures, strict=True))
-        self._helpers: list[Thread] = []
-        self._idle, self._borrowed = _idle.get() or _tokens(_limit() - 1), _tokens(0)
-        self._context.run(_idle.set, self._idle)
-
-    def results(self) -> Generator[Any, None, None]:
-        """Yield the results in order, or raise the first item's error. No helper outlives this."""
-        is_working = True
-        try:
-            for future in self._futures:
-                while is_working and not future.done():
-                    is_working = self._take_or_leave()
-                yield future.result()
-        finally:
-            self._waiting.clear()
-            if is_working:
-                self._take_or_leave()
-            for helper in self._helpers:
-                helper.join()
-
-    def _take_or_leave(self) -> bool:
-        """Do the next item, and say whether there was one."""
-        try:
-            item, future = self._waiting.popleft()
-        except IndexError:
-            _move_token(self._borrowed, self._idle)
-            return False
-        try:
-            if self._waiting and _move_token(self._idle, self._borrowed):
-                (helper := Thread(target=self._help)).start()
-                self._helpers.append(helper)
-            future.set_result(self._context.copy().run(self._work, item))
-        except BaseException as error:
-            self._waiting.clear()
-            future.set_exception(error)
-        return True
-
-    def _help(self) -> None:
-        while self._take_or_leave():
-            pass
-
-
-def _move_token(source: SimpleQueue[None], target: SimpleQueue[None]) -> bool:
-    try:
-        target.put(source.get(block=False))
-    except Empty:
-        return False
-    return True
-
-
-def _tokens(count: int) -> SimpleQueue[None]:
-    tokens: SimpleQueue[None] = SimpleQueue()
-    for _ in range(count):
-        tokens.put(None)
-    return tokens
-
-
 def at_once(*jobs: Callable[[], Any]) -> list[Any]:
-    """Call unlike jobs on the job's threads, and return their results. The first runs on the caller's thread.
-
-    Examples
-    --------
-    >>> at_once(lambda: sum(range(5)), lambda: "other")
-    [10, 'other']
-    """
+    """Call unlike functions on the job's threads, and list their results. The first runs on the caller's thread."""
     return map_threads(lambda job: job(), jobs)
 
 

@@ -230,6 +230,7 @@ def signatures():
 rehearsals._compile_ahead(None)
 assert any(signatures().values())
 rehearsals._synthesise(lambda: with_times(example_graph(directed=True)), None)
+rehearsals._synthesise(rehearsals._tree, None)
 before, real = signatures(), with_times(example_graph(True, 60, seed=5).with_weights({}))
 gf.fit(real, seed=1).save("model.gfm")
 gf.compare(real, gf.load("model.gfm").sample(1))
