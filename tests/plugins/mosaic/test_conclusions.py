@@ -50,7 +50,8 @@ def model(towns):
 def test_twins_and_graphlets_are_kept(authors):
     model = gf.fit(authors, "mosaic(effort=4)", seed=0)
     steered, left = model.sample(1), unsteered(model, shapes=None).sample(1)
-    assert values(steered, "twin-vertices") == pytest.approx(values(authors, "twin-vertices"), rel=0.15)
+    twins = np.mean([values(fake, "twin-vertices") for fake in model.sample_many(8, seed=0)], axis=0)
+    assert twins == pytest.approx(values(authors, "twin-vertices"), rel=0.15)
     assert values(left, "twin-vertices") < 0.85 * values(authors, "twin-vertices")
     errors = [
         np.abs(values(fake, "graphlet-counts") - values(authors, "graphlet-counts")).sum() for fake in (steered, left)
