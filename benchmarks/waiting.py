@@ -110,12 +110,13 @@ def compare(bench: Bench) -> Rows:
         inside[install] = install.call(comparing_alone, *small, *big)
     yield bench.row("`compare` two samples of 1M edges, s", lambda install: seconds[install, "big"])
     yield bench.row(
-        "that over the time for 100,000", lambda install: seconds[install, "big"] / seconds[install, "small"]
+        "its time for 1M edges over that for 100,000",
+        lambda install: seconds[install, "big"] / seconds[install, "small"],
     )
-    yield bench.row("the same without starting and reading", lambda install: inside[install]["growth"])
-    yield bench.row("the overlap found", lambda install: json.loads(printed[install])["overlap"])
+    yield bench.row("that growth, without starting and reading", lambda install: inside[install]["growth"])
+    yield bench.row("the overlap that it finds", lambda install: json.loads(printed[install])["overlap"])
     before, after = (np.array(found["eigenvalues"]) for found in inside.values())
-    yield ["the largest gap between their eigenvalues", "", f"{np.abs(after / before - 1).max():.2%}", ""]
+    yield ["the largest gap between the two releases' eigenvalues", "", f"{np.abs(after / before - 1).max():.2%}", ""]
 
 
 def comparing_alone(*paths: str) -> dict[str, Any]:

@@ -12,9 +12,8 @@ from typing import Any
 class Crew:
     """The calling thread works through the items. Whoever takes one calls in a helper, if a thread is idle by then.
 
-    `idle` has a token for each such thread, and every item runs in a copy of `context`.
-    Each member that runs out of items gives a token back, but for the last: its place is the caller's, which therefore
-    never has to wait for a token.
+    `idle` has a token for each such thread, and every item runs in a copy of `context`. Each member that runs out of
+    items gives a token back, but for the last: its place is the caller's, which therefore never waits for a token.
     """
 
     def __init__(self, work: Callable[[Any], Any], items: list[Any], context: Context, idle: SimpleQueue[None]) -> None:

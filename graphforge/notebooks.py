@@ -24,7 +24,7 @@ def in_notebook() -> bool:
 def how_far(seconds: float, share: float | None) -> str:
     """Say how long a task has run and, if its share done is known, how long it may take."""
     if share is None:
-        return f"{seconds:.0f} s"
+        return f"{seconds:.0f} s so far"
     in_all = f" of about {seconds / share:.0f} s" if share else ""
     return f"{share:.0%}, {seconds:.0f} s{in_all}"
 

@@ -77,19 +77,20 @@ def of_whole_jobs(recipes: Sequence[str | None]) -> list[Rehearsal]:
 
 
 def of_later_steps(kinds: Sequence[str], recipe: str | None = None) -> list[Rehearsal]:
-    """Return rehearsals that need no fit of the recipe's proposer: its own, these kinds of column, and compare.
-
-    The comparison runs backward, so that a job which reaches its own meanwhile begins at the other end.
-    """
+    """Return rehearsals that need no fit of the recipe's proposer: its own, these kinds of column, and compare."""
     columns = [partial(_synthesise, partial(COLUMNS_FOR[kind], example_graph(True)), baseline()) for kind in kinds]
-    comparison = partial(compare, example_graph(), example_graph(seed=1), chosen_evaluators(None)[::-1])
-    return [partial(_compile_ahead, recipe), *columns, comparison]
+    return [partial(_compile_ahead, recipe), *columns, _compare_backward]
 
 
 def _compile_ahead(recipe: str | None) -> None:
     proposer = resolve(recipe, [example_graph()])["proposer"].settings
     if isinstance(proposer, CompilesAhead):
         proposer.compile_ahead()
+
+
+def _compare_backward() -> None:
+    """A job that reaches its own comparison meanwhile then compiles from the other end."""
+    compare(example_graph(), example_graph(seed=1), chosen_evaluators(None)[::-1])
 
 
 def rehearse(rehearsal: Rehearsal) -> None:

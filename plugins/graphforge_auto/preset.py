@@ -40,7 +40,7 @@ class Auto:
         elif any(kind == "joiner" for kind, _ in beside):
             parts = [f"mosaic(effort={_JOINED_EFFORT})"]
         elif graph.n_edges <= _SMALL_EDGES:
-            note("auto: mosaic suits a graph with short paths or hubs; this one is small enough to polish in seconds")
+            note("auto: mosaic suits a graph with short paths or hubs; a lower effort would be quicker, and less close")
             parts = [f"mosaic(effort={_SMALL_EFFORT})"]
         else:
             note(f"auto: mosaic, with little polishing to save time on {graph.n_edges:,} edges; raise effort for more")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import IntEnum
 
 import attrs
@@ -136,14 +137,20 @@ class Census:
         return int(self.classes.counts.sum())
 
 
-def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng: Generator) -> Census:
-    """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value."""
+def take_census(
+    graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng: Generator, advance: Callable[[float], None]
+) -> Census:
+    """Measure a graph, pooling at least `pool` vertices in every class, and `rare` in every label value.
+
+    `advance` is told of each share of the work that is done.
+    """
     plain = skeleton(graph)
     side = two_sides(graph)
     pool = _pool_for(plain, side, pool)
     record(pool=pool)
+    advance(0.1)
     parts, shapes, triads, core, closed, dyads = at_once(
-        lambda: partition(plain, side, pool, finder, rng),
+        lambda: partition(plain, side, pool, finder, rng, lambda share: advance(0.65 * share)),
         lambda: count_shapes(plain),
         lambda: triad_counts(graph) if graph.directed else None,
         lambda: core_numbers(plain),
@@ -166,10 +173,12 @@ def take_census(graph: Graph, pool: int, rare: int, finder: CommunityFinder, rng
     n_districts = parts.district.max() + 1
     layer = np.where(is_bridge, n_districts, parts.district[plain.edges[:, 0]])
     groupings = [parts.block, tier, shell, *groups]
+    advance(0.1)
     classes, layers = at_once(
         lambda: VertexClasses.of(parts.block, degree, core, shares, pooled, pool),
         lambda: count_layers(graph, plain, layer, n_districts + 1, groupings, [parts.side, *groups]),
     )
+    advance(0.15)
     shapes, blocks = np.append(shapes, count_leaks(plain, parts.community)), _blocks(plain, parts)
     return Census(graph.n_edges, plain.n_edges, blocks, classes, sides, labels, layers[:-1], layers[-1], shapes, triads)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, Request, setting
-from graphforge.toolkit import note, record, sample_plan, short_repr, stream, warn
+from graphforge.toolkit import note, progress, record, sample_plan, short_repr, stream, warn
 from graphforge_mosaic.calibration import calibrate_closure
 from graphforge_mosaic.census import Census, take_census
 from graphforge_mosaic.finders import DEFAULT, chosen_finder
@@ -49,7 +49,8 @@ class Mosaic:
     def fit(self, graph: Graph, rng: Generator) -> FittedMosaic:
         if graph.n_nodes < 2 * self.pool:
             note(f"with fewer than {2 * self.pool} vertices, mosaic has one class, which may describe them closely")
-        census = take_census(graph, self.pool, self.rare, chosen_finder(self.communities, graph), rng)
+        with progress("measuring the graph", 1) as advance:
+            census = take_census(graph, self.pool, self.rare, chosen_finder(self.communities, graph), rng, advance)
         closure = calibrate_closure(census, rng)
         record(
             blocks=len(census.blocks.side),
@@ -102,7 +103,8 @@ class FittedMosaic:
 
     def sample(self, request: Request, rng: Generator) -> Graph:
         plan = self.plan(request, rng)
-        edges = sample_plan(plan, rng)
+        with progress("wiring the edges", plan.work) as advance:
+            edges = sample_plan(attrs.evolve(plan, advance=advance), rng)
         if len(edges) < _SHORTFALL * request.n_edges - 1:
             warn(f"mosaic placed {len(edges):,} of {request.n_edges:,.0f} edges: no more fit among vertices like these")
         return Graph(request.n_nodes, edges, request.directed, plan.labels)

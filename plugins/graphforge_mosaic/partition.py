@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from graphforge import Graph, PluginError
-from graphforge.toolkit import components, pair_counts, progress, seeded_globals, two_colours
+from graphforge.toolkit import components, pair_counts, seeded_globals, two_colours
 from graphforge_mosaic.extending import CommunityFinder
 from graphforge_mosaic.leiden import leiden
 
@@ -50,8 +51,10 @@ class Partition(NamedTuple):
     district: np.ndarray
 
 
-def partition(plain: Graph, side: np.ndarray, pool: int, finder: CommunityFinder, rng: Generator) -> Partition:
-    """Find the blocks of an undirected graph."""
+def partition(
+    plain: Graph, side: np.ndarray, pool: int, finder: CommunityFinder, rng: Generator, advance: Callable[[float], None]
+) -> Partition:
+    """Find the blocks of an undirected graph, telling `advance` of each share of the work that is done."""
     component = _numbered(components(plain.edges, plain.n_nodes)[0])
     sizes, sides = np.bincount(component), side.max() + 1
     large = (sizes >= _LARGE_SHARE * plain.n_nodes) & (_fewest_on_a_side(component, side, sides) >= pool)
@@ -60,13 +63,14 @@ def partition(plain: Graph, side: np.ndarray, pool: int, finder: CommunityFinder
     region = np.where(large, np.cumsum(large) - 1, SMALL)[component]
     levels = _LEVELS if getattr(finder, "split_again", False) else 1
     least = max(pool, plain.n_nodes // (3 * _MOST_BLOCKS))
-    with seeded_globals(rng), progress("finding communities", levels) as advance:
+    with seeded_globals(rng):
         found = _absorb_small(plain.edges, _found(finder, plain, component, rng), side, least)
         community = _numbered(component * plain.n_nodes + found)
         group = community.copy()
+        advance(1 / levels)
         for _ in range(levels - 1):
-            advance(1)
             group = _split_again(plain, group, side, least, rng)
+            advance(1 / levels)
     small = region == SMALL
     group[small] = group.max() + 1 + _kinds_of_component(plain, component, side, small, pool)
     community[small] = community.max() + 1

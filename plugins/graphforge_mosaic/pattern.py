@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+
 import attrs
 import numpy as np
 from numpy.random import Generator
@@ -29,6 +31,11 @@ _POLISHED_GUARD = 4
 # For each triangle that a tile misses, this many are added to the goals, since most of those are missed too. They go to
 # vertices with so many that one more hardly moves their clustering.
 _MAKING_UP, _MANY_TRIANGLES = 3, 10
+Advance = Callable[[float], None]
+
+
+def unwatched(amount: float) -> None:
+    """The `Advance` of work whose progress is not shown."""
 
 
 @attrs.frozen(eq=False)
@@ -89,14 +96,21 @@ class Pattern:
     def n_edges(self) -> int:
         return len(self.wiring.owner) // 2
 
-    def wire(self, sweeps: float, rng: Generator) -> np.ndarray:
-        """Return edges between the wiring's vertices, polished with `sweeps` steps for each."""
+    def wire(self, sweeps: float, rng: Generator, advance: Advance = unwatched) -> np.ndarray:
+        """Return edges between the wiring's vertices, polished with `sweeps` steps for each.
+
+        `advance` is told of the work as it is done, which adds up to `n_edges`.
+        """
         if not self.n_edges:
             return np.empty((0, 2), np.int32)
         wiring, state, steps = self.wiring.fresh(), stream(rng), int(sweeps * self.n_edges)
         build(wiring, self.turns, state)
         if steps:
-            self._polish(wiring, steps, int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS)), state, rng)
+            rounds = int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS))
+            for _ in self._polishing(wiring, steps, rounds, state, rng):
+                advance(self.n_edges / rounds)
+        else:
+            advance(self.n_edges)
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
         vertices, component = wiring.vertices, self.wiring.vertices["component"]
         if self.shapes is not None:  # To the leftovers, which are joined blindly, a sealed community is a component.
@@ -122,7 +136,8 @@ class Pattern:
         goal += np.rint(room * np.clip(_MAKING_UP * (goal.sum() - made.sum()) / max(room.sum(), 1), 0, 1))
         return attrs.evolve(self, wiring=wiring)
 
-    def _polish(self, wiring: Wiring, steps: int, rounds: int, state: np.ndarray, rng: Generator) -> None:
+    def _polishing(self, wiring: Wiring, steps: int, rounds: int, state: np.ndarray, rng: Generator) -> Iterator[None]:
+        """Polish, and yield after each round."""
         shapes, first_counted = Shapes.none(wiring), rounds
         if self.shapes is not None:
             shapes = Shapes.of(wiring, self.shapes, self.community, self.bridges, rng)
@@ -133,6 +148,7 @@ class Pattern:
             if index == first_counted:
                 shapes.price_subgraphs(wiring)
             polish(wiring, shapes, steps, steps * index // rounds, steps * (index + 1) // rounds, state)
+            yield
 
 
 def _trade_goals(vertices: np.ndarray) -> None:

@@ -26,7 +26,7 @@ from graphforge_mosaic.census import Census, Share
 from graphforge_mosaic.classes import wedges
 from graphforge_mosaic.hubs import Hubs
 from graphforge_mosaic.layers import BLOCK_TABLE, LABEL_TABLES, TIER_TABLE, Layer
-from graphforge_mosaic.pattern import Pattern
+from graphforge_mosaic.pattern import Advance, Pattern, unwatched
 from graphforge_mosaic.redrawing import Traders, redrawn
 from graphforge_mosaic.shapes import LEAKS
 from graphforge_mosaic.shrinking import loosened, shrunk
@@ -81,6 +81,7 @@ class MosaicPlan:
 
     The tiles from `full_tiles` on are one vertex short: they leave out the vertex `extra`. `sweeps` is the number of
     steps of polishing for each edge. There are `hubs`, for each side, if the largest degrees follow the tail.
+    `advance` is told of the `work` as it is done.
     """
 
     targets: Targets
@@ -92,6 +93,7 @@ class MosaicPlan:
     sweeps: float
     triads: dict[str, float] | None
     hubs: list[Hubs]
+    advance: Advance = unwatched
 
     @property
     def labels(self) -> dict[str, Label]:
@@ -102,6 +104,11 @@ class MosaicPlan:
             codes = [np.tile(full, self.full_tiles), np.tile(short, self.n_tiles - self.full_tiles)]
             labels[name] = Label(np.concatenate(codes) if len(codes[1]) else codes[0], label.values)
         return labels
+
+    @property
+    def work(self) -> int:
+        """The edges that the pieces wire, which are all but the bridges."""
+        return self.n_tiles * sum(district.pattern.n_edges for district in self.districts)
 
     @property
     def _tiles_in_piece(self) -> int:
@@ -120,7 +127,7 @@ class MosaicPlan:
         for step, tile in enumerate(range(self.n_tiles)[run * self._tiles_in_piece : (run + 1) * self._tiles_in_piece]):
             if district.traders and step % (1 + _REDRAWN_EDGES // max(pattern.n_edges, 1)) == 0:
                 pattern = attrs.evolve(pattern, wiring=redrawn(district.pattern.wiring, district.traders, rng))
-            edges = district.without_repeats(pattern.wire(self.sweeps, rng))
+            edges = district.without_repeats(pattern.wire(self.sweeps, rng, self.advance))
             ends = (
                 self._handed_over(pattern, edges, tile, rng) if self.hubs else self._numbered(members, tile).take(edges)
             )

@@ -73,7 +73,7 @@ class Wiring(NamedTuple):
 
     @classmethod
     def empty(cls) -> Wiring:
-        """Return one with no stubs, and the types of any other. With under two vertices, their fields would differ."""
+        """Return one with no stubs. It has two vertices, so that views of their fields have the usual type."""
         short, long = np.empty(0, np.int32), np.empty(0, np.int64)
         tables = Tables(np.empty((0, 0), np.int16), long, np.empty(0, CELL))
         return cls(np.zeros(2, VERTEX), short, short, long, short, long, short, tables)

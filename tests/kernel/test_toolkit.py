@@ -221,3 +221,11 @@ def test_cores_and_sides_agree_with_networkx(n_nodes, degree, two_mode, seed):
     if cycles >= 0:
         assert all(side[u] != side[v] for u, v in reference.edges)
         assert not any(side[min(piece)] for piece in nx.connected_components(reference))
+
+
+@pytest.mark.parametrize("function", [toolkit.components, toolkit.two_colours])
+def test_a_vertex_that_there_is_not_is_refused(function):
+    for vertex in (3, -1, 2**32):
+        with pytest.raises(gf.InputError, match=f"vertex {vertex}, outside 0..2"):
+            function(np.array([[0, 1], [1, vertex]]), 3)
+    assert not function(np.array([]), 3)[1].any()

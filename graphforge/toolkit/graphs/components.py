@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphforge.errors import InputError
 from graphforge.toolkit.columns.ranks import stable_order
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.randomness import below, stream
@@ -19,6 +20,15 @@ def _find_root(parents: np.ndarray, item: int) -> int:
     return item
 
 
+def _within(edges: np.ndarray, n_nodes: int) -> np.ndarray:
+    """Return edges as a kernel takes them. It would write outside its arrays for a vertex that there is not."""
+    edges = np.reshape(edges, (-1, 2))
+    for vertex in (edges.min(), edges.max()) if len(edges) else ():
+        if not 0 <= vertex < n_nodes:
+            raise InputError(f"an edge names vertex {vertex}, outside 0..{n_nodes - 1}")
+    return np.require(edges, np.int32, ["C", "W"])
+
+
 def components(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """Return each vertex's component, named by its lowest vertex; and which edges a spanning forest can spare.
 
@@ -27,7 +37,7 @@ def components(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray]
     >>> [found.tolist() for found in components(np.array([[1, 2], [2, 3], [3, 1]]), 4)]
     [[0, 1, 1, 1], [False, False, True]]
     """
-    return _components(np.require(edges, np.int32, ["C", "W"]), n_nodes)
+    return _components(_within(edges, n_nodes), n_nodes)
 
 
 @kernel
@@ -47,7 +57,7 @@ def _components(edges: np.ndarray, n_nodes: int) -> tuple[np.ndarray, np.ndarray
 def two_colours(edges: np.ndarray, n_nodes: int) -> tuple[int, np.ndarray]:
     """Return the number of independent cycles, or -1 if any is odd; and if none is, each vertex's side.
 
-    The lowest vertex of each component is on the side False.
+    The lowest vertex of each component is on the side False. A pair that is listed twice makes an even cycle.
 
     Examples
     --------
@@ -56,7 +66,7 @@ def two_colours(edges: np.ndarray, n_nodes: int) -> tuple[int, np.ndarray]:
     (1, [False, True, False, True])
     """
     parents = np.arange(2 * n_nodes)
-    return _colour(np.require(edges, np.int32, ["C", "W"]), parents), parents[::2] > parents[1::2]
+    return _colour(_within(edges, n_nodes), parents), parents[::2] > parents[1::2]
 
 
 @kernel

@@ -66,7 +66,7 @@ def _count_triangles(
 def core_numbers(graph: Graph) -> np.ndarray:
     """Return, for each vertex, the largest k for which it lies in a subgraph whose degrees are all at least k.
 
-    Direction is ignored, and the time is O(m).
+    Direction is ignored, so a mutual pair counts once. The time is O(m).
 
     Examples
     --------

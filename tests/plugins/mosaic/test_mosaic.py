@@ -1,4 +1,6 @@
 import warnings
+from contextlib import contextmanager
+from contextvars import copy_context
 
 import attrs
 import networkx as nx
@@ -6,6 +8,7 @@ import numpy as np
 import pytest
 
 import graphforge as gf
+from graphforge.runtime import notes
 from graphforge.toolkit import bare_igraph, reverse_edges, simple_edges, stream, triangles
 from graphforge_mosaic import partition
 from graphforge_mosaic.building import build
@@ -234,3 +237,21 @@ def test_quantiles_follow_a_long_tail_and_keep_common_values():
 def test_real_graphs(tidy, name):
     real = tidy(name)
     assert gf.compare(real, gf.fit(real, seed=0).sample(1), [*STRUCTURE, "hops"]).score < 0.05
+
+
+@pytest.mark.parametrize(("effort", "scale", "reports"), [(1, 1, 10), (0, 1, 1), (0.1, 3.5, 8)])
+def test_fitting_and_sampling_show_the_share_done_even_in_one_piece(toy, effort, scale, reports):
+    shown = {}
+
+    @contextmanager
+    def show(description, total):
+        yield lambda amount: shown.setdefault(description, []).append(amount / (total or 1))
+
+    def job():
+        notes.display.set(show)
+        gf.fit(toy(), f"mosaic(effort={effort})", seed=0).sample(1, scale=scale)
+
+    copy_context().run(job)
+    assert sum(shown["measuring the graph"]) == pytest.approx(1)
+    assert sum(shown["wiring the edges"]) == pytest.approx(1)
+    assert len(shown["wiring the edges"]) >= reports
