@@ -1,6 +1,6 @@
-"""How close `anneal` comes to real graphs, how many of their edges it gives back, and what measuring that costs.
+"""How close `anneal` comes to real graphs, and how many of their edges it gives back.
 
-Usage: python -m benchmarks.overlap DATA [anneal|cost]
+Usage: python -m benchmarks.overlap DATA
 
 DATA/graphs and DATA/large hold the graphs and their index.tsv.
 """
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import graphforge as gf
-from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments, timed
+from benchmarks.common import mean_and_range, print_table, read_folder, run_experiments
 
 SEEDS = (1, 2, 3)
 GRAPHS = ("enron", "school", "airports", "cora", "email-eu", "grqc", "lastfm", "amherst")
@@ -37,17 +37,5 @@ def anneal(data: Path) -> None:
     print_table(["graph", "edges", "score", "overlap", "by chance", "copied", "CPU seconds a sample"], rows())
 
 
-def cost(data: Path) -> None:
-    """Time the default comparison, and the overlap alone."""
-
-    def rows() -> Iterator[list[Any]]:
-        for name, real in read_folder(data / "large").items():
-            fake = gf.fit(real, "tcl", seed=0).sample(seed=1)
-            yield [name, real.n_edges, timed(gf.compare, real, fake)[1], timed(gf.compare, real, fake, ["overlap"])[1]]
-
-    gf.compare(gf.read("karate"), gf.read("karate"))
-    print_table(["graph", "edges", "seconds in all", "seconds for overlap"], rows())
-
-
 if __name__ == "__main__":
-    run_experiments(anneal, cost)
+    run_experiments(anneal)
