@@ -56,6 +56,11 @@ def simple_edges(edges: Any, directed: bool) -> np.ndarray:
     return edges_from_keys(keys[np.diff(keys, prepend=-1) != 0])
 
 
+def check_vertices(ends: np.ndarray, n_nodes: int) -> None:
+    if ends.size and (ends.min() < 0 or ends.max() >= n_nodes):
+        raise InputError(f"an edge names vertex {ends[(ends < 0) | (ends >= n_nodes)][0]}, outside 0..{n_nodes - 1}")
+
+
 def checked_edges(edges: Any, n_nodes: int, directed: bool, *, known_distinct: bool = False) -> np.ndarray:
     """Return `edges` as an (m, 2) int32 array, or raise an `InputError` that names the first fault."""
     try:
@@ -70,10 +75,7 @@ def checked_edges(edges: Any, n_nodes: int, directed: bool, *, known_distinct: b
         raise InputError(f"edges must hold whole vertex numbers; got {array.dtype}")
 
     def check(rows: np.ndarray) -> bool:
-        if rows.min() < 0 or rows.max() >= n_nodes:
-            raise InputError(
-                f"an edge names vertex {rows[(rows < 0) | (rows >= n_nodes)][0]}, outside 0..{n_nodes - 1}"
-            )
+        check_vertices(rows, n_nodes)
         return bool((rows[:, 0] == rows[:, 1]).any())
 
     if any(map_rows(check, array)):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -106,9 +106,7 @@ class Pattern:
         wiring, state, steps = self.wiring.fresh(), stream(rng), int(sweeps * self.n_edges)
         build(wiring, self.turns, state)
         if steps:
-            rounds = int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS))
-            for _ in self._polishing(wiring, steps, rounds, state, rng):
-                advance(self.n_edges / rounds)
+            self._polish(wiring, steps, int(np.clip(sweeps / _LEAST_ROUND, 1, _MOST_ROUNDS)), state, rng, advance)
         else:
             advance(self.n_edges)
         guarded = _POLISHED_GUARD if steps else FRAGILE_CORE
@@ -136,8 +134,9 @@ class Pattern:
         goal += np.rint(room * np.clip(_MAKING_UP * (goal.sum() - made.sum()) / max(room.sum(), 1), 0, 1))
         return attrs.evolve(self, wiring=wiring)
 
-    def _polishing(self, wiring: Wiring, steps: int, rounds: int, state: np.ndarray, rng: Generator) -> Iterator[None]:
-        """Polish, and yield after each round."""
+    def _polish(
+        self, wiring: Wiring, steps: int, rounds: int, state: np.ndarray, rng: Generator, advance: Advance
+    ) -> None:
         shapes, first_counted = Shapes.none(wiring), rounds
         if self.shapes is not None:
             shapes = Shapes.of(wiring, self.shapes, self.community, self.bridges, rng)
@@ -148,7 +147,7 @@ class Pattern:
             if index == first_counted:
                 shapes.price_subgraphs(wiring)
             polish(wiring, shapes, steps, steps * index // rounds, steps * (index + 1) // rounds, state)
-            yield
+            advance(self.n_edges / rounds)
 
 
 def _trade_goals(vertices: np.ndarray) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphforge.errors import InputError
+from graphforge.graph.edges import check_vertices
 from graphforge.toolkit.columns.ranks import stable_order
 from graphforge.toolkit.kernels.compiled import inline, kernel
 from graphforge.toolkit.kernels.randomness import below, stream
@@ -23,9 +23,7 @@ def _find_root(parents: np.ndarray, item: int) -> int:
 def _within(edges: np.ndarray, n_nodes: int) -> np.ndarray:
     """Return edges as a kernel takes them. It would write outside its arrays for a vertex that there is not."""
     edges = np.reshape(edges, (-1, 2))
-    for vertex in (edges.min(), edges.max()) if len(edges) else ():
-        if not 0 <= vertex < n_nodes:
-            raise InputError(f"an edge names vertex {vertex}, outside 0..{n_nodes - 1}")
+    check_vertices(edges, n_nodes)
     return np.require(edges, np.int32, ["C", "W"])
 
 
@@ -66,7 +64,8 @@ def two_colours(edges: np.ndarray, n_nodes: int) -> tuple[int, np.ndarray]:
     (1, [False, True, False, True])
     """
     parents = np.arange(2 * n_nodes)
-    return _colour(_within(edges, n_nodes), parents), parents[::2] > parents[1::2]
+    cycles = _colour(_within(edges, n_nodes), parents)
+    return cycles, parents[::2] > parents[1::2]
 
 
 @kernel
